@@ -1,0 +1,102 @@
+"""The uniform grid, and its kinetic energy and momentum."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from math import comb
+
+import numpy as np
+from scipy.linalg import solveh_banded
+
+from . import _checks as check
+from ._checks import Complexes, Reals
+
+SCHEMES = ("numerov", "fd2", "fd4", "fd6", "fd8", "fd10", "fd12")
+MAX_POINTS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Stencil:
+    """T = B⁻¹K and p = -i M⁻¹D, by the weights of K and D at distance 0, 1, 2, ...
+
+    B and M are tridiagonal with ones beside the given diagonal, or else the identity.
+    """
+
+    kinetic: Reals
+    derivative: Reals
+    kinetic_mass: float | None = None
+    derivative_mass: float | None = None
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The points x_j = (j - points // 2) · spacing. The wave function is zero outside them.
+
+    Parameters
+    ----------
+    points, spacing
+        The defaults are the grid that reproduces the paper.
+    scheme
+        ``"numerov"``, or central differences ``"fd2"``, ``"fd4"``, ... ``"fd12"`` by order.
+    """
+
+    points: int = 401
+    spacing: float = 0.4
+    scheme: str = "numerov"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "points", check.integer("points", self.points, 2, MAX_POINTS))
+        object.__setattr__(self, "spacing", check.number("spacing", self.spacing, 1e-6, 1e6))
+        check.choice("scheme", self.scheme, SCHEMES)
+
+    @cached_property
+    def x(self) -> Reals:
+        """The positions."""
+        x = (np.arange(self.points) - self.points // 2) * self.spacing
+        x.flags.writeable = False
+        return x
+
+    @property
+    def edge(self) -> float:
+        """The half-width of the box, -x_0."""
+        return self.points // 2 * self.spacing
+
+    @cached_property
+    def _stencil(self) -> Stencil:
+        dx = self.spacing
+        if self.scheme == "numerov":
+            return Stencil(np.array([12, -6]) / dx**2, np.array([0, 3]) / dx, 10.0, 4.0)
+        reach = int(self.scheme[2:]) // 2
+        distance = np.arange(1, reach + 1)
+        share = [(-1) ** (r + 1) * comb(2 * reach, reach + r) for r in range(1, reach + 1)]
+        first = np.array(share) / comb(2 * reach, reach) / distance
+        side = -first / distance
+        return Stencil(np.r_[-2 * side.sum(), side] / dx**2, np.r_[0, first] / dx)
+
+    def kinetic(self, values: Complexes) -> Complexes:
+        """T applied along the last axis."""
+        return _apply(values, self._stencil.kinetic, 1, self._stencil.kinetic_mass)
+
+    def momentum(self, values: Complexes) -> Complexes:
+        """p applied along the last axis."""
+        return -1j * _apply(values, self._stencil.derivative, -1, self._stencil.derivative_mass)
+
+    @property
+    def largest_kinetic_energy(self) -> float:
+        """The top of T's spectrum, which a wave of two points' length reaches."""
+        weights, mass = self._stencil.kinetic, self._stencil.kinetic_mass
+        top = 2 * np.abs(weights).sum() - weights[0]
+        return float(top if mass is None else top / (mass - 2))
+
+
+def _apply(values: Complexes, weights: Reals, parity: int, mass: float | None) -> Complexes:
+    values = np.asarray(values)
+    result = weights[0] * values
+    for distance, weight in enumerate(weights[1:], start=1):
+        result[..., :-distance] += weight * values[..., distance:]
+        result[..., distance:] += parity * weight * values[..., :-distance]
+    if mass is None:
+        return result
+    points = values.shape[-1]
+    band = np.array([np.ones(points), np.full(points, mass)])
+    columns = solveh_banded(band, result.reshape(-1, points).T, check_finite=False)
+    return columns.T.reshape(values.shape)

@@ -1,0 +1,168 @@
+"""Ground states by imaginary time.
+
+The flow is the equations of motion with t → -iτ: ∂_τΨ = -(1 - Q⊗Q)(H - E)Ψ. Each step is
+implicit in the one-body operator, so its length does not depend on the spacing. Momentum carries
+the slow modes. After each step a singular value decomposition returns to the best N_o orbitals,
+so nothing is divided by an occupation, and signs and parities are free to change.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ._checks import EXCHANGE, PAIR_WIDTH, Complexes, Reals
+from .errors import ConvergenceError
+from .factorization import (
+    by_orbital,
+    factorize,
+    orthonormalize,
+    pair_blocks,
+    paired_matrix,
+    rotate_pairs,
+)
+from .state import OrbitalState
+from .system import System
+
+
+@dataclass(frozen=True)
+class Tangent:
+    """A change of Ψ = Σ C_ab |a, b⟩: in C, and the functions outside Φ that go with each |a⟩."""
+
+    inside: Complexes
+    outside: Complexes
+
+    def dot(self, other: "Tangent") -> float:
+        return float((np.vdot(self.inside, other.inside) + 2 * np.vdot(self.outside, other.outside)).real)
+
+
+class Flow:
+    """A normalised state on its way down. The kernel must have no absorber."""
+
+    def __init__(self, kernel: Any, system: System, spin: str, count: int) -> None:
+        self.kernel, self.system, self.spin, self.steps = kernel, system, spin, 0
+        # A random complex start favours no parity and no sign. The seed is fixed.
+        random = np.random.default_rng(0)
+        shape = (count, system.grid.points)
+        basis = random.standard_normal(shape) + 1j * random.standard_normal(shape)
+        kernel.factor(system.potential - system.potential.min(), 10.0)
+        for _ in range(12):
+            basis = orthonormalize(kernel.solve(basis))
+        pairs = count // PAIR_WIDTH[spin]
+        amplitudes = by_orbital(np.maximum(0.1 ** np.arange(pairs), 1e-8) + 0j, spin)
+        self.basis = basis
+        self.matrix = paired_matrix(amplitudes / np.linalg.norm(amplitudes), spin)
+        self.pace = 2.0
+        self.measure()
+
+    def measure(self) -> None:
+        """The energy and the residual (1 - Q⊗Q)(H - E)Ψ of the present state."""
+        basis, matrix = self.basis, self.matrix
+        self.bras = basis.conj()
+        self.moved, fields = self.kernel.action(basis, matrix)
+        self.h = self.bras @ self.moved.T
+        pushed = matrix.T @ self.moved + fields
+        within = self.bras @ pushed.T
+        action = within + matrix @ self.h.T
+        self.energy = float(np.vdot(matrix, action).real)
+        self.residual = Tangent(action - self.energy * matrix, pushed - within.T @ basis)
+        self.error = np.sqrt(self.residual.dot(self.residual))
+
+    def _prepare_implicit(self) -> None:
+        """Factor 1 + τ(T + V + Hartree potential - its minimum), with τ of the state's scale."""
+        system, points = self.system, self.system.grid.points
+        weights = (np.abs(self.matrix.T @ self.basis) ** 2).sum(axis=0)
+        both_ways = np.r_[system.interaction, 0, system.interaction[:0:-1]]
+        hartree = np.fft.irfft(np.fft.rfft(both_ways) * np.fft.rfft(weights, 2 * points))[:points]
+        self.screening = hartree - (system.potential + hartree).min()
+        one_body = np.vdot(self.matrix, self.h @ self.matrix).real
+        self.tau = 1 / (one_body + weights @ self.screening)
+        self.kernel.factor(system.potential + self.screening, self.tau)
+
+    def _implicit_step(self, residual: Tangent) -> Tangent:
+        screened = self.h + (self.bras * self.screening) @ self.basis.T
+        damp = np.linalg.inv(np.eye(len(screened)) + self.tau * screened)
+        outside = self.kernel.solve(damp @ residual.outside)
+        outside -= (outside @ self.bras.T) @ self.basis
+        length = -self.pace * self.tau
+        return Tangent(length * damp @ residual.inside @ damp.T, length * outside)
+
+    def _last_step(self, basis: Complexes, matrix: Complexes) -> Tangent:
+        """The present state minus an earlier one."""
+        shared = self.bras @ basis.T
+        half = shared @ matrix.T
+        within = shared @ half.T
+        return Tangent(self.matrix - within, within.T @ self.basis - half @ basis)
+
+    def _move(self, step: Tangent, sizes: Reals | None) -> None:
+        count = len(self.basis)
+        q, r = np.linalg.qr(np.vstack([self.basis, step.outside]).T)
+        old, new = r[:, :count], r[:, count:]
+        half = (old @ (self.matrix + step.inside) / 2 + new) @ old.T
+        left, values, right = np.linalg.svd(half + EXCHANGE[self.spin] * half.T)
+        values = values[:count] if sizes is None else sizes
+        matrix = values[:, None] * (right[:count] @ left[:, :count].conj())
+        matrix = matrix + EXCHANGE[self.spin] * matrix.T
+        self.basis, self.matrix = left[:, :count].T @ q.T, matrix / np.linalg.norm(matrix)
+        self.measure()
+
+    def _at_fixed_occupations(self, change: Tangent) -> Tangent:
+        growth = (self.matrix.conj() * change.inside).real.sum(axis=1)
+        rate = growth / (np.abs(self.matrix) ** 2).sum(axis=1)
+        return Tangent(change.inside - rate[:, None] * self.matrix, change.outside)
+
+    def relax(self, tolerance: float, max_steps: int, sizes: Reals | None = None) -> None:
+        """Flow until the residual is below ``tolerance``, within ``max_steps`` in all.
+
+        Given the moduli of the amplitudes as ``sizes``, the occupations stay fixed at them, as
+        they do in the imaginary time of the convention α_kk = 0.
+        """
+        if sizes is not None:
+            self._move(Tangent(0 * self.matrix, 0 * self.basis), sizes)
+        streak, earlier, first = 0, (self.basis, self.matrix), self.steps
+        while True:
+            residual = self.residual if sizes is None else self._at_fixed_occupations(self.residual)
+            if residual.dot(residual) < tolerance**2:
+                return
+            if self.steps >= max_steps or not np.isfinite(self.error):
+                raise ConvergenceError(
+                    f"the ground state did not converge in {self.steps} steps: the residual is "
+                    f"{self.error:.1e}, at E = {self.energy:.10g}. Raise max_steps or the "
+                    "tolerance, and check that the potential binds both electrons.",
+                    self.state(),
+                )
+            if (self.steps - first) % 10 == 0:
+                self._prepare_implicit()
+            step, last = self._implicit_step(residual), self._last_step(*earlier)
+            if residual.dot(last) > 0:  # The momentum points uphill.
+                streak = 0
+            inertia = streak / (streak + 3)
+            step = Tangent(step.inside + inertia * last.inside, step.outside + inertia * last.outside)
+            earlier, energy = (self.basis, self.matrix), self.energy
+            self._move(step, sizes)
+            self.steps, streak = self.steps + 1, streak + 1
+            if self.energy > energy + 1e-13 * (abs(energy) + self.system.grid.largest_kinetic_energy):
+                self.pace *= 0.5 if streak == 1 else 0.9
+                streak = 0
+            else:
+                self.pace = min(1.02 * self.pace, 2.0)
+
+    def state(self) -> OrbitalState:
+        """The state in natural orbitals, which are real wherever Ψ is real up to a phase."""
+        spin, width = self.spin, PAIR_WIDTH[self.spin]
+        basis, amplitudes = factorize(self.basis, self.matrix, spin)
+        # The free rotation within a triplet pair is spent on making h diagonal there.
+        moved = (basis @ self.bras.T) @ self.moved
+        rotations = np.linalg.eigh(pair_blocks(moved, basis, spin))[1].conj().transpose(0, 2, 1)
+        basis, amplitudes = rotate_pairs(basis, amplitudes, rotations, spin)
+        peaks = basis[np.arange(len(basis)), np.abs(basis).argmax(axis=1)]
+        turns = np.exp(-1j * np.angle(peaks)).reshape(-1, width, 1) * np.eye(width)
+        basis, amplitudes = rotate_pairs(basis, amplitudes, turns, spin)
+        amplitudes = amplitudes * np.exp(-1j * np.angle(amplitudes[0]))
+        if width == 2:  # Let the second of each pair carry the sign, as Eq. (31) has it.
+            signs = np.exp(1j * np.angle(amplitudes[::2]))
+            basis[1::2] *= signs[:, None]
+            amplitudes /= np.repeat(signs, 2)
+        state = OrbitalState._natural(self.system.grid, spin, basis, amplitudes)
+        state.energy = self.energy
+        return state

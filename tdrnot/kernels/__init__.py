@@ -1,0 +1,1 @@
+"""Compile, cache and set up the generated kernels."""

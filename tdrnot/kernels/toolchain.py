@@ -1,0 +1,136 @@
+"""Describe the compiler and the machine, and turn Cython source into a library."""
+
+import os
+import platform
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+from dataclasses import dataclass
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from ..errors import BuildError
+
+_INSTALL = (
+    "Install GCC or Clang and the Python headers (Debian and Ubuntu: `apt install gcc "
+    "python3-dev`; Fedora: `dnf install gcc python3-devel`; macOS: `xcode-select --install`), "
+    "or name a compiler in the environment variable CC."
+)
+# CYTHON_CCOMPLEX=0 keeps complex products inline, where C99 would call __muldc3.
+_FLAGS = ("-O3", "-fPIC", "-ffp-contract=fast", "-fno-math-errno", "-fno-strict-aliasing")
+_DEFINES = ("-DCYTHON_CCOMPLEX=0", "-DNDEBUG")
+_UNSAFE = {"-ffast-math", "-Ofast", "-funsafe-math-optimizations", "-ffinite-math-only"}
+_LINK = ("-bundle", "-undefined", "dynamic_lookup") if sys.platform == "darwin" else ("-shared",)
+#: Of each group, the first flag that the compiler accepts is used.
+_OPTIONAL = (("-march=native", "-mcpu=native"), ("-fopenmp",))
+_PROBE = """#ifdef _OPENMP
+#include <omp.h>
+int threads(void) { return omp_get_max_threads(); }
+#endif
+int probe;
+"""
+LIBRARY = "kernel.so"
+
+
+@dataclass(frozen=True)
+class Compiler:
+    command: tuple[str, ...]
+    version: str
+    #: From TDRNOT_CFLAGS. They come last, so they override ours.
+    extra_flags: tuple[str, ...]
+
+
+def _run(command: list[str], folder: Path | None = None) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        command, cwd=folder, capture_output=True, text=True, errors="replace", check=False
+    )
+
+
+def find_compiler() -> Compiler:
+    """The compiler in CC, or else the first usual one on the path."""
+    extra = tuple(shlex.split(os.environ.get("TDRNOT_CFLAGS", "")))
+    if unsafe := _UNSAFE.intersection(extra):
+        raise BuildError(
+            f"remove {unsafe.pop()} from TDRNOT_CFLAGS: it hides NaN, and can turn on "
+            "flush-to-zero for the whole Python process"
+        )
+    chosen = shlex.split(os.environ.get("CC", ""))
+    candidates = [chosen] if chosen else [["cc"], ["gcc"], ["clang"]]
+    for name, *options in candidates:
+        if path := shutil.which(name):
+            command = (os.path.abspath(path), *options)
+            try:
+                answer = _run([*command, "--version"])
+            except OSError:
+                continue
+            if answer.returncode == 0:
+                return Compiler(command, answer.stdout, extra)
+    tried = ", ".join(candidate[0] for candidate in candidates)
+    raise BuildError(f"tdrnot needs a C compiler, and found none that runs ({tried}). {_INSTALL}")
+
+
+@cache
+def cpu_features() -> str:
+    """What a native build may depend on."""
+    if sys.platform == "darwin":
+        return _run(["/usr/sbin/sysctl", "machdep.cpu.brand_string", "hw.optional"]).stdout
+    try:
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+    except OSError:  # With no way to compare CPUs, share no build between hosts.
+        return platform.node()
+    wanted = ("flags", "Features", "CPU part", "CPU implementer", "model name", "isa")
+    return "\n".join(sorted({line for line in lines if line.startswith(wanted)}))
+
+
+@cache
+def library_versions() -> dict[str, str]:
+    names = ("cython", "jinja2", "numpy", "scipy", "sympy")
+    return {name: metadata.version(name) for name in names}
+
+
+def fingerprint(compiler: Compiler) -> list[str]:
+    """Everything but the source that a library depends on."""
+    return [
+        repr(compiler),
+        Path(__file__).read_text(encoding="utf-8"),  # The flags, and how they are probed.
+        f"{sys.implementation.cache_tag} {sysconfig.get_config_var('EXT_SUFFIX')}",
+        f"{platform.machine()} {cpu_features()}",
+        repr(library_versions()),
+    ]
+
+
+def _accepted_flags(compiler: Compiler, folder: Path) -> list[str]:
+    (folder / "probe.c").write_text(_PROBE)
+
+    def accepts(flag: str) -> bool:
+        command = [*compiler.command, flag, "-Werror", "-fPIC", *_LINK, "probe.c", "-o", "probe.so"]
+        return _run(command, folder).returncode == 0
+
+    flags = [flag for group in _OPTIONAL if (flag := next(filter(accepts, group), None))]
+    for name in ("probe.c", "probe.so"):
+        (folder / name).unlink(missing_ok=True)
+    return flags
+
+
+def build(compiler: Compiler, folder: Path, module: str) -> list[str]:
+    """Compile the folder's .pyx file, in subprocesses, to `LIBRARY`. Returns the flags."""
+    headers = Path(sysconfig.get_paths()["include"])
+    if not (headers / "Python.h").exists():
+        raise BuildError(f"the Python headers are missing from {headers}. {_INSTALL}")
+    (source,) = folder.glob("*.pyx")
+    flags = [*_FLAGS, *_DEFINES, *_accepted_flags(compiler, folder), *compiler.extra_flags]
+    for command in (
+        [sys.executable, "-m", "cython", "--module-name", module, source.name, "-o", "kernel.c"],
+        [*compiler.command, *flags, f"-I{headers}", *_LINK, "kernel.c", "-o", LIBRARY, "-lm"],
+    ):
+        if (answer := _run(command, folder)).returncode:
+            output = "\n".join((answer.stdout + answer.stderr).splitlines()[-25:])
+            raise BuildError(
+                f"the kernel did not compile. Check CC, TDRNOT_CFLAGS and the free space in the "
+                f"cache.\n$ {shlex.join(command)}\n{output}"
+            )
+    (folder / "kernel.c").unlink()
+    return flags

@@ -1,0 +1,100 @@
+"""The observables that follow from the state at one time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import _checks as check
+from .._checks import Reals
+from ..run import Run
+from ..state import State
+from .probe import Observable, Probe
+
+UNITS = {
+    "t": "atomic unit of time",
+    "norm": "1",
+    "dipole": "bohr",
+    "occupations": "1",
+    "energy": "hartree",
+    "density": "1 / bohr",
+    "current": "1 / atomic unit of time",
+    "velocity": "atomic unit of velocity",
+    "acceleration": "atomic unit of acceleration",
+    "autocorrelation": "1",
+    "entropy": "1",
+    "field": "atomic unit of electric field",
+    "truncation": "hartree",
+    "error_bound": "1",
+    "populations": "1",
+    "regions": "1 (three columns), 1 / atomic unit of time (two columns)",
+    "ionization": "1",
+}
+
+
+def _current(probe: Probe, state: State, t: float) -> Reals:
+    """j(x) = 2 Re Σ χ* (p + A) χ."""
+    rows = state._rows
+    flow = (rows.conj() * state.grid.momentum(rows)).real.sum(axis=0)
+    return 2 * (flow + probe.drift(t) * state._weights) / state.grid.spacing
+
+
+def _velocity(probe: Probe, state: State, t: float) -> float:
+    """⟨i[H, x₁ + x₂]⟩ with the grid's own operators, which is exactly d⟨x₁ + x₂⟩/dt."""
+    grid, rows = state.grid, state._rows
+    moved = grid.kinetic(rows)
+    if drift := probe.drift(t):
+        moved += drift * grid.momentum(rows)
+    return float(-4 * np.vdot(moved, grid.x * rows).imag)
+
+
+def _acceleration(probe: Probe, state: State, t: float) -> float:
+    """Ehrenfest's force ⟨i[V, p]⟩ - E on both electrons. Their mutual forces cancel."""
+    rows = state._rows
+    force = -2 * np.vdot(probe.system.potential * rows, state.grid.momentum(rows)).imag
+    return float(2 * (force - probe.electric(t) * state.norm))
+
+
+def _entropy(probe: Probe, state: State, t: float) -> float:
+    """-Σ p ln p over the pairs' shares p. It is 0 for a single determinant."""
+    shares = state.occupations[::2]
+    shares = shares[shares > 0] / (shares.sum() or 1)
+    return float(shares @ np.log(1 / shares))
+
+
+def _error_bound(run: Run) -> None:
+    """∫‖(Q⊗Q)HΨ‖dt, by the trapezoid rule on the recorded times."""
+    residual = run.data["truncation"]
+    pieces = np.diff(run.t) * (residual[1:] + residual[:-1]) / 2
+    run.data["error_bound"] = np.r_[0, np.cumsum(pieces)]
+
+
+def populations(states: Sequence[State]) -> Observable:
+    """|⟨state|Ψ⟩|² for each of the given states, with Ψ taken to the length gauge."""
+    chosen = list(states)
+    for state in chosen:
+        check.instance("each of states", state, State)
+
+    def measure(probe: Probe, state: State, t: float) -> list[float]:
+        if drift := probe.drift(t):
+            state = state._multiplied(np.exp(1j * drift * state.grid.x))
+        return [abs(state.overlap(other)) ** 2 for other in chosen]
+
+    return Observable("populations", measure)
+
+
+SIMPLE = (
+    Observable("norm", lambda probe, state, t: state.norm),
+    Observable("dipole", lambda probe, state, t: state.dipole),
+    Observable(
+        "occupations", lambda probe, state, t: state._leading_occupations(probe.occupation_count)
+    ),
+    Observable("energy", Probe.energy),
+    Observable("density", lambda probe, state, t: state.density),
+    Observable("current", _current),
+    Observable("velocity", _velocity),
+    Observable("acceleration", _acceleration),
+    Observable("autocorrelation", lambda probe, state, t: probe.initial.overlap(state)),
+    Observable("entropy", _entropy),
+    Observable("field", lambda probe, state, t: probe.electric(t)),
+    Observable("truncation", lambda probe, state, t: probe.truncation_residual(state), _error_bound),
+)

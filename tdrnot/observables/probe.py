@@ -1,0 +1,107 @@
+"""What an observable may ask about a run, and the two-body integrals of each representation."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.linalg import toeplitz
+
+from .._checks import Reals
+from ..field import Field
+from ..kernels import tables
+from ..run import Run
+from ..state import OrbitalState, State
+from ..system import System
+
+
+@dataclass
+class Probe(ABC):
+    """The setting of a run."""
+
+    system: System
+    field: Field | None
+    initial: State
+    #: How many occupations to record.
+    occupation_count: int
+
+    def drift(self, t: float) -> float:
+        """A(t) in the velocity gauge, and else 0."""
+        return self.field.drift(t) if self.field else 0.0
+
+    def electric(self, t: float) -> float:
+        """E(t)."""
+        return self.field.strength(t) if self.field else 0.0
+
+    @abstractmethod
+    def interaction_energy(self, state: Any) -> float:
+        """⟨Ψ|v|Ψ⟩."""
+
+    @abstractmethod
+    def truncation_residual(self, state: Any) -> float:
+        """‖(Q⊗Q)HΨ‖, the part of the TDSE that the solver leaves out."""
+
+    def energy(self, state: State, t: float) -> float:
+        """Kinetic, potential and interaction energy. With (p + A)²/2, it is gauge invariant."""
+        grid, rows, drift = self.system.grid, state._rows, self.drift(t)
+        moved = grid.kinetic(rows) + drift * grid.momentum(rows) if drift else grid.kinetic(rows)
+        local = state._weights @ (self.system.potential + drift**2 / 2)
+        return float(2 * (np.vdot(rows, moved).real + local)) + self.interaction_energy(state)
+
+
+@dataclass
+class GridProbe(Probe):
+    @cached_property
+    def _interaction(self) -> Reals:
+        return toeplitz(self.system.interaction)
+
+    def interaction_energy(self, state: Any) -> float:
+        return float(np.vdot(self._interaction, state._probabilities))
+
+    def truncation_residual(self, state: Any) -> float:
+        return 0.0
+
+
+@dataclass
+class OrbitalProbe(Probe):
+    #: Makes a kernel that convolves with the interaction, or with a given function.
+    make_kernel: Callable[..., Any]
+
+    @cached_property
+    def _plain(self) -> Any:
+        return self.make_kernel()
+
+    @cached_property
+    def _squared(self) -> Any:
+        return self.make_kernel(tables.convolution(self.system.interaction**2))
+
+    @staticmethod
+    def _expectation(kernel: Any, state: OrbitalState) -> float:
+        fields = kernel.action(state._basis, state._matrix)[1]
+        return float(np.vdot(state._matrix.T @ state._basis, fields).real)
+
+    def interaction_energy(self, state: OrbitalState) -> float:
+        return self._expectation(self._plain, state)
+
+    def truncation_residual(self, state: OrbitalState) -> float:
+        # Only vΨ reaches Q⊗Q = 1 - P₁ - P₂ + P₁P₂. The difference resolves about 1e-8.
+        fields = self._plain.action(state._basis, state._matrix)[1]
+        squared = self._expectation(self._squared, state) - 2 * np.linalg.norm(fields) ** 2
+        squared += np.linalg.norm(state._basis.conj() @ fields.T) ** 2
+        return float(np.sqrt(max(squared, 0)))
+
+
+@dataclass(frozen=True)
+class Observable:
+    """A quantity to record under ``name``.
+
+    ``measure(probe, state, t)`` returns a number or an array of fixed shape. ``conclude(run)``,
+    if given, adds to a run what follows from the whole history.
+    """
+
+    name: str
+    measure: Callable[[Probe, State, float], ArrayLike]
+    conclude: Callable[[Run], None] | None = None

@@ -1,0 +1,60 @@
+"""The probabilities of no, single and double ionisation."""
+
+import numpy as np
+
+from .. import _checks as check
+from ..run import Run
+from ..state import State
+from ..system import System
+from .probe import Observable, Probe
+
+DEFAULT_RADIUS = 10.0
+
+
+def check_radius(radius: float, system: System) -> None:
+    limit = system.absorber.start if system.absorber else system.grid.edge
+    if radius >= limit:
+        raise ValueError(
+            f"the ionization radius {radius:g} must be below {limit:g}, where the "
+            f"{'absorber starts' if system.absorber else 'box ends'}: choose a smaller one"
+        )
+
+
+def ionization(radius: float = DEFAULT_RADIUS) -> Observable:
+    """``run.ionization``: the probabilities that 0, 1 and 2 electrons are beyond ``radius``.
+
+    The absorber removes the whole pair when it takes one electron. That loss counts as single
+    ionisation if the other electron is within the radius at that moment, and else as double.
+    ``run.regions`` holds the three probabilities on the grid alone, and the two rates of loss.
+    """
+    check.positive("radius", radius)
+
+    def measure(probe: Probe, state: State, t: float) -> list[float]:
+        check_radius(radius, probe.system)
+        outside = 1.0 * (np.abs(state.grid.x) > radius)
+        inside, pair, loss = 1 - outside, state._pair_expectation, 4 * probe.system.absorption
+        on_grid = [pair(inside, inside), 2 * pair(inside, outside), pair(outside, outside)]
+        return [*on_grid, pair(loss, inside), pair(loss, outside)]
+
+    return Observable("regions", measure, _count_absorbed)
+
+
+def _count_absorbed(run: Run) -> None:
+    regions = run.data["regions"]
+    rates = regions[1:, 3:] + regions[:-1, 3:]
+    total = rates.sum(axis=1, keepdims=True)
+    # The norm says how much was lost between two rows; the rates only share it out. Where they
+    # are too small to explain the change, it is the integrator's error and not absorption.
+    ceiling = 50 * np.diff(run.t)[:, None] * total
+    lost = np.clip(-np.diff(run.data["norm"])[:, None], 0, None)
+    lost = np.where(lost > 1e-6, lost, np.minimum(lost, ceiling))
+    shares = np.where(total > 0, rates / np.where(total > 0, total, 1), [1, 0])
+    absorbed = np.vstack([[0, 0], np.cumsum(lost * shares, axis=0)])
+    run.data["ionization"] = regions[:, :3] + np.pad(absorbed, ((0, 0), (1, 0)))
+    freed = run.data["ionization"][-1, 1:].sum()
+    if absorbed[-1, 0] > max(0.1 * freed, 1e-6):
+        run.warnings.append(
+            f"{absorbed[-1, 0] / freed:.0%} of the ionisation yield was absorbed as single "
+            "ionisation, and those ions can no longer lose their second electron. Double "
+            "ionisation is then only a lower bound: use a larger box."
+        )

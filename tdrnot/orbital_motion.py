@@ -1,0 +1,135 @@
+"""Carry natural orbitals through real time, bridging the singular points of their equations.
+
+The paper's equations divide by n_k - n_n and by n_k. Near such a point the same motion is
+integrated as Ψ = Φ C Φᵀ, and the natural orbitals are recovered by factorizing C.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ._checks import PAIR_WIDTH, Complexes, Reals
+from .factorization import align, by_orbital, factorize, mates, orthonormalize
+from .field import Field
+from .propagation import Motion
+from .state import OrbitalState
+
+#: The natural form hands over where |√n_k - √n_n| / (√n_k + √n_n) or √(n_k / n_1) fall below
+#: these. With ``form="natural"`` it goes on until the equations have lost all their digits.
+_HANDOVER = {"auto": (0.05, 1e-6), "natural": (1e-8, 1e-12), "matrix": (np.inf, np.inf)}
+FORMS = tuple(_HANDOVER)
+#: C⁻¹ is damped for amplitudes below this, relative to ‖Ψ‖.
+DAMPING = 1e-10
+#: An orbital's error counts as if its amplitude were at least this.
+ERROR_FLOOR = 1e-2
+
+
+def with_frozen_phases(state: OrbitalState, frozen: Reals) -> OrbitalState:
+    """The same state in the PINO convention, whose orbitals hold the amplitudes' phases."""
+    turn = np.exp(0.5j * np.angle(state.amplitudes * frozen))
+    width = PAIR_WIDTH[state.spin]
+    basis = np.repeat(turn[::width], width)[:, None] * state._basis
+    amplitudes = np.abs(state.amplitudes) * frozen + 0j
+    return OrbitalState._natural(state.grid, state.spin, basis, amplitudes)
+
+
+def renormalized(state: OrbitalState) -> Complexes:
+    """The orbitals |k̃⟩ = √n_k |k⟩."""
+    return np.sqrt(PAIR_WIDTH[state.spin]) * np.abs(state.amplitudes)[:, None] * state._basis
+
+
+def fill_empty(state: OrbitalState, count: int, kernel: Any) -> OrbitalState:
+    """The same state in ``count`` orbitals. Empty ones point where (Q⊗Q)HΨ will fill them."""
+    size = np.abs(state.amplitudes)
+    filled = np.count_nonzero(size > 1e-14 * size[0])
+    if filled == count:
+        return state
+    grid, basis = state.grid, state._basis[:filled]
+    amplitudes = np.pad(state.amplitudes[:filled], (0, count - filled))
+    matrix = OrbitalState._natural(grid, state.spin, basis, amplitudes)._matrix
+    waves = np.exp(1j * np.outer(np.linspace(0.3, 2, count - filled), grid.x))
+    smooth = waves * np.sqrt(state._weights / state.norm)
+    rows = orthonormalize(np.vstack([basis, smooth]))
+    for _ in range(4):  # Subspace iteration. Without interaction the smooth start survives it.
+        pushed = kernel.action(rows, matrix / size[0])[1][filled:]
+        rows = orthonormalize(np.vstack([basis, pushed + 1e-13 * smooth]))
+    return OrbitalState._natural(grid, state.spin, rows, amplitudes)
+
+
+class OrbitalMotion(Motion[OrbitalState]):
+    """``shift`` is taken off h while stepping, which removes a fast global phase."""
+
+    def __init__(
+        self,
+        kernel: Any,
+        tolerance: float,
+        stiff: bool,
+        shift: float,
+        frozen: Reals,
+        convention: str,
+        form: str,
+    ) -> None:
+        super().__init__(kernel, tolerance, stiff)
+        self.shift, self.frozen, self.convention, self.form = shift, frozen, convention, form
+        self.time_in_matrix_form = 0.0
+        kernel.damping, kernel.error_floor = DAMPING, ERROR_FLOOR
+        kernel.least_gap, kernel.least_root = _HANDOVER[form]
+
+    def work(self) -> dict[str, Any]:
+        return super().work() | {"time_in_matrix_form": self.time_in_matrix_form}
+
+    def advance(
+        self, state: OrbitalState, field: Field | None, start: float, end: float
+    ) -> OrbitalState:
+        grid, spin, scale = state.grid, state.spin, np.linalg.norm(state.amplitudes)
+        state = OrbitalState._natural(grid, spin, state._basis, state.amplitudes / scale)
+        now = start
+        if self.form == "natural" or self._is_regular(state):
+            state = self._natural_leg(state, field, start, end)
+            now = self.kernel.time
+        if now < end:
+            state = self._matrix_leg(state, field, now, end)
+        turn = np.exp(-1j * self.shift * (end - start))
+        if self.convention == "pino":
+            return OrbitalState._natural(grid, spin, turn * state._basis, scale * state.amplitudes)
+        return OrbitalState._natural(grid, spin, state._basis, turn**2 * scale * state.amplitudes)
+
+    def _is_regular(self, state: OrbitalState) -> bool:
+        """With a margin, so that the forms do not alternate at every leg."""
+        gap, root = _HANDOVER[self.form]
+        size = np.abs(state.amplitudes[:: PAIR_WIDTH[state.spin]])
+        apart = size[:-1] - size[1:] > 1.5 * gap * (size[:-1] + size[1:])
+        return bool(size[-1] > 1.5 * root * size[0] and apart.all())
+
+    def _natural_leg(
+        self, state: OrbitalState, field: Field | None, start: float, end: float
+    ) -> OrbitalState:
+        pino, width = self.convention == "pino", PAIR_WIDTH[state.spin]
+        angles = () if pino else np.angle(state.amplitudes)
+        self.kernel.load(self.convention, renormalized(state), angles, self.shift)
+        self.step_kernel(field, start, end, ("singular", "stalled") if self.form == "auto" else ())
+        rows, angles = self.kernel.store()
+        roots = np.linalg.norm(rows, axis=1)
+        sizes = np.sqrt(roots * roots[mates(len(roots), state.spin)] / width)
+        phases = self.frozen if pino else np.exp(1j * angles.real)
+        amplitudes = by_orbital((sizes * phases + 0j)[::width], state.spin)
+        # Gram-Schmidt removes the integration error's share in the overlaps.
+        basis = orthonormalize(rows)
+        order = np.argsort(-sizes, kind="stable")  # A step can leap over a crossing.
+        return self._in_convention(state, basis[order], amplitudes[order])
+
+    def _matrix_leg(
+        self, state: OrbitalState, field: Field | None, start: float, end: float
+    ) -> OrbitalState:
+        self.kernel.load("matrix", state._basis, state._matrix, self.shift)
+        self.kernel.step = max(self.kernel.step, 1e-6)
+        self.step_kernel(field, start, end)
+        self.time_in_matrix_form += end - start
+        basis, amplitudes = factorize(*self.kernel.store(), state.spin)
+        return self._in_convention(state, *align(basis, amplitudes, state._basis, state.spin))
+
+    def _in_convention(
+        self, before: OrbitalState, basis: Complexes, amplitudes: Complexes
+    ) -> OrbitalState:
+        state = OrbitalState._natural(before.grid, before.spin, basis, amplitudes)
+        return with_frozen_phases(state, self.frozen) if self.convention == "pino" else state

@@ -1,0 +1,232 @@
+"""Real time, as far as both solvers share it: the schedule, the recording and the failures."""
+
+import math
+import time
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache
+from itertools import pairwise
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from threadpoolctl import ThreadpoolController
+
+from . import _checks as check
+from ._checks import Reals
+from .errors import FieldError, Interrupted, PhysicsWarning, PropagationError
+from .field import Field
+from .observables import Observable, Probe
+from .recording import Recorder
+from .run import Run
+from .safety import Watch
+from .state import State
+from .system import System
+
+S = TypeVar("S", bound=State)
+
+#: Called with the time reached, and a function that returns the run so far.
+Progress = Callable[[float, Callable[[], Run]], object]
+
+DEFAULT_TOLERANCE = 1e-8
+#: The state returns to Python at least this often, to be rescaled, reported and checkpointed.
+_LONGEST_LEG = 5.0
+
+_CAUSES = {
+    "field": "the field is not finite within the next step; it must be finite at all times",
+    "stalled": (
+        "the time step collapsed. Look for a singular or very strong field or potential, "
+        "or loosen the tolerance"
+    ),
+    "singular": (
+        "two occupations met or one vanished, where the natural-orbital equations are singular. "
+        "Use form='auto'"
+    ),
+}
+
+
+@cache
+def _thread_pools() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
+def single_blas_thread() -> Any:
+    """A context in which idle BLAS threads do not spin on the cores that kernels need."""
+    return _thread_pools().limit(limits=1)
+
+
+class Motion(ABC, Generic[S]):
+    """A kernel in the service of one run."""
+
+    def __init__(self, kernel: Any, tolerance: float, stiff: bool) -> None:
+        self.kernel, self.tolerance, self.stiff = kernel, tolerance, stiff
+
+    @abstractmethod
+    def advance(self, state: S, field: Field | None, start: float, end: float) -> S:
+        """The state at ``end``."""
+
+    def step_kernel(
+        self, field: Field | None, start: float, end: float, allowed: tuple[str, ...] = ()
+    ) -> str:
+        """Run the compiled loop, and raise unless it arrives or stops for an allowed reason."""
+        self.kernel.time = start
+        drive, velocity = (field.drive(start), field.gauge == "velocity") if field else (None, True)
+        status: str = self.kernel.advance(end, drive, velocity, self.tolerance, self.stiff)
+        if status != "done" and status not in allowed:
+            kind = FieldError if status == "field" else PropagationError
+            message = f"the run stopped at t = {self.kernel.time:.6g}: {_CAUSES[status]}"
+            raise kind(message, self.kernel.time)
+        return status
+
+    def work(self) -> dict[str, Any]:
+        kernel = self.kernel
+        return {
+            "evaluations": kernel.evaluations,
+            "steps": kernel.accepted,
+            "rejected_steps": kernel.rejected,
+        }
+
+
+def _legs(
+    start: float, times: Reals, kicks: Iterable[float], longest: float
+) -> Iterator[tuple[float, float, bool]]:
+    """Stretches of time, and whether each ends at one of ``times``."""
+    for end in map(float, times[times > start]):
+        corners = sorted({start, end, *(t for t in kicks if start < t < end)})
+        for left, right in pairwise(corners):
+            pieces, here = math.ceil((right - left) / longest), left
+            for piece in range(1, pieces + 1):
+                there = right if piece == pieces else left + (right - left) * piece / pieces
+                yield here, there, there == end
+                here = there
+        start = end
+
+
+class Propagator(ABC, Generic[S]):
+    """What `Solver` and `ExactSolver` have in common."""
+
+    system: System
+    spin: str
+    #: How many occupations a run records.
+    _recorded_occupations: int
+
+    @property
+    @abstractmethod
+    def settings(self) -> dict[str, Any]:
+        """The solver's options, and the key of its kernel."""
+
+    @abstractmethod
+    def ground_state(self) -> S:
+        """The lowest state of the spin sector."""
+
+    @abstractmethod
+    def _adopt(self, state: State) -> S:
+        """The state in this solver's representation."""
+
+    @abstractmethod
+    def _motion(self, state: S, tolerance: float) -> Motion[S]: ...
+
+    @abstractmethod
+    def _probe(self, field: Field | None, initial: S) -> Probe: ...
+
+    def propagate(
+        self,
+        state: State,
+        field: Field | None,
+        times: ArrayLike,
+        observe: Iterable[str | Observable] = ("occupations",),
+        *,
+        tolerance: float = DEFAULT_TOLERANCE,
+        progress: Progress | None = None,
+        resume: Run | None = None,
+    ) -> Run:
+        """Propagate a state of either solver in real time.
+
+        Parameters
+        ----------
+        field
+            None for free motion.
+        times
+            Increasing times at which to record. The first is the start.
+        observe
+            What to record beside norm and dipole; see `tdrnot.observables`.
+        tolerance
+            The error allowed in each time step, relative to ‖Ψ‖.
+        progress
+            Called at least every 5 a.u. with the time and a function that returns the run so far.
+        resume
+            An unfinished or shorter run of the same call, to go on from.
+
+        Raises
+        ------
+        PropagationError, Interrupted
+            With the results so far in their ``run``.
+        """
+        moments = check.increasing("times", times)
+        check.instance("state", state, State)
+        state._require(self.system.grid, self.spin)
+        if field is not None:
+            check.instance("field", field, Field)
+        if state.norm == 0:
+            raise ValueError("state is zero everywhere: give one that can be normalised")
+        tolerance = check.number("tolerance", tolerance, 1e-14, 1e-2)
+        watch = Watch(self.system, field, moments)
+        with single_blas_thread():
+            initial = self._adopt(state)
+            recorder = Recorder(self._probe(field, initial), observe, moments, resume)
+            current = initial if resume is None else self._adopt(resume.final)
+            motion = self._motion(current, tolerance)
+            run = self._drive(motion, current, recorder, watch, progress, resume)
+        for message in run.warnings:
+            warnings.warn(message, PhysicsWarning, stacklevel=2)
+        return run
+
+    def _drive(
+        self,
+        motion: Motion[S],
+        state: S,
+        recorder: Recorder,
+        watch: Watch,
+        progress: Progress | None,
+        earlier: Run | None,
+    ) -> Run:
+        field, began = recorder.probe.field, time.perf_counter()
+        # One tuple, so that an interrupt never finds a state beside another state's time.
+        reached = (state, earlier.final_time if earlier else float(recorder.times[0]), recorder.rows)
+
+        def so_far() -> Run:
+            work = motion.work() | {"seconds": time.perf_counter() - began}
+            if earlier:
+                work = {name: value + earlier.info.get(name, 0) for name, value in work.items()}
+            info = self.settings | {"tolerance": motion.tolerance} | work
+            run = recorder.run(*reached, info)
+            run.warnings += watch.messages(earlier.warnings if earlier else [])
+            return run
+
+        kicks = field.kicks if field else ()
+        # However strong the absorber, one leg must not shrink the state out of range.
+        longest = min(_LONGEST_LEG, 50 / max(self.system.absorption.max(), 1e-9))
+        try:
+            watch.inspect(state)
+            for start, end, due in _legs(reached[1], recorder.times, dict(kicks), longest):
+                boost = sum(size for when, size in kicks if when == start)
+                if field and field.gauge == "length" and boost:
+                    state = state._multiplied(np.exp(1j * boost * self.system.grid.x))
+                if state.norm > 1e-280:  # Else all has been absorbed.
+                    state = motion.advance(state, field, start, end)
+                watch.inspect(state)
+                if due:
+                    recorder.record(state)
+                reached = (state, end, recorder.rows)
+                if progress:
+                    progress(end, so_far)
+        except PropagationError as error:
+            error.run = so_far()
+            raise
+        except KeyboardInterrupt:
+            raise Interrupted(f"interrupted after t = {reached[1]:g}", so_far()) from None
+        except Exception as error:
+            message = f"the run stopped after t = {reached[1]:g}: {type(error).__name__}: {error}"
+            raise PropagationError(message, reached[1], so_far()) from error
+        return so_far()
