@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ._checks import PAIR_WIDTH, Complexes, Reals
+from .errors import PropagationError
 from .factorization import align, by_orbital, factorize, mates, orthonormalize
 from .field import Field
 from .propagation import Motion
@@ -22,6 +23,8 @@ FORMS = tuple(_HANDOVER)
 DAMPING = 1e-10
 #: An orbital's error counts as if its amplitude were at least this.
 ERROR_FLOOR = 1e-2
+#: A leg whose orbitals end further from orthogonal than this many tolerances is not used.
+_DRIFT = 1e3
 
 
 def with_frozen_phases(state: OrbitalState, frozen: Reals) -> OrbitalState:
@@ -85,8 +88,7 @@ class OrbitalMotion(Motion[OrbitalState]):
         state = OrbitalState._natural(grid, spin, state._basis, state.amplitudes / scale)
         now = start
         if self.form == "natural" or self._is_regular(state):
-            state = self._natural_leg(state, field, start, end)
-            now = self.kernel.time
+            state, now = self._natural_leg(state, field, start, end)
         if now < end:
             state = self._matrix_leg(state, field, now, end)
         turn = np.exp(-1j * self.shift * (end - start))
@@ -103,7 +105,8 @@ class OrbitalMotion(Motion[OrbitalState]):
 
     def _natural_leg(
         self, state: OrbitalState, field: Field | None, start: float, end: float
-    ) -> OrbitalState:
+    ) -> tuple[OrbitalState, float]:
+        """The state as far as the paper's equations carry it, and its time."""
         pino, width = self.convention == "pino", PAIR_WIDTH[state.spin]
         angles = () if pino else np.angle(state.amplitudes)
         self.kernel.load(self.convention, renormalized(state), angles, self.shift)
@@ -115,8 +118,17 @@ class OrbitalMotion(Motion[OrbitalState]):
         amplitudes = by_orbital((sizes * phases + 0j)[::width], state.spin)
         # Gram-Schmidt removes the integration error's share in the overlaps.
         basis = orthonormalize(rows)
+        # These equations assume orthogonality, and an absorber can amplify a lack of it.
+        if np.linalg.norm(rows - roots[:, None] * basis) > _DRIFT * self.tolerance * roots[0]:
+            if self.form == "auto":
+                return state, start
+            raise PropagationError(
+                f"the run stopped at t = {start:.6g}: the natural orbitals lost their "
+                "orthogonality. Use form='auto'",
+                start,
+            )
         order = np.argsort(-sizes, kind="stable")  # A step can leap over a crossing.
-        return self._in_convention(state, basis[order], amplitudes[order])
+        return self._in_convention(state, basis[order], amplitudes[order]), self.kernel.time
 
     def _matrix_leg(
         self, state: OrbitalState, field: Field | None, start: float, end: float

@@ -192,19 +192,22 @@ class Propagator(ABC, Generic[S]):
         earlier: Run | None,
     ) -> Run:
         field, began = recorder.probe.field, time.perf_counter()
+        kicks, first = field.kicks if field else (), float(recorder.times[0])
+        # A vector potential that is already on at the start acts as a kick there.
+        impulses = [[t, size] for t, size in ((first, recorder.probe.drift(first)), *kicks)]
+        impulses = [[t, size] for t, size in impulses if size and t >= first]
         # One tuple, so that an interrupt never finds a state beside another state's time.
-        reached = (state, earlier.final_time if earlier else float(recorder.times[0]), recorder.rows)
+        reached = (state, earlier.final_time if earlier else first, recorder.rows)
 
         def so_far() -> Run:
             work = motion.work() | {"seconds": time.perf_counter() - began}
             if earlier:
                 work = {name: value + earlier.info.get(name, 0) for name, value in work.items()}
-            info = self.settings | {"tolerance": motion.tolerance} | work
+            info = self.settings | {"tolerance": motion.tolerance, "kicks": impulses} | work
             run = recorder.run(*reached, info)
             run.warnings += watch.messages(earlier.warnings if earlier else [])
             return run
 
-        kicks = field.kicks if field else ()
         # However strong the absorber, one leg must not shrink the state out of range.
         longest = min(_LONGEST_LEG, 50 / max(self.system.absorption.max(), 1e-9))
         try:
