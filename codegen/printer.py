@@ -63,7 +63,9 @@ class _Printer(StrPrinter):
         return " * ".join(f"({self._print(f)})" if f.is_Add else self._print(f) for f in factors)
 
     def _is_real(self, factor: Expr) -> bool:
-        return bool(factor.is_real or (self.frozen_phases and factor.as_base_exp()[0].func == s.phase))
+        return bool(
+            factor.is_real or (self.frozen_phases and factor.as_base_exp()[0].func == s.phase)
+        )
 
 
 def cython(expression: Expr, frozen_phases: bool = False) -> str:

@@ -5,7 +5,7 @@ of the two particles. One more orbital than is occupied stands for the whole uno
 in which the equations are linear.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
 
@@ -134,7 +134,7 @@ class Model:
         """A derived expression at definite indices, in this model's matrix elements."""
         expression = expression.subs(indices)
         equations = derive(self.spin)
-        meaning = {
+        meaning: dict[type, Callable[..., Expr]] = {
             s.occupation: lambda a: self.root(a) ** 2,
             s.phase: self.phase,
             s.H: lambda a, b: self.root(a) * self.root(b) * self.hermitian(a, b),

@@ -13,7 +13,7 @@ from . import eigenstates, memory
 from .field import Field
 from .kernels import cache, sources, tables
 from .observables import GridProbe, Probe
-from .propagation import Motion, Propagator
+from .propagation import Motion, Propagator, step_kernel
 from .state import State, WaveFunction
 from .system import System
 
@@ -39,7 +39,7 @@ class _GridMotion(Motion[WaveFunction]):
     ) -> WaveFunction:
         scale = np.sqrt(state.norm)
         self.kernel.load(state._array * (1 / scale), self.shift)
-        self.step_kernel(field, start, end)
+        step_kernel(self.kernel, field, start, end, self.tolerance, self.stiff)
         array = self.kernel.store()
         array *= scale * np.exp(-2j * self.shift * (end - start))
         return WaveFunction._scaled(state.grid, state.spin, array)

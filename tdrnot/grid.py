@@ -80,12 +80,17 @@ class Grid:
         """p applied along the last axis."""
         return -1j * _apply(values, self._stencil.derivative, -1, self._stencil.derivative_mass)
 
-    @property
+    @cached_property
     def largest_kinetic_energy(self) -> float:
         """The top of T's spectrum, which a wave of two points' length reaches."""
+        return float(self._dispersion(np.array([np.pi / self.spacing]))[0])
+
+    def _dispersion(self, momenta: Reals) -> Reals:
+        """The kinetic energy of plane waves."""
         weights, mass = self._stencil.kinetic, self._stencil.kinetic_mass
-        top = 2 * np.abs(weights).sum() - weights[0]
-        return float(top if mass is None else top / (mass - 2))
+        cosines = np.cos(np.outer(np.arange(len(weights)), momenta * self.spacing))
+        energies = 2 * weights @ cosines - weights[0]
+        return energies if mass is None else energies / (mass + 2 * cosines[1])
 
 
 def _apply(values: Complexes, weights: Reals, parity: int, mass: float | None) -> Complexes:

@@ -12,7 +12,7 @@ from ._checks import PAIR_WIDTH, Complexes, Reals
 from .errors import PropagationError
 from .factorization import align, by_orbital, factorize, mates, orthonormalize
 from .field import Field
-from .propagation import Motion
+from .propagation import Motion, step_kernel
 from .state import OrbitalState
 
 #: The natural form hands over where |√n_k - √n_n| / (√n_k + √n_n) or √(n_k / n_1) fall below
@@ -44,7 +44,7 @@ def renormalized(state: OrbitalState) -> Complexes:
 def fill_empty(state: OrbitalState, count: int, kernel: Any) -> OrbitalState:
     """The same state in ``count`` orbitals. Empty ones point where (Q⊗Q)HΨ will fill them."""
     size = np.abs(state.amplitudes)
-    filled = np.count_nonzero(size > 1e-14 * size[0])
+    filled = int(np.count_nonzero(size > 1e-14 * size[0]))
     if filled == count:
         return state
     grid, basis = state.grid, state._basis[:filled]
@@ -110,7 +110,8 @@ class OrbitalMotion(Motion[OrbitalState]):
         pino, width = self.convention == "pino", PAIR_WIDTH[state.spin]
         angles = () if pino else np.angle(state.amplitudes)
         self.kernel.load(self.convention, renormalized(state), angles, self.shift)
-        self.step_kernel(field, start, end, ("singular", "stalled") if self.form == "auto" else ())
+        allowed = ("singular", "stalled") if self.form == "auto" else ()
+        step_kernel(self.kernel, field, start, end, self.tolerance, self.stiff, allowed)
         rows, angles = self.kernel.store()
         roots = np.linalg.norm(rows, axis=1)
         sizes = np.sqrt(roots * roots[mates(len(roots), state.spin)] / width)
@@ -135,9 +136,10 @@ class OrbitalMotion(Motion[OrbitalState]):
     ) -> OrbitalState:
         self.kernel.load("matrix", state._basis, state._matrix, self.shift)
         self.kernel.step = max(self.kernel.step, 1e-6)
-        self.step_kernel(field, start, end)
+        step_kernel(self.kernel, field, start, end, self.tolerance, self.stiff)
         self.time_in_matrix_form += end - start
-        basis, amplitudes = factorize(*self.kernel.store(), state.spin)
+        rows, matrix = self.kernel.store()
+        basis, amplitudes = factorize(rows, matrix, state.spin)
         return self._in_convention(state, *align(basis, amplitudes, state._basis, state.spin))
 
     def _in_convention(

@@ -56,6 +56,24 @@ def single_blas_thread() -> Any:
     return _thread_pools().limit(limits=1)
 
 
+def step_kernel(
+    kernel: Any,
+    field: Field | None,
+    start: float,
+    end: float,
+    tolerance: float,
+    stiff: bool,
+    allowed: tuple[str, ...] = (),
+) -> None:
+    """Run the compiled loop, and raise unless it arrives or stops for an allowed reason."""
+    kernel.time = start
+    drive, velocity = (field.drive(start), field.gauge == "velocity") if field else (None, True)
+    status = kernel.advance(end, drive, velocity, tolerance, stiff)
+    if status != "done" and status not in allowed:
+        kind = FieldError if status == "field" else PropagationError
+        raise kind(f"the run stopped at t = {kernel.time:.6g}: {_CAUSES[status]}", kernel.time)
+
+
 class Motion(ABC, Generic[S]):
     """A kernel in the service of one run."""
 
@@ -65,19 +83,6 @@ class Motion(ABC, Generic[S]):
     @abstractmethod
     def advance(self, state: S, field: Field | None, start: float, end: float) -> S:
         """The state at ``end``."""
-
-    def step_kernel(
-        self, field: Field | None, start: float, end: float, allowed: tuple[str, ...] = ()
-    ) -> str:
-        """Run the compiled loop, and raise unless it arrives or stops for an allowed reason."""
-        self.kernel.time = start
-        drive, velocity = (field.drive(start), field.gauge == "velocity") if field else (None, True)
-        status: str = self.kernel.advance(end, drive, velocity, self.tolerance, self.stiff)
-        if status != "done" and status not in allowed:
-            kind = FieldError if status == "field" else PropagationError
-            message = f"the run stopped at t = {self.kernel.time:.6g}: {_CAUSES[status]}"
-            raise kind(message, self.kernel.time)
-        return status
 
     def work(self) -> dict[str, Any]:
         kernel = self.kernel
@@ -194,8 +199,11 @@ class Propagator(ABC, Generic[S]):
         field, began = recorder.probe.field, time.perf_counter()
         kicks, first = field.kicks if field else (), float(recorder.times[0])
         # A vector potential that is already on at the start acts as a kick there.
-        impulses = [[t, size] for t, size in ((first, recorder.probe.drift(first)), *kicks)]
-        impulses = [[t, size] for t, size in impulses if size and t >= first]
+        impulses = ((first, recorder.probe.drift(first)), *kicks)
+        drive = {
+            "kicks": [[t, size] for t, size in impulses if size and t >= first],
+            "waveform": watch.field_varies,
+        }
         # One tuple, so that an interrupt never finds a state beside another state's time.
         reached = (state, earlier.final_time if earlier else first, recorder.rows)
 
@@ -203,7 +211,7 @@ class Propagator(ABC, Generic[S]):
             work = motion.work() | {"seconds": time.perf_counter() - began}
             if earlier:
                 work = {name: value + earlier.info.get(name, 0) for name, value in work.items()}
-            info = self.settings | {"tolerance": motion.tolerance, "kicks": impulses} | work
+            info = self.settings | {"tolerance": motion.tolerance} | drive | work
             run = recorder.run(*reached, info)
             run.warnings += watch.messages(earlier.warnings if earlier else [])
             return run

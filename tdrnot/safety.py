@@ -12,20 +12,22 @@ _LAST_OCCUPATION = 1e-3
 _FIELD_SAMPLES = 4000
 
 
-def _largest_drift(field: Field, times: Reals) -> float:
-    """The largest |A(t)|. Sampling it also rejects a field that is not finite."""
+def _vector_potential(field: Field | None, times: Reals) -> Reals:
+    """Samples of A(t) without its kicks. Taking them rejects a field that is not finite."""
+    if field is None:
+        return np.zeros(1)
     field.sample(times[:: len(times) // _FIELD_SAMPLES + 1])
     count = int(np.clip(2 * (times[-1] - times[0]), 2, _FIELD_SAMPLES))
     t = np.linspace(times[0], times[-1], count)
     values = field.sample(t)
     if field.gauge == "length":
-        values = -np.cumsum(values[1:] + values[:-1]) * (t[1] - t[0]) / 2
-    return float(np.abs(values).max()) + sum(abs(size) for _, size in field.kicks)
+        return np.r_[0, -np.cumsum(values[1:] + values[:-1]) * (t[1] - t[0]) / 2]
+    return values
 
 
-def coarse_grid(system: System, field: Field | None, times: Reals) -> str | None:
+def _coarse_grid(system: System, drift: float) -> str | None:
     """A warning if electrons rescattered to 10 U_p have under four points to a wavelength."""
-    momentum = np.sqrt(5) * _largest_drift(field, times) if field else 0.0
+    momentum = np.sqrt(5) * drift
     if momentum * system.grid.spacing <= np.pi / 2:
         return None
     return (
@@ -38,7 +40,10 @@ class Watch:
     """Keeps the worst values that a run meets."""
 
     def __init__(self, system: System, field: Field | None, times: Reals) -> None:
-        self.system, self.spacing = system, coarse_grid(system, field, times)
+        samples = _vector_potential(field, times)
+        kicks = sum(abs(size) for _, size in field.kicks) if field else 0
+        self.system, self.spacing = system, _coarse_grid(system, np.abs(samples).max() + kicks)
+        self.field_varies = bool(np.ptp(samples))
         self.at_edge = self.last_occupation = 0.0
         self.closed = not system.absorption.any()
         self.interacting = bool(np.ptp(system.interaction))

@@ -24,7 +24,9 @@ def imaginary_time_pino(model: Model, flaw: int) -> Iterator[Expr]:
     """In imaginary time, PINO occupations obey ∂ₜn_k = -2 n_k ε_k."""
     velocity = -right_hand_side(model, derive(model.spin))
     for a in model.occupied:
-        yield overlap_rate(model, velocity, a, a) + 2 * flaw * model.root(a) ** 2 * _energy(model, a)
+        yield overlap_rate(model, velocity, a, a) + 2 * flaw * model.root(a) ** 2 * _energy(
+            model, a
+        )
 
 
 @proof("(28), (40)", GENERAL + EXPLICIT)

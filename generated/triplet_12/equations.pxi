@@ -20,6 +20,7 @@ ctypedef double complex Square[ORBITALS][ORBITALS]
 
 cdef struct Elements:
     double occupation[ORBITALS]
+    double inverse_occupation[ORBITALS]
     double root[ORBITALS]
     double inverse_root[ORBITALS]
     double complex phase[ORBITALS]
@@ -64,21 +65,24 @@ cdef void pino_coefficients(const Elements *e, Coefficients *c) noexcept nogil:
     for n in range(COUNT):
         # A_n, Eq. (34) with Eq. (C10) and the absorber: 18 operations.
         c.mixing[n][n] = (
-            -e.inverse_root[n] * e.inverse_root[n] * 1j * e.Gamma[n ^ 1][n ^ 1] - 0.25 *
-            e.inverse_root[n] * e.inverse_root[n] * e.U[n][n] - 0.25 * e.inverse_root[n] *
-            e.inverse_root[n] * e.U[n][n].conjugate())
+            -e.inverse_occupation[n] * 1j * e.Gamma[n ^ 1][n ^ 1]
+            - 0.25 * e.inverse_occupation[n] * e.U[n][n]
+            - 0.25 * e.inverse_occupation[n] * e.U[n][n].conjugate())
         # B_nn', Eq. (38): 15 operations.
         c.mixing[n ^ 1][n] = (
-            e.inverse_root[n] * e.inverse_root[n] * 1j * e.Gamma[n ^ 1][n] - e.inverse_root[n] *
-            e.inverse_root[n] * e.H[n ^ 1][n] - e.inverse_root[n] * e.inverse_root[n] * e.U[n ^
-            1][n])
+            e.inverse_occupation[n] * 1j * e.Gamma[n ^ 1][n]
+            - e.inverse_occupation[n] * e.H[n ^ 1][n]
+            - e.inverse_occupation[n] * e.U[n ^ 1][n])
         for k in range(COUNT):
             if k // PAIR_WIDTH != n // PAIR_WIDTH:
                 # B_nk, Eq. (35) with the absorber: 30 operations.
                 c.mixing[k][n] = (
-                    (1.0 / (-e.occupation[k] + e.occupation[n])) * (-2.0 * 1j * e.Gamma[k][n] -
-                    2.0 * e.inverse_root[k] * e.root[n] * FROZEN_PHASE[k] * FROZEN_PHASE[n] * 1j *
-                    e.Gamma[n ^ 1][k ^ 1] + e.U[k][n] - e.U[n][k].conjugate()))
+                    (1.0 / (-e.occupation[k]
+                    + e.occupation[n])) * (-2.0 * 1j * e.Gamma[k][n]
+                    - 2.0 * e.inverse_root[k] * e.root[n] * FROZEN_PHASE[k] * FROZEN_PHASE[n] * 1j
+                        * e.Gamma[n ^ 1][k ^ 1]
+                    + e.U[k][n]
+                    - e.U[n][k].conjugate()))
 
 
 cdef void parallel_mean_field(const Elements *e, Coefficients *c) noexcept nogil:
@@ -109,28 +113,31 @@ cdef void parallel_coefficients(const Elements *e, Coefficients *c) noexcept nog
     for n in range(COUNT):
         # A_n, Eq. (34) with Eq. (28) and the absorber: 22 operations.
         c.mixing[n][n] = (
-            -e.inverse_root[n] * e.inverse_root[n] * 1j * e.Gamma[n ^ 1][n ^ 1] -
-            e.inverse_root[n] * e.inverse_root[n] * e.H[n][n] - 0.5 * e.inverse_root[n] *
-            e.inverse_root[n] * e.U[n][n] - 0.5 * e.inverse_root[n] * e.inverse_root[n] *
-            e.U[n][n].conjugate())
+            -e.inverse_occupation[n] * 1j * e.Gamma[n ^ 1][n ^ 1]
+            - e.inverse_occupation[n] * e.H[n][n]
+            - 0.5 * e.inverse_occupation[n] * e.U[n][n]
+            - 0.5 * e.inverse_occupation[n] * e.U[n][n].conjugate())
         # B_nn', Eq. (38): 15 operations.
         c.mixing[n ^ 1][n] = (
-            e.inverse_root[n] * e.inverse_root[n] * 1j * e.Gamma[n ^ 1][n] - e.inverse_root[n] *
-            e.inverse_root[n] * e.H[n ^ 1][n] - e.inverse_root[n] * e.inverse_root[n] * e.U[n ^
-            1][n])
+            e.inverse_occupation[n] * 1j * e.Gamma[n ^ 1][n]
+            - e.inverse_occupation[n] * e.H[n ^ 1][n]
+            - e.inverse_occupation[n] * e.U[n ^ 1][n])
         # ∂ₜφ_n, from Eq. (C3): 21 operations.
         c.phase_rate[n] = (
-            -e.inverse_root[n] * e.inverse_root[n] * e.H[n][n] - e.inverse_root[n] *
-            e.inverse_root[n] * e.H[n ^ 1][n ^ 1] - 0.5 * e.inverse_root[n] *
-            e.inverse_root[n] * e.U[n][n] - 0.5 * e.inverse_root[n] * e.inverse_root[n] *
-            e.U[n][n].conjugate()).real
+            -e.inverse_occupation[n] * e.H[n][n]
+            - e.inverse_occupation[n] * e.H[n ^ 1][n ^ 1]
+            - 0.5 * e.inverse_occupation[n] * e.U[n][n]
+            - 0.5 * e.inverse_occupation[n] * e.U[n][n].conjugate()).real
         for k in range(COUNT):
             if k // PAIR_WIDTH != n // PAIR_WIDTH:
                 # B_nk, Eq. (35) with the absorber: 30 operations.
                 c.mixing[k][n] = (
-                    (1.0 / (-e.occupation[k] + e.occupation[n])) * (-2.0 * 1j * e.Gamma[k][n] -
-                    2.0 * e.inverse_root[k] * e.root[n] * 1j * e.Gamma[n ^ 1][k ^ 1] * e.phase[k]
-                    * e.phase[n].conjugate() + e.U[k][n] - e.U[n][k].conjugate()))
+                    (1.0 / (-e.occupation[k]
+                    + e.occupation[n])) * (-2.0 * 1j * e.Gamma[k][n]
+                    - 2.0 * e.inverse_root[k] * e.root[n] * 1j * e.Gamma[n ^ 1][k ^ 1] * e.phase[k]
+                        * e.phase[n].conjugate()
+                    + e.U[k][n]
+                    - e.U[n][k].conjugate()))
 
 
 cdef struct Matrices:
@@ -188,9 +195,9 @@ cdef void matrix_coefficients(Matrices *m, double damping) noexcept nogil:
 cdef double orbital_energy(const Elements *e, int n) noexcept nogil:
     """ε_n, Sec. III A and Appendix D."""
     return (
-        e.inverse_root[n] * e.inverse_root[n] * e.H[n][n] + 0.25 * e.inverse_root[n] *
-        e.inverse_root[n] * e.U[n][n] + 0.25 * e.inverse_root[n] * e.inverse_root[n] *
-        e.U[n][n].conjugate()).real
+        e.inverse_occupation[n] * e.H[n][n]
+        + 0.25 * e.inverse_occupation[n] * e.U[n][n]
+        + 0.25 * e.inverse_occupation[n] * e.U[n][n].conjugate()).real
 
 
 cdef void newton_system(const Elements *e, double *residual, double *jacobian) noexcept nogil:
@@ -201,35 +208,35 @@ cdef void newton_system(const Elements *e, double *residual, double *jacobian) n
         residual[m - 1] += -e.pair_energy[0] + e.pair_energy[m]
         for i in range(pairs):
             residual[m - 1] += (
-                e.root[i] * e.inverse_root[m] * FROZEN_PHASE[2*i] * FROZEN_PHASE[2*m] *
-                e.pair_interaction[m][i] - e.inverse_root[0] * e.root[i] * FROZEN_PHASE[0] *
-                FROZEN_PHASE[2*i] * e.pair_interaction[0][i])
+                e.root[i] * e.inverse_root[m] * FROZEN_PHASE[2*i] * FROZEN_PHASE[2*m]
+                    * e.pair_interaction[m][i]
+                - e.inverse_root[0] * e.root[i] * FROZEN_PHASE[0] * FROZEN_PHASE[2*i]
+                    * e.pair_interaction[0][i])
             for j in range(1, pairs):
                 entry = jacobian + (m - 1) * (pairs - 1) + j - 1
                 entry[0] += (
-                    0.5 * e.root[i] * e.inverse_root[m] * e.inverse_root[m] * e.inverse_root[m] *
-                    FROZEN_PHASE[2*i] * FROZEN_PHASE[2*m] * <double>(0 == m) *
-                    e.pair_interaction[m][i])
+                    0.5 * e.root[i] * e.inverse_occupation[m] * e.inverse_root[m]
+                        * FROZEN_PHASE[2*i] * FROZEN_PHASE[2*m] * <double>(0 == m)
+                        * e.pair_interaction[m][i])
                 entry[0] += (
-                    -0.5 * e.root[i] * e.inverse_root[m] * e.inverse_root[m] * e.inverse_root[m] *
-                    FROZEN_PHASE[2*i] * FROZEN_PHASE[2*m] * <double>(j == m) *
-                    e.pair_interaction[m][i])
+                    -0.5 * e.root[i] * e.inverse_occupation[m] * e.inverse_root[m]
+                        * FROZEN_PHASE[2*i] * FROZEN_PHASE[2*m] * <double>(j == m)
+                        * e.pair_interaction[m][i])
                 entry[0] += (
-                    -0.5 * e.inverse_root[i] * e.inverse_root[m] * FROZEN_PHASE[2*i] *
-                    FROZEN_PHASE[2*m] * <double>(0 == i) * e.pair_interaction[m][i])
+                    -0.5 * e.inverse_root[i] * e.inverse_root[m] * FROZEN_PHASE[2*i]
+                        * FROZEN_PHASE[2*m] * <double>(0 == i) * e.pair_interaction[m][i])
                 entry[0] += (
-                    0.5 * e.inverse_root[i] * e.inverse_root[m] * FROZEN_PHASE[2*i] *
-                    FROZEN_PHASE[2*m] * <double>(i == j) * e.pair_interaction[m][i])
+                    0.5 * e.inverse_root[i] * e.inverse_root[m] * FROZEN_PHASE[2*i]
+                        * FROZEN_PHASE[2*m] * <double>(i == j) * e.pair_interaction[m][i])
                 entry[0] += (
-                    0.5 * e.inverse_root[0] * e.inverse_root[i] * FROZEN_PHASE[0] *
-                    FROZEN_PHASE[2*i] * <double>(0 == i) * e.pair_interaction[0][i])
+                    0.5 * e.inverse_root[0] * e.inverse_root[i] * FROZEN_PHASE[0]
+                        * FROZEN_PHASE[2*i] * <double>(0 == i) * e.pair_interaction[0][i])
                 entry[0] += (
-                    -0.5 * e.inverse_root[0] * e.inverse_root[i] * FROZEN_PHASE[0] *
-                    FROZEN_PHASE[2*i] * <double>(i == j) * e.pair_interaction[0][i])
+                    -0.5 * e.inverse_root[0] * e.inverse_root[i] * FROZEN_PHASE[0]
+                        * FROZEN_PHASE[2*i] * <double>(i == j) * e.pair_interaction[0][i])
                 entry[0] += (
-                    0.5 * e.inverse_root[0] * e.inverse_root[0] * e.inverse_root[0] * e.root[i] *
-                    FROZEN_PHASE[0] * FROZEN_PHASE[2*i] * <double>(0 == j) *
-                    e.pair_interaction[0][i])
+                    0.5 * e.inverse_occupation[0] * e.inverse_root[0] * e.root[i] * FROZEN_PHASE[0]
+                        * FROZEN_PHASE[2*i] * <double>(0 == j) * e.pair_interaction[0][i])
                 entry[0] += (
-                    -0.5 * e.inverse_root[0] * e.inverse_root[0] * e.inverse_root[0] * e.root[i] *
-                    FROZEN_PHASE[0] * FROZEN_PHASE[2*i] * e.pair_interaction[0][i])
+                    -0.5 * e.inverse_occupation[0] * e.inverse_root[0] * e.root[i]
+                        * FROZEN_PHASE[0] * FROZEN_PHASE[2*i] * e.pair_interaction[0][i])

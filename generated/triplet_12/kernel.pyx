@@ -141,6 +141,7 @@ cdef class Kernel(Stepper):
     cdef void set_occupation(self, int n, double value) noexcept nogil:
         self.e.occupation[n] = value
         self.e.root[n] = sqrt(value)
+        self.e.inverse_occupation[n] = 1 / value
         self.e.inverse_root[n] = 1 / self.e.root[n]
 
     cdef void hermitian_elements(self, cvec *y, int *row, cvec *hy) noexcept nogil:
@@ -201,10 +202,10 @@ cdef class Kernel(Stepper):
         cdef int n, k
         if self.form == MATRIX or self.form == FROZEN:
             return False
-        for n in range(0, COUNT, PAIR_WIDTH):
+        for n in range(COUNT):
             if not root[n] > self.least_root * root[0]:
                 return True
-            for k in range(0, n, PAIR_WIDTH):
+            for k in range(n - n % PAIR_WIDTH):
                 if not fabs(root[k] - root[n]) > self.least_gap * (root[k] + root[n]):
                     return True
         return False

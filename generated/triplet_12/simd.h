@@ -16,7 +16,12 @@
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
+#ifdef __clang__  // Given a count, Clang unrolls before the bounds are known, and spills.
+#pragma clang diagnostic ignored "-Wpass-failed"
+#define UNROLL _Pragma("clang loop unroll(full)")
+#else
 #define UNROLL _Pragma("GCC unroll 16")
+#endif
 
 typedef double vec __attribute__((vector_size(8 * LANES)));
 typedef double unaligned_vec __attribute__((vector_size(8 * LANES), aligned(8)));
