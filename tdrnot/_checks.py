@@ -4,12 +4,13 @@ import difflib
 import math
 from collections.abc import Collection
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Reals = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
+Reals = NDArray[np.floating[Any]]
+Complexes = NDArray[np.complexfloating[Any, Any]]
 
 MAX_NORBS = 128
 #: Ψ(x₂, x₁) / Ψ(x₁, x₂).
@@ -31,7 +32,11 @@ def choice(name: str, value: object, known: Collection[str]) -> str:
 
 
 def integer(name: str, value: object, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
         raise ValueError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
     return int(value)
 
@@ -92,3 +97,13 @@ def increasing(name: str, values: ArrayLike) -> Reals:
             "sort them and drop repeats"
         )
     return array
+
+
+def covers(axis: Reals, low: float, high: float, variable: str, what: str) -> None:
+    """A table must reach from ``low`` to ``high``, up to rounding in its last digits."""
+    slack = 1e-6 * (axis[1] - axis[0]) + 1e-9 * np.abs(axis).max()
+    if low < axis[0] - slack or high > axis[-1] + slack:
+        raise ValueError(
+            f"the table covers {variable} = {axis[0]:.9g} to {axis[-1]:.9g}, but {what} needs "
+            f"{low:.9g} to {high:.9g} (atomic units): extend the table, or shorten {what}"
+        )

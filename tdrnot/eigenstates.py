@@ -81,7 +81,9 @@ def _iterate(sector: _Sector, system: System, count: int, tolerance: float) -> R
     # This degree amplifies no state by more than e⁶, which costs under three digits.
     degree = 4 * int(np.clip(0.75 * np.sqrt((high - low) / (low - floor)), 1, 100))
     operator = LinearOperator(
-        (sector.dimension,) * 2, lambda vector: sector.filtered(vector, degree, low, high), dtype=float
+        (sector.dimension,) * 2,
+        lambda vector: sector.filtered(vector, degree, low, high),
+        dtype=float,
     )
     noise = np.random.default_rng(0).standard_normal(sector.dimension)
     start = guesses[:count].sum(axis=0) + 1e-2 * noise / np.linalg.norm(noise)

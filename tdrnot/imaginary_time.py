@@ -33,7 +33,9 @@ class Tangent:
     outside: Complexes
 
     def dot(self, other: "Tangent") -> float:
-        return float((np.vdot(self.inside, other.inside) + 2 * np.vdot(self.outside, other.outside)).real)
+        return float(
+            (np.vdot(self.inside, other.inside) + 2 * np.vdot(self.outside, other.outside)).real
+        )
 
 
 class Flow:
@@ -137,11 +139,15 @@ class Flow:
             if residual.dot(last) > 0:  # The momentum points uphill.
                 streak = 0
             inertia = streak / (streak + 3)
-            step = Tangent(step.inside + inertia * last.inside, step.outside + inertia * last.outside)
+            step = Tangent(
+                step.inside + inertia * last.inside, step.outside + inertia * last.outside
+            )
             earlier, energy = (self.basis, self.matrix), self.energy
             self._move(step, sizes)
             self.steps, streak = self.steps + 1, streak + 1
-            if self.energy > energy + 1e-13 * (abs(energy) + self.system.grid.largest_kinetic_energy):
+            if self.energy > energy + 1e-13 * (
+                abs(energy) + self.system.grid.largest_kinetic_energy
+            ):
                 self.pace *= 0.5 if streak == 1 else 0.9
                 streak = 0
             else:

@@ -35,7 +35,9 @@ class Recorder:
             raise ValueError("resume was recorded at other times: `times` must begin with its own")
         for name, column in self.columns.items():
             if name not in earlier.data or earlier.data[name].shape[1:] != column.shape[1:]:
-                raise ValueError(f"resume does not hold {name!r}: use the same solver and `observe`")
+                raise ValueError(
+                    f"resume does not hold {name!r}: use the same solver and `observe`"
+                )
             column[: self.rows] = earlier.data[name]
 
     def record(self, state: State) -> None:

@@ -101,7 +101,7 @@ class Solver(Propagator[OrbitalState]):
 
     def _kernel(self, absorbing: bool, convolution: tables.Convolution | None = None) -> Any:
         """Fresh working memory, so that calls from several threads do not meet."""
-        threads = min(self.threads, _usable_cores()) if self._module.HAS_THREADS else 1
+        threads = min(self.threads, usable_cores()) if self._module.HAS_THREADS else 1
         one_body = tables.one_body_tables(self.system, absorbing)
         return self._module.Kernel(one_body, convolution or self._convolution, threads)
 
@@ -170,7 +170,7 @@ class Solver(Propagator[OrbitalState]):
         return OrbitalProbe(self.system, field, initial, self.norbs, kernels)
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     """More threads than cores would spin against each other."""
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1

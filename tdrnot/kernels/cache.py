@@ -136,7 +136,9 @@ def entries() -> list[Entry]:
     for folder in sorted(directory().glob("*")):
         if _KEY.fullmatch(folder.name):
             size = sum(file.stat().st_size for file in folder.glob("*"))
-            found.append(Entry(folder.name, size, (_manifest(folder) or {}).get("compiler", "damaged")))
+            found.append(
+                Entry(folder.name, size, (_manifest(folder) or {}).get("compiler", "damaged"))
+            )
     return found
 
 

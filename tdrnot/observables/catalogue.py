@@ -96,5 +96,7 @@ SIMPLE = (
     Observable("autocorrelation", lambda probe, state, t: probe.initial.overlap(state)),
     Observable("entropy", _entropy),
     Observable("field", lambda probe, state, t: probe.electric(t)),
-    Observable("truncation", lambda probe, state, t: probe.truncation_residual(state), _error_bound),
+    Observable(
+        "truncation", lambda probe, state, t: probe.truncation_residual(state), _error_bound
+    ),
 )

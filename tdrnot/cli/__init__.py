@@ -1,0 +1,57 @@
+"""The ``tdrnot`` command.
+
+Exit codes: 0 for success, 1 if the work failed or did not converge, 2 for bad input, and 128 plus
+the signal's number after Ctrl-C or SIGTERM.
+"""
+
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+
+from ..errors import BuildError, ConvergenceError, PropagationError
+from .parser import build_parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = build_parser().parse_args(arguments)
+    from . import commands
+
+    stopped_by: int = signal.SIGINT
+    said = set()
+
+    def terminate(number: int, _: object) -> None:
+        nonlocal stopped_by
+        stopped_by = number
+        signal.signal(number, signal.SIG_IGN)  # A second one must not cut the checkpoint short.
+        raise KeyboardInterrupt
+
+    def warn(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            print(f"tdrnot: warning: {message}", file=sys.stderr)
+
+    def fail(error: BaseException | str, code: int) -> int:
+        notes = "".join(f" {note}" for note in getattr(error, "__notes__", []))
+        print(f"tdrnot: error: {str(error).rstrip('.') or 'interrupted'}.{notes}", file=sys.stderr)
+        return code
+
+    previous = signal.signal(signal.SIGTERM, terminate)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = warn
+            return getattr(commands, options.command)(options) or 0
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except (PropagationError, ConvergenceError, BuildError, OSError) as error:
+        return fail(error, 1)
+    except MemoryError:
+        return fail("out of memory: use fewer points, orbitals or recorded times", 1)
+    except ValueError as error:
+        return fail(error, 2)
+    except KeyboardInterrupt as error:
+        return fail(error, 128 + stopped_by)
+    finally:
+        signal.signal(signal.SIGTERM, previous)

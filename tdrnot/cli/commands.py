@@ -1,0 +1,157 @@
+"""Each command, as a thin layer over the library. Heavy modules are imported on use."""
+
+import sys
+import warnings
+from argparse import Namespace
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import tdrnot
+
+from .. import files
+from ..errors import Interrupted, PhysicsWarning
+from ..kernels import cache as kernel_cache
+
+
+def _print_table(rows: Sequence[Mapping[str, Any]]) -> None:
+    lines = [list(rows[0]), *([str(value) for value in row.values()] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(map(str.ljust, line, widths)).rstrip())
+
+
+@contextmanager
+def _resumable(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (Interrupted, tdrnot.PropagationError) as error:
+        error.add_note(f"The results so far are in {path}.")
+        if isinstance(error, Interrupted):
+            error.add_note(f"`tdrnot resume {path}` goes on from there.")
+        raise
+
+
+def run(options: Namespace) -> None:
+    from .values import assignment
+
+    job, out = tdrnot.Job.read(options.job), options.out or Path(f"{options.job.stem}.h5")
+    if options.set:
+        job = job.with_values(dict(map(assignment, options.set)))
+    if out.exists() and out.samefile(options.job):
+        raise ValueError(f"{out} is the job file itself: choose another --out")
+    for message in job.early_warnings:
+        warnings.warn(message, PhysicsWarning, stacklevel=1)
+    with _resumable(out):
+        tdrnot.run_job(
+            job, out, force=options.force, checkpoint=options.checkpoint, progress=not options.quiet
+        )
+    print(f"Wrote {out}")
+
+
+def resume(options: Namespace) -> None:
+    with _resumable(options.result):
+        tdrnot.resume(
+            options.result, options.until, checkpoint=options.checkpoint, progress=not options.quiet
+        )
+    print(f"{options.result} is complete")
+
+
+def plot(options: Namespace) -> None:
+    from .. import plots
+
+    out = options.out or Path(f"{options.results[0].resolve().stem}.png")
+    files.refuse_existing(out, options.force)
+    draw = plots.plot_scan if options.results[0].is_dir() else plots.plot
+    plots.save_figure(draw(options.results, options.show), out, options.force)
+    print(f"Wrote {out}")
+
+
+def summary(options: Namespace) -> None:
+    print(tdrnot.summary(options.result))
+
+
+def export(options: Namespace) -> None:
+    out = options.out or Path(f"{options.result.stem}.csv")
+    loaded = tdrnot.load(options.result, options.solver)
+    tdrnot.export_csv(loaded, out, options.quantity, force=options.force)
+    print(f"Wrote {out} ({loaded.info.get('solver')})")
+
+
+def converge(options: Namespace) -> int:
+    names = [*(f"change of {name}" for name in options.observe), "last occupation", "error bound"]
+    names = ["N_o", *names, "seconds"]
+
+    def report(rung: Any) -> None:
+        if not rung.changes:
+            print("  ".join(names))
+        changes = [f"{rung.changes[n]:.2e}" if rung.changes else "-" for n in options.observe]
+        checks = [f"{rung.run.occupations[:, -1].max():.2e}", f"{rung.run.error_bound[-1]:.2e}"]
+        cells = [str(rung.norbs), *changes, *checks, f"{rung.run.info['seconds']:.1f}"]
+        print("  ".join(map(str.rjust, cells, map(len, names))), flush=True)
+
+    keys = ("relative", "start", "step", "max_norbs")
+    settings = {key: getattr(options, key) for key in keys}
+    ladder = tdrnot.converge(
+        options.job, options.observe, options.tolerance, report=report, **settings
+    )
+    last = ladder.rungs[-1]
+    for message in last.run.warnings:
+        warnings.warn(message, PhysicsWarning, stacklevel=1)
+    if ladder.converged:
+        print(f"Settled to {options.tolerance:g} at N_o = {last.norbs}.")
+    else:
+        print(
+            f"Did not settle to {options.tolerance:g} by N_o = {last.norbs}. "
+            "Raise --max-norbs, or use the exact solver."
+        )
+    return 0 if ladder.converged else 1
+
+
+def scan(options: Namespace) -> int:
+    from ..jobs.scan import TABLE
+    from .values import variation
+
+    vary = dict(map(variation, options.vary))
+    if len(vary) < len(options.vary):
+        raise ValueError("--vary names one key twice: give all its values in one list")
+    result = tdrnot.scan(
+        options.job,
+        vary,
+        options.out,
+        workers=options.workers,
+        scheduler=options.scheduler,
+        progress=not options.quiet,
+    )
+    for point in result.failed:
+        print(f"tdrnot: the point {point.values} failed: {point.error}", file=sys.stderr)
+    if warned := sum(bool(row.get("warnings")) for row in result.rows):
+        message = f"{warned} run(s) gave warnings: see the table's column of that name"
+        warnings.warn(message, PhysicsWarning, stacklevel=1)
+    done = len(result.points) - len(result.failed)
+    print(f"Wrote {options.out / TABLE}: {done} of {len(result.points)} points are done")
+    return 1 if result.failed else 0
+
+
+def reproduce(options: Namespace) -> None:
+    from ..reproduce import reproduce as compute
+
+    settings = {"duration": options.duration, "force": options.force}
+    for rows in compute(options.part, options.out, progress=not options.quiet, **settings).values():
+        _print_table(rows)
+        print()
+    print(f"Wrote {options.out}")
+
+
+def cache(options: Namespace) -> None:
+    folder = kernel_cache.directory()
+    if options.action == "clear":
+        print(f"Removed {kernel_cache.clear()} kernel(s) from {folder}")
+        return
+    entries = kernel_cache.entries()
+    print(f"{len(entries)} kernel(s) in {folder}")
+    if entries:
+        _print_table(
+            [{"key": e.key, "kB": e.size // 1000, "compiler": e.compiler} for e in entries]
+        )

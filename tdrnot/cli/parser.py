@@ -1,0 +1,88 @@
+"""The command line's grammar."""
+
+import argparse
+from pathlib import Path
+
+from .._version import __version__
+
+_PANELS = (
+    "dipole norm energy velocity acceleration field entropy populations autocorrelation "
+    "occupations ionization truncation error_bound orbitals response harmonics absorption "
+    "photoelectrons density current pair_density momenta"
+)
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="tdrnot", description="Two laser-driven electrons, in natural orbitals or exactly."
+    )
+    parser.add_argument("--version", action="version", version=f"tdrnot {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, text: str, *flags: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=text, description=text[0].upper() + text[1:] + ".")
+        if "job" in flags:
+            sub.add_argument("job", type=Path, metavar="JOB.toml")
+        if "result" in flags:
+            sub.add_argument("result", type=Path, metavar="RESULT.h5")
+        if "force" in flags:
+            sub.add_argument("--force", action="store_true", help="replace existing files")
+        if "quiet" in flags:
+            sub.add_argument("--quiet", action="store_true", help="show no progress")
+        if "checkpoint" in flags:
+            text = "time between checkpoints (default: 5; longer for large results)"
+            sub.add_argument("--checkpoint", type=float, default=5.0, metavar="SECONDS", help=text)
+        return sub
+
+    sub = command("run", "run a job", "job", "force", "quiet", "checkpoint")
+    sub.add_argument("--out", type=Path, metavar="RESULT.h5", help="default: ./JOB.h5")
+    text = "change a key, as in --set solver.norbs=12; may be repeated"
+    sub.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=text)
+
+    sub = command("resume", "finish or extend a run", "result", "quiet", "checkpoint")
+    sub.add_argument("--until", metavar="TIME", help='a later end, such as 500 or "12 fs"')
+
+    sub = command("plot", "plot results together, or scans", "force")
+    text = "result files, or folders of scans"
+    sub.add_argument("results", type=Path, nargs="+", metavar="RESULT", help=text)
+    text = f"any of: {_PANELS}. For scans, columns of the table."
+    sub.add_argument("--show", nargs="+", metavar="PANEL", help=text)
+    sub.add_argument("--out", type=Path, metavar="IMAGE", help="default: ./RESULT.png")
+
+    command("summary", "say what a result holds", "result")
+
+    sub = command("export", "write a result as CSV", "result", "force")
+    sub.add_argument("--out", type=Path, metavar="FILE.csv", help="default: ./RESULT.csv")
+    sub.add_argument("--solver", choices=("tdrnot", "exact"), help="which of two runs")
+    sub.add_argument(
+        "--quantity", choices=("density", "current"), help="write this against x and t"
+    )
+
+    sub = command("converge", "raise N_o until the observables settle", "job")
+    text = "observables, or double_ionization and its like (default: dipole)"
+    sub.add_argument("--observe", nargs="+", default=["dipole"], metavar="NAME", help=text)
+    text = "on the largest change over time (default: 1e-3)"
+    sub.add_argument("--tolerance", type=float, default=1e-3, help=text)
+    sub.add_argument("--relative", action="store_true", help="divide by the largest value")
+    sub.add_argument("--start", type=int, metavar="N", help="the first N_o (default: the job's)")
+    sub.add_argument("--step", type=int, default=2, metavar="N", help="default: 2")
+    sub.add_argument("--max-norbs", type=int, default=40, metavar="N", help="default: 40")
+
+    sub = command("scan", "run a job over values of its keys", "job", "quiet")
+    text = (
+        "a list, as in solver.norbs=8,12, or FIRST:LAST:COUNT[:log] [UNIT], as in "
+        '"field.intensity=1e14:1e15:5:log W/cm2"; repeat it for every combination'
+    )
+    sub.add_argument("--vary", action="append", required=True, metavar="KEY=VALUES", help=text)
+    sub.add_argument("--out", type=Path, required=True, metavar="DIR", help="for points and table")
+    sub.add_argument("--workers", type=int, help="local processes (default: fill the cores)")
+    sub.add_argument("--scheduler", metavar="ADDRESS", help="use this Dask cluster")
+
+    sub = command("reproduce", "compute the paper's table and figures", "force", "quiet")
+    sub.add_argument("part", choices=("table1", "response", "rabi", "all"))
+    sub.add_argument("--out", type=Path, required=True, metavar="DIR")
+    sub.add_argument("--duration", type=float, metavar="T", help="shorten the runs, for a trial")
+
+    sub = command("cache", "list or clear the compiled kernels")
+    sub.add_argument("action", choices=("list", "clear"), nargs="?", default="list")
+    return parser

@@ -1,0 +1,1 @@
+"""Job files: read them, run them, and run them over many values."""

@@ -1,0 +1,131 @@
+"""Turn a job's settings into the library's objects."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import reduce
+from operator import add
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from .. import _checks as check
+from .. import models, pulses
+from .._checks import Reals
+from ..grid import Grid
+from ..system import Absorber, System
+from . import formula
+from .schema import Curve, FieldSection, Settings, TimesSection
+
+MAX_TIMES = 10**7
+
+#: Returns the rows of the table under a key, given the kinds of its two columns.
+Tables = Callable[[str, Curve, tuple[str, str]], Reals]
+
+
+@contextmanager
+def under(key: str) -> Iterator[None]:
+    """Put the key in front of any complaint."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{key}: {error}") from None
+
+
+def _profile(settings: Settings, name: str, points: Reals, tables: Tables) -> Any:
+    curve, variable = getattr(settings.system, name), "x" if name == "potential" else "r"
+    with under(f"system.{name}"):
+        if curve is None:
+            raise ValueError('a custom model needs it: give a formula, or { table = "FILE" }')
+        if curve.formula is not None:
+            return formula.parse(curve.formula, variable, settings.system.constants)
+        rows = tables(f"system.{name}", curve, ("length", "energy"))
+        with under(curve.table):
+            check.covers(rows[:, 0], points[0], points[-1], variable, "the grid")
+        return CubicSpline(*rows.T)(points)
+
+
+def system(settings: Settings, tables: Tables) -> System:
+    with under("grid"):
+        grid = Grid(**vars(settings.grid))
+    absorber, section = None, settings.system
+    if settings.absorber:
+        with under("absorber"):
+            absorber = Absorber(**vars(settings.absorber))
+            absorber.on(grid)
+    if section.model == "custom":
+        potential = _profile(settings, "potential", grid.x, tables)
+        interaction = _profile(settings, "interaction", grid.x - grid.x[0], tables)
+        with under("system"):
+            return System(grid, potential, interaction, absorber)
+    with under("system"):
+        if section.model == "molecule":
+            section.one_of("positions")
+        options = {key: getattr(section, key) for key in section.VARIANTS[section.model].split()}
+        built: System = getattr(models, section.model)(grid, absorber, **options)
+        return built
+
+
+def _custom_pulse(key: str, section: FieldSection, tables: Tables) -> pulses.Pulse:
+    name = section.one_of("vector_potential", "electric")
+    curve = getattr(section, name)
+    with under(name):
+        if curve.formula is not None:
+            return pulses.Custom(**{name: formula.parse(curve.formula, "t", section.constants)})
+        kind = "field" if name == "electric" else "vector potential"
+        rows = tables(f"{key}.{name}", curve, ("time", kind))
+        return pulses.Table(rows[:, 0], **{name: rows[:, 1]})
+
+
+def _pulse(key: str, section: FieldSection, tables: Tables) -> pulses.Pulse:
+    def required(name: str) -> float:
+        return float(getattr(section, section.one_of(name)))
+
+    if section.shape == "custom":
+        return _custom_pulse(key, section, tables)
+    if section.shape == "kick":
+        return pulses.Kick(required("amplitude"), section.delay)
+    section.one_of("frequency", "wavelength")
+    frequency, strength = (
+        section.carrier or 0.0,
+        section.one_of("amplitude", "peak_field", "intensity"),
+    )
+    size = math.sqrt(required(strength)) if strength == "intensity" else required(strength)
+    wave = (size if strength == "amplitude" else size / frequency, frequency)
+    timing = {"phase": section.phase, "delay": section.delay}
+    if section.shape == "sin2":
+        return pulses.Sin2(*wave, required("duration"), **timing)
+    if section.shape == "gaussian":
+        return pulses.Gaussian(*wave, required("fwhm"), **timing)
+    duration = math.inf if section.duration is None else section.duration
+    return pulses.FlatTop(*wave, required("ramp"), duration, section.ramp_down, **timing)
+
+
+def _times(section: TimesSection, pulses_end: float) -> Reals:
+    end = pulses_end if section.end is None else section.end
+    if not section.start < end < math.inf:
+        raise ValueError(f"give an end that is later than the start, {section.start:g}")
+    steps = (end - section.start) / section.step
+    if steps > MAX_TIMES:
+        raise ValueError(f"{steps:.3g} times are over the limit of {MAX_TIMES:,}: raise step")
+    # Whole steps, so that an extended run has the same times and a spectrum has even ones.
+    count = max(math.ceil(steps - 1e-6), 1)
+    return check.increasing("times", section.start + section.step * np.arange(count + 1.0))
+
+
+def drive(settings: Settings, tables: Tables) -> tuple[pulses.Pulse | None, Reals]:
+    """The sum of the pulses, and the times to record."""
+    parts = {}
+    for index, section in enumerate(settings.field, start=1):
+        with under(key := f"field.{index}"):
+            parts[key] = _pulse(key, section, tables)
+    pulse = reduce(add, parts.values()) if parts else None
+    with under("times"):
+        times = _times(settings.times, pulse.end if pulse else math.inf)
+    for (key, part), section in zip(parts.items(), settings.field, strict=True):
+        if isinstance(part, pulses.Table):
+            curve = section.vector_potential or section.electric
+            with under(f"{key}: {curve and curve.table}"):
+                part.field(settings.solver.gauge, times[0], times[-1])
+    return pulse, times

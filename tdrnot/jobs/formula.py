@@ -1,0 +1,93 @@
+"""Formulas from job files. They are read as arithmetic, and never run as code."""
+
+import ast
+import warnings
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy.special import erf
+
+from .._checks import suggestion
+from .text import FORTRAN_EXPONENT
+
+MAX_LENGTH = 2000
+_MAX_DEPTH = 150
+
+Function = Callable[[Any], Any]
+
+_UNARY = "sin cos tan arcsin arccos arctan sinh cosh tanh exp log log10 sqrt abs sign floor"
+#: Each with the number of its arguments.
+_FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {
+    **{name: (getattr(np, name), 1) for name in _UNARY.split()},
+    "erf": (erf, 1),
+    "step": (lambda x: np.heaviside(x, 1), 1),
+    "min": (np.minimum, 2),
+    "max": (np.maximum, 2),
+}
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: np.add,
+    ast.Sub: np.subtract,
+    ast.Mult: np.multiply,
+    ast.Div: np.divide,
+    ast.Pow: np.power,
+    ast.USub: np.negative,
+    ast.UAdd: np.positive,
+}
+
+
+def parse(text: str, variable: str, constants: Mapping[str, float] | None = None) -> Function:
+    """The formula as a function of its one variable, for numbers or arrays."""
+    if len(text) > MAX_LENGTH:
+        raise ValueError(f"the formula is longer than {MAX_LENGTH} characters: use a table")
+    source = FORTRAN_EXPONENT.sub(r"\1e", " ".join(text.lower().replace("^", "**").split()))
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(source, mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        raise ValueError(
+            f"cannot read the formula {text!r}: check its brackets, and write products with *"
+        ) from None
+    if variable in (constants or {}):
+        raise ValueError(f"{variable} is the formula's variable: give the constant another name")
+    function = _build(tree, variable, {"pi": np.pi, "e": np.e, **(constants or {})}, 0)
+
+    def evaluate(value: Any) -> Any:
+        with np.errstate(all="ignore"):  # Whoever samples it reports what is not finite.
+            return function(value)
+
+    return evaluate
+
+
+def _build(node: ast.expr, variable: str, constants: Mapping[str, float], depth: int) -> Function:
+    def call(function: Callable[..., Any], *operands: ast.expr) -> Function:
+        parts = [_build(operand, variable, constants, depth + 1) for operand in operands]
+        return lambda value: function(*[part(value) for part in parts])
+
+    if depth > _MAX_DEPTH:
+        raise ValueError(f"the formula is nested over {_MAX_DEPTH} deep: use a table")
+    match node:
+        case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
+            real = float(str(number))
+            return lambda _: real
+        case ast.Name(id=name) if name == variable:
+            return lambda value: value
+        case ast.Name(id=name) if name in constants:
+            return lambda _: constants[name]
+        case ast.Name(id=name):
+            raise ValueError(f"unknown name {name!r}: {suggestion(name, [variable, *constants])}")
+        case ast.BinOp(left=left, op=operator, right=right) if type(operator) in _OPERATORS:
+            return call(_OPERATORS[type(operator)], left, right)
+        case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _OPERATORS:
+            return call(_OPERATORS[type(sign)], operand)
+        case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
+            if name not in _FUNCTIONS:
+                raise ValueError(f"unknown function {name!r}: {suggestion(name, _FUNCTIONS)}")
+            function, count = _FUNCTIONS[name]
+            if len(arguments) != count:
+                raise ValueError(f"{name} takes {count} argument(s); decimals need a point")
+            return call(function, *arguments)
+    raise ValueError(
+        f"{ast.unparse(node)!r} is not mathematics: a formula holds numbers with decimal points, "
+        f"{variable}, constants, + - * / ^ and functions such as sqrt"
+    )

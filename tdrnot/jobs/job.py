@@ -1,0 +1,183 @@
+"""A job: everything that defines a run, checked and independent of any file."""
+
+import copy
+import hashlib
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, Self
+
+from .. import _checks as check
+from .. import exact, memory, results
+from .._checks import Reals
+from ..observables.yields import check_radius
+from ..safety import Watch
+from ..state import State
+from . import assemble, schema
+from .assemble import under
+from .document import Document, lower_keys, read_document
+from .table import read_table
+
+#: The most that the observables of one solver may take up.
+MAX_RECORDED_BYTES = 4 * 10**9
+
+
+class Job:
+    """A checked job, from a dictionary with the keys of a job file.
+
+    Tables and a stored state are read at once, from paths relative to ``folder``.
+
+    Attributes
+    ----------
+    system, field, times
+        What the job describes, as the library's objects.
+    settings
+        Every key, in atomic units and with its default.
+    """
+
+    def __init__(
+        self,
+        document: Mapping[str, Any],
+        folder: str | os.PathLike[str] = ".",
+        *,
+        _inputs: results.JobRecord | None = None,
+    ) -> None:
+        self.document: Document = lower_keys(dict(document))
+        if isinstance(self.document.get("field"), dict):
+            self.document["field"] = [self.document["field"]]
+        self.folder = Path(folder)
+        self._text = _inputs.text if _inputs else ""
+        self._tables = dict(_inputs.tables) if _inputs else {}
+        self.stored_state = _inputs.state if _inputs else None
+        self.settings = settings = schema.validate(self.document)
+        self.system = assemble.system(settings, self._table)
+        pulse, self.times = assemble.drive(settings, self._table)
+        with under("field"):
+            gauge = settings.solver.gauge
+            self.field = pulse.field(gauge, self.times[0], self.times[-1]) if pulse else None
+            self.early_warnings = Watch(self.system, self.field, self.times).messages([])
+        if settings.initial.state == "stored":
+            with under("initial.file"):
+                self.stored_state = self.stored_state or self._read_state()
+                self.stored_state._require(self.system.grid, settings.solver.spin, "the state")
+        self._check_sizes()
+
+    @classmethod
+    def read(cls, path: str | os.PathLike[str]) -> Self:
+        """The job in a TOML file."""
+        document, text = read_document(Path(path))
+        with under(str(path)):
+            return cls(document, Path(path).parent, _inputs=results.JobRecord({}, text, {}, None))
+
+    @classmethod
+    def from_result(cls, path: str | os.PathLike[str]) -> Self:
+        """The job that a result holds."""
+        record = results.read(path).job
+        if record is None:
+            raise ValueError(f"{path} holds no job, only a run: start a job from its final state")
+        with under(str(path)):
+            return cls(record.document, _inputs=record)
+
+    def with_values(self, values: Mapping[str, Any]) -> Self:
+        """A copy with other values, by keys such as "solver.norbs" or "field.2.delay"."""
+        document, tables, state = (
+            copy.deepcopy(self.document),
+            dict(self._tables),
+            self.stored_state,
+        )
+        for key, value in values.items():
+            place = _assign(document, key, value)
+            tables = {k: v for k, v in tables.items() if not _overlap(k, place)}
+            state = None if _overlap("initial", place) else state
+        record = results.JobRecord({}, self._text, tables, state)
+        return type(self)(document, self.folder, _inputs=record)
+
+    @property
+    def solvers(self) -> tuple[str, ...]:
+        method = self.settings.solver.method
+        return ("tdrnot", "exact") if method == "both" else (method,)
+
+    @property
+    def record(self) -> results.JobRecord:
+        """What a result stores."""
+        return results.JobRecord(self.document, self._text, self._tables, self.stored_state)
+
+    @property
+    def digest(self) -> str:
+        """A name that differs between any two jobs with different input."""
+        digest = hashlib.sha256(json.dumps(self.settings.model_dump(), sort_keys=True).encode())
+        for _, table in sorted(self._tables.items()):
+            digest.update(table.tobytes())
+        if self.stored_state:
+            digest.update(self.stored_state._rows.tobytes())
+        return digest.hexdigest()[:12]
+
+    def _path(self, name: str) -> Path:
+        return self.folder / Path(name.replace("\\", "/")).expanduser()
+
+    def _table(self, key: str, curve: schema.Curve, kinds: tuple[str, str]) -> Reals:
+        if key not in self._tables:
+            path = self._path(curve.table or "")
+            self._tables[key] = read_table(path, kinds, curve.columns, curve.units)
+        return self._tables[key]
+
+    def _read_state(self) -> State:
+        initial = self.settings.initial
+        initial.one_of("file")
+        return results.load(self._path(initial.file or ""), initial.solver).final
+
+    def _check_sizes(self) -> None:
+        solver, observe, points = (
+            self.settings.solver,
+            self.settings.observe,
+            self.system.grid.points,
+        )
+        with under("solver"):
+            if "tdrnot" in self.solvers:
+                count = check.orbital_count(solver.norbs, solver.spin, points)
+                memory.require(500 * count * points, "the orbitals", "lower norbs or points")
+            if "exact" in self.solvers:
+                exact.require_memory(points)
+        if "ionization" in observe.quantities:
+            with under("observe.radius"):
+                check_radius(observe.radius, self.system)
+        fields = len({"density", "current"}.intersection(observe.quantities))
+        size = 8 * len(self.times) * (fields * points + max(solver.norbs, 16) + 20)
+        if size > MAX_RECORDED_BYTES:
+            raise ValueError(
+                f"times.step: the result would take {size / 1e9:.1f} GB, over the limit of "
+                f"{MAX_RECORDED_BYTES / 1e9:g} GB: raise it, or observe no density or current"
+            )
+
+
+def _overlap(first: str, second: str) -> bool:
+    """Whether one dotted key lies within the other."""
+    return f"{first}.".startswith(f"{second}.") or f"{second}.".startswith(f"{first}.")
+
+
+def _assign(document: Document, key: str, value: Any) -> str:
+    """Set a dotted key, and return it with any list position filled in."""
+    parts = key.strip().lower().split(".")
+    walked: list[str] = []
+    if parts[0] == "field" and "field" not in document:
+        raise ValueError(f"{key}: the job has no [[field]] to change")
+    container: Any = document
+    while True:
+        part: Any = parts.pop(0)
+        if isinstance(container, list):
+            if not part.isdigit() and len(container) == 1:
+                part, parts = "1", [part, *parts]
+            if not (part.isdigit() and 1 <= int(part) <= len(container)):
+                example = ".".join([*walked, "1", *([] if part.isdigit() else [part]), *parts])
+                raise ValueError(f"{key}: say which, from 1 to {len(container)}, as in {example}")
+        elif not isinstance(container, dict):
+            raise ValueError(f"{key}: {'.'.join(walked)} is one value, with no keys within it")
+        walked.append(part)
+        index = int(part) - 1 if isinstance(container, list) else part
+        if not parts:
+            container[index] = value
+            return ".".join(walked)
+        container = (
+            container[index] if isinstance(container, list) else container.setdefault(index, {})
+        )

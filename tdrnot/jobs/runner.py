@@ -1,0 +1,151 @@
+"""Run a job, with checkpoints from which it can go on."""
+
+import os
+import time
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from .. import _checks as check
+from .. import files, observables, results
+from ..errors import Interrupted, PropagationError
+from ..exact import ExactSolver
+from ..progress import progress_bar
+from ..propagation import Propagator
+from ..run import Run
+from ..solver import Solver
+from ..state import OrbitalState, State
+from . import units
+from .job import Job
+from .stationary import bound_states
+
+#: Seconds between checkpoints. It stretches so that writing takes at most 2% of the time.
+CHECKPOINT_INTERVAL = 5.0
+
+
+class _Runner:
+    def __init__(
+        self, job: Job, path: Path | None, runs: dict[str, results.RunRecord], interval: float
+    ) -> None:
+        self.job, self.path, self.runs, self.interval = job, path, runs, interval
+        self.due = time.monotonic() + interval
+
+    def solver(self, name: str) -> Propagator[Any]:
+        section = self.job.settings.solver
+        if name == "exact":
+            return ExactSolver(self.job.system, section.spin)
+        options = section.model_dump(exclude={"method", "gauge", "tolerance"})
+        return Solver(self.job.system, **options)
+
+    @cached_property
+    def levels(self) -> list[OrbitalState]:
+        settings = self.job.settings
+        start = [settings.initial.level] if settings.initial.state == "excited" else []
+        highest = max([*start, *settings.observe.populations])
+        return bound_states(self.job.system, settings.solver.spin, highest + 1)
+
+    def initial_state(self, solver: Propagator[Any]) -> State:
+        initial = self.job.settings.initial
+        if initial.state == "excited":
+            return self.levels[initial.level]
+        return self.job.stored_state or solver.ground_state()
+
+    def observed(self) -> list[str | observables.Observable]:
+        section = self.job.settings.observe
+        chosen: list[str | observables.Observable] = ["field"]
+        for name in section.quantities:
+            chosen.append(observables.ionization(section.radius) if name == "ionization" else name)
+        if section.populations:
+            chosen.append(observables.populations([self.levels[k] for k in section.populations]))
+        return chosen
+
+    def keep(self, name: str, initial: State, run: Run) -> None:
+        settings = self.job.settings
+        carrier = next(filter(None, (pulse.carrier for pulse in settings.field)), None)
+        run.info |= {"frequency": carrier, "radius": settings.observe.radius}
+        run.info["complete"] = len(run.t) == len(self.job.times)
+        self.runs[name] = results.RunRecord(run, initial)
+        if self.path:
+            began = time.monotonic()
+            results.write(self.path, results.Result(self.job.record, self.runs), force=True)
+            self.due = time.monotonic() + max(self.interval, 50 * (time.monotonic() - began))
+
+    def finish(self, name: str, show_progress: bool) -> None:
+        job, earlier = self.job, self.runs.get(name)
+        if earlier and len(earlier.run.t) == len(job.times):
+            return
+        solver = self.solver(name)
+        initial = earlier.initial if earlier and earlier.initial else self.initial_state(solver)
+        label = f"N_o = {job.settings.solver.norbs}" if name == "tdrnot" else name
+        reached = earlier.run.final_time if earlier else job.times[0]
+        with progress_bar(label, job.times[0], job.times[-1], show_progress, reached) as report:
+
+            def progress(t: float, so_far: Callable[[], Run]) -> None:
+                report(t)
+                if self.path and time.monotonic() >= self.due:
+                    self.keep(name, initial, so_far())
+
+            try:
+                run = solver.propagate(
+                    initial,
+                    job.field,
+                    job.times,
+                    self.observed(),
+                    tolerance=job.settings.solver.tolerance,
+                    progress=progress,
+                    resume=earlier.run if earlier else None,
+                )
+            except (PropagationError, Interrupted) as error:
+                if error.run:
+                    self.keep(name, initial, error.run)
+                raise
+        self.keep(name, initial, run)
+
+    def finish_all(self, show_progress: bool) -> dict[str, Run]:
+        for name in self.job.solvers:
+            self.finish(name, show_progress)
+        return {name: self.runs[name].run for name in self.job.solvers}
+
+
+def run_job(
+    job: Job | str | os.PathLike[str],
+    out: str | os.PathLike[str] | None = None,
+    *,
+    force: bool = False,
+    checkpoint: float = CHECKPOINT_INTERVAL,
+    progress: bool = False,
+) -> dict[str, Run]:
+    """Run a job or a job file. Returns the runs by solver: "tdrnot", "exact" or both.
+
+    The result ``out`` is written at once, every ``checkpoint`` seconds, and when the run ends or
+    is interrupted. An existing file is replaced only with ``force``.
+    """
+    check.number("checkpoint", checkpoint, least=0)
+    job = job if isinstance(job, Job) else Job.read(job)
+    path = None if out is None else Path(out)
+    if path:
+        results.write(path, results.Result(job.record, {}), force)
+    return _Runner(job, path, {}, checkpoint).finish_all(progress)
+
+
+def resume(
+    path: str | os.PathLike[str],
+    until: float | str | None = None,
+    *,
+    checkpoint: float = CHECKPOINT_INTERVAL,
+    progress: bool = False,
+) -> dict[str, Run]:
+    """Finish the job in a result. ``until`` extends it to a later end, such as 500 or "12 fs"."""
+    check.number("checkpoint", checkpoint, least=0)
+    job, runs = Job.from_result(path), results.read(path).runs
+    files.remove_leftovers(Path(path))
+    if until is not None:
+        units.split(until)
+        planned, job = job.times[-1], job.with_values({"times.end": until})
+        if job.times[-1] < planned:
+            raise ValueError(f"until must not be earlier than the job's end, t = {planned:g}")
+        for record in runs.values():
+            record.run.info["complete"] = len(record.run.t) == len(job.times)
+        results.write(Path(path), results.Result(job.record, runs), force=True)
+    return _Runner(job, Path(path), runs, checkpoint).finish_all(progress)

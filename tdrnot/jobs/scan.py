@@ -1,0 +1,129 @@
+"""Run a job over values of its keys.
+
+Each point is a result file named after its input, so a second scan finds what is done and
+resumes what is not.
+"""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from .. import _checks as check
+from .. import export, files, results
+from ..progress import progress_bar
+from ..solver import usable_cores
+from . import workers as pools
+from .job import Job
+
+MAX_POINTS = 10_000
+TABLE = "scan.csv"
+
+
+@dataclass(frozen=True)
+class Point:
+    """One combination of values. ``error`` says why it has no complete result."""
+
+    values: dict[str, Any]
+    path: Path | None
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Scan:
+    """The points, and the table of their final values: one row for each point and solver."""
+
+    points: list[Point]
+    rows: list[dict[str, Any]]
+
+    @property
+    def failed(self) -> list[Point]:
+        return [point for point in self.points if point.error]
+
+
+def _is_complete(path: Path, job: Job) -> bool:
+    """Whether the point is done. If it has no readable file, it gets one with the job alone."""
+    try:
+        runs = results.read(path).runs
+    except ValueError:
+        if path.exists():
+            path.replace(path.with_suffix(".damaged"))
+        results.write(path, results.Result(job.record, {}), force=False)
+        return False
+    return all(name in runs and runs[name].run.info["complete"] for name in job.solvers)
+
+
+def _rows(point: Point) -> list[dict[str, Any]]:
+    file = point.path.name if point.path else ""
+    if point.error or not point.path:
+        return [point.values | {"solver": "", "status": f"failed: {point.error}", "file": file}]
+    rows = []
+    for name, record in results.read(point.path).runs.items():
+        run = record.run
+        row = point.values | {"solver": name, "status": "done", "file": file}
+        row |= {column: float(values[-1]) for column, values in export.columns(run).items()}
+        rows.append(row | {"seconds": run.info["seconds"], "warnings": " ".join(run.warnings)})
+    return rows
+
+
+def scan(
+    job: Job | str | os.PathLike[str],
+    vary: Mapping[str, Sequence[Any]],
+    out: str | os.PathLike[str],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> Scan:
+    """Run every combination of the values in ``vary``, and gather ``out``/scan.csv.
+
+    Parameters
+    ----------
+    vary
+        Values by dotted key, as in ``{"field.intensity": ["1e14 W/cm2", "2e14 W/cm2"]}``.
+    workers
+        Local processes. By default they fill the cores, given the job's threads.
+    scheduler
+        The address of a Dask scheduler, whose workers then run the points. They need tdrnot and
+        a compiler, but no shared file system.
+    """
+    job, folder = job if isinstance(job, Job) else Job.read(job), Path(out)
+    if not 0 < prod(map(len, vary.values())) <= MAX_POINTS or not vary:
+        raise ValueError(f"vary must give from 1 to {MAX_POINTS:,} combinations of values")
+    if workers is not None:
+        check.integer("workers", workers, 1, 4096)
+    points, jobs, threads = [], {}, 1
+    for combination in product(*vary.values()):
+        plain = [value.item() if hasattr(value, "item") else value for value in combination]
+        values = dict(zip(vary, plain, strict=True))
+        try:
+            varied = job.with_values(values)
+        except ValueError as error:
+            points.append(Point(values, None, str(error)))
+            continue
+        jobs[path := folder / f"point-{varied.digest}.h5"] = varied
+        threads = max(threads, varied.settings.solver.threads)
+        points.append(Point(values, path))
+    if not jobs:
+        raise ValueError(points[0].error)
+    if (folder / TABLE).exists() and not any(folder.glob("point-*.h5")):
+        raise ValueError(f"{folder / TABLE} is not a scan's own table: choose another folder")
+    files.make_folder(folder)
+    missing = [path for path, varied in jobs.items() if not _is_complete(path, varied)]
+    if scheduler and missing:
+        outcomes = pools.on_cluster(missing, scheduler)
+    else:
+        outcomes = pools.locally(missing, workers or max(usable_cores() // threads, 1))
+    errors = {}
+    done = len(jobs) - len(missing)
+    with progress_bar("points", 0, len(jobs), progress, done, unit="") as report:
+        for count, (path, problem) in enumerate(outcomes, start=done + 1):
+            errors[path] = problem
+            report(count)
+    points = [Point(p.values, p.path, errors.get(p.path)) if p.path else p for p in points]
+    rows = [row for point in points for row in _rows(point)]
+    export.write_rows(folder / TABLE, rows, force=True)
+    return Scan(points, rows)

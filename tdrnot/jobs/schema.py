@@ -1,0 +1,290 @@
+"""The keys of a job file, their units and their defaults. docs/jobs.md describes each."""
+
+import math
+from collections.abc import Collection
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from .. import _checks as check
+from ..grid import SCHEMES
+from ..observables import BY_NAME
+from ..observables.yields import DEFAULT_RADIUS
+from ..orbital_motion import FORMS
+from ..propagation import DEFAULT_TOLERANCE
+from ..pulses import GAUGES
+from ..solver import CONVENTIONS, INTEGRATORS
+from . import units
+
+
+def _unit(kind: str) -> BeforeValidator:
+    def convert(value: object, info: ValidationInfo) -> float:
+        # Cycles are a pulse's own, and else those of the first pulse that has a carrier.
+        pulses = [info.data, *(vars(pulse) for pulse in (info.context or {}).get("pulses", []))]
+        carrier = next(filter(None, map(_carrier, pulses)), None)
+        return units.quantity(value, kind, 2 * math.pi / carrier if carrier else None)
+
+    return BeforeValidator(convert)
+
+
+def _carrier(pulse: dict[str, Any]) -> float | None:
+    wavelength = (pulse or {}).get("wavelength")
+    return units.photon_energy(wavelength) if wavelength else (pulse or {}).get("frequency")
+
+
+def _word(name: str, known: Collection[str]) -> BeforeValidator:
+    def convert(value: object) -> str:
+        word = str(value).strip().lower().replace("-", "_").replace(" ", "_")
+        return check.choice(name, word.replace("isation", "ization").replace("²", "2"), known)
+
+    return BeforeValidator(convert)
+
+
+def _whole(value: object) -> int:
+    number = units.quantity(value, "number")
+    if not number.is_integer():
+        raise ValueError(f"{value!r} must be a whole number")
+    return int(number)
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list) else [value]
+
+
+Number = Annotated[float, _unit("number")]
+Whole = Annotated[int, BeforeValidator(_whole)]
+Length = Annotated[float, _unit("length")]
+Time = Annotated[float, _unit("time")]
+Frequency = Annotated[float, _unit("frequency"), Field(gt=0)]
+Column = Annotated[Whole, Field(ge=1)]
+
+
+class Section(BaseModel):
+    #: For a section with variants: the key that selects one, and the further keys of each.
+    SELECTOR: ClassVar[str] = ""
+    VARIANTS: ClassVar[dict[str, str]] = {}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, values: object) -> object:
+        if not isinstance(values, dict):
+            raise ValueError(f"it must be a table with keys such as {', '.join(cls.model_fields)}")
+        for key in values:
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key {key!r}: {cls._advice(key)}")
+        return values
+
+    @classmethod
+    def _advice(cls, key: str) -> str:
+        homes = [name for name, section in SECTIONS.items() if key in section.model_fields]
+        return (
+            f"it belongs under [{homes[0]}]" if homes else check.suggestion(key, cls.model_fields)
+        )
+
+    @model_validator(mode="after")
+    def _keys_of_variant(self) -> Self:
+        if self.SELECTOR:
+            variant = getattr(self, self.SELECTOR)
+            allowed = self.VARIANTS[variant].split()
+            for key in sorted(self.model_fields_set - {self.SELECTOR, *allowed}):
+                raise ValueError(
+                    f'{key} does not apply to {self.SELECTOR} = "{variant}", which takes '
+                    f"{', '.join(allowed) or 'no other key'}: remove it, or set {self.SELECTOR}"
+                )
+        return self
+
+    def one_of(self, *keys: str) -> str:
+        """The one key among these that is given."""
+        given = [key for key in keys if getattr(self, key) is not None]
+        if len(given) != 1:
+            raise ValueError(f"give {'exactly one of ' * (len(keys) > 1)}{', '.join(keys)}")
+        return given[0]
+
+
+class Curve(Section):
+    """A formula, written as plain text, or a table."""
+
+    formula: str | None = None
+    table: str | None = None
+    columns: tuple[Column, Column] | None = None
+    units: tuple[str, str] | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if self.one_of("formula", "table") == "formula" and (self.columns or self.units):
+            raise ValueError("columns and units apply to a table; formulas are in atomic units")
+        return self
+
+
+def _curve(value: object) -> object:
+    return {"formula": str(value)} if isinstance(value, str | int | float) else value
+
+
+CurveKey = Annotated[Curve | None, BeforeValidator(_curve)]
+
+_MODELS = {
+    "helium": "charge softening",
+    "molecule": "positions charges softening",
+    "moshinsky": "frequency coupling",
+    "custom": "potential interaction constants",
+}
+
+
+class SystemSection(Section):
+    SELECTOR, VARIANTS = "model", _MODELS
+    model: Annotated[str, _word("model", _MODELS)] = "helium"
+    charge: Number = 2.0
+    softening: Length = 1.0
+    positions: list[Length] | None = None
+    charges: list[Number] | None = None
+    frequency: Frequency = 1.0
+    coupling: Number = 1.0
+    potential: CurveKey = None
+    interaction: CurveKey = Curve(formula="1 / sqrt(r^2 + 1)")
+    constants: dict[str, Number] = {}
+
+
+class GridSection(Section):
+    points: Whole = 401
+    spacing: Length = 0.4
+    scheme: Annotated[str, _word("scheme", SCHEMES)] = "numerov"
+
+
+class AbsorberSection(Section):
+    start: Length
+    strength: Annotated[float, _unit("energy")] = 0.5
+
+
+class SolverSection(Section):
+    method: Annotated[str, _word("method", ("tdrnot", "exact", "both"))] = "tdrnot"
+    norbs: Whole = 8
+    spin: Annotated[str, _word("spin", check.EXCHANGE)] = "singlet"
+    gauge: Annotated[str, _word("gauge", GAUGES)] = "velocity"
+    tolerance: Annotated[Number, Field(ge=1e-14, le=1e-2)] = DEFAULT_TOLERANCE
+    threads: Annotated[Whole, Field(ge=1, le=256)] = 1
+    convention: Annotated[str, _word("convention", CONVENTIONS)] = "pino"
+    form: Annotated[str, _word("form", FORMS)] = "auto"
+    integrator: Annotated[str, _word("integrator", INTEGRATORS)] = "auto"
+
+
+_STATES = {"ground": "", "excited": "level", "stored": "file solver"}
+Level = Annotated[Whole, Field(ge=0, le=99)]
+
+
+class InitialSection(Section):
+    SELECTOR, VARIANTS = "state", _STATES
+    state: Annotated[str, _word("state", _STATES)] = "ground"
+    level: Level = 1
+    file: str | None = None
+    solver: Annotated[str, _word("solver", ("tdrnot", "exact"))] | None = None
+
+
+_WAVE = "frequency wavelength amplitude peak_field intensity phase delay"
+_SHAPES = {
+    "sin2": f"{_WAVE} duration",
+    "gaussian": f"{_WAVE} fwhm",
+    "flat_top": f"{_WAVE} ramp ramp_down duration",
+    "kick": "amplitude delay",
+    "custom": "vector_potential electric constants",
+}
+
+
+class FieldSection(Section):
+    SELECTOR, VARIANTS = "shape", _SHAPES
+    shape: Annotated[str, _word("shape", _SHAPES)]
+    frequency: Frequency | None = None
+    wavelength: Annotated[Length, Field(gt=0)] | None = None
+    amplitude: Annotated[float, _unit("vector potential")] | None = None
+    peak_field: Annotated[float, _unit("field")] | None = None
+    intensity: Annotated[float, _unit("intensity"), Field(ge=0)] | None = None
+    phase: Annotated[float, _unit("angle")] = 0.0
+    delay: Time = 0.0
+    duration: Time | None = None
+    fwhm: Time | None = None
+    ramp: Time | None = None
+    ramp_down: Time | None = None
+    vector_potential: CurveKey = None
+    electric: CurveKey = None
+    constants: dict[str, Number] = {}
+
+    @property
+    def carrier(self) -> float | None:
+        """The angular frequency."""
+        return _carrier(vars(self))
+
+
+class TimesSection(Section):
+    start: Time = 0.0
+    end: Time | None = None
+    step: Annotated[Time, Field(gt=0)] = 0.5
+
+
+class ObserveSection(Section):
+    quantities: Annotated[
+        list[Annotated[str, _word("observable", BY_NAME)]], BeforeValidator(_listed)
+    ] = ["occupations"]
+    radius: Annotated[Length, Field(gt=0)] = DEFAULT_RADIUS
+    populations: Annotated[list[Level], BeforeValidator(_listed)] = []
+
+
+SECTIONS: dict[str, type[Section]] = {
+    "system": SystemSection,
+    "grid": GridSection,
+    "absorber": AbsorberSection,
+    "solver": SolverSection,
+    "initial": InitialSection,
+    "field": FieldSection,
+    "times": TimesSection,
+    "observe": ObserveSection,
+}
+
+
+class Settings(Section):
+    """A whole job, in atomic units."""
+
+    system: SystemSection = SystemSection()
+    grid: GridSection = GridSection()
+    absorber: AbsorberSection | None = None
+    solver: SolverSection = SolverSection()
+    initial: InitialSection = InitialSection()
+    field: Annotated[list[FieldSection], BeforeValidator(_listed), Field(max_length=100)] = []
+    times: TimesSection = TimesSection()
+    observe: ObserveSection = ObserveSection()
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_carriers(cls, values: Any, handler: Any, info: ValidationInfo) -> Any:
+        """Read the carriers first, so that any time can be given in cycles."""
+        if info.context is not None and isinstance(values, dict):
+            keys = ("shape", "frequency", "wavelength")
+            for pulse in values.get("field", []):
+                try:
+                    carrier = {key: pulse[key] for key in keys if key in pulse}
+                    info.context["pulses"].append(FieldSection.model_validate(carrier))
+                except (ValidationError, TypeError):
+                    continue  # The full reading reports it.
+        return handler(values)
+
+
+def validate(document: dict[str, Any]) -> Settings:
+    """The settings, or a `ValueError` that names each bad key. Pulses count from 1."""
+    try:
+        return Settings.model_validate(document, context={"pulses": []})
+    except ValidationError as error:
+        problems = []
+        for problem in error.errors()[:10]:
+            key = ".".join(str(p + 1 if isinstance(p, int) else p) for p in problem["loc"])
+            message = (
+                problem["msg"].removeprefix("Value error, ").replace("Input should", "it must")
+            )
+            if problem["type"] == "missing":
+                message = "this key is required: add it"
+            problems.append(f"{key}: {message}" if key else message)
+        raise ValueError("\n  ".join(problems)) from None
