@@ -37,6 +37,7 @@ def pair_density(state: State, limit: float | None = None) -> Distribution:
     """|Ψ(x₁, x₂)|² for |x| ≤ ``limit``. Over the whole box it integrates to the norm."""
     kept = _within(state.grid.x, limit)
     _require_square(len(kept))
+    values: Complexes
     if isinstance(state, OrbitalState):
         values = state._rows[:, kept].T @ state._partners[:, kept]
     else:
@@ -90,6 +91,7 @@ def momentum_distribution(
     kept = order[_within(project.momenta[order], limit)]
     _require_square(len(kept))
     first = project(state._rows)[:, kept].T
+    values: Complexes
     if isinstance(state, OrbitalState):
         values = first @ project(state._partners)[:, kept]
     else:

@@ -3,10 +3,10 @@
 from typing import Any
 
 import numpy as np
-from scipy.linalg import eigh
 
 from ._checks import EXCHANGE, Reals
 from .errors import ConvergenceError
+from .factorization import first_large
 from .propagation import single_blas_thread
 from .state import WaveFunction
 from .system import System
@@ -46,7 +46,7 @@ class _Sector:
     def ritz(self, vectors: Reals) -> tuple[Reals, Reals, Reals]:
         """Energies, states and residuals within the span of orthonormal rows."""
         moved = np.array([self.hamiltonian(vector) for vector in vectors])
-        energies, mixing = eigh(vectors @ moved.T)
+        energies, mixing = np.linalg.eigh(vectors @ moved.T)
         states = mixing.T @ vectors
         residuals = np.linalg.norm(mixing.T @ moved - energies[:, None] * states, axis=1)
         return energies, states, residuals
@@ -60,7 +60,7 @@ def _guesses(sector: _Sector, system: System, count: int) -> Reals:
     x, potential = grid.x[::stride], system.potential[::stride]
     second = np.eye(len(x), k=1) + np.eye(len(x), k=-1) - 2 * np.eye(len(x))
     h = np.diag(potential) - second / (2 * (stride * grid.spacing) ** 2)
-    orbitals = [np.interp(grid.x, x, u) for u in eigh(h, subset_by_index=(0, size - 1))[1].T]
+    orbitals = [np.interp(grid.x, x, u) for u in np.linalg.eigh(h)[1].T[:size]]
     for total in range(2 * size):
         for a in range(max(0, total - size + 1), (total + (sector.exchange > 0) + 1) // 2):
             pairs.append((orbitals[a], orbitals[total - a]))
@@ -104,7 +104,7 @@ def lowest(
         energies, vectors, residuals = sector.ritz(span)
     states = []
     for energy, vector in zip(energies[:count], vectors, strict=False):
-        sign = np.sign(vector[np.abs(vector).argmax()])
+        sign = np.sign(first_large(vector))
         states.append(WaveFunction._scaled(system.grid, spin, sign * sector.array(vector) + 0j))
         states[-1].energy = float(energy)
     if (worst := residuals[:count].max()) > tolerance:

@@ -4,6 +4,8 @@ Orbitals are rows. A factorization is Ψ = Σ_k ξ_k |k, k̄⟩, where k̄ is k 
 partner in the triplet, whose ξ_k̄ is -ξ_k. The |ξ_k| descend.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -91,6 +93,13 @@ def align(
     """The same state, with the phases and pair rotations that come closest to ``reference``."""
     left, _, right = np.linalg.svd(pair_blocks(reference, rows, spin))
     return rotate_pairs(rows, amplitudes, left @ right, spin)
+
+
+def first_large(values: Any) -> Any:
+    """Each row's first large element. Unlike the largest, it is not tied in an odd function."""
+    size = np.abs(values)
+    where = (size > 0.7 * size.max(axis=-1, keepdims=True)).argmax(axis=-1, keepdims=True)
+    return np.take_along_axis(values, where, axis=-1)[..., 0]
 
 
 def leading_singular_values(matrix: Complexes, count: int) -> Reals:

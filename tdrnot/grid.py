@@ -5,20 +5,24 @@ from functools import cached_property
 from math import comb
 
 import numpy as np
-from scipy.linalg import solveh_banded
 
 from . import _checks as check
 from ._checks import Complexes, Reals
 
 SCHEMES = ("numerov", "fd2", "fd4", "fd6", "fd8", "fd10", "fd12")
 MAX_POINTS = 1_000_000
+#: The factor by which solutions of tridiag(1, 4, 1) u = 0 decay from point to point.
+CORNER = 3**0.5 - 2
 
 
 @dataclass(frozen=True)
 class Stencil:
     """T = B⁻¹K and p = -i M⁻¹D, by the weights of K and D at distance 0, 1, 2, ...
 
-    B and M are tridiagonal with ones beside the given diagonal, or else the identity.
+    B and M are tridiagonal with ones beside the given diagonal, or else the identity. Cut off at
+    the walls, M and D would not commute, and p would not be Hermitian. So their corners gain
+    `CORNER` (with a minus sign at the last point of D): that is the p of an endless grid, acting
+    on a function that is zero outside the box.
     """
 
     kinetic: Reals
@@ -94,6 +98,8 @@ class Grid:
 
 
 def _apply(values: Complexes, weights: Reals, parity: int, mass: float | None) -> Complexes:
+    from scipy.linalg import solveh_banded
+
     values = np.asarray(values)
     result = weights[0] * values
     for distance, weight in enumerate(weights[1:], start=1):
@@ -103,5 +109,8 @@ def _apply(values: Complexes, weights: Reals, parity: int, mass: float | None) -
         return result
     points = values.shape[-1]
     band = np.array([np.ones(points), np.full(points, mass)])
+    if parity < 0:
+        band[1, [0, -1]] += CORNER
+        result[..., [0, -1]] += CORNER * weights[1] * values[..., [0, -1]] * [1, -1]
     columns = solveh_banded(band, result.reshape(-1, points).T, check_finite=False)
     return columns.T.reshape(values.shape)

@@ -16,6 +16,7 @@ from .errors import ConvergenceError
 from .factorization import (
     by_orbital,
     factorize,
+    first_large,
     orthonormalize,
     pair_blocks,
     paired_matrix,
@@ -161,8 +162,7 @@ class Flow:
         moved = (basis @ self.bras.T) @ self.moved
         rotations = np.linalg.eigh(pair_blocks(moved, basis, spin))[1].conj().transpose(0, 2, 1)
         basis, amplitudes = rotate_pairs(basis, amplitudes, rotations, spin)
-        peaks = basis[np.arange(len(basis)), np.abs(basis).argmax(axis=1)]
-        turns = np.exp(-1j * np.angle(peaks)).reshape(-1, width, 1) * np.eye(width)
+        turns = np.exp(-1j * np.angle(first_large(basis))).reshape(-1, width, 1) * np.eye(width)
         basis, amplitudes = rotate_pairs(basis, amplitudes, turns, spin)
         amplitudes = amplitudes * np.exp(-1j * np.angle(amplitudes[0]))
         if width == 2:  # Let the second of each pair carry the sign, as Eq. (31) has it.

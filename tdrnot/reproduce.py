@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from . import _checks as check
 from . import export, files, plots
+from ._checks import Reals
 from .errors import PhysicsWarning
 from .exact import ExactSolver
 from .models import helium
@@ -17,7 +19,7 @@ from .progress import progress_bar
 from .propagation import Propagator
 from .pulses import FlatTop
 from .solver import Solver
-from .spectra import Spectrum, linear_response
+from .spectra import PADDING, Spectrum, linear_response
 from .system import Absorber
 
 #: E, n₁, n₃ and n₅ as printed in Table I. N_o = None is the TDSE.
@@ -93,20 +95,32 @@ def _response_spectra(spin: str, duration: float, progress: bool) -> dict[str, S
     return found
 
 
+def _stack(axes: Axes, found: dict[str, Spectrum], names: list[str]) -> None:
+    """Each spectrum 14 decades above the last, at the frequencies that the run resolves."""
+    top = found["exact"].values.max()
+
+    def curve(spectrum: Spectrum, level: int) -> tuple[Reals, Reals]:
+        height = np.log10(np.maximum(spectrum.values / top, 1e-13)) + 14 * level
+        return spectrum.energy[::PADDING], height[::PADDING]
+
+    for level, name in enumerate(names):
+        if bare := found.get(f"{name} bare"):
+            axes.plot(
+                *curve(bare, level), "--", color="0.5", lw=0.7, label=None if level else "bare"
+            )
+        axes.plot(
+            *curve(found[name], level), lw=1, color="black" if name == "exact" else f"C{level}"
+        )
+    labels = ["TDSE" if name == "exact" else f"$N_o$ = {name}" for name in names]
+    axes.set_yticks(14 * np.arange(len(names)) - 8, labels)
+
+
 def _response(folder: Path, duration: float | None, progress: bool) -> Rows:
     figure, rows = Figure(figsize=(10, 6), layout="constrained"), []
     for axes, spin in zip(figure.subplots(1, 2), LINES, strict=True):
         found = _response_spectra(spin, duration or 1000, progress)
-        names = [name for name in found if "bare" not in name]
-        top, energy = found["exact"].values.max(), found["exact"].energy
-        for level, name in enumerate(names):
-            if bare := found.get(f"{name} bare"):
-                height = np.log10(np.maximum(bare.values / top, 1e-13)) + 12 * level
-                axes.plot(
-                    energy, height, "--", color="0.6", lw=0.6, label=None if level else "bare"
-                )
-            height = np.log10(np.maximum(found[name].values / top, 1e-13)) + 12 * level
-            axes.plot(energy, height, lw=1, color="black" if name == "exact" else f"C{level}")
+        names, energy = [name for name in found if "bare" not in name], found["exact"].energy
+        _stack(axes, found, names)
         for line, (_, _, paper) in LINES[spin].items():
             for name in names:
                 position = line_position(found[name], spin, line)
@@ -115,17 +129,15 @@ def _response(folder: Path, duration: float | None, progress: bool) -> Rows:
                 rows.append(row | {"paper": paper if name == "exact" else ""})
             if position:
                 axes.axvline(position, color="0.8", lw=0.8, zorder=0)
-        labels = ["TDSE" if name == "exact" else f"$N_o$ = {name}" for name in names]
-        axes.set_yticks(12 * np.arange(len(names)) - 6, labels)
         axes.set(title=f"spin {spin}", xlabel="$E - E_0$ (a.u.)")
-        axes.set_xlim((0.4, 2.1) if spin == "singlet" else (0.1, 1.7))
+        axes.set_xlim((0.35, 2.1) if spin == "singlet" else (0.1, 1.7))
         axes.legend(frameon=False, loc="upper right")
         runs = {name: spectrum.run for name, spectrum in found.items() if spectrum.run}
         dipoles = {"t": runs["exact"].t} | {name: run.dipole for name, run in runs.items()}
         powers = {"energy": energy} | {name: spectrum.values for name, spectrum in found.items()}
         export.write_columns(folder / f"response_{spin}_dipole.csv", dipoles, force=True)
         export.write_columns(folder / f"response_{spin}_spectrum.csv", powers, force=True)
-    figure.supylabel("log |dipole(ω)|², 12 decades apart", fontsize="medium")
+    figure.supylabel("log |dipole(ω)|², 14 decades apart", fontsize="medium")
     plots.save_figure(figure, folder / "response.png", force=True)
     export.write_rows(folder / "response_peaks.csv", rows, force=True)
     return rows

@@ -159,8 +159,11 @@ class Solver(Propagator[OrbitalState]):
         return self.integrator == "implicit"
 
     def _motion(self, state: OrbitalState, tolerance: float) -> Motion[OrbitalState]:
-        shift = self._probe(None, state).energy(state, 0.0) / max(2 * state.norm, 1e-300)
         kernel, stiff = self._kernel(absorbing=True), self._is_stiff()
+        moved, fields = kernel.action(state._basis, state._matrix)
+        paired = state._matrix.T
+        energy = np.vdot(paired @ state._basis, 2 * paired @ moved + fields).real
+        shift = float(energy) / max(2 * state.norm, 1e-300)
         return OrbitalMotion(
             kernel, tolerance, stiff, shift, self._frozen, self.convention, self.form
         )

@@ -17,7 +17,7 @@ from .state import OrbitalState, State
 #: Windows by name, as powers of sin(πt/T).
 WINDOWS = {"none": 0, "sin2": 2, "sin4": 4}
 #: The series is padded with zeros to this many times its length, which interpolates the spectrum.
-_PADDING = 8
+PADDING = 8
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Spectrum:
         from scipy.signal import find_peaks
 
         values = self.values
-        floor = np.maximum(threshold * values.max(), maximum_filter1d(values, 3 * _PADDING + 1))
+        floor = np.maximum(threshold * values.max(), maximum_filter1d(values, 3 * PADDING + 1))
         found, _ = find_peaks(values, height=floor, prominence=values / 2)
         found = found[np.argsort(-values[found])]
         before, top, after = values[found - 1], values[found], values[found + 1]
@@ -52,7 +52,7 @@ def _transform(t: Reals, signal: Reals) -> tuple[Reals, Complexes]:
     steps = np.diff(t)
     if len(t) < 8 or np.ptp(steps) > 1e-6 * steps[0]:
         raise ValueError("a spectrum needs at least 8 evenly spaced times")
-    size, weights = _PADDING * (len(t) - 1), np.r_[0.5, np.ones(len(t) - 2), 0.5] * steps[0]
+    size, weights = PADDING * (len(t) - 1), np.r_[0.5, np.ones(len(t) - 2), 0.5] * steps[0]
     return 2 * np.pi * np.fft.rfftfreq(size, steps[0]), np.fft.rfft(weights * signal, size).conj()
 
 

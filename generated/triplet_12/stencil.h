@@ -6,7 +6,8 @@
 #define MAX_REACH 6
 
 // T = B⁻¹ K and p = -i M⁻¹ D. Central differences have B = M = 1. The compact scheme has
-// tridiagonal B and M with ones beside the diagonal, given by their inverse pivots.
+// tridiagonal B and M with ones beside the diagonal, given by their inverse pivots. The corners
+// of D are ∓ the first inverse pivot of M, which makes p Hermitian; see tdrnot/grid.py.
 typedef struct {
     int points, reach, compact;
     double kinetic[MAX_REACH + 1], derivative[MAX_REACH + 1];
@@ -22,8 +23,8 @@ INLINE void compact_sweeps(const Stencil *s, const cvec *restrict u, cvec *restr
     const double centre = s->kinetic[0], side = s->kinetic[1], odd = drift * s->derivative[1];
     const double *restrict b = s->kinetic_pivots, *restrict m = s->derivative_pivots;
     const int points = s->points;
-    cvec t = {0}, d = {0};
-    double b_before = 0, m_before = 0;
+    cvec t = {0}, d = u[0];
+    double b_before = 0, m_before = m[0];
     for (int x = 0; x < points; x++) {
         const cvec source = add(scaled(u[x], centre), scaled(add(u[x - 1], u[x + 1]), side));
         out[x] = t = sub(source, scaled(t, b_before));
@@ -33,7 +34,7 @@ INLINE void compact_sweeps(const Stencil *s, const cvec *restrict u, cvec *restr
             m_before = m[x];
         }
     }
-    t = d = (cvec){0};
+    t = (cvec){0}, d = scaled(u[points - 1], -m[0]);
     for (int x = points - 1; x >= 0; x--) {
         t = scaled(sub(out[x], t), b[x]);
         if (driven) d = scaled(sub(slope[x], d), m[x]);

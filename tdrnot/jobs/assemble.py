@@ -39,7 +39,8 @@ def _profile(settings: Settings, name: str, points: Reals, tables: Tables) -> An
         if curve is None:
             raise ValueError('a custom model needs it: give a formula, or { table = "FILE" }')
         if curve.formula is not None:
-            return formula.parse(curve.formula, variable, settings.system.constants)
+            own = name in settings.system.model_fields_set
+            return formula.parse(curve.formula, variable, settings.system.constants if own else {})
         rows = tables(f"system.{name}", curve, ("length", "energy"))
         with under(curve.table):
             check.covers(rows[:, 0], points[0], points[-1], variable, "the grid")

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 
 from .._checks import Complexes, Reals
+from ..grid import CORNER
 from ..system import System
 
 #: The time that one pass of each radix takes per point, relative to radix 4.
@@ -25,13 +26,15 @@ class OneBodyTables:
     derivative_pivots: Reals
 
 
-def _inverse_pivots(diagonal: float | None, points: int) -> Reals:
-    """Of the tridiagonal matrix with ones beside ``diagonal``, from its determinants."""
+def _inverse_pivots(diagonal: float | None, points: int, corner: float = 0.0) -> Reals:
+    """Of the tridiagonal matrix with ones beside ``diagonal``, and more in its corners."""
     if diagonal is None:
         return np.ones(1)
-    ratio = 2 / (diagonal + np.sqrt(diagonal**2 - 4))
-    decay = ratio ** (2 * np.minimum(np.arange(1, points + 2), 40))
-    return ratio * (1 - decay[:-1]) / (1 - decay[1:])
+    inverse = [1 / (diagonal + corner)]
+    while len(inverse) < min(points - 1, 40):  # By then they have settled to rounding.
+        inverse.append(1 / (diagonal - inverse[-1]))
+    inner = np.pad(inverse, (0, points - 1 - len(inverse)), "edge")
+    return np.r_[inner, 1 / (diagonal + corner - inner[-1])]
 
 
 def one_body_tables(system: System, absorbing: bool) -> OneBodyTables:
@@ -45,7 +48,7 @@ def one_body_tables(system: System, absorbing: bool) -> OneBodyTables:
         compact=stencil.kinetic_mass is not None,
         kinetic_mass=stencil.kinetic_mass or 1.0,
         kinetic_pivots=_inverse_pivots(stencil.kinetic_mass, grid.points),
-        derivative_pivots=_inverse_pivots(stencil.derivative_mass, grid.points),
+        derivative_pivots=_inverse_pivots(stencil.derivative_mass, grid.points, CORNER),
     )
 
 

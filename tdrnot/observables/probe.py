@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import toeplitz
 
 from .._checks import Reals
 from ..field import Field
@@ -34,7 +33,7 @@ class Probe(ABC):
 
     def electric(self, t: float) -> float:
         """E(t)."""
-        return self.field.strength(t) if self.field else 0.0
+        return self.field.strength(t) + 0.0 if self.field else 0.0  # Never a negative zero.
 
     @abstractmethod
     def interaction_energy(self, state: Any) -> float:
@@ -56,6 +55,8 @@ class Probe(ABC):
 class GridProbe(Probe):
     @cached_property
     def _interaction(self) -> Reals:
+        from scipy.linalg import toeplitz
+
         return toeplitz(self.system.interaction)
 
     def interaction_energy(self, state: Any) -> float:

@@ -1,0 +1,91 @@
+"""``python -m benchmarks``: every measure beside its baseline, on one thread."""
+
+import argparse
+import json
+import platform
+import sys
+import warnings
+from dataclasses import asdict
+from pathlib import Path
+
+import scipy.linalg  # noqa: F401  Its BLAS must be loaded before the limit on threads is set.
+from matplotlib.figure import Figure
+from threadpoolctl import threadpool_limits
+
+import tdrnot
+from tdrnot.kernels import toolchain
+
+from . import evaluation, idea, runs, scaling
+from .harness import AccuracyError, Row
+
+GROUPS = {
+    "evaluation": evaluation.against_numpy,
+    "peak": evaluation.share_of_peak,
+    "fixed-count": evaluation.fixed_count,
+    "rabi": runs.rabi,
+    "driven": runs.driven,
+    "crossover": runs.crossover,
+    "idea": idea.against_idea,
+    "exact": runs.exact_solver,
+    "threads": scaling.threads,
+    "spacing": scaling.spacing,
+    "size": scaling.size,
+    "start-up": scaling.start_up,
+}
+
+
+def _machine() -> dict[str, str]:
+    names = [line for line in toolchain.cpu_features().splitlines() if "model name" in line]
+    return {
+        "cpu": names[0].partition(": ")[2] if names else platform.machine(),
+        "compiler": toolchain.find_compiler().version.splitlines()[0],
+        "python": platform.python_version(),
+    } | toolchain.library_versions()
+
+
+def _plot_costs(rows: list[Row], path: Path) -> None:
+    figure = Figure(figsize=(6, 4), layout="constrained")
+    axes = figure.subplots()
+    curves = [row for row in rows if "seconds_per_au" in row.details]
+    for row in curves:
+        label = row.measure.partition(" beats")[0].replace("N_o", "$N_o$")
+        axes.loglog(row.details["points"], row.details["seconds_per_au"], "o-", label=label)
+    axes.loglog(curves[0].details["points"], curves[0].details["exact"], "ks--", label="exact")
+    axes.set(xlabel="grid points", ylabel="seconds per atomic unit of time")
+    axes.legend(frameon=False)
+    figure.savefig(path, dpi=110)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=GROUPS, default=list(GROUPS))
+    parser.add_argument("--json", type=Path, metavar="FILE", help="also write the rows here")
+    parser.add_argument("--plot", type=Path, metavar="IMAGE", help="draw cost against grid size")
+    parser.add_argument("--quick", action="store_true", help="a trial; its figures mean little")
+    options = parser.parse_args()
+    if options.plot and "crossover" not in options.only:
+        parser.error("--plot needs the group crossover")
+    warnings.simplefilter("ignore", tdrnot.PhysicsWarning)
+    rows, invalid = [], {}
+    with threadpool_limits(1, user_api="blas"):
+        for group in options.only:
+            try:
+                for row in GROUPS[group](options.quick):
+                    rows.append(row)
+                    verdict = {True: "met", False: "MISSED", None: ""}[row.met]
+                    figure = f"{row.value:8.3g} {row.unit:<7}{row.target:<7}{verdict}"
+                    print(f"{row.measure:<68}{figure}".rstrip(), flush=True)
+            except AccuracyError as error:
+                invalid[group] = str(error)
+                print(f"{group}: NOT COMPARABLE: {error}", flush=True)
+    if options.json:
+        table = [asdict(row) | {"met": row.met} for row in rows]
+        report = {"machine": _machine(), "quick": options.quick, "rows": table, "invalid": invalid}
+        options.json.write_text(json.dumps(report, indent=1, ensure_ascii=False), encoding="utf-8")
+    if options.plot:
+        _plot_costs(rows, options.plot)
+    return 1 if invalid else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,130 @@
+"""Whole runs, against `solve_ivp`, the split-operator method and our own exact solver."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+import tdrnot
+from tdrnot._checks import Complexes, Reals
+from tdrnot.factorization import orthonormalize
+from tdrnot.orbital_motion import renormalized
+from tdrnot.reproduce import RABI_PULSE
+
+from .baselines import NumpyEvaluation, SplitOperator
+from .harness import Row, helium, require, timed
+
+FIELD = tdrnot.pulses.Sin2(0.2, 0.5, 20).field()
+#: The baseline's tolerance in the Rabi run. It is looser than ours, and its errors are larger.
+_BASELINE_TOLERANCE = 1e-6
+
+
+def _rabi_with_scipy(ground: tdrnot.OrbitalState, times: Reals) -> tuple[Reals, int]:
+    """Dipoles and the count of evaluations. Without Gram-Schmidt now and then, it breaks down."""
+    drift, points = RABI_PULSE.field().drive(0), ground.grid.points
+    evaluate = NumpyEvaluation(helium(points), "singlet", 8, drift, (ground.energy or 0) / 2)
+    rows, dipoles, step, count = renormalized(ground), [ground.dipole], 0.1, 0
+    for span in pairwise(times):
+        sizes = np.linalg.norm(rows, axis=1)
+        rows = sizes[:, None] * orthonormalize(rows)
+        floor = np.repeat(_BASELINE_TOLERANCE * sizes / np.sqrt(points), points)
+        options = {"rtol": _BASELINE_TOLERANCE, "atol": floor, "first_step": step}
+        solution = solve_ivp(evaluate, span, rows.ravel(), "DOP853", **options)
+        require(solution.success, f"solve_ivp failed: {solution.message}")
+        rows, step = solution.y[:, -1].reshape(8, points), np.diff(solution.t)[-2]
+        dipoles.append(2 * (np.abs(rows) ** 2).sum(axis=0) @ ground.grid.x)
+        count += solution.nfev
+    return np.array(dipoles), count
+
+
+def rabi(quick: bool) -> Iterator[Row]:
+    """Ours includes building the solver and its ground state. The baseline is given that state."""
+    times = np.arange(0, 51 if quick else 2301, 10.0)
+
+    def ours(tolerance: float) -> tdrnot.Run:
+        solver = tdrnot.Solver(helium(401), 16)
+        return solver.propagate(
+            solver.ground_state(), RABI_PULSE.field(), times, tolerance=tolerance
+        )
+
+    ground = tdrnot.Solver(helium(401), 16).ground_state()
+    converged = ours(1e-10).dipole
+    theirs, (dipoles, count) = timed(lambda: _rabi_with_scipy(ground, times))
+    their_error = np.abs(dipoles - converged).max()
+    for tolerance in (1e-7, 1e-8, 1e-9):
+        seconds, run = timed(partial(ours, tolerance))
+        if (error := np.abs(run.dipole - converged).max()) <= their_error:
+            break
+    require(error <= their_error, f"our error {error:.1e} is above SciPy's {their_error:.1e}")
+    details = {"ours_s": seconds, "baseline_s": theirs, "tolerance": tolerance, "error": error}
+    details |= {"baseline_error": their_error, "evaluations": run.info["evaluations"]}
+    name = f"Rabi run to t = {times[-1]:g}, against solve_ivp"
+    yield Row(name, theirs / seconds, at_least=8, details=details | {"baseline_evaluations": count})
+
+
+def _dipole(system: tdrnot.System, values: Complexes) -> float:
+    return float(2 * (np.abs(values) ** 2).sum(axis=0) @ system.grid.x * system.grid.spacing**2)
+
+
+def driven(quick: bool) -> Iterator[Row]:
+    """All three start from one state. The exact solver's dipole is the truth."""
+    system, end = helium(256 if quick else 2048), 10.0
+    solver, exact = tdrnot.Solver(system, 16), tdrnot.ExactSolver(system)
+    ground, split = solver.ground_state(), SplitOperator(system, 0.05)
+    whole = ground.to_wave_function()
+    ours, run = timed(lambda: solver.propagate(ground, FIELD, [0, end], ()))
+    full, truth = timed(lambda: exact.propagate(whole, FIELD, [0, end], ()))
+    theirs, values = timed(lambda: split.run(whole.values, FIELD.drive(0), end))
+    error, their_error = (
+        abs(d - truth.dipole[-1]) for d in (run.dipole[-1], _dipole(system, values))
+    )
+    require(error <= their_error, f"our error {error:.1e} is above splitting's {their_error:.1e}")
+    name, details = f"driven run, {system.grid.points} points", {"ours_s": ours, "error": error}
+    split_details = details | {"baseline_s": theirs, "baseline_error": their_error}
+    yield Row(f"{name}, against split-operator", theirs / ours, at_least=50, details=split_details)
+    yield Row(
+        f"{name}, against our exact solver", full / ours, details=details | {"baseline_s": full}
+    )
+
+
+def crossover(quick: bool) -> Iterator[Row]:
+    """Seconds per atomic unit of time against the grid's size."""
+    sizes = [41, 61, 81, 101, 151, 201] + ([] if quick else [401, 801, 1501, 2049])
+    costs: dict[str, list[float]] = {"N_o = 8": [], "N_o = 16": [], "N_o = 32": [], "exact": []}
+    for points in sizes:
+        system = helium(points)
+        ground = tdrnot.Solver(system, 32).ground_state()
+        for (name, cost), norbs in zip(costs.items(), (8, 16, 32, 0), strict=True):
+            solver = tdrnot.Solver(system, norbs) if norbs else tdrnot.ExactSolver(system)
+            end, repeats = (5, 1) if name == "exact" and points > 500 else (20, 1 if quick else 3)
+            runs = [solver.propagate(ground, FIELD, [0, end], ()) for _ in range(repeats)]
+            cost.append(min(run.info["seconds"] for run in runs) / end)
+    for name in list(costs)[:-1]:
+        advantage = np.maximum.accumulate(np.log(np.divide(costs["exact"], costs[name])))
+        points = np.exp(np.interp(0, advantage, np.log(sizes), right=np.nan))
+        details = {"points": sizes, "seconds_per_au": costs[name], "exact": costs["exact"]}
+        yield Row(f"{name} beats our exact solver from", points, "points", details=details)
+
+
+def exact_solver(quick: bool) -> Iterator[Row]:
+    """Our tolerance is the loosest that is at least as accurate as splitting, in ‖ΔΨ‖."""
+    for points, end in [(128, 2.0)] if quick else [(512, 10.0), (2048, 2.0)]:
+        system = helium(points)
+        start = tdrnot.Solver(system, 16).ground_state().to_wave_function()
+        propagate = partial(tdrnot.ExactSolver(system).propagate, start, FIELD, [0, end], ())
+        truth, ladder = propagate(tolerance=1e-11).final.to_wave_function().values, []
+        for tolerance in (1e-4, 1e-6, 1e-8):
+            seconds, run = timed(partial(propagate, tolerance=tolerance))
+            error = np.linalg.norm(run.final.to_wave_function().values - truth) * 0.4
+            ladder.append({"ours_s": seconds, "tolerance": tolerance, "error": float(error)})
+        for step in (0.05, 0.0125):
+            split = SplitOperator(system, step)
+            theirs, values = timed(partial(split.run, start.values, FIELD.drive(0), end))
+            their_error = np.linalg.norm(values - truth) * 0.4
+            enough = [rung for rung in ladder if rung["error"] <= their_error]
+            require(enough, f"no tolerance reached splitting's error, {their_error:.1e}")
+            details = enough[0] | {"baseline_s": theirs, "baseline_error": their_error}
+            name = f"exact solver, {points} points, against split-operator at Δt = {step}"
+            yield Row(name, theirs / enough[0]["ours_s"], at_least=2, details=details)

@@ -1,0 +1,88 @@
+"""Threads, spacing, size, memory and start-up."""
+
+import os
+import tempfile
+import tracemalloc
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import tdrnot
+from tdrnot.solver import usable_cores
+
+from .harness import Row, fastest, fresh_python, helium, require
+from .runs import FIELD
+
+
+def _run(
+    points: int, end: float, spacing: float = 0.4, threads: int = 1
+) -> Callable[..., tdrnot.Run]:
+    solver = tdrnot.Solver(helium(points, spacing), 16, threads=threads)
+    return partial(solver.propagate, solver.ground_state(), FIELD, [0, end], ())
+
+
+def threads(quick: bool) -> Iterator[Row]:
+    if usable_cores() > 1:
+        runs = _run(4096, 5), _run(4096, 5, threads=2)
+        one, two = fastest(*runs, rounds=1 if quick else 12)
+        require(abs(runs[0]().dipole[-1] - runs[1]().dipole[-1]) < 1e-10, "the dipoles differ")
+        details = {"ours_s": two, "baseline_s": one}
+        yield Row("two threads against one, 4096 points", one / two, at_least=1.6, details=details)
+
+
+def spacing(quick: bool) -> Iterator[Row]:
+    runs = _run(801, 20), _run(801, 20, spacing=0.1)
+    coarse, fine = fastest(*runs, rounds=1 if quick else 5)
+    errors = [abs(run().dipole[-1] - run(tolerance=1e-11).dipole[-1]) for run in runs]
+    require(max(errors) < 1e-6, f"the dipoles' errors are {errors}")
+    details = {"coarse_s": coarse, "fine_s": fine, "errors": errors}
+    yield Row("cost at spacing 0.1 over 0.4, 801 points", fine / coarse, at_most=4, details=details)
+
+
+def _working_memory(run: Callable[[], object]) -> int:
+    """The kernels allocate through NumPy, so tracemalloc sees all of it."""
+    tracemalloc.start()
+    run()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+_LARGE_RUN = """
+import resource, sys, tdrnot
+solver = tdrnot.Solver(tdrnot.helium(tdrnot.Grid(20000), tdrnot.Absorber(2000)), 16)
+solver.propagate(solver.ground_state(), tdrnot.Field(lambda t: 0.1), [0, 1])
+try:  # Linux counts the parent's peak in ru_maxrss.
+    print(1024 * int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]))
+except OSError:
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+"""
+
+
+def size(quick: bool) -> Iterator[Row]:
+    runs = _run(2000, 1 if quick else 5), _run(20000, 1 if quick else 5)
+    small, large = fastest(*runs, rounds=1 if quick else 4)
+    details = {"small_s": small, "large_s": large}
+    yield Row("time at 20,000 over 2,000 points", large / small, at_most=15, details=details)
+    small, large = map(_working_memory, runs)
+    details = {"small_bytes": small, "large_bytes": large}
+    yield Row(
+        "working memory at 20,000 over 2,000 points", large / small, at_most=11, details=details
+    )
+    peak = int(fresh_python(_LARGE_RUN)[1]) / 1e6
+    yield Row("peak memory of the process, 20,000 points", peak, "MB", at_most=300)
+    short, long = (_working_memory(_run(401, end)) for end in (20, 40 if quick else 400))
+    yield Row("memory of a long run over a short one", long / short, at_most=1.05)
+
+
+def start_up(quick: bool) -> Iterator[Row]:
+    for spin in ("singlet", "triplet"):
+        (seconds,) = fastest(tdrnot.Solver(helium(401), 12, spin).ground_state, rounds=3)
+        yield Row(f"ground state, {spin} 12, 401 points", seconds, "s", at_most=1)
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | {"TDRNOT_CACHE": folder}
+        for norbs, limit in [(12, 20)] if quick else [(64, 60), (12, 20)]:
+            script = f"import tdrnot; tdrnot.Solver(tdrnot.helium(), {norbs}, 'triplet')"
+            seconds = fresh_python(script, environment)[0]
+            yield Row(f"generate and compile, triplet {norbs}", seconds, "s", at_most=limit)
+        warm = min(fresh_python(script, environment)[0] for _ in range(3))
+    yield Row("start Python, import and build a solver, warm", warm, "s", at_most=1)

@@ -1,0 +1,82 @@
+import os
+import runpy
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import codegen
+import tdrnot
+from codegen import tableaux
+from derivations import motion
+from support import ROOT, distance, python, small_helium
+
+
+def sources(folder):
+    return {file.name: file.read_text() for file in folder.iterdir() if file.is_file()}
+
+
+def test_committed_specimen_is_current_and_the_output_deterministic(tmp_path):
+    environment = os.environ | {"PYTHONHASHSEED": "123"}
+    answer = python(
+        "-m", "codegen", "--norbs", 12, "--spin", "triplet", cwd=tmp_path, env=environment
+    )
+    assert answer.returncode == 0, answer.stderr
+    stale = "run `python -m codegen --norbs 12 --spin triplet`"
+    assert sources(tmp_path / "generated/triplet_12") == sources(ROOT / "generated/triplet_12"), (
+        stale
+    )
+
+
+def test_large_counts_get_loops(tmp_path):
+    small, large = (
+        sum(
+            map(
+                len,
+                sources(codegen.generate(codegen.Spec(n, "triplet"), tmp_path / str(n))).values(),
+            )
+        )
+        for n in (4, 64)
+    )
+    assert large < 1.01 * small
+
+
+@pytest.mark.parametrize(
+    "norbs, spin, word",
+    [
+        (7, "singlet", "even"),
+        (0, "singlet", "between"),
+        (10**6, "triplet", "128"),
+        (4, "up", "spin"),
+    ],
+)
+def test_bad_arguments(tmp_path, norbs, spin, word):
+    answer = python("-m", "codegen", "--norbs", norbs, "--spin", spin, "--out", tmp_path / "out")
+    assert answer.returncode == 2 and word in answer.stderr and "Traceback" not in answer.stderr
+    assert not (tmp_path / "out").exists()
+
+
+def test_altering_a_derived_coefficient_alters_the_compiled_result(tmp_path, monkeypatch):
+    system, field = small_helium(), tdrnot.Field(electric=lambda t: 0.1)
+    honest = tdrnot.Solver(system, 4)
+    ground, derive = honest.ground_state(), motion.derive
+    monkeypatch.setattr(
+        motion, "derive", lambda *key: replace(derive(*key), diagonal=derive(*key).diagonal * 2)
+    )
+    folder = codegen.generate(codegen.Spec(4, "singlet"), tmp_path)
+    altered = runpy.run_path(str(folder / "__init__.py"))["Solver"](system)
+    right, wrong = (solver.propagate(ground, field, [0, 2]).final for solver in (honest, altered))
+    assert distance(right, wrong) > 0.1
+
+
+def test_additive_tableau_meets_the_coupled_order_conditions():
+    tables = tableaux.additive()
+    b, c = tables["ARK_WEIGHTS"], tables["ARK_NODES"]
+    both = tables["ARK_EXPLICIT"], tables["ARK_IMPLICIT"]
+    assert [b @ c**k for k in range(5)] == pytest.approx(1 / np.arange(1, 6), abs=1e-14)
+    assert [tables["ARK_ERROR"] @ c**k for k in range(4)] == pytest.approx([0] * 4, abs=1e-14)
+    for first in both:
+        assert first.sum(axis=1) == pytest.approx(c, abs=1e-14)
+        for second in both:
+            assert b @ first @ second @ c**2 == pytest.approx(1 / 60, abs=1e-14)
+            assert b @ first @ second @ first @ c == pytest.approx(1 / 120, abs=1e-14)

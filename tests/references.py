@@ -1,0 +1,63 @@
+"""Results that come from outside this project."""
+
+from pathlib import Path
+
+import numpy as np
+
+DATA = Path(__file__).with_name("data")
+
+
+def table(name):
+    return np.genfromtxt(DATA / f"{name}.csv", delimiter=",", names=True)
+
+
+# Helium on the paper's grid: direct minimisation at fixed rank, and Lanczos (None), by the
+# independent program of data/README.md. E, n₁ and n₃.
+HELIUM = {
+    ("singlet", 2): (-2.224317652, 1),
+    ("singlet", 4): (-2.236595381, 0.99126649, 8.733506e-3),
+    ("singlet", 6): (-2.238203005, 0.99095898, 8.314188e-3),
+    ("singlet", 8): (-2.238324479, 0.99094383, 8.322087e-3),
+    ("singlet", 12): (-2.238365779, 0.99094613, 8.306719e-3),
+    ("singlet", 16): (-2.238368146, 0.99094708, 8.305463e-3),
+    ("singlet", None): (-2.23836839, 0.99094729, 8.305291e-3),
+    ("triplet", 2): (-1.812052476, 1),
+    ("triplet", 4): (-1.816079818, 0.99764047, 2.359535e-3),
+    ("triplet", 6): (-1.816187091, 0.99760704, 2.364666e-3),
+    ("triplet", 8): (-1.816194522, 0.99760655, 2.362692e-3),
+    ("triplet", 12): (-1.816195448, 0.99760675, 2.362220e-3),
+    ("triplet", 16): (-1.816195472, 0.99760677, 2.362198e-3),
+    ("triplet", None): (-1.81619547, 0.99760677, 2.362196e-3),
+}
+
+# Peaks of the linear response with a sin⁴ window, by the same program: N_o = 2, 4, ..., exact.
+PEAKS = {
+    ("singlet", "first"): (0.5486, 0.5406, 0.5344, 0.5340, 0.5337, 0.5336, 0.5336),
+    ("singlet", "doubly excited"): (None, 1.3863, 1.4043, 1.3671, 1.3682, 1.3601, 1.3563),
+    ("triplet", "first"): (0.1731, 0.1726, 0.1725, 0.1725, 0.1725),
+    ("triplet", "near 0.94"): (0.9619, 0.9461, 0.9430, 0.9423, 0.9420),
+}
+
+# Helium's singlet in the continuum limit: the 1D helium example of TSSM.jl (H. Hofstätter).
+CONTINUUM = -2.2382578241
+
+# LBNL-AMO-MCTDHF 1.36 on a sinc grid of 151 points, spacing 0.2: the singlet energy by N_o.
+LBNL = {
+    2: -2.224209553,
+    4: -2.236487894,
+    6: -2.238092775,
+    8: -2.238214089,
+    12: -2.238255245,
+    16: -2.238257587,
+}
+
+# iDEA 1.1.0 with "fd12", spacing 0.25: singlet, triplet and next singlet. H₂ has R = 1.6, and
+# includes the nuclei's repulsion 1/√(R² + 1).
+IDEA_LEVELS = {
+    "He": (-2.2382578, -1.8160695, -1.7046547),
+    "Li+": (-3.8957032, -3.1850842, -3.0342072),
+    "H2": (-1.4524658, -1.1990055, -1.0366642),
+}
+# iDEA 1.1.0 with "fd12", 151 points, spacing 0.2, in E(t) = d/dt [0.2 sin²(πt/20) sin(0.5t)].
+IDEA_ENERGY = -2.2382578246
+IDEA_DIPOLES = {10: 0.763697, 20: 0.693465}
