@@ -53,11 +53,12 @@ def _heading_units(above: Sequence[str], separator: str, count: int) -> list[str
         matches = [_HEADING_UNIT.search(heading) for heading in headings]
         words = [m[1] or m[2] if m else h for m, h in zip(matches, headings, strict=True)]
         # A bare heading counts only in a row of units, since "m" or "s" can be a name.
-        all_units = all(units.is_unit(word) or word.lower() in ("au", "a.u.") for word in words)
-        found = [
-            word if units.is_unit(word) and (match or all_units) else ""
-            for word, match in zip(words, matches, strict=True)
-        ]
+        all_units = all(map(units.is_unit, words))
+        found = []
+        for word, match in zip(words, matches, strict=True):
+            # Brackets hold a unit, even an unknown one, unless they hold the variable of V(x).
+            bracketed = match and match[1] and word.lower() not in ("x", "r", "t")
+            found.append(word if bracketed or (units.is_unit(word) and (match or all_units)) else "")
         if len(found) == count and any(found):
             return found
     return [""] * count
@@ -131,7 +132,7 @@ def read_table(
         values, numbers, headed = _rows(lines, columns)
         for index, (kind, heading) in enumerate(zip(kinds, headed, strict=True)):
             unit = given_units[index] if given_units else heading
-            if heading and units.scale(unit, kind) != units.scale(heading, kind):
+            if units.is_unit(heading) and units.scale(unit, kind) != units.scale(heading, kind):
                 raise ValueError(f"its heading says {heading}, but units says {unit}: correct one")
             values[:, index] *= units.scale(unit, kind)
         if len(values) < 2:

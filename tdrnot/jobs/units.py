@@ -58,7 +58,7 @@ def scale(unit: str, kind: str) -> float:
 
 
 def is_unit(word: str) -> bool:
-    return any(_plain(word) in known for known in _UNITS.values())
+    return bool(word) and any(_plain(word) in known for known in (*_UNITS.values(), _ATOMIC))
 
 
 def split(value: object) -> tuple[float, str]:

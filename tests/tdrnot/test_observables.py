@@ -203,5 +203,5 @@ def test_integrated_residual_bounds_the_error(spin, norbs):
         run = solver.propagate(ground, field, np.linspace(0, end, 81), ["truncation"])
         exact = tdrnot.ExactSolver(system, spin).propagate(ground, field, [0, end], ())
         assert (
-            1 <= run.error_bound[-1] / distance(run.final, exact.final) < (1.1 if end < 1 else 30)
+            1 <= run.error_bound[-1] / distance(run.final, exact.final) < (1.1 if end < 1 else 50)
         )

@@ -88,7 +88,7 @@ def test_kill_9_again_and_again(job, unbroken, tmp_path):
     out, random, kills = tmp_path / "out.h5", np.random.default_rng(0), 0
     arguments = ["run", job, "--out", out]
     while reached(out) < 150:
-        process = start(out, reached(out), *arguments)
+        process = start(out, reached(out) + 25, *arguments)
         time.sleep(random.uniform(0, 0.05))
         process.kill()
         process.communicate()
