@@ -61,8 +61,8 @@ def _operations(solver: tdrnot.Solver) -> float:
     transform += sum(6 * (radix - 1) / radix for radix in plan.radices[:-1])
     # A pair: two halves there and back, then its density, the shift both ways, two contractions.
     pair = 2 * plan.size * (2 * transform + 2) + points * (6 + 6 + 8 + 16)
-    # Per point: U and the mixing, Γ on half the box for half the pairs, and the linear work.
-    return count**2 / 2 * pair + points * (count**2 * (8 + 8 + 2.5) + count * 60)
+    # Per point: half of U, the mixing, half of Γ on half the box, and the linear work.
+    return count**2 / 2 * pair + points * (count**2 * (4 + 8 + 2.5) + count * 60)
 
 
 def share_of_peak(quick: bool) -> Iterator[Row]:

@@ -61,10 +61,10 @@ def against_idea(quick: bool) -> Iterator[Row]:
     if quick or not find_spec("iDEA"):
         print('Skipping iDEA, which needs `pip install ".[bench]"` and a full run', file=sys.stderr)
         return
-    attempts = {f"{steps} steps": partial(_with_idea, steps) for steps in (400, 600, 800, 1200)}
+    attempts = {f"{steps} steps": partial(_with_idea, steps) for steps in (200, 280, 400, 600)}
     theirs, details = _first_accurate("baseline", attempts, repeats=0)
     for name, counts, target in (
-        ("TDRNOT", (12, 16, 20, 24), 50),
+        ("TDRNOT", (8, 12, 16, 24), 50),
         ("our exact solver", (None,), 10),
     ):
         ladder = {

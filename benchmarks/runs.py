@@ -64,16 +64,21 @@ def rabi(quick: bool) -> Iterator[Row]:
     yield Row(name, theirs / seconds, at_least=8, details=details | {"baseline_evaluations": count})
 
 
+def _full_ground(system: tdrnot.System) -> tdrnot.OrbitalState:
+    """The exact ground state to about 1e-9, far sooner than Lanczos finds it on a large grid."""
+    return tdrnot.Solver(system, 64).ground_state()
+
+
 def _dipole(system: tdrnot.System, values: Complexes) -> float:
     return float(2 * (np.abs(values) ** 2).sum(axis=0) @ system.grid.x * system.grid.spacing**2)
 
 
 def driven(quick: bool) -> Iterator[Row]:
-    """All three start from one state. The exact solver's dipole is the truth."""
+    """Each method starts from its own ground state. The exact solver's dipole is the truth."""
     system, end = helium(256 if quick else 2048), 10.0
     solver, exact = tdrnot.Solver(system, 16), tdrnot.ExactSolver(system)
     ground, split = solver.ground_state(), SplitOperator(system, 0.05)
-    whole = ground.to_wave_function()
+    whole = _full_ground(system).to_wave_function()
     ours, run = timed(lambda: solver.propagate(ground, FIELD, [0, end], ()))
     full, truth = timed(lambda: exact.propagate(whole, FIELD, [0, end], ()))
     theirs, values = timed(lambda: split.run(whole.values, FIELD.drive(0), end))
@@ -95,10 +100,11 @@ def crossover(quick: bool) -> Iterator[Row]:
     costs: dict[str, list[float]] = {"N_o = 8": [], "N_o = 16": [], "N_o = 32": [], "exact": []}
     for points in sizes:
         system = helium(points)
-        ground = tdrnot.Solver(system, 32).ground_state()
+        full = _full_ground(system)
         for (name, cost), norbs in zip(costs.items(), (8, 16, 32, 0), strict=True):
             solver = tdrnot.Solver(system, norbs) if norbs else tdrnot.ExactSolver(system)
             end, repeats = (5, 1) if name == "exact" and points > 500 else (20, 1 if quick else 3)
+            ground = solver.ground_state() if norbs else full
             runs = [solver.propagate(ground, FIELD, [0, end], ()) for _ in range(repeats)]
             cost.append(min(run.info["seconds"] for run in runs) / end)
     for name in list(costs)[:-1]:
@@ -112,7 +118,7 @@ def exact_solver(quick: bool) -> Iterator[Row]:
     """Our tolerance is the loosest that is at least as accurate as splitting, in ‖ΔΨ‖."""
     for points, end in [(128, 2.0)] if quick else [(512, 10.0), (2048, 2.0)]:
         system = helium(points)
-        start = tdrnot.Solver(system, 16).ground_state().to_wave_function()
+        start = _full_ground(system).to_wave_function()
         propagate = partial(tdrnot.ExactSolver(system).propagate, start, FIELD, [0, end], ())
         truth, ladder = propagate(tolerance=1e-11).final.to_wave_function().values, []
         for tolerance in (1e-4, 1e-6, 1e-8):

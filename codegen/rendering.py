@@ -85,6 +85,7 @@ def generate(spec: Spec, folder: Path) -> Path:
         spec=spec,
         count=count,
         width=spins.width,
+        exchange=spins.exchange,
         block=_block_size(count),
         frozen_phases=[spins.frozen_phase(index) for index in range(count)],
         forms=[lower_natural(motion.derive(spec.spin, name)) for name in motion.CONVENTIONS],

@@ -69,6 +69,13 @@ def coefficient_c(model: Model, flaw: int) -> Iterator[Expr]:
         yield flaw * paper.same_spin(a, n) * paper.root(a) * derived - printed
 
 
+@proof("(12)")
+def exchange_symmetry(model: Model, flaw: int) -> Iterator[Expr]:
+    """⟨a, b|v|Ψ⟩ has the exchange symmetry of Ψ."""
+    for a, b in product(range(model.size), repeat=2):
+        yield model.interaction(b, a) - flaw * model.sector.exchange * model.interaction(a, b)
+
+
 @proof("(36)", spins=("triplet",))
 def hermitian_mean_field(model: Model, flaw: int) -> Iterator[Expr]:
     """W_jl = conj(W_lj), on a grid of generic points."""

@@ -15,6 +15,7 @@ cdef extern from *:
 
 cdef enum:
     PAIR_WIDTH = 2  # Spatial orbitals in a pair.
+    EXCHANGE = -1  # ⟨b, a|v|Ψ⟩ / ⟨a, b|v|Ψ⟩
 
 ctypedef double complex Square[ORBITALS][ORBITALS]
 

@@ -124,12 +124,12 @@ cdef class Kernel(Stepper):
         else:
             parallel_mean_field(e, c)
         self.apply_mean_field(y, y)
-        overlaps(g, y, self.fields, NULL, self.m.V)
+        overlaps(g, y, self.fields, NULL, self.m.V, EXCHANGE)
         for k in range(COUNT):
             for n in range(COUNT):
                 e.U[k][n] = self.m.V[k][c.bra[n]] * c.receiver[n]
         if self.absorbing:
-            overlaps(g, y, y, self.h.absorber, e.Gamma)
+            overlaps(g, y, y, self.h.absorber, e.Gamma, HERMITIAN)
         while pino_reads(pattern, row) if pino else parallel_reads(pattern, row):
             self.hermitian_elements(y, row, hy)
             pattern += 1
@@ -158,9 +158,9 @@ cdef class Kernel(Stepper):
         cdef double complex *rate = <double complex *>(out + self.extra)
         cdef int a, b
         self.matrix_mean_field(y)
-        overlaps(g, y, y, NULL, m.S)
-        overlaps(g, y, out, NULL, m.h)
-        overlaps(g, y, self.fields, NULL, m.V)
+        overlaps(g, y, y, NULL, m.S, HERMITIAN)
+        overlaps(g, y, out, NULL, m.h, GENERAL)
+        overlaps(g, y, self.fields, NULL, m.V, EXCHANGE)
         matrix_coefficients(m, self.damping)
         mix(g, out, self.fields, m.field_mixing, ACCUMULATE)
         mix(g, out, y, m.orbital_mixing, ACCUMULATE_TIMES_MINUS_I)

@@ -104,8 +104,8 @@ INLINE void overlap_block(const Layout *g, const cvec *left, const cvec *right, 
 #define CHUNK 128  // Tiles at a time, so that all rows stay in the cache.
 
 INLINE void overlap_chunks(const Layout *g, const cvec *left, const cvec *right, const vec *weight,
-                           Matrix out, int start, int end) {
-    const int upper = left == right, even = COUNT - COUNT % 2;
+                           Matrix out, int upper, int start, int end) {
+    const int even = COUNT - COUNT % 2;
     for (int first = start; first < end; first += CHUNK) {
         const int last = first + CHUNK < end ? first + CHUNK : end;
         for (int k = 0; k < even; k += 2) {
@@ -120,31 +120,35 @@ INLINE void overlap_chunks(const Layout *g, const cvec *left, const cvec *right,
 }
 
 static void overlap_range(const Layout *g, const cvec *left, const cvec *right, const vec *weight,
-                          Matrix out, int first, int last) {
+                          Matrix out, int upper, int first, int last) {
     memset(out, 0, sizeof(Matrix));
     if (!weight) {
-        overlap_chunks(g, left, right, NULL, out, first, last);
+        overlap_chunks(g, left, right, NULL, out, upper, first, last);
         return;
     }
     while (first < last) {  // Only the stretches where the weight is not zero.
         while (first < last && lane_sum(weight[first]) == 0) first++;
         int end = first;
         while (end < last && lane_sum(weight[end]) != 0) end++;
-        overlap_chunks(g, left, right, weight, out, first, end);
+        overlap_chunks(g, left, right, weight, out, upper, first, end);
         first = end;
     }
 }
 
+enum { ANTISYMMETRIC = -1, GENERAL, SYMMETRIC, HERMITIAN };
+
 // out[k][n] = ⟨left_k|weight|right_n⟩, for a weight that is null or nowhere negative.
+// Given a symmetry, only the upper triangle is summed.
 static void overlaps(const Layout *g, const cvec *left, const cvec *right, const vec *weight,
-                     void *matrix) {
+                     void *matrix, int symmetry) {
     cplx(*out)[ORBITALS] = matrix;
-    SHARE(g->threads, overlap_range(g, left, right, weight, g->partial[rank], FIRST(g->tiles),
-                                    LAST(g->tiles)));
+    SHARE(g->threads, overlap_range(g, left, right, weight, g->partial[rank], symmetry != GENERAL,
+                                    FIRST(g->tiles), LAST(g->tiles)));
     sum_partial(g, out[0], ORBITALS * ORBITALS);
-    if (left == right)
-        for (int k = 1; k < COUNT; k++)
-            for (int n = 0; n < k; n++) out[k][n] = conjugate(out[n][k]);
+    for (int k = 1; k < COUNT && symmetry != GENERAL; k++)
+        for (int n = 0; n < k; n++)
+            out[k][n] = symmetry == HERMITIAN ? conjugate(out[n][k])
+                                              : product(out[n][k], (cplx){symmetry, 0});
 }
 
 enum { OVERWRITE, ACCUMULATE, ACCUMULATE_TIMES_MINUS_I };

@@ -36,8 +36,8 @@ INLINE void compact_sweeps(const Stencil *s, const cvec *restrict u, cvec *restr
     }
     t = (cvec){0}, d = scaled(u[points - 1], -m[0]);
     for (int x = points - 1; x >= 0; x--) {
-        t = scaled(sub(out[x], t), b[x]);
-        if (driven) d = scaled(sub(slope[x], d), m[x]);
+        t = sub(scaled(out[x], b[x]), scaled(t, b[x]));
+        if (driven) d = sub(scaled(slope[x], m[x]), scaled(d, m[x]));
         out[x] = driven ? (cvec){t.re + odd * d.im, t.im - odd * d.re} : t;
     }
 }

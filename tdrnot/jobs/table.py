@@ -58,7 +58,9 @@ def _heading_units(above: Sequence[str], separator: str, count: int) -> list[str
         for word, match in zip(words, matches, strict=True):
             # Brackets hold a unit, even an unknown one, unless they hold the variable of V(x).
             bracketed = match and match[1] and word.lower() not in ("x", "r", "t")
-            found.append(word if bracketed or (units.is_unit(word) and (match or all_units)) else "")
+            found.append(
+                word if bracketed or (units.is_unit(word) and (match or all_units)) else ""
+            )
         if len(found) == count and any(found):
             return found
     return [""] * count
