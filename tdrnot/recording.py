@@ -29,16 +29,21 @@ class Recorder:
             self._take_over(earlier)
 
     def _take_over(self, earlier: Run) -> None:
-        self.rows = len(earlier.t)
+        # The earlier run may have ended between two of these times. That row is left out.
         passed = self.times[self.times <= earlier.final_time]
-        if len(passed) != self.rows or not np.allclose(passed, earlier.t, rtol=1e-12, atol=1e-12):
+        self.rows = len(passed)
+        if len(earlier.t) - self.rows not in (0, 1) or not np.allclose(
+            passed, earlier.t[: self.rows], rtol=1e-12, atol=1e-12
+        ):
             raise ValueError("resume was recorded at other times: `times` must begin with its own")
+        if not self.rows or earlier.final_time > self.times[-1]:
+            raise ValueError("resume ends outside `times`: they must reach at least as far")
         for name, column in self.columns.items():
             if name not in earlier.data or earlier.data[name].shape[1:] != column.shape[1:]:
                 raise ValueError(
                     f"resume does not hold {name!r}: use the same solver and `observe`"
                 )
-            column[: self.rows] = earlier.data[name]
+            column[: self.rows] = earlier.data[name][: self.rows]
 
     def record(self, state: State) -> None:
         t = float(self.times[self.rows])

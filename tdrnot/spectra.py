@@ -48,7 +48,9 @@ class Spectrum:
 
 
 def _transform(t: Reals, signal: Reals) -> tuple[Reals, Complexes]:
-    """∫ signal exp(iω(t - t₀)) dt by the trapezoid rule."""
+    """∫ signal exp(iω(t - t₀)) dt by the trapezoid rule. A shorter last step is left out."""
+    if len(t) > 2 and t[-1] - t[-2] < (1 - 1e-6) * (t[1] - t[0]):
+        t, signal = t[:-1], signal[:-1]
     steps = np.diff(t)
     if len(t) < 8 or np.ptp(steps) > 1e-6 * steps[0]:
         raise ValueError("a spectrum needs at least 8 evenly spaced times")

@@ -110,9 +110,9 @@ def _times(section: TimesSection, pulses_end: float) -> Reals:
     steps = (end - section.start) / section.step
     if steps > MAX_TIMES:
         raise ValueError(f"{steps:.3g} times are over the limit of {MAX_TIMES:,}: raise step")
-    # Whole steps, so that an extended run has the same times and a spectrum has even ones.
-    count = max(math.ceil(steps - 1e-6), 1)
-    return check.increasing("times", section.start + section.step * np.arange(count + 1.0))
+    # Whole steps, so that an extended run has the same times. Only the last may be shorter.
+    before = section.start + section.step * np.arange(max(math.ceil(steps - 1e-6), 1), dtype=float)
+    return check.increasing("times", np.r_[before, end])
 
 
 def drive(settings: Settings, tables: Tables) -> tuple[pulses.Pulse | None, Reals]:

@@ -24,6 +24,10 @@ from .stationary import bound_states
 CHECKPOINT_INTERVAL = 5.0
 
 
+def _is_complete(run: Run, job: Job) -> bool:
+    return bool(run.final_time >= job.times[-1])
+
+
 class _Runner:
     def __init__(
         self, job: Job, path: Path | None, runs: dict[str, results.RunRecord], interval: float
@@ -64,7 +68,7 @@ class _Runner:
         settings = self.job.settings
         carrier = next(filter(None, (pulse.carrier for pulse in settings.field)), None)
         run.info |= {"frequency": carrier, "radius": settings.observe.radius}
-        run.info["complete"] = len(run.t) == len(self.job.times)
+        run.info["complete"] = _is_complete(run, self.job)
         self.runs[name] = results.RunRecord(run, initial)
         if self.path:
             began = time.monotonic()
@@ -73,7 +77,7 @@ class _Runner:
 
     def finish(self, name: str, show_progress: bool) -> None:
         job, earlier = self.job, self.runs.get(name)
-        if earlier and len(earlier.run.t) == len(job.times):
+        if earlier and _is_complete(earlier.run, job):
             return
         solver = self.solver(name)
         initial = earlier.initial if earlier and earlier.initial else self.initial_state(solver)
@@ -146,6 +150,6 @@ def resume(
         if job.times[-1] < planned:
             raise ValueError(f"until must not be earlier than the job's end, t = {planned:g}")
         for record in runs.values():
-            record.run.info["complete"] = len(record.run.t) == len(job.times)
+            record.run.info["complete"] = _is_complete(record.run, job)
         results.write(Path(path), results.Result(job.record, runs), force=True)
     return _Runner(job, Path(path), runs, checkpoint).finish_all(progress)

@@ -140,7 +140,7 @@ def test_hit_needs_no_write_access_and_clear_spares_other_files(folder):
 import os, sys
 sys.dont_write_bytecode = True
 def refuse(event, args):
-    writes = event == "open" and not isinstance(args[0], int) and args[2] & (os.O_WRONLY | os.O_RDWR)
+    writes = event == "open" and not isinstance(args[0], int) and args[2] & os.O_ACCMODE
     if writes or event in ("os.mkdir", "os.rename", "os.remove", "os.utime"):
         raise PermissionError(13, "Permission denied")
 sys.addaudithook(refuse)

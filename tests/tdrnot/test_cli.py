@@ -41,7 +41,7 @@ def job(tmp_path, monkeypatch):
 def test_quickstart_from_job_to_plot_and_table(tmp_path, capsys):
     assert main("run", EXAMPLES / "quickstart.toml", "--out", "q.h5") == 0
     log = capsys.readouterr().err
-    assert "exact: 83 of 83 a.u. (100%)" in log and "\r" not in log
+    assert "exact: 82.74 of 82.74 a.u. (100%)" in log and "\r" not in log
     ours, exact = tdrnot.load("q.h5"), tdrnot.load("q.h5", "exact")
     assert ours.dipole == pytest.approx(exact.dipole, abs=5e-3)
     assert main("plot", "q.h5") == main("summary", "q.h5") == main("export", "q.h5") == 0

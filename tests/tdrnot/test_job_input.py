@@ -203,7 +203,7 @@ def test_laboratory_pulse():
     )
     period = 110.32
     assert [p.duration for p in job.settings.field] == pytest.approx([6 * period, period], rel=1e-5)
-    assert job.times[-1] == pytest.approx(7 * period, abs=0.5)
+    assert job.times[-1] == pytest.approx(7 * period, rel=1e-5)
     assert abs(job.field.strength(3 * period)) == pytest.approx(0.05338, rel=1e-4)
 
 

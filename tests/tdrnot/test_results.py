@@ -147,9 +147,11 @@ def test_full_disk(job, unbroken, tmp_path):
     check_same(out, unbroken)
 
 
-def test_extend_from_the_moment_of_a_kick(job, unbroken, tmp_path):
+@pytest.mark.parametrize("end", [20, 99.5])
+def test_extend_from_a_kick_or_from_between_two_times(job, unbroken, tmp_path, end):
     out = tmp_path / "out.h5"
-    tdrnot.run_job(tdrnot.Job.read(job).with_values({"times.end": 20}), out)
+    tdrnot.run_job(tdrnot.Job.read(job).with_values({"times.end": end}), out)
+    assert tdrnot.load(out).t[-1] == end
     with pytest.raises(ValueError, match="earlier than"):
         tdrnot.resume(out, until=10)
     tdrnot.resume(out, until="100 au")

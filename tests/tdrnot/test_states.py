@@ -12,8 +12,8 @@ GRID = tdrnot.Grid(21, 0.3)
 def test_grid_operators(scheme):
     grid = tdrnot.Grid(20, 0.3, scheme)
     kinetic, momentum = dense_operators(grid)
-    assert grid.kinetic(np.eye(20)).T == pytest.approx(kinetic, abs=1e-11)
-    assert grid.momentum(np.eye(20)).T == pytest.approx(momentum, abs=1e-11)
+    assert grid.kinetic(np.eye(20)) == pytest.approx(kinetic.T, abs=1e-11)
+    assert grid.momentum(np.eye(20)) == pytest.approx(momentum.T, abs=1e-11)
     assert momentum == pytest.approx(momentum.conj().T, abs=1e-11)
     assert grid.x[10] == 0 and grid.edge == -grid.x[0]
     assert 0.9 < np.linalg.eigvalsh(kinetic)[-1] / grid.largest_kinetic_energy <= 1
