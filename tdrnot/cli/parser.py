@@ -30,7 +30,7 @@ def build_parser() -> argparse.ArgumentParser:
         if "quiet" in flags:
             sub.add_argument("--quiet", action="store_true", help="show no progress")
         if "checkpoint" in flags:
-            text = "time between checkpoints (default: 5; longer for large results)"
+            text = "time between checkpoints (default: 5, longer for large results; 0: every row)"
             sub.add_argument("--checkpoint", type=float, default=5.0, metavar="SECONDS", help=text)
         return sub
 

@@ -21,6 +21,7 @@ from .job import Job
 from .stationary import bound_states
 
 #: Seconds between checkpoints. It stretches so that writing takes at most 2% of the time.
+#: An interval of 0 does not stretch: it writes whenever the solver reports.
 CHECKPOINT_INTERVAL = 5.0
 
 
@@ -73,7 +74,8 @@ class _Runner:
         if self.path:
             began = time.monotonic()
             results.write(self.path, results.Result(self.job.record, self.runs), force=True)
-            self.due = time.monotonic() + max(self.interval, 50 * (time.monotonic() - began))
+            if self.interval:
+                self.due = time.monotonic() + max(self.interval, 50 * (time.monotonic() - began))
 
     def finish(self, name: str, show_progress: bool) -> None:
         job, earlier = self.job, self.runs.get(name)
