@@ -99,5 +99,6 @@ def generate(spec: Spec, folder: Path) -> Path:
 
 def generate_exact(folder: Path) -> Path:
     """Write the kernel of the full TDSE into ``folder``. It uses nothing from `derivations`."""
-    files = _render(_EXACT, "codegen.generate_exact", tables=tableaux.explicit(), implicit=False)
+    tables = tableaux.explicit() | tableaux.wide()
+    files = _render(_EXACT, "codegen.generate_exact", tables=tables, implicit=False)
     return _write(files, folder)

@@ -2,6 +2,7 @@
 
 Explicit: Dormand and Prince's DOP853, from SciPy. Implicit-explicit: ARK5(4)8L[2]SA₂ of
 C. A. Kennedy and M. H. Carpenter, Appl. Numer. Math. 136, 183 (2019), as tabulated in SUNDIALS.
+The wide method is our own; see `wide`.
 """
 
 from fractions import Fraction
@@ -70,3 +71,21 @@ def additive() -> dict[str, NDArray[np.float64]]:
         "ARK_WEIGHTS": stiff[-1],
         "ARK_ERROR": stiff[-1] - _rows(_EMBEDDED)[0],
     }
+
+
+def wide() -> dict[str, NDArray[np.float64]]:
+    """Eight stages of order 4, for steps that stability limits and accuracy does not.
+
+    Each stage uses only the slope before it, Y_i = y + c_i Δt f(Y_{i-1}), so one pass over memory
+    makes it. The twelve numbers solve the eight order conditions, and four more that give the
+    stability polynomial the reach √48 along the imaginary axis: 0.87 for each stage, where DOP853
+    has 0.5. The error weights annul the conditions up to order 3, and estimate (λΔt)⁴/240.
+    """
+    nodes = """0 0.125 0.12863409700507752 0.2770346028456415 0.626703007990728
+        0.8405771443919459 0.05259307345076997 0.8876355898356545"""
+    weights = """0.07842557494491961 0 0 0.42634804891534434 0.1815475180746125
+        0.21934545810368938 0 0.0943333999614342"""
+    error = """-0.05576729258837739 0 0 0.14722407784145078 -0.16217243710204113
+        0.04084153461797094 0 0.029874117230996793"""
+    rows = {"WIDE_NODES": nodes, "WIDE_WEIGHTS": weights, "WIDE_ERROR": error}
+    return {name: np.array(text.split(), float) for name, text in rows.items()}

@@ -19,6 +19,8 @@ from .system import System
 
 #: The integrator's 15 triangles of complex numbers, and the states that Python holds.
 _BYTES_PER_POINT_PAIR = 15 * 8 + 7 * 16
+#: The wide method is stable while |EΔt| is below this; see `codegen.tableaux.wide`.
+_WIDE_REACH = 48**0.5
 
 
 def require_memory(points: int) -> None:
@@ -30,8 +32,8 @@ def require_memory(points: int) -> None:
 
 
 class _GridMotion(Motion[WaveFunction]):
-    def __init__(self, kernel: Any, tolerance: float, shift: float) -> None:
-        super().__init__(kernel, tolerance, stiff=False)
+    def __init__(self, kernel: Any, tolerance: float, stiff: bool, shift: float) -> None:
+        super().__init__(kernel, tolerance, stiff)
         self.shift = shift
 
     def advance(
@@ -95,11 +97,23 @@ class ExactSolver(Propagator[WaveFunction]):
     def _adopt(self, state: State) -> WaveFunction:
         return state.to_wave_function()
 
+    def _wide_step(self, energy: float) -> float:
+        """The wide method's longest stable step for H - energy, with 2% to spare for the field."""
+        potential, interaction = self.system.potential, self.system.interaction
+        floor = 2 * potential.min() + interaction.min()
+        top = 2 * (self.system.grid.largest_kinetic_energy + potential.max()) + interaction.max()
+        return float(0.98 * _WIDE_REACH / max(top - energy, energy - floor))
+
     def _motion(self, state: WaveFunction, tolerance: float) -> Motion[WaveFunction]:
         kernel = self._kernel(absorbing=True)
         kernel.load(state._array)
         energy = np.vdot(state._array, 1j * kernel.rate()).real / max(state.norm, 1e-300)
-        return _GridMotion(kernel, tolerance, energy / 2)
+        # In driven helium, the wide method is cheaper than DOP853 down to about this tolerance.
+        step = self._wide_step(energy)
+        stiff = tolerance >= step**4 / 1000
+        if stiff:
+            kernel.longest_step = min(step, kernel.longest_step)
+        return _GridMotion(kernel, tolerance, stiff, energy / 2)
 
     def _probe(self, field: Field | None, initial: WaveFunction) -> Probe:
         return GridProbe(self.system, field, initial, self._recorded_occupations)

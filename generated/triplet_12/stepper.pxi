@@ -46,8 +46,6 @@ cdef enum:
     # A run has stalled if this many steps in a row advance it by less than STALLED_TIME.
     STALLED_STEPS = 5000
 cdef double STALLED_TIME = 1e-3
-# Steps stay below this, so that a sudden pulse is not stepped over.
-cdef double LONGEST_STEP = 0.5
 
 INTERFACE = 1
 HAS_THREADS = bool(THREADED)
@@ -82,7 +80,7 @@ cdef class Stepper:
     cdef cvec *slopes[SLOPES]
     cdef double drift[12]  # A(t) at the stages
     cdef double force[12]  # E(t) at the stages
-    cdef public double time, step
+    cdef public double time, step, longest_step
     cdef readonly long evaluations, accepted, rejected
 
     cdef void derivative(self, cvec *y, cvec *out, double drift, double force) noexcept nogil:
@@ -133,6 +131,7 @@ cdef class Stepper:
         for j in range(SLOPES):
             self.slopes[j] = self.vectors(self.capacity)
         self.step = 0.01
+        self.longest_step = 0.5  # So that a sudden pulse is not stepped over.
         return 0
 
     cdef int read_stencil(self, Stencil *stencil, object tables) except -1:
@@ -216,7 +215,7 @@ cdef class Stepper:
             nodes, stages, order = ARK_NODES, 8, 5
         while self.time < end:
             PyErr_CheckSignals()
-            pieces = ceil((end - self.time) / fmin(self.step, LONGEST_STEP) * (1 - 1e-12))
+            pieces = ceil((end - self.time) / fmin(self.step, self.longest_step) * (1 - 1e-12))
             step = (end - self.time) / pieces
             for i in range(stages):
                 value = 0

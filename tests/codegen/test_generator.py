@@ -80,3 +80,15 @@ def test_additive_tableau_meets_the_coupled_order_conditions():
         for second in both:
             assert b @ first @ second @ c**2 == pytest.approx(1 / 60, abs=1e-14)
             assert b @ first @ second @ first @ c == pytest.approx(1 / 120, abs=1e-14)
+
+
+def test_wide_tableau_has_order_4_and_its_stated_reach():
+    c, b, error = (tableaux.wide()[f"WIDE_{name}"] for name in ("NODES", "WEIGHTS", "ERROR"))
+    a = np.diag(c[1:], -1)
+    trees = np.array([c**0, c, c**2, a @ c, c**3, c * (a @ c), a @ c**2, a @ a @ c])
+    assert trees @ b == pytest.approx(1 / np.array([1, 2, 3, 6, 4, 8, 12, 24]), abs=1e-14)
+    assert (trees @ error)[[0, 1, 2, 3, 7]] == pytest.approx([0, 0, 0, 0, 1 / 240], abs=1e-14)
+    powers = [b @ np.linalg.matrix_power(a, k).sum(axis=1) for k in range(8)]
+    growth = np.polynomial.Polynomial([1, *powers])
+    assert np.abs(growth(1j * np.linspace(0, 48**0.5, 2000))).max() < 1 + 1e-10
+    assert abs(growth(7j)) > 1

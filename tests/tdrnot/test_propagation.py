@@ -126,6 +126,28 @@ def test_order_of_convergence(integrator, order, counts):
     assert np.log2(coarse / fine) > order - 0.5
 
 
+@pytest.mark.parametrize("spin", ["singlet", "triplet"])
+@pytest.mark.parametrize("gauge", ["velocity", "length"])
+def test_exact_solver_takes_cheaper_steps_of_order_4_at_a_loose_tolerance(spin, gauge):
+    solver, field = (
+        tdrnot.ExactSolver(ABSORBING, spin),
+        tdrnot.pulses.Sin2(0.3, 0.5, 20).field(gauge),
+    )
+    ground = solver.ground_state()
+    best, usual, loose = (
+        solver.propagate(ground, field, [0, 20], (), tolerance=t) for t in (1e-13, 1e-8, 1e-4)
+    )
+    assert loose.info["evaluations"] < 0.7 * usual.info["evaluations"]
+    assert distance(loose.final, best.final) < loose.info["steps"] * 1e-4
+    coarse, fine = (
+        solver.propagate(ground, field, np.linspace(0, 20, n + 1), (), tolerance=1e-2).final
+        for n in (200, 400)
+    )
+    assert np.log2(distance(coarse, best.final) / distance(fine, best.final)) == pytest.approx(
+        4, abs=0.2
+    )
+
+
 def test_fine_grids_do_not_multiply_the_steps():
     work = []
     for spacing in (0.1, 0.025):
