@@ -55,8 +55,8 @@ def fastest(
     *functions: Callable[[], object], rounds: int = 30, window: float = 0.02
 ) -> list[float]:
     """The least seconds per call of each function. They take turns, to meet the same noise."""
-    calls = [max(int(window / timed(function)[0]), 1) for function in functions]
-    best = [float("inf")] * len(functions)
+    best = [timed(function)[0] for function in functions]
+    calls = [max(int(window / seconds), 1) for seconds in best]
     for _ in range(rounds):
         for index, function in enumerate(functions):
             start = time.perf_counter()

@@ -1,6 +1,6 @@
 """Whole runs, against `solve_ivp`, the split-operator method and our own exact solver."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
 
@@ -14,11 +14,15 @@ from tdrnot.orbital_motion import renormalized
 from tdrnot.reproduce import RABI_PULSE
 
 from .baselines import NumpyEvaluation, SplitOperator
-from .harness import Row, helium, require, timed
+from .harness import AccuracyError, Row, fastest, helium, require, timed
 
 FIELD = tdrnot.pulses.Sin2(0.2, 0.5, 20).field()
 #: The baseline's tolerance in the Rabi run. It is looser than ours, and its errors are larger.
 _BASELINE_TOLERANCE = 1e-6
+#: Later, the Rabi run's weakest orbitals are chaotic, and no tolerance controls the error.
+_BEFORE_CHAOS = 600
+#: What both sides must reach in the dipole over the whole Rabi run.
+_RABI_ACCURACY = 1e-3
 
 
 def _rabi_with_scipy(ground: tdrnot.OrbitalState, times: Reals) -> tuple[Reals, int]:
@@ -52,13 +56,17 @@ def rabi(quick: bool) -> Iterator[Row]:
     ground = tdrnot.Solver(helium(401), 16).ground_state()
     converged = ours(1e-10).dipole
     theirs, (dipoles, count) = timed(lambda: _rabi_with_scipy(ground, times))
-    their_error = np.abs(dipoles - converged).max()
+    early = times <= _BEFORE_CHAOS
+    their_error = np.abs(dipoles - converged)[early].max()
     for tolerance in (1e-7, 1e-8, 1e-9):
         seconds, run = timed(partial(ours, tolerance))
-        if (error := np.abs(run.dipole - converged).max()) <= their_error:
+        if (error := np.abs(run.dipole - converged)[early].max()) <= their_error:
             break
     require(error <= their_error, f"our error {error:.1e} is above SciPy's {their_error:.1e}")
+    late = [np.abs(dipole - converged).max() for dipole in (run.dipole, dipoles)]
+    require(max(late) <= _RABI_ACCURACY, f"the errors grow to {late[0]:.1e} and {late[1]:.1e}")
     details = {"ours_s": seconds, "baseline_s": theirs, "tolerance": tolerance, "error": error}
+    details |= {"late_error": late[0], "baseline_late_error": late[1]}
     details |= {"baseline_error": their_error, "evaluations": run.info["evaluations"]}
     name = f"Rabi run to t = {times[-1]:g}, against solve_ivp"
     yield Row(name, theirs / seconds, at_least=8, details=details | {"baseline_evaluations": count})
@@ -74,23 +82,47 @@ def _dipole(system: tdrnot.System, values: Complexes) -> float:
 
 
 def driven(quick: bool) -> Iterator[Row]:
-    """Each method starts from its own ground state. The exact solver's dipole is the truth."""
+    """Both of our solvers use the loosest tolerance at which the dipole is as good as splitting's.
+
+    Each method starts from its own ground state. The truth is a tighter run of the exact solver.
+    """
     system, end = helium(256 if quick else 2048), 10.0
-    solver, exact = tdrnot.Solver(system, 16), tdrnot.ExactSolver(system)
-    ground, split = solver.ground_state(), SplitOperator(system, 0.05)
+    solver, split = tdrnot.Solver(system, 16), SplitOperator(system, 0.05)
     whole = _full_ground(system).to_wave_function()
-    ours, run = timed(lambda: solver.propagate(ground, FIELD, [0, end], ()))
-    full, truth = timed(lambda: exact.propagate(whole, FIELD, [0, end], ()))
-    theirs, values = timed(lambda: split.run(whole.values, FIELD.drive(0), end))
-    error, their_error = (
-        abs(d - truth.dipole[-1]) for d in (run.dipole[-1], _dipole(system, values))
+    ours = partial(solver.propagate, solver.ground_state(), FIELD, [0, end], ())
+    full = partial(tdrnot.ExactSolver(system).propagate, whole, FIELD, [0, end], ())
+    theirs = partial(split.run, whole.values, FIELD.drive(0), end)
+    truth = full().dipole[-1]
+    their_error = abs(_dipole(system, theirs()) - truth)
+
+    def as_accurate(run: Callable[..., tdrnot.Run]) -> tuple[float, float]:
+        for tolerance in (1e-5, 1e-6, 1e-7, 1e-8):
+            if (error := abs(run(tolerance=tolerance).dipole[-1] - truth)) <= their_error:
+                return tolerance, error
+        raise AccuracyError(f"our error {error:.1e} is above splitting's {their_error:.1e}")
+
+    (tolerance, error), (full_tolerance, full_error) = as_accurate(ours), as_accurate(full)
+    calls = (
+        partial(ours, tolerance=tolerance),
+        ours,
+        theirs,
+        partial(full, tolerance=full_tolerance),
     )
-    require(error <= their_error, f"our error {error:.1e} is above splitting's {their_error:.1e}")
-    name, details = f"driven run, {system.grid.points} points", {"ours_s": ours, "error": error}
-    split_details = details | {"baseline_s": theirs, "baseline_error": their_error}
-    yield Row(f"{name}, against split-operator", theirs / ours, at_least=50, details=split_details)
+    seconds, default, split_seconds, full_seconds = fastest(
+        *calls, rounds=1, window=0.1 if quick else 5
+    )
+    name = f"driven run, {system.grid.points} points"
+    details = {"ours_s": seconds, "tolerance": tolerance, "error": error, "default_s": default}
     yield Row(
-        f"{name}, against our exact solver", full / ours, details=details | {"baseline_s": full}
+        f"{name}, against split-operator",
+        split_seconds / seconds,
+        at_least=50,
+        details=details | {"baseline_s": split_seconds, "baseline_error": their_error},
+    )
+    yield Row(
+        f"{name}, against our exact solver",
+        full_seconds / seconds,
+        details=details | {"baseline_s": full_seconds, "baseline_error": full_error},
     )
 
 

@@ -56,10 +56,10 @@ def harmonics(axes: Axes, runs: Runs) -> dict[int | str, str]:
         _draw(axes, name, order, spectrum.values)
         gap = np.abs(np.log10(spectrum.values / spectra["exact"].values))
         plateau, beyond = (
-            gap[(low < order) & (order < high)].mean() for low, high in ((1, 55), (55, 80))
+            gap[(low < order) & (order < high)].mean() for low, high in ((1, 60), (65, 100))
         )
-        verdicts[name] = f"off by {plateau:.3f} decades to order 55, and {beyond:.2f} from 55 to 80"
-    axes.set(xlim=(0, 100), ylim=(1e-14, 1e3), yscale="log")
+        verdicts[name] = f"off by {plateau:.3f} decades to order 60, and {beyond:.1f} from 65 on"
+    axes.set(xlim=(0, 100), ylim=(1e-14, 1), yscale="log")
     axes.set(xlabel="harmonic order", ylabel="|acceleration(ω)|²")
     return verdicts
 
