@@ -34,7 +34,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     def fail(error: BaseException | str, code: int) -> int:
         notes = "".join(f" {note}" for note in getattr(error, "__notes__", []))
-        print(f"tdrnot: error: {str(error).rstrip('.') or 'interrupted'}.{notes}", file=sys.stderr)
+        text = str(error) or "interrupted"
+        stop = "" if text.endswith((".", "?")) else "."
+        print(f"tdrnot: error: {text}{stop}{notes}", file=sys.stderr)
         return code
 
     previous = signal.signal(signal.SIGTERM, terminate)

@@ -87,8 +87,11 @@ def _rows(
     )
     first, (separator, filled) = next(starts, (0, ("", [])))
     if not filled:
+        # Words beside the numbers may be units, so they are not dropped as remarks.
+        example = "line {} is {!r:.60}, and ".format(*content[-1]) if content else ""
         raise ValueError(
-            "no row holds two numbers: part them by commas, semicolons, tabs or spaces"
+            f"{example}no row holds two numbers and nothing else. Part them by commas, "
+            "semicolons, tabs or spaces, and start any remark with #."
         )
     if columns is None and len(filled) > 2:
         raise ValueError(

@@ -90,7 +90,9 @@ def quantity(value: object, kind: str, period: float | None = None) -> float:
     number, unit = split(value)
     if kind == "time" and _plain(unit) in ("cycle", "cycles"):
         if period is None:
-            raise ValueError("cycles need a pulse with a frequency: give the time in fs or au")
+            raise ValueError(
+                "cycles need a pulse with a frequency or wavelength: add one, or use fs or au"
+            )
         return number * period
     if kind == "frequency" and _plain(unit) in _UNITS["length"]:
         return photon_energy(number * scale(unit, "length"))

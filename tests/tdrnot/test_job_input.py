@@ -104,6 +104,7 @@ def test_units_in_a_heading_are_used(tmp_path, heading):
         (TABLE.replace("-2.5", "1e999"), "too large"),
         ("x (furlong),V\n1,2\n3,4\n", "furlong"),
         ("", "no row"),
+        ("x,V,note\n1,2,good\n3,4,good\n", "line 3 is .3,4,good.*start any remark with #"),
         ("1,2.5\n", "only one row"),
         ("\0\1\2" + "x" * 300, "not a text file"),
     ],
