@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from threadpoolctl import ThreadpoolController
 
 from . import _checks as check
+from . import interrupts
 from ._checks import Reals
 from .errors import FieldError, Interrupted, PhysicsWarning, PropagationError
 from .field import Field
@@ -232,6 +233,7 @@ class Propagator(ABC, Generic[S]):
                 reached = (state, end, recorder.rows)
                 if progress:
                     progress(end, so_far)
+                interrupts.raise_dropped()
         except PropagationError as error:
             error.run = so_far()
             raise

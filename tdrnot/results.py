@@ -15,7 +15,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from . import files
+from . import files, interrupts
 from ._checks import Reals
 from ._version import __version__
 from .grid import Grid
@@ -110,6 +110,7 @@ def _read_run(group: h5py.Group) -> RunRecord:
     return RunRecord(run, _read_state(group.get("initial")))
 
 
+@interrupts.held()
 def write(path: Path, result: Result, force: bool) -> None:
     buffer = io.BytesIO()
     with h5py.File(buffer, "w", libver=("v108", "v110")) as file:
@@ -142,6 +143,7 @@ def _read(file: h5py.File) -> Result:
     return Result(job, {name: _read_run(group) for name, group in file["runs"].items()})
 
 
+@interrupts.held()
 def read(path: str | os.PathLike[str]) -> Result:
     if not Path(path).is_file():
         raise ValueError(f"there is no result file {path}: check the path")

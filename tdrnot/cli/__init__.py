@@ -10,6 +10,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 
+from .. import interrupts
 from ..errors import BuildError, ConvergenceError, PropagationError
 from .parser import build_parser
 
@@ -18,13 +19,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(arguments)
     from . import commands
 
-    stopped_by: int = signal.SIGINT
+    stopped_by = 0
     said = set()
 
-    def terminate(number: int, _: object) -> None:
+    def interrupt(number: int, _: object) -> None:
         nonlocal stopped_by
+        if stopped_by and number == signal.SIGTERM:
+            return  # It must not cut short the checkpoint that the first signal asked for.
         stopped_by = number
-        signal.signal(number, signal.SIG_IGN)  # A second one must not cut the checkpoint short.
         raise KeyboardInterrupt
 
     def warn(message: Warning | str, *_: object, **__: object) -> None:
@@ -39,9 +41,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"tdrnot: error: {text}{stop}{notes}", file=sys.stderr)
         return code
 
-    previous = signal.signal(signal.SIGTERM, terminate)
+    previous = {signal.SIGTERM: signal.signal(signal.SIGTERM, interrupt)}
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # Background jobs ignore it.
+        previous[signal.SIGINT] = signal.signal(signal.SIGINT, interrupt)
     try:
-        with warnings.catch_warnings():
+        with interrupts.rescued(), warnings.catch_warnings():
             warnings.showwarning = warn
             return getattr(commands, options.command)(options) or 0
     except BrokenPipeError:
@@ -54,6 +58,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except ValueError as error:
         return fail(error, 2)
     except KeyboardInterrupt as error:
-        return fail(error, 128 + stopped_by)
+        return fail(error, 128 + (stopped_by or signal.SIGINT))
     finally:
-        signal.signal(signal.SIGTERM, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)

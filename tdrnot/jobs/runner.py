@@ -109,8 +109,13 @@ class _Runner:
         self.keep(name, initial, run)
 
     def finish_all(self, show_progress: bool) -> dict[str, Run]:
-        for name in self.job.solvers:
-            self.finish(name, show_progress)
+        try:
+            for name in self.job.solvers:
+                self.finish(name, show_progress)
+        except Interrupted:
+            raise
+        except KeyboardInterrupt:  # Outside the time loop; the result is as far as the job got.
+            raise Interrupted("interrupted") from None
         return {name: self.runs[name].run for name in self.job.solvers}
 
 

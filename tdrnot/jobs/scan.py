@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import _checks as check
-from .. import export, files, results
+from .. import export, files, interrupts, results
 from ..progress import progress_bar
 from ..solver import usable_cores
 from . import workers as pools
@@ -123,6 +123,7 @@ def scan(
         for count, (path, problem) in enumerate(outcomes, start=done + 1):
             errors[path] = problem
             report(count)
+            interrupts.raise_dropped()
     points = [Point(p.values, p.path, errors.get(p.path)) if p.path else p for p in points]
     rows = [row for point in points for row in _rows(point)]
     export.write_rows(folder / TABLE, rows, force=True)
