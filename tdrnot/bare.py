@@ -46,9 +46,10 @@ def propagate_bare(
             "ground must be this solver's ground state, with no empty orbital and no two pairs "
             "equally occupied: lower norbs"
         )
-    if field.kicks:
-        raise ValueError("field must have no kicks here: give the kick as a constant A")
     moments = check.increasing("times", times)
+    field = field.during(float(moments[0]), float(moments[-1]))
+    if field.kicks or (field.gauge == "length" and field.onset(moments[0])):
+        raise ValueError("field must have no kicks here: give the kick as a constant A")
     check.number("tolerance", tolerance, 1e-14, 1e-2)
     kernel = solver._kernel(absorbing=True)
     kernel.error_floor = ERROR_FLOOR

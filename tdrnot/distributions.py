@@ -61,6 +61,13 @@ class _Outgoing:
             )
         rise = np.clip(2 * (np.abs(grid.x) / radius - 1), 0, 1)
         self.mask = np.sin(np.pi / 2 * rise) ** 2 * np.sqrt(grid.spacing / (2 * np.pi))
+        if state.energy is not None and (beyond := state._weights @ rise) > 1e-6:
+            warnings.warn(
+                f"this stationary state reaches past the radius {radius:g} ({2 * beyond:.2g} "
+                "electrons), and that part counts as freed: use a larger radius",
+                PhysicsWarning,
+                stacklevel=3,
+            )
         self.size = 2 * grid.points
         self.momenta = 2 * np.pi * np.fft.fftfreq(self.size, grid.spacing)
 
@@ -75,6 +82,7 @@ def photoelectron_spectrum(state: State, radius: float = DEFAULT_RADIUS) -> Spec
     ion's attraction at the electron's position raises them.
     """
     project, grid = _Outgoing(state, radius), state.grid
+    state = state._in_length_gauge()
     density = 2 * (np.abs(project(state._rows)) ** 2).sum(axis=0)
     forward = np.arange(1, grid.points)
     energies = grid._dispersion(project.momenta[: grid.points + 1])
@@ -86,7 +94,7 @@ def momentum_distribution(
     state: State, radius: float = DEFAULT_RADIUS, limit: float | None = None
 ) -> Distribution:
     """|Ψ(p₁, p₂)|² of the part with both electrons beyond ``radius``, for |p| ≤ ``limit``."""
-    project = _Outgoing(state, radius)
+    project, state = _Outgoing(state, radius), state._in_length_gauge()
     order = np.argsort(project.momenta)
     kept = order[_within(project.momenta[order], limit)]
     _require_square(len(kept))

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from . import blas
 from ._checks import EXCHANGE, Reals
 from .errors import ConvergenceError
 from .factorization import first_large
-from .propagation import single_blas_thread
 from .state import WaveFunction
 from .system import System
 
@@ -71,6 +71,7 @@ def _guesses(sector: _Sector, system: System, count: int) -> Reals:
 def _iterate(sector: _Sector, system: System, count: int, tolerance: float) -> Reals:
     from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
+    blas.keep_limit()
     energies, guesses, _ = sector.ritz(_guesses(sector, system, count))
     potential, interaction = system.potential, system.interaction
     floor = 2 * potential.min() + interaction.min()
@@ -99,7 +100,7 @@ def lowest(
 ) -> list[WaveFunction]:
     sector = _Sector(kernel, system.grid.points, spin)
     dense = sector.dimension <= max(_DENSE, 4 * count)
-    with single_blas_thread():
+    with blas.single_thread():
         span = np.eye(sector.dimension) if dense else _iterate(sector, system, count, tolerance)
         energies, vectors, residuals = sector.ritz(span)
     states = []

@@ -5,24 +5,24 @@ import time
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache
+from functools import partial
 from itertools import pairwise
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
-from threadpoolctl import ThreadpoolController
 
 from . import _checks as check
-from . import interrupts
+from . import blas, interrupts
 from ._checks import Reals
 from .errors import FieldError, Interrupted, PhysicsWarning, PropagationError
-from .field import Field
+from .field import Field, Waveform
 from .observables import Observable, Probe
 from .recording import Recorder
 from .run import Run
 from .safety import Watch
-from .state import State
+from .state import Frame, State
+from .survey import margin
 from .system import System
 
 S = TypeVar("S", bound=State)
@@ -47,14 +47,8 @@ _CAUSES = {
 }
 
 
-@cache
-def _thread_pools() -> ThreadpoolController:
-    return ThreadpoolController().select(user_api="blas")
-
-
-def single_blas_thread() -> Any:
-    """A context in which idle BLAS threads do not spin on the cores that kernels need."""
-    return _thread_pools().limit(limits=1)
+def _clamped(drive: Waveform, low: float, high: float, t: float) -> float:
+    return drive(low if t < low else high if t > high else t)
 
 
 def step_kernel(
@@ -67,9 +61,15 @@ def step_kernel(
     allowed: tuple[str, ...] = (),
 ) -> None:
     """Run the compiled loop, and raise unless it arrives or stops for an allowed reason."""
+    if end <= start:
+        return
     kernel.time = start
     drive, velocity = (field.drive(start), field.gauge == "velocity") if field else (None, True)
-    status = kernel.advance(end, drive, velocity, tolerance, stiff)
+    for left, right in pairwise(field.stops(start, end) if field else (start, end)):
+        inset = min(margin(right), (right - left) / 2)  # The field may jump at either end.
+        inside = drive and partial(_clamped, drive, left + inset, right - inset)
+        if (status := kernel.advance(right, inside, velocity, tolerance, stiff)) != "done":
+            break
     if status != "done" and status not in allowed:
         kind = FieldError if status == "field" else PropagationError
         raise kind(f"the run stopped at t = {kernel.time:.6g}: {_CAUSES[status]}", kernel.time)
@@ -107,6 +107,17 @@ def _legs(
                 yield here, there, there == end
                 here = there
         start = end
+
+
+def _frame_at(field: Field | None, t: float) -> Frame:
+    return Frame(field.drift(t), field.onset(t)) if field else Frame()
+
+
+def _entering(state: State, frame: Frame) -> tuple[State, float]:
+    """The state as a run starts with it, and the kick that it got from a field already on."""
+    continues = math.isclose(state.frame.onset, frame.onset, rel_tol=1e-9, abs_tol=1e-14)
+    kick = 0.0 if continues else frame.onset
+    return state._boosted(state.frame.drift + kick - frame.drift)._in_frame(frame), kick
 
 
 class Propagator(ABC, Generic[S]):
@@ -177,13 +188,17 @@ class Propagator(ABC, Generic[S]):
         if state.norm == 0:
             raise ValueError("state is zero everywhere: give one that can be normalised")
         tolerance = check.number("tolerance", tolerance, 1e-14, 1e-2)
+        first = float(moments[0])
+        field = field and field.during(first, float(moments[-1]))
         watch = Watch(self.system, field, moments)
-        with single_blas_thread():
-            initial = self._adopt(state)
+        with blas.single_thread():
+            state, kick = _entering(state, _frame_at(field, first))
+            current = initial = self._adopt(state)._in_frame(state.frame)
             recorder = Recorder(self._probe(field, initial), observe, moments, resume)
-            current = initial if resume is None else self._adopt(resume.final)
+            if resume is not None and resume.final_time > first:
+                current = self._adopt(resume.final)._in_frame(_frame_at(field, resume.final_time))
             motion = self._motion(current, tolerance)
-            run = self._drive(motion, current, recorder, watch, progress, resume)
+            run = self._drive(motion, current, kick, recorder, watch, progress, resume)
         for message in run.warnings:
             warnings.warn(message, PhysicsWarning, stacklevel=2)
         return run
@@ -192,6 +207,7 @@ class Propagator(ABC, Generic[S]):
         self,
         motion: Motion[S],
         state: S,
+        kick: float,
         recorder: Recorder,
         watch: Watch,
         progress: Progress | None,
@@ -199,8 +215,7 @@ class Propagator(ABC, Generic[S]):
     ) -> Run:
         field, began = recorder.probe.field, time.perf_counter()
         kicks, first = field.kicks if field else (), float(recorder.times[0])
-        # A vector potential that is already on at the start acts as a kick there.
-        impulses = ((first, recorder.probe.drift(first)), *kicks)
+        impulses = ((first, kick), *kicks)
         drive = {
             "kicks": [[t, size] for t, size in impulses if size and t >= first],
             "waveform": watch.field_varies,
@@ -223,10 +238,12 @@ class Propagator(ABC, Generic[S]):
             watch.inspect(state)
             for start, end, due in _legs(reached[1], recorder.times, dict(kicks), longest):
                 boost = sum(size for when, size in kicks if when == start)
-                if field and field.gauge == "length" and boost:
-                    state = state._multiplied(np.exp(1j * boost * self.system.grid.x))
+                if field and field.gauge == "length":
+                    state = state._boosted(boost)
+                blas.keep_limit()
                 if state.norm > 1e-280:  # Else all has been absorbed.
                     state = motion.advance(state, field, start, end)
+                state = state._in_frame(_frame_at(field, end))
                 watch.inspect(state)
                 if due:
                     recorder.record(state)

@@ -22,7 +22,7 @@ from .grid import Grid
 from .kernels.toolchain import library_versions
 from .observables import UNITS
 from .run import Run
-from .state import OrbitalState, State, WaveFunction
+from .state import Frame, OrbitalState, State, WaveFunction
 
 FORMAT_VERSION = 1
 
@@ -57,6 +57,8 @@ def _put(group: h5py.Group, name: str, values: Any, units: str) -> None:
 
 def _write_state(group: h5py.Group, state: State) -> None:
     group.attrs.update(asdict(state.grid) | {"spin": state.spin})
+    if any(state.frame):
+        group.attrs.update(state.frame._asdict())
     if state.energy is not None:
         group.attrs["energy"] = state.energy
     if isinstance(state, OrbitalState):
@@ -78,6 +80,7 @@ def _read_state(group: h5py.Group | None) -> State | None:
         basis = group["orbitals"][()] * np.sqrt(grid.spacing)
         state = OrbitalState._natural(grid, spin, basis, group["amplitudes"][()])
     state.energy = float(attrs["energy"]) if "energy" in attrs else None
+    state.frame = Frame(*(float(attrs.get(name, 0)) for name in Frame._fields))
     return state
 
 

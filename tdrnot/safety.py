@@ -18,11 +18,13 @@ def _vector_potential(field: Field | None, times: Reals) -> Reals:
         return np.zeros(1)
     field.sample(times[:: len(times) // _FIELD_SAMPLES + 1])
     count = int(np.clip(2 * (times[-1] - times[0]), 2, _FIELD_SAMPLES))
-    t = np.linspace(times[0], times[-1], count)
+    corners = np.clip(field.corners[:: len(field.corners) // _FIELD_SAMPLES + 1], *times[[0, -1]])
+    knots = np.union1d(np.linspace(times[0], times[-1], count), corners)
+    t = (knots[1:] + knots[:-1]) / 2 if len(knots) > 1 else knots  # Never on a jump.
     values = field.sample(t)
     if field.gauge == "length":
-        return np.r_[0, -np.cumsum(values[1:] + values[:-1]) * (t[1] - t[0]) / 2]
-    return values
+        return np.r_[0, -np.cumsum(values * np.diff(knots))]
+    return np.r_[values, field.sample(knots)]
 
 
 def _coarse_grid(system: System, drift: float) -> str | None:
@@ -42,6 +44,7 @@ class Watch:
     def __init__(self, system: System, field: Field | None, times: Reals) -> None:
         samples = _vector_potential(field, times)
         kicks = sum(abs(size) for _, size in field.kicks) if field else 0
+        kicks += abs(field.onset(times[0])) if field and field.gauge == "length" else 0
         self.system, self.spacing = system, _coarse_grid(system, np.abs(samples).max() + kicks)
         self.field_varies = bool(np.ptp(samples))
         self.at_edge = self.last_occupation = 0.0

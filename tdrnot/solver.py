@@ -9,14 +9,14 @@ from typing import Any, ClassVar
 import numpy as np
 
 from . import _checks as check
-from . import newton
+from . import blas, newton
 from .errors import BuildError, PhysicsWarning
 from .field import Field
 from .imaginary_time import Flow
 from .kernels import cache, sources, tables
 from .observables import OrbitalProbe, Probe
 from .orbital_motion import FORMS, OrbitalMotion, fill_empty, renormalized, with_frozen_phases
-from .propagation import Motion, Propagator, single_blas_thread
+from .propagation import Motion, Propagator
 from .state import OrbitalState, State
 from .system import System
 
@@ -126,7 +126,7 @@ class Solver(Propagator[OrbitalState]):
         check.number("tolerance", tolerance, 1e-14, 1e-2)
         check.integer("max_steps", max_steps, 1, 10**9)
         kernel = self._kernel(absorbing=False)
-        with single_blas_thread():
+        with blas.single_thread():
             flow = Flow(kernel, self.system, self.spin, self._count)
             if method == "newton":
                 newton.solve(flow, self._frozen, tolerance, max_steps)

@@ -32,14 +32,16 @@ class Spectrum:
         """The positions of the peaks from ``low`` to ``high``, tallest first.
 
         A peak must exceed ``threshold`` times the spectrum's maximum, and twice the dip that
-        parts it from any taller one. The side lobes of a window are left out.
+        parts it from any taller one. The side lobes of a window are left out, as is NaN.
         """
         from scipy.ndimage import maximum_filter1d
         from scipy.signal import find_peaks
 
-        values = self.values
+        known = np.isfinite(self.values)
+        values = np.where(known, self.values, 0)
         floor = np.maximum(threshold * values.max(), maximum_filter1d(values, 3 * PADDING + 1))
         found, _ = find_peaks(values, height=floor, prominence=values / 2)
+        found = found[known[found - 1] & known[found + 1]]  # The rim of a gap is no peak.
         found = found[np.argsort(-values[found])]
         before, top, after = values[found - 1], values[found], values[found + 1]
         vertex = found + (before - after) / (2 * (before - 2 * top + after))
@@ -125,6 +127,8 @@ def linear_response(
     check.choice("window", window, WINDOWS)
     size = check.number("kick", kick)
     steps = round(check.positive("duration", duration) / check.positive("step", step))
+    if steps > 10**7:
+        raise ValueError(f"{steps:.3g} times are over the limit of 10,000,000: raise step")
     if steps < 8 or size == 0:
         raise ValueError("duration must be at least 8 times step, and kick must not be zero")
     times, field = step * np.arange(steps + 1.0), Field(vector_potential=lambda t: size)

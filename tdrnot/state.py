@@ -4,9 +4,10 @@ Members with a leading underscore serve the solvers and the observables. They ca
 √spacing for each coordinate, so that integrals are plain sums.
 """
 
+import copy
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,15 @@ from . import _checks as check
 from ._checks import EXCHANGE, PAIR_WIDTH, Complexes, Reals
 from .factorization import factorize, leading_singular_values, mates, paired_matrix
 from .grid import Grid
+
+
+class Frame(NamedTuple):
+    """The field that a state was left in. Results follow from it, whichever gauge was used."""
+
+    #: The kinetic momentum is p + drift.
+    drift: float = 0.0
+    #: The vector potential that has already acted as a kick; see `Field.onset`.
+    onset: float = 0.0
 
 
 class State(ABC):
@@ -29,6 +39,7 @@ class State(ABC):
     grid: Grid
     spin: str
     energy: float | None = None
+    frame: Frame = Frame()
 
     @property
     @abstractmethod
@@ -53,6 +64,21 @@ class State(ABC):
     @abstractmethod
     def to_orbitals(self, norbs: int) -> "OrbitalState":
         """The closest state with at most ``norbs`` spin orbitals, scaled to the same norm."""
+
+    def _in_frame(self, frame: Frame) -> Self:
+        """The same numbers, read in another frame."""
+        if frame == self.frame:
+            return self
+        state = copy.copy(self)
+        state.frame = frame
+        return state
+
+    def _boosted(self, momentum: float) -> Self:
+        """exp(i momentum (x₁ + x₂)) Ψ."""
+        return self._multiplied(np.exp(1j * momentum * self.grid.x)) if momentum else self
+
+    def _in_length_gauge(self) -> Self:
+        return self._boosted(self.frame.drift)._in_frame(Frame(0.0, self.frame.onset))
 
     @cached_property
     def _weights(self) -> Reals:
@@ -85,8 +111,9 @@ class State(ABC):
         return np.repeat(width * singular_values[width - 1 :: width] ** 2, 2)
 
     def overlap(self, other: "State") -> complex:
-        """⟨self|other⟩."""
+        """⟨self|other⟩, with both states in one gauge."""
         other._require(self.grid, self.spin, "other")
+        other = other._boosted(other.frame.drift - self.frame.drift)._in_frame(self.frame)
         if isinstance(self, OrbitalState):
             basis = self._basis.conj()
             if isinstance(other, OrbitalState):
@@ -196,7 +223,8 @@ class OrbitalState(State):
         return self._occupations_of(np.abs(self.amplitudes))[:count]
 
     def to_wave_function(self) -> "WaveFunction":
-        return WaveFunction._scaled(self.grid, self.spin, self._rows.T @ self._partners)
+        whole = WaveFunction._scaled(self.grid, self.spin, self._rows.T @ self._partners)
+        return whole._in_frame(self.frame)
 
     def to_orbitals(self, norbs: int) -> "OrbitalState":
         count = check.orbital_count(norbs, self.spin, self.grid.points, 2 * self.grid.points + 128)
@@ -208,7 +236,8 @@ class OrbitalState(State):
 def _truncated(state: State, basis: Complexes, amplitudes: Complexes) -> OrbitalState:
     kept = np.linalg.norm(amplitudes)
     scale = np.sqrt(state.norm) / kept if kept else 1
-    return OrbitalState._natural(state.grid, state.spin, basis, scale * amplitudes)
+    cut = OrbitalState._natural(state.grid, state.spin, basis, scale * amplitudes)
+    return cut._in_frame(state.frame)
 
 
 class WaveFunction(State):

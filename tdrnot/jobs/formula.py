@@ -1,6 +1,7 @@
 """Formulas from job files. They are read as arithmetic, and never run as code."""
 
 import ast
+import math
 import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -36,7 +37,7 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
 }
 
 
-def parse(text: str, variable: str, constants: Mapping[str, float] | None = None) -> Function:
+def parse(text: str, variable: str, constants: Mapping[str, float] | None = None) -> "Formula":
     """The formula as a function of its one variable, for numbers or arrays."""
     if len(text) > MAX_LENGTH:
         raise ValueError(f"the formula is longer than {MAX_LENGTH} characters: use a table")
@@ -50,13 +51,44 @@ def parse(text: str, variable: str, constants: Mapping[str, float] | None = None
         ) from None
     if variable in (constants or {}):
         raise ValueError(f"{variable} is the formula's variable: give the constant another name")
-    function = _build(tree, variable, {"pi": np.pi, "e": np.e, **(constants or {})}, 0)
+    return Formula(tree, variable, {"pi": np.pi, "e": np.e, **(constants or {})})
 
-    def evaluate(value: Any) -> Any:
+
+class Formula:
+    """A function of one variable, for numbers or arrays."""
+
+    takes_arrays = True
+
+    def __init__(self, tree: ast.expr, variable: str, constants: Mapping[str, float]) -> None:
+        self._parts = tree, variable, constants
+        self._function = _build(tree, variable, constants, 0)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Formula, self._parts
+
+    def __call__(self, value: Any) -> Any:
         with np.errstate(all="ignore"):  # Whoever samples it reports what is not finite.
-            return function(value)
+            return self._function(value)
 
-    return evaluate
+    def landmarks(self, start: float, end: float) -> list[float]:
+        """Where its linear parts vanish, such as 5 in step(t - 5) or exp(-(t - 5)^2 / 1e-8).
+
+        A feature there is found however brief it is.
+        """
+        tree, variable, constants = self._parts
+        found = set()
+        for node in ast.walk(tree):
+            if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Add | ast.Sub):
+                part = Formula(node, variable, constants)
+                at_zero, at_one, far = (float(part(t)) for t in (0.0, 1.0, 1000 * np.pi))
+                slope = (far - at_zero) / (1000 * np.pi)
+                if (
+                    slope
+                    and math.isfinite(slope)
+                    and math.isclose(at_one, at_zero + slope, abs_tol=1e-9)
+                ):
+                    found.add(float(f"{-at_zero / slope:.15g}"))
+        return sorted(t for t in found if start < t < end)
 
 
 def _build(node: ast.expr, variable: str, constants: Mapping[str, float], depth: int) -> Function:

@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
@@ -62,6 +63,9 @@ class Job:
                 self.stored_state = self.stored_state or self._read_state()
                 self.stored_state._require(self.system.grid, settings.solver.spin, "the state")
         self._check_sizes()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(type(self), _inputs=self.record), (self.document, self.folder)
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Self:

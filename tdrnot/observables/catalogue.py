@@ -1,6 +1,9 @@
 """The observables that follow from the state at one time."""
 
+import cmath
 from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -74,29 +77,46 @@ def populations(states: Sequence[State]) -> Observable:
     for state in chosen:
         check.instance("each of states", state, State)
 
-    def measure(probe: Probe, state: State, t: float) -> list[float]:
-        if drift := probe.drift(t):
-            state = state._multiplied(np.exp(1j * drift * state.grid.x))
-        return [abs(state.overlap(other)) ** 2 for other in chosen]
+    return Observable("populations", partial(_populations, chosen))
 
-    return Observable("populations", measure)
+
+def _populations(levels: list[State], probe: Probe, state: State, t: float) -> list[float]:
+    state = state._in_length_gauge()
+    return [abs(state.overlap(level)) ** 2 for level in levels]
+
+
+def _attribute(name: str, probe: Probe, state: State, t: float) -> Any:
+    return getattr(state, name)
+
+
+def _occupations(probe: Probe, state: State, t: float) -> Reals:
+    return state._leading_occupations(probe.occupation_count)
+
+
+def _autocorrelation(probe: Probe, state: State, t: float) -> complex:
+    """The velocity gauge leaves out A²/2, so its phase is put back."""
+    return probe.initial.overlap(state) * cmath.exp(-1j * probe.ponderomotive_phase(t))
+
+
+def _field(probe: Probe, state: State, t: float) -> float:
+    return probe.electric(t)
+
+
+def _truncation(probe: Probe, state: State, t: float) -> float:
+    return probe.truncation_residual(state)
 
 
 SIMPLE = (
-    Observable("norm", lambda probe, state, t: state.norm),
-    Observable("dipole", lambda probe, state, t: state.dipole),
-    Observable(
-        "occupations", lambda probe, state, t: state._leading_occupations(probe.occupation_count)
-    ),
+    Observable("norm", partial(_attribute, "norm")),
+    Observable("dipole", partial(_attribute, "dipole")),
+    Observable("occupations", _occupations),
     Observable("energy", Probe.energy),
-    Observable("density", lambda probe, state, t: state.density),
+    Observable("density", partial(_attribute, "density")),
     Observable("current", _current),
     Observable("velocity", _velocity),
     Observable("acceleration", _acceleration),
-    Observable("autocorrelation", lambda probe, state, t: probe.initial.overlap(state)),
+    Observable("autocorrelation", _autocorrelation),
     Observable("entropy", _entropy),
-    Observable("field", lambda probe, state, t: probe.electric(t)),
-    Observable(
-        "truncation", lambda probe, state, t: probe.truncation_residual(state), _error_bound
-    ),
+    Observable("field", _field),
+    Observable("truncation", _truncation, _error_bound),
 )

@@ -1,5 +1,6 @@
 """What an observable may ask about a run, and the two-body integrals of each representation."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -26,6 +27,7 @@ class Probe(ABC):
     initial: State
     #: How many occupations to record.
     occupation_count: int
+    _phase = (math.inf, 0.0)
 
     def drift(self, t: float) -> float:
         """A(t) in the velocity gauge, and else 0."""
@@ -34,6 +36,14 @@ class Probe(ABC):
     def electric(self, t: float) -> float:
         """E(t)."""
         return self.field.strength(t) + 0.0 if self.field else 0.0  # Never a negative zero.
+
+    def ponderomotive_phase(self, t: float) -> float:
+        """∫A² dt since the start in the velocity gauge, and else 0."""
+        if not self.field or self.field.gauge == "length":
+            return 0.0
+        reached, total = self._phase if self._phase[0] <= t else (self.field.start, 0.0)
+        self._phase = (t, total + self.field.integrate(np.square, reached, t))
+        return self._phase[1]
 
     @abstractmethod
     def interaction_energy(self, state: Any) -> float:

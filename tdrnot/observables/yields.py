@@ -1,5 +1,7 @@
 """The probabilities of no, single and double ionisation."""
 
+from functools import partial
+
 import numpy as np
 
 from .. import _checks as check
@@ -29,17 +31,18 @@ def ionization(radius: float = DEFAULT_RADIUS) -> Observable:
     """
     check.positive("radius", radius)
 
-    def measure(probe: Probe, state: State, t: float) -> list[float]:
-        check_radius(radius, probe.system)
-        outside = 1.0 * (np.abs(state.grid.x) > radius)
-        inside, pair, loss = 1 - outside, state._pair_expectation, 4 * probe.system.absorption
-        on_grid = [pair(inside, inside), 2 * pair(inside, outside), pair(outside, outside)]
-        return [*on_grid, pair(loss, inside), pair(loss, outside)]
-
-    return Observable("regions", measure, _count_absorbed)
+    return Observable("regions", partial(_regions, radius), partial(_count_absorbed, radius))
 
 
-def _count_absorbed(run: Run) -> None:
+def _regions(radius: float, probe: Probe, state: State, t: float) -> list[float]:
+    check_radius(radius, probe.system)
+    outside = 1.0 * (np.abs(state.grid.x) > radius)
+    inside, pair, loss = 1 - outside, state._pair_expectation, 4 * probe.system.absorption
+    on_grid = [pair(inside, inside), 2 * pair(inside, outside), pair(outside, outside)]
+    return [*on_grid, pair(loss, inside), pair(loss, outside)]
+
+
+def _count_absorbed(radius: float, run: Run) -> None:
     regions = run.data["regions"]
     rates = regions[1:, 3:] + regions[:-1, 3:]
     total = rates.sum(axis=1, keepdims=True)
@@ -52,6 +55,11 @@ def _count_absorbed(run: Run) -> None:
     absorbed = np.vstack([[0, 0], np.cumsum(lost * shares, axis=0)])
     run.data["ionization"] = regions[:, :3] + np.pad(absorbed, ((0, 0), (1, 0)))
     freed = run.data["ionization"][-1, 1:].sum()
+    if (early := regions[0, 1:3].sum()) > max(0.01 * freed, 1e-6):
+        run.warnings.append(
+            f"the first state already reaches past the radius {radius:g} with a probability of "
+            f"{early:.2g}, which counts as ionised. If that state is bound, use a larger radius."
+        )
     if absorbed[-1, 0] > max(0.1 * freed, 1e-6):
         run.warnings.append(
             f"{absorbed[-1, 0] / freed:.0%} of the ionisation yield was absorbed as single "
