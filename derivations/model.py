@@ -12,9 +12,10 @@ from functools import cache, cached_property
 import sympy as sp
 from sympy import Expr, I, Matrix
 
+from . import spin as spins
 from . import symbols as s
 from .motion import Equations, derive
-from .spin import Sector, sector
+from .spin import Sector
 
 
 def reduced(expression: Expr) -> Expr:
@@ -45,10 +46,12 @@ class Model:
     absorber: bool = False
     #: Real orbitals and the constant phases of Eq. (31), as in a ground state.
     real: bool = False
+    #: Unoccupied orbitals.
+    spare: int = 1
 
     @property
     def sector(self) -> Sector:
-        return sector(self.spin)
+        return spins.sector(self.spin)
 
     @property
     def occupied(self) -> range:
@@ -56,7 +59,7 @@ class Model:
 
     @property
     def size(self) -> int:
-        return len(self.occupied) + 1
+        return len(self.occupied) + self.spare
 
     def mate(self, a: int) -> int:
         return int(self.sector.mate(a))
@@ -120,7 +123,7 @@ class Model:
     def field_term(self, a: int, n: int, equations: Equations) -> Expr:
         """⟨a| Σ_k C_nk |k̃⟩."""
         if self.norbs is None:
-            return self.interaction(a, self.mate(n)) / self.phase(n)
+            return self._generic_field_term(a, n, equations)
         total = sp.S.Zero
         for k in self.occupied:
             coefficient = self.evaluate(equations.mean_field, {s.n: n, s.k: k})
@@ -129,6 +132,24 @@ class Model:
             element = self.root(l) * self.root(j) * self.root(k) * self.v(a, l, k, j)
             total += coefficient.xreplace({field: element})
         return total
+
+    def _generic_field_term(self, a: int, n: int, equations: Equations) -> Expr:
+        """The same sum for any N_o, from its term at a symbolic k.
+
+        That term must be one multiple, for every k, of the term of ⟨a, l|v|Ψ⟩, which is
+        ⟨a, l|v|k, k̄⟩ η_k √n_k. If it is not, the result is a symbol that nothing cancels.
+        """
+        coefficient, sector = equations.mean_field, self.sector
+        (field,) = coefficient.atoms(s.W)
+        l, j = field.args
+        element = sector.root(l) * sector.root(j) * sector.root(s.k)
+        element *= 1 if j == sector.mate(s.k) else s.k
+        multiple = sp.expand(
+            coefficient.xreplace({field: element}) / s.phase(s.k) / sector.root(s.k)
+        )
+        if multiple.has(s.k):
+            return sp.Symbol("unsummable")
+        return self.evaluate(multiple, {s.n: n}) * self.interaction(a, int(l.subs(s.n, n)))
 
     def evaluate(self, expression: Expr, indices: Mapping[Expr, int]) -> Expr:
         """A derived expression at definite indices, in this model's matrix elements."""

@@ -17,6 +17,9 @@ from ..run import Run
 from ..state import OrbitalState, State
 from ..system import System
 
+#: Of ‖vΨ‖², ‖G‖² and ‖V‖² in ‖(Q⊗Q)HΨ‖². A test holds them to `derivations.truncation`.
+TRUNCATION_WEIGHTS = (1, -2, 1)
+
 
 @dataclass
 class Probe(ABC):
@@ -98,11 +101,11 @@ class OrbitalProbe(Probe):
         return self._expectation(self._plain, state)
 
     def truncation_residual(self, state: OrbitalState) -> float:
-        # Only vΨ reaches Q⊗Q = 1 - P₁ - P₂ + P₁P₂. The difference resolves about 1e-8.
+        # The difference resolves about 1e-8.
         fields = self._plain.action(state._basis, state._matrix)[1]
-        squared = self._expectation(self._squared, state) - 2 * np.linalg.norm(fields) ** 2
-        squared += np.linalg.norm(state._basis.conj() @ fields.T) ** 2
-        return float(np.sqrt(max(squared, 0)))
+        projected = [np.linalg.norm(part) ** 2 for part in (fields, state._basis.conj() @ fields.T)]
+        norms = [self._expectation(self._squared, state), *projected]
+        return float(np.sqrt(max(np.dot(TRUNCATION_WEIGHTS, norms), 0)))
 
 
 @dataclass(frozen=True)

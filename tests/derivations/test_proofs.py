@@ -5,10 +5,12 @@ import sympy as sp
 
 from derivations import __main__ as command
 from derivations import symbols as s
+from derivations import truncation
 from derivations.model import reduced
 from derivations.motion import derive
-from derivations.proofs import PROOFS
+from derivations.proofs import PROOFS, faults
 from support import ROOT, python
+from tdrnot.observables import probe
 
 
 @pytest.mark.parametrize("proof", PROOFS, ids=lambda proof: proof.name)
@@ -44,7 +46,7 @@ def test_command_prints_a_line_per_proof_and_writes_latex(tmp_path):
 
 @pytest.mark.parametrize("residual, verdict", [(1, "FAILED  "), (0, "negative control passes")])
 def test_command_fails_on_a_false_or_empty_proof(monkeypatch, capsys, residual, verdict):
-    broken = replace(PROOFS[0], residuals=lambda model, flaw: [sp.Integer(residual)])
+    broken = replace(PROOFS[0], residuals=lambda model: [sp.Integer(residual)])
     monkeypatch.setattr(command, "PROOFS", [broken])
     assert command.main([]) == 1
     assert verdict in capsys.readouterr().out
@@ -58,3 +60,13 @@ def test_derivations_import_nothing_else_of_ours():
 def test_every_proof_is_in_the_docs():
     page = (ROOT / "docs/equations.md").read_text()
     assert [proof.name for proof in PROOFS if f"`{proof.name}`" not in page] == []
+
+
+def test_a_mean_field_that_is_no_sum_over_pairs_fails_for_any_count():
+    (proof,) = (proof for proof in PROOFS if proof.name == "projected_tdse")
+    wrong = replace(faults.MEAN_FIELD, change=lambda value, _: value * s.phase(s.k))
+    assert replace(proof, mutations=(wrong,), counts=(None,)).control_fails()
+
+
+def test_the_recorded_residual_uses_the_derived_weights():
+    assert probe.TRUNCATION_WEIGHTS == truncation.weights() == (1, -2, 1)

@@ -1,0 +1,45 @@
+"""The steps of the derivation that the negative controls corrupt."""
+
+from sympy import Expr
+
+from .. import matrix_form, motion, pairing, spin, stationary, symbols, truncation
+from .framework import Mutation
+
+
+def _in_interaction(action: Expr, factor: int) -> Expr:
+    return action.subs(matrix_form.vPsi, factor * matrix_form.vPsi)
+
+
+def _in_first_index(gamma: Expr, factor: int) -> Expr:
+    return gamma * (1 + (factor - 1) * symbols.i)
+
+
+def _in_mate(index: Expr, factor: int) -> Expr:
+    """An orbital is paired with a neighbour of its partner."""
+    return index + (1 if factor > 0 or index == 0 else -1)
+
+
+ACTION = Mutation(motion, "_action")
+MEAN_FIELD = Mutation(motion, "_mean_field")
+COUPLING = Mutation(motion, "_coupling")
+REMAINDER = Mutation(motion, "_remainder")
+ALPHA = Mutation(motion, "_diagonal_rates", 0)
+OCCUPATION_RATE = Mutation(motion, "_diagonal_rates", 1)
+PHASE_RATE = Mutation(motion, "_diagonal_rates", 2)
+
+PAIRING = Mutation(pairing, "renormalized_2dm")
+LOPSIDED_PAIRING = Mutation(pairing, "renormalized_2dm", change=_in_first_index)
+COEFFICIENT = Mutation(pairing, "state_coefficient")
+WEIGHT = Mutation(spin, "sector", "weight")
+EXCHANGE = Mutation(spin, "sector", "exchange")
+MATE = Mutation(spin.Sector, "mate", change=_in_mate)
+ADJOINT = Mutation(symbols.W, "_eval_conjugate")
+
+MATRIX_INTERACTION = Mutation(matrix_form, "ACTION", change=_in_interaction)
+FIELD_MIXING = Mutation(matrix_form, "derive", "field_mixing")
+ORBITAL_MIXING = Mutation(matrix_form, "derive", "orbital_mixing")
+TRUNCATION_WEIGHTS = tuple(Mutation(truncation, "weights", part) for part in range(3))
+
+ORBITAL_ENERGY = Mutation(stationary, "orbital_energy")
+NEWTON_RESIDUAL = Mutation(stationary, "newton_scheme", "residual_summand")
+NEWTON_JACOBIAN = Mutation(stationary, "newton_scheme", "jacobian_summand")
