@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _checks as check
-from . import memory
+from . import machine
 from ._checks import Complexes, Reals
 from .errors import PhysicsWarning
 from .observables.yields import DEFAULT_RADIUS
@@ -24,7 +24,9 @@ class Distribution:
 
 
 def _require_square(points: int) -> None:
-    memory.require(48 * points**2, f"a distribution on {points} × {points} points", "set a limit")
+    machine.require_memory(
+        48 * points**2, f"a distribution on {points} × {points} points", "set a limit"
+    )
 
 
 def _within(axis: Reals, limit: float | None) -> NDArray[np.intp]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from . import _checks as check
-from . import eigenstates, memory
+from . import eigenstates, machine
 from .field import Field
 from .kernels import cache, sources, tables
 from .observables import GridProbe, Probe
@@ -24,7 +24,7 @@ _WIDE_REACH = 48**0.5
 
 
 def require_memory(points: int) -> None:
-    memory.require(
+    machine.require_memory(
         _BYTES_PER_POINT_PAIR * points**2,
         f"the exact solver on a grid of {points} points",
         "use fewer points, or tdrnot.Solver",
@@ -90,7 +90,7 @@ class ExactSolver(Propagator[WaveFunction]):
         check.integer("count", count, 1, min(dimension, eigenstates.MAX_STATES))
         check.number("tolerance", tolerance, 1e-14, 1e-2)
         size = (_BYTES_PER_POINT_PAIR + 40 * count) * points**2
-        memory.require(size, f"{count} eigenstates on {points} points", "ask for fewer")
+        machine.require_memory(size, f"{count} eigenstates on {points} points", "ask for fewer")
         kernel = self._kernel(absorbing=False)
         return eigenstates.lowest(kernel, self.system, self.spin, count, tolerance)
 

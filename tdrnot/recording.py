@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from . import memory
+from . import machine
 from ._checks import Reals
 from .observables import Observable, Probe, resolve
 from .run import Run
@@ -25,7 +25,7 @@ class Recorder:
             first = np.asarray(observable.measure(probe, probe.initial, float(times[0])))
             kind = np.result_type(first, float)
             size += len(times) * first.size * kind.itemsize
-            memory.require(size, f"recording {len(times):,} times", "record fewer, or less")
+            machine.require_memory(size, f"recording {len(times):,} times", "record fewer, or less")
             self.columns[observable.name] = np.empty((len(times), *first.shape), kind)
             self.columns[observable.name][0] = first
         if earlier is not None:
