@@ -81,18 +81,38 @@ def _iterate(sector: _Sector, system: System, count: int, tolerance: float) -> R
     low = min(low, (energies[count - 1] + high) / 2)
     # This degree amplifies no state by more than e⁶, which costs under three digits.
     degree = 4 * int(np.clip(0.75 * np.sqrt((high - low) / (low - floor)), 1, 100))
-    operator = LinearOperator(
-        (sector.dimension,) * 2,
-        lambda vector: sector.filtered(vector, degree, low, high),
-        dtype=float,
-    )
-    noise = np.random.default_rng(0).standard_normal(sector.dimension)
-    start = guesses[:count].sum(axis=0) + 1e-2 * noise / np.linalg.norm(noise)
-    accuracy = 0.1 * tolerance / (high - floor)
-    try:
-        return eigsh(operator, count, which="LA", v0=start, tol=accuracy, maxiter=2000)[1].T
-    except ArpackError as error:
-        raise ConvergenceError(f"the eigenstates did not converge: {error}") from error
+    random, accuracy = np.random.default_rng(0), 0.1 * tolerance / (high - floor)
+
+    def search(known: Reals, wanted: int, start: Reals, tol: float) -> tuple[Reals, Reals]:
+        """The filter's largest eigenvalues and their vectors, outside the known ones."""
+
+        def outside(vector: Reals) -> Reals:
+            return vector.ravel() - known.T @ (known @ vector.ravel())
+
+        operator = LinearOperator(
+            (sector.dimension,) * 2,
+            lambda vector: outside(sector.filtered(outside(vector), degree, low, high)),
+            dtype=float,
+        )
+        noise = random.standard_normal(sector.dimension)
+        start = outside(start + 1e-2 * noise / np.linalg.norm(noise))
+        try:
+            gains, vectors = eigsh(operator, wanted, which="LA", v0=start, tol=tol, maxiter=2000)
+        except ArpackError as error:
+            raise ConvergenceError(f"the eigenstates did not converge: {error}") from error
+        return gains, vectors.T
+
+    gains, found = search(guesses[:0], count, guesses[:count].sum(axis=0), accuracy)
+    # One Lanczos run sees one member of a degenerate level. Look again until no lower one is left.
+    while count > 1:
+        last = np.sort(gains)[-count]
+        gain, vector = search(found, 1, random.standard_normal(len(guesses)) @ guesses, 1e-3)
+        if gain[0] > 0.998 * last:
+            gain, vector = search(found, 1, vector[0], accuracy)
+        if gain[0] <= last * (1 + accuracy):
+            break
+        gains, found = np.r_[gains, gain], np.vstack([found, vector])
+    return found
 
 
 def lowest(

@@ -22,8 +22,12 @@ from .factorization import (
     paired_matrix,
     rotate_pairs,
 )
+from .starts import starts
 from .state import OrbitalState
 from .system import System
+
+#: Steps in which the residual should halve.
+_PATIENCE = 150
 
 
 @dataclass(frozen=True)
@@ -42,20 +46,25 @@ class Tangent:
 class Flow:
     """A normalised state on its way down. The kernel must have no absorber."""
 
-    def __init__(self, kernel: Any, system: System, spin: str, count: int) -> None:
+    def __init__(
+        self, kernel: Any, system: System, spin: str, count: int, start: tuple[Complexes, Complexes]
+    ) -> None:
+        """``start`` holds natural orbitals and amplitudes. It is cut or filled to ``count``."""
         self.kernel, self.system, self.spin, self.steps = kernel, system, spin, 0
-        # A random complex start favours no parity and no sign. The seed is fixed.
+        # A little complex noise keeps no parity and no sign fixed. The seed is fixed.
         random = np.random.default_rng(0)
         shape = (count, system.grid.points)
-        basis = random.standard_normal(shape) + 1j * random.standard_normal(shape)
+        noise = random.standard_normal(shape) + 1j * random.standard_normal(shape)
         kernel.factor(system.potential - system.potential.min(), 10.0)
         for _ in range(12):
-            basis = orthonormalize(kernel.solve(basis))
-        pairs = count // PAIR_WIDTH[spin]
-        amplitudes = by_orbital(np.maximum(0.1 ** np.arange(pairs), 1e-8) + 0j, spin)
-        self.basis = basis
+            noise = orthonormalize(kernel.solve(noise))
+        known, width = min(count, len(start[0])), PAIR_WIDTH[spin]
+        noise[:known] = start[0][:known] + 0.01 * noise[:known][::-1]
+        amplitudes = np.pad(start[1][:known] / np.abs(start[1][0]), (0, count - known))[::width]
+        amplitudes = by_orbital(np.where(np.abs(amplitudes) > 1e-8, amplitudes, 1e-8), spin)
+        self.basis = orthonormalize(noise)
         self.matrix = paired_matrix(amplitudes / np.linalg.norm(amplitudes), spin)
-        self.pace = 2.0
+        self.pace, self.reach = 2.0, 0.01
         self.measure()
 
     def measure(self) -> None:
@@ -114,8 +123,50 @@ class Flow:
         rate = growth / (np.abs(self.matrix) ** 2).sum(axis=1)
         return Tangent(change.inside - rate[:, None] * self.matrix, change.outside)
 
-    def relax(self, tolerance: float, max_steps: int, sizes: Reals | None = None) -> None:
-        """Flow until the residual is below ``tolerance``, within ``max_steps`` in all.
+    def relax(self, tolerance: float, max_steps: int) -> None:
+        """Flow until the residual is below ``tolerance``, within ``max_steps`` in all."""
+        while not self.error < tolerance:
+            if self.steps >= max_steps or not np.isfinite(self.error):
+                raise self.failure()
+            before = self.error
+            self.descend(tolerance, min(_PATIENCE, max_steps - self.steps))
+            if (
+                max(tolerance, before / 2) < self.error < 1e-4
+                and self.steps + _PATIENCE < max_steps
+            ):
+                self.reach = self._leap(self.reach, tolerance)
+
+    def failure(self) -> ConvergenceError:
+        return ConvergenceError(
+            f"the ground state did not converge in {self.steps} steps: the residual is "
+            f"{self.error:.1e}, at E = {self.energy:.10g}. Raise max_steps or the "
+            "tolerance, and check that the potential binds both electrons.",
+            self.state(),
+        )
+
+    def _leap(self, reach: float, tolerance: float) -> float:
+        """Jump along a nearly flat valley, such as tunnelling between two wells, and settle again.
+
+        The slopes before and after give the valley's curvature, and so the next jump's length.
+        """
+        earlier, slope, energy = (self.basis, self.matrix), self.error, self.energy
+        factor = -reach / slope
+        self._move(Tangent(factor * self.residual.inside, factor * self.residual.outside), None)
+        self.descend(tolerance, _PATIENCE)
+        travelled = self._last_step(*earlier)
+        length = np.sqrt(travelled.dot(travelled))
+        curvature = (self.residual.dot(travelled) / length + slope) / length
+        if self.energy > energy + self._noise:
+            return reach / 4
+        return float(min(0.3, self.error / curvature if curvature > 0 else 4 * reach))
+
+    @property
+    def _noise(self) -> float:
+        """Of the energy, from rounding."""
+        return 1e-13 * (abs(self.energy) + self.system.grid.largest_kinetic_energy)
+
+    def descend(self, tolerance: float, steps: int, sizes: Reals | None = None) -> None:
+        """Take ``steps`` steps, or fewer if the residual falls below ``tolerance``.
 
         Given the moduli of the amplitudes as ``sizes``, the occupations stay fixed at them, as
         they do in the imaginary time of the convention α_kk = 0.
@@ -123,17 +174,10 @@ class Flow:
         if sizes is not None:
             self._move(Tangent(0 * self.matrix, 0 * self.basis), sizes)
         streak, earlier, first = 0, (self.basis, self.matrix), self.steps
-        while True:
+        for _ in range(steps):
             residual = self.residual if sizes is None else self._at_fixed_occupations(self.residual)
-            if residual.dot(residual) < tolerance**2:
+            if not residual.dot(residual) >= tolerance**2:
                 return
-            if self.steps >= max_steps or not np.isfinite(self.error):
-                raise ConvergenceError(
-                    f"the ground state did not converge in {self.steps} steps: the residual is "
-                    f"{self.error:.1e}, at E = {self.energy:.10g}. Raise max_steps or the "
-                    "tolerance, and check that the potential binds both electrons.",
-                    self.state(),
-                )
             if (self.steps - first) % 10 == 0:
                 self._prepare_implicit()
             step, last = self._implicit_step(residual), self._last_step(*earlier)
@@ -146,9 +190,7 @@ class Flow:
             earlier, energy = (self.basis, self.matrix), self.energy
             self._move(step, sizes)
             self.steps, streak = self.steps + 1, streak + 1
-            if self.energy > energy + 1e-13 * (
-                abs(energy) + self.system.grid.largest_kinetic_energy
-            ):
+            if self.energy > energy + self._noise:
                 self.pace *= 0.5 if streak == 1 else 0.9
                 streak = 0
             else:
@@ -172,3 +214,17 @@ class Flow:
         state = OrbitalState._natural(self.system.grid, spin, basis, amplitudes)
         state.energy = self.energy
         return state
+
+
+def lowest_flow(kernel: Any, system: System, spin: str, count: int, max_steps: int) -> Flow:
+    """The flow, among those from every start, that is in the deepest minimum."""
+    best, *others = (Flow(kernel, system, spin, count, start) for start in starts(system, spin))
+    flows = [best, *others]
+    # Each round drops the flows that lie higher than their residual could explain.
+    for tolerance, steps in ((3e-2, 40), (3e-3, 100), (1e-4, 200), (1e-6, 400)):
+        if len(flows) > 1:
+            for flow in flows:
+                flow.descend(tolerance, min(steps, max_steps) - flow.steps)
+            best = min(flows, key=lambda flow: flow.energy)
+            flows = [f for f in flows if f is best or f.energy - 3 * f.error < best.energy]
+    return best

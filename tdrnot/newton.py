@@ -4,6 +4,8 @@ The orbitals relax at fixed occupations, and a Newton step on F_m = ε_m + ε_m'
 corrects the occupations. F and its Jacobian come from the generated kernel.
 """
 
+from contextlib import suppress
+
 import numpy as np
 
 from ._checks import PAIR_WIDTH, Reals
@@ -13,7 +15,8 @@ from .imaginary_time import Flow
 from .orbital_motion import with_frozen_phases
 from .state import OrbitalState
 
-_MAX_ITERATIONS = 500
+#: Newton steps in which the residual should halve, and the most orbital steps between two.
+_ROUND, _ORBITAL_STEPS = 8, 30
 
 
 def pair_elements(flow: Flow, state: OrbitalState, frozen: Reals) -> tuple[Reals, Reals]:
@@ -34,27 +37,45 @@ def pair_elements(flow: Flow, state: OrbitalState, frozen: Reals) -> tuple[Reals
     return energies.reshape(-1, width).mean(axis=1) * 2, np.array(interactions)
 
 
+def _newton_step(flow: Flow, frozen: Reals, numbers: Reals) -> Reals:
+    """Better occupations for the present orbitals."""
+    state = with_frozen_phases(flow.state(), frozen)
+    energies, interactions = pair_elements(flow, state, frozen)
+    residual, jacobian = flow.kernel.newton(numbers, energies, interactions)
+    # Scaled by √n the system is well conditioned, however small the occupations.
+    roots = np.sqrt(numbers[1:])
+    scaled = np.linalg.lstsq(roots[:, None] * jacobian * roots, -roots * residual)[0]
+    # F grows as 1/√n, so a full step from too large an occupation would pass zero.
+    others = np.clip(numbers[1:] + roots * scaled, numbers[1:] / 4, 4 * numbers[1:])
+    stepped = np.r_[max(1 - others.sum(), numbers[0] / 4), others]
+    return np.asarray(-np.sort(-stepped) / stepped.sum())
+
+
 def solve(flow: Flow, frozen: Reals, tolerance: float, max_steps: int) -> None:
-    """Bring the flow to the ground state, with occupations that only Newton steps change."""
-    width = PAIR_WIDTH[flow.spin]
-    numbers = 0.01 ** np.arange(len(flow.basis) // width)
-    for _ in range(_MAX_ITERATIONS):
-        numbers /= numbers.sum()
-        sizes = np.repeat(np.sqrt(numbers / width), width)
-        flow.relax(max(0.05 * min(flow.error, 0.1), tolerance / 2), max_steps, sizes)
-        if flow.error < tolerance:
-            return
-        state = with_frozen_phases(flow.state(), frozen)
-        residual, jacobian = flow.kernel.newton(numbers, *pair_elements(flow, state, frozen))
-        # Scaled by √n the system is well conditioned, however small the occupations.
-        roots = np.sqrt(numbers[1:])
-        scaled = np.linalg.lstsq(roots[:, None] * jacobian * roots, -roots * residual)[0]
-        # F grows as 1/√n, so a full step from too large an occupation would pass zero.
-        numbers[1:] = np.clip(numbers[1:] + roots * scaled, numbers[1:] / 4, 4 * numbers[1:])
-        numbers[0] = max(1 - numbers[1:].sum(), numbers[0] / 4)
-        numbers = -np.sort(-numbers)
-    raise ConvergenceError(
-        f"the Newton scheme did not converge in {_MAX_ITERATIONS} iterations: the residual is "
-        f"{flow.error:.1e}. Use method='imaginary_time', which also copes with empty orbitals.",
-        flow.state(),
-    )
+    """Bring the flow to the ground state, with Newton steps for the occupations.
+
+    F has a root at every stationary state, and is singular where two occupations meet or one
+    vanishes. So where the steps stop gaining, imaginary time takes over for a stretch.
+    """
+    width, free_steps = PAIR_WIDTH[flow.spin], _ORBITAL_STEPS
+    if len(flow.basis) == width:  # One pair has no occupation to find.
+        flow.relax(tolerance, max_steps)
+    while not flow.error < tolerance:
+        if flow.steps >= max_steps or not np.isfinite(flow.error):
+            raise flow.failure()
+        best, error, energy = (flow.basis, flow.matrix), flow.error, flow.energy
+        numbers = np.maximum(flow.state().occupations[::2], 1e-30)
+        for _ in range(_ROUND):
+            sizes = np.repeat(np.sqrt(numbers / width), width)
+            goal = max(0.05 * min(flow.error, 0.1), tolerance / 2)
+            flow.descend(goal, min(_ORBITAL_STEPS, max_steps - flow.steps), sizes)
+            if flow.error < tolerance or flow.steps >= max_steps:
+                break
+            numbers = _newton_step(flow, frozen, numbers)
+        if flow.energy > energy + 1e-12:
+            flow.basis, flow.matrix = best
+            flow.measure()
+        if flow.error > max(error / 2, tolerance):
+            with suppress(ConvergenceError):
+                flow.relax(tolerance, min(flow.steps + free_steps, max_steps))
+            free_steps *= 2

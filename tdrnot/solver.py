@@ -1,6 +1,5 @@
 """The TDRNOT solver."""
 
-import os
 import warnings
 from functools import partial
 from pathlib import Path
@@ -9,11 +8,12 @@ from typing import Any, ClassVar
 import numpy as np
 
 from . import _checks as check
-from . import blas, newton
+from . import blas, machine, newton
 from .errors import BuildError, PhysicsWarning
 from .field import Field
-from .imaginary_time import Flow
+from .imaginary_time import lowest_flow
 from .kernels import cache, sources, tables
+from .machine import usable_cores
 from .observables import OrbitalProbe, Probe
 from .orbital_motion import FORMS, OrbitalMotion, fill_empty, renormalized, with_frozen_phases
 from .propagation import Motion, Propagator
@@ -69,6 +69,8 @@ class Solver(Propagator[OrbitalState]):
         self.form = check.choice("form", form, FORMS)
         self.integrator = check.choice("integrator", integrator, INTEGRATORS)
         self.threads = check.integer("threads", threads, 1, 256)
+        size = 500 * self._count * system.grid.points
+        machine.require_memory(size, "the orbitals", "lower norbs or points")
         self._recorded_occupations = self.norbs
         self._module = cache.load(self._source())
         self._frozen = np.array(self._module.FROZEN_PHASES)
@@ -76,7 +78,8 @@ class Solver(Propagator[OrbitalState]):
         if self.threads > 1 and not self._module.HAS_THREADS:
             warnings.warn(
                 "the compiler has no OpenMP, so the solver runs on one thread. Install its "
-                "OpenMP library, then run `tdrnot cache clear`.",
+                "OpenMP library (for Apple's clang: `brew install libomp`), then run "
+                "`tdrnot cache clear`.",
                 stacklevel=2,
             )
 
@@ -101,7 +104,11 @@ class Solver(Propagator[OrbitalState]):
 
     def _kernel(self, absorbing: bool, convolution: tables.Convolution | None = None) -> Any:
         """Fresh working memory, so that calls from several threads do not meet."""
-        threads = min(self.threads, usable_cores()) if self._module.HAS_THREADS else 1
+        threads = (
+            min(self.threads, usable_cores())
+            if self._module.HAS_THREADS and self.threads > 1
+            else 1
+        )
         one_body = tables.one_body_tables(self.system, absorbing)
         return self._module.Kernel(one_body, convolution or self._convolution, threads)
 
@@ -127,7 +134,7 @@ class Solver(Propagator[OrbitalState]):
         check.integer("max_steps", max_steps, 1, 10**9)
         kernel = self._kernel(absorbing=False)
         with blas.single_thread():
-            flow = Flow(kernel, self.system, self.spin, self._count)
+            flow = lowest_flow(kernel, self.system, self.spin, self._count, max_steps)
             if method == "newton":
                 newton.solve(flow, self._frozen, tolerance, max_steps)
             else:
@@ -171,12 +178,6 @@ class Solver(Propagator[OrbitalState]):
     def _probe(self, field: Field | None, initial: OrbitalState) -> Probe:
         kernels = partial(self._kernel, False)
         return OrbitalProbe(self.system, field, initial, self.norbs, kernels)
-
-
-def usable_cores() -> int:
-    """More threads than cores would spin against each other."""
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 class GeneratedSolver(Solver):

@@ -153,3 +153,54 @@ def test_exact_eigenstates_keep_degenerate_levels():
     system = tdrnot.moshinsky(tdrnot.Grid(81, 0.2, "fd12"), coupling=0)
     energies = [state.energy for state in tdrnot.ExactSolver(system).eigenstates(9)]
     assert energies == pytest.approx([1, 2, 3, 3, 4, 4, 5, 5, 5], abs=1e-6)
+
+
+def two_wells(seed):
+    random = np.random.default_rng(seed)
+    places = random.uniform(3, 8) * np.array([-1, 1])
+    return tdrnot.molecule(tdrnot.Grid(96), positions=places, charges=random.uniform(0.8, 2.2, 2))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_lopsided_wells_never_lie_above_the_cut_exact_state(seed):
+    system, spin = two_wells(seed), "triplet" if seed % 4 == 3 else "singlet"
+    exact = tdrnot.ExactSolver(system, spin).ground_state()
+    for norbs in (2, 4, 8):
+        cut = exact.to_orbitals(norbs).to_wave_function()._array
+        ceiling = np.vdot(cut, dense_action(system, dense_h(system), cut)).real
+        solver = tdrnot.Solver(system, norbs, spin)
+        energies = [solver.ground_state(method).energy for method in ("imaginary_time", "newton")]
+        assert exact.energy - 1e-10 <= min(energies) and max(energies) <= ceiling + 1e-10
+
+
+def test_hard_ground_states():
+    """The energies are from direct minimisation by an independent program."""
+    grid = tdrnot.Grid(128, 0.4)
+    lopsided = tdrnot.Solver(tdrnot.molecule(grid, positions=[-6, 6], charges=[2, 1.2]), 4)
+    assert lopsided.ground_state().energy < -2.4947
+    stretched = tdrnot.Solver(tdrnot.molecule(grid, positions=[-6, 6]), 8, "triplet")
+    assert stretched.ground_state("newton").energy == pytest.approx(-1.422609, abs=1e-6)
+    attracting = tdrnot.System(
+        tdrnot.Grid(129, 0.45, "fd10"),
+        lambda x: -2.02 / np.hypot(x - 3.5, 0.45) - 2.02 / np.hypot(x + 3.5, 0.45),
+        lambda r: -0.19 / np.hypot(r, 1.02),
+    )
+    assert tdrnot.Solver(attracting, 4).ground_state().energy == pytest.approx(
+        -6.66386961, abs=1e-8
+    )
+
+
+def test_newton_steps_alone_find_heliums_occupations(monkeypatch):
+    monkeypatch.setattr("tdrnot.imaginary_time.Flow.relax", None)
+    ground = tdrnot.Solver(tdrnot.helium(), 6).ground_state("newton")
+    assert ground.energy == pytest.approx(references.HELIUM["singlet", 6][0], abs=1e-8)
+
+
+def test_no_member_of_a_degenerate_level_is_skipped():
+    def wells(x):
+        return sum(-3 * np.exp(-((x - centre) ** 2) / 2) for centre in (-20, 0, 20))
+
+    system = tdrnot.System(tdrnot.Grid(151, 0.4), wells, lambda r: np.exp(-(r**2)))
+    lowest = np.linalg.eigvalsh(dense_h(system).real)[0]
+    energies = [state.energy for state in tdrnot.ExactSolver(system).eigenstates(3)]
+    assert energies == pytest.approx([2 * lowest] * 3, abs=1e-9)
