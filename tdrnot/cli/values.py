@@ -8,7 +8,7 @@ import numpy as np
 
 from ..jobs import units
 from ..jobs.scan import MAX_POINTS
-from ..jobs.text import NUMBER, to_number
+from ..jobs.text import NUMBER
 
 
 def _split(flag: str, text: str) -> tuple[str, str]:
@@ -22,7 +22,7 @@ def _value(text: str) -> Any:
     """A TOML value, or else the text itself."""
     try:
         return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
+    except (tomllib.TOMLDecodeError, RecursionError):
         return text.strip()
 
 
@@ -33,8 +33,9 @@ def assignment(text: str) -> tuple[str, Any]:
 
 def variation(text: str) -> tuple[str, list[Any]]:
     key, values = _split("--vary", text)
-    if span := re.fullmatch(rf"({NUMBER}):({NUMBER}):(\d+)(:log)?\s*(.*)", values):
-        first, last, count = to_number(span[1]), to_number(span[2]), int(span[3])
+    if span := re.fullmatch(r"([^:;]+):([^:;]+):(\d{1,9})(:log)?\s*(.*)", values):
+        first, last = (units.quantity(end, "number") for end in span.group(1, 2))
+        count = int(span[3])
         if not 1 <= count <= MAX_POINTS or (span[4] and first * last <= 0):
             raise ValueError(f"--vary {text}: give 1 to {MAX_POINTS:,} values, of one sign for log")
         numbers = [
@@ -45,5 +46,6 @@ def variation(text: str) -> tuple[str, list[Any]]:
     if len(items) > 1 and all(re.fullmatch(NUMBER, item) for item in items[:-1]):
         # In "400,800 nm" the unit belongs to every number.
         unit = units.split(items[-1])[1] if re.match(NUMBER, items[-1]) else ""
+        unit = "" if unit == "pi" and not re.fullmatch(rf"{NUMBER}\s+\S+", items[-1]) else unit
         items[:-1] = [f"{item} {unit}" for item in items[:-1]]
     return key, [_value(item) for item in items]

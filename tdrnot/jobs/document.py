@@ -21,7 +21,7 @@ def _repaired(line: str, at_top: bool) -> str:
     if not (match := _ASSIGNMENT.fullmatch(line)):
         return line
     key, value, comment = match.groups()
-    if re.fullmatch(rf"{NUMBER}(\s*[^\d\s,.;\"'][^,;\"']*)?|[A-Za-z]\w*", value):
+    if re.fullmatch(rf"{NUMBER}(\s*[^\d\s,.;\"'][^,;\"']*)?|[A-Za-z]\w*|-?(pi|π)(/\d+)?", value):
         return f'{key}"{value}"{comment}'  # 0,4 or 1.0D-3 or 800 nm or a bare word.
     if re.fullmatch(r'"[^"]*\\[^"]*"', value):  # A Windows path.
         return key + re.sub(r"\\+", "/", value) + comment
@@ -46,10 +46,12 @@ def _parse(text: str) -> Document:
     )
 
 
-def lower_keys(value: Any) -> Any:
+def lower_keys(value: Any, depth: int = 0) -> Any:
     """The same document with its keys in lower case."""
+    if depth > 20:
+        raise ValueError("its keys or lists are nested too deeply for a job")
     if isinstance(value, list):
-        return [lower_keys(item) for item in value]
+        return [lower_keys(item, depth + 1) for item in value]
     if not isinstance(value, dict):
         return value
     result = {}
@@ -57,7 +59,7 @@ def lower_keys(value: Any) -> Any:
         name = str(key).strip().lower()
         if name in result:
             raise ValueError(f"the key {name!r} is given twice, in different case: keep one")
-        result[name] = lower_keys(item)
+        result[name] = lower_keys(item, depth + 1)
     return result
 
 

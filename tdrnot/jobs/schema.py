@@ -192,7 +192,7 @@ _SHAPES = {
     "gaussian": f"{_WAVE} fwhm",
     "flat_top": f"{_WAVE} ramp ramp_down duration",
     "kick": "amplitude delay",
-    "custom": "vector_potential electric constants",
+    "custom": "vector_potential electric constants corners",
 }
 
 
@@ -200,7 +200,7 @@ class FieldSection(Section):
     SELECTOR, VARIANTS = "shape", _SHAPES
     shape: Annotated[str, _word("shape", _SHAPES)]
     frequency: Frequency | None = None
-    wavelength: Annotated[Length, Field(gt=0)] | None = None
+    wavelength: Annotated[float, _unit("wavelength"), Field(gt=0)] | None = None
     amplitude: Annotated[float, _unit("vector potential")] | None = None
     peak_field: Annotated[float, _unit("field")] | None = None
     intensity: Annotated[float, _unit("intensity"), Field(ge=0)] | None = None
@@ -212,6 +212,7 @@ class FieldSection(Section):
     ramp_down: Time | None = None
     vector_potential: CurveKey = None
     electric: CurveKey = None
+    corners: Annotated[list[Time], BeforeValidator(_listed)] = []
     constants: dict[str, Number] = {}
 
     @property
@@ -288,3 +289,21 @@ def validate(document: dict[str, Any]) -> Settings:
                 message = "this key is required: add it"
             problems.append(f"{key}: {message}" if key else message)
         raise ValueError("\n  ".join(problems)) from None
+
+
+#: Scans name their points by a hash of the settings. These keys enter it only where they are used,
+#: so that a folder of points that were computed without them is still recognised.
+_OPTIONAL_KEYS = {"corners"}
+
+
+def identity(section: Any) -> Any:
+    """The settings as plain data, to tell two jobs apart."""
+    if isinstance(section, list | tuple):
+        return [identity(item) for item in section]
+    if not isinstance(section, Section):
+        return section
+    return {
+        key: identity(value)
+        for key, value in vars(section).items()
+        if key not in _OPTIONAL_KEYS or value != type(section).model_fields[key].default
+    }
