@@ -101,7 +101,7 @@ def increasing(name: str, values: ArrayLike) -> Reals:
 
 def covers(axis: Reals, low: float, high: float, variable: str, what: str) -> None:
     """A table must reach from ``low`` to ``high``, up to rounding in its last digits."""
-    slack = 1e-6 * (axis[1] - axis[0]) + 1e-9 * np.abs(axis).max()
+    slack = 1e-6 * (axis[-1] - axis[0]) / len(axis) + 1e-9 * np.abs(axis).max()
     if low < axis[0] - slack or high > axis[-1] + slack:
         raise ValueError(
             f"the table covers {variable} = {axis[0]:.9g} to {axis[-1]:.9g}, but {what} needs "

@@ -93,12 +93,21 @@ class Field:
         if not callable(function):
             raise ValueError(f"{self._name} must be a function of time, such as lambda t: 0.1")
         self.vector_potential, self.electric, self._function = vector_potential, electric, function
-        self.kicks = tuple(
+        self._kicks = tuple(
             (check.number("a kick's time", t), check.number("a kick's size", size))
             for t, size in kicks
         )
         self.corners = checked_corners(corners)
         self._span = (-math.inf, math.inf)
+
+    @property
+    def kicks(self) -> tuple[tuple[float, float], ...]:
+        """The sudden steps in A, as (time, size)."""
+        return self._kicks
+
+    @kicks.setter
+    def kicks(self, kicks: tuple[tuple[float, float], ...]) -> None:
+        self._kicks = kicks
 
     def during(self, start: float, end: float) -> "Field":
         """The field of a run from ``start`` to ``end``. It is never read outside them."""

@@ -84,6 +84,10 @@ class _Stretch:
     def bend(self) -> Reals:
         """How far the rows around an interval allow its end slopes to differ from its secant."""
         before, left, right, after = self.turns
+        before, after = (
+            np.where(np.isnan(left), after, before),
+            np.where(np.isnan(right), before, after),
+        )
         even = np.array([_least(left, 4 * before, 4 * right), _least(right, 4 * left, 4 * after)])
         even *= self.stretch <= 4
         curvature = _least(self.curvatures[1], self.curvatures[2])

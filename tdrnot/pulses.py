@@ -70,14 +70,23 @@ class PulseField(Field):
             super().__init__(signal.vector_potential, None, signal.kicks, signal.corners)
         else:
             super().__init__(None, signal.electric, signal.kicks, signal.corners)
-            later = [kick for kick in self.kicks if kick[0] >= start]
-            self.kicks = (*later, *([(start, size)] if (size := self.onset(start)) else []))
-        self._span = (start, end)
+        self._span, self._bound = (start, end), False
+
+    @Field.kicks.getter  # type: ignore[attr-defined]
+    def kicks(self) -> tuple[tuple[float, float], ...]:
+        """In the length gauge, they include what is already on at the start.
+
+        A run applies that by itself, so the field that it uses leaves it out.
+        """
+        if self._bound or self.gauge == "velocity":
+            return self._kicks
+        later = [kick for kick in self._kicks if kick[0] >= self.start]
+        return (*later, *([(self.start, size)] if (size := self.onset(self.start)) else []))
 
     def during(self, start: float, end: float) -> "PulseField":
         bound = self if self._span == (start, end) else None
         bound = copy.copy(bound or PulseField(self._pulse, self.gauge, start, end))
-        bound.kicks = bound._signal.kicks  # The run itself applies what is already on.
+        bound._bound = True
         return bound
 
     def onset(self, t: float) -> float:
@@ -409,8 +418,13 @@ class Table(Pulse):
         after = np.clip(np.searchsorted(rows, found), 1, len(rows) - 1)
         return tuple(np.unique(np.r_[known, rows[after - 1], rows[after]]).tolist())
 
-    def signal(self, start: float, end: float) -> Signal:
+    def require(self, start: float, end: float) -> None:
+        """Raise a `ValueError` unless the rows reach from ``start`` to ``end``."""
         check.covers(self._times, start, end, "t", "the run")
+
+    def signal(self, start: float, end: float) -> Signal:
+        if start < end:
+            self.require(start, end)
         pieces, corners = self._curve.pieces, self._stops(start, end)
         given = partial(_within, pieces, 1, 0.0)
         if self._is_electric:

@@ -8,20 +8,21 @@ from operator import add
 from typing import Any
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from .. import _checks as check
 from .. import models, pulses
 from .._checks import Reals
 from ..grid import Grid
+from ..interpolation import Interpolant
+from ..results import TableRecord
 from ..system import Absorber, System
 from . import formula
 from .schema import Curve, FieldSection, Settings, TimesSection
 
 MAX_TIMES = 10**7
 
-#: Returns the rows of the table under a key, given the kinds of its two columns.
-Tables = Callable[[str, Curve, tuple[str, str]], Reals]
+#: Returns the table under a key, given the kinds of its two columns.
+Tables = Callable[[str, Curve, tuple[str, str]], TableRecord]
 
 
 @contextmanager
@@ -41,10 +42,10 @@ def _profile(settings: Settings, name: str, points: Reals, tables: Tables) -> An
         if curve.formula is not None:
             own = name in settings.system.model_fields_set
             return formula.parse(curve.formula, variable, settings.system.constants if own else {})
-        rows = tables(f"system.{name}", curve, ("length", "energy"))
+        rows, plain = tables(f"system.{name}", curve, ("length", "energy"))
         with under(curve.table):
             check.covers(rows[:, 0], points[0], points[-1], variable, "the grid")
-        return CubicSpline(*rows.T)(points)
+        return Interpolant(rows[:, 0], rows[:, 1], plain)(points)
 
 
 def system(settings: Settings, tables: Tables) -> System:
@@ -73,10 +74,13 @@ def _custom_pulse(key: str, section: FieldSection, tables: Tables) -> pulses.Pul
     curve = getattr(section, name)
     with under(name):
         if curve.formula is not None:
-            return pulses.Custom(**{name: formula.parse(curve.formula, "t", section.constants)})
+            function = {name: formula.parse(curve.formula, "t", section.constants)}
+            return pulses.Custom(**function, corners=section.corners)
+        if section.corners:
+            raise ValueError("corners apply to a formula: a table's rows show its own")
         kind = "field" if name == "electric" else "vector potential"
-        rows = tables(f"{key}.{name}", curve, ("time", kind))
-        return pulses.Table(rows[:, 0], **{name: rows[:, 1]})
+        rows, plain = tables(f"{key}.{name}", curve, ("time", kind))
+        return pulses.Table(rows[:, 0], **{name: rows[:, 1]}, _plain=plain)
 
 
 def _pulse(key: str, section: FieldSection, tables: Tables) -> pulses.Pulse:
@@ -128,5 +132,5 @@ def drive(settings: Settings, tables: Tables) -> tuple[pulses.Pulse | None, Real
         if isinstance(part, pulses.Table):
             curve = section.vector_potential or section.electric
             with under(f"{key}: {curve and curve.table}"):
-                part.field(settings.solver.gauge, times[0], times[-1])
+                part.require(times[0], times[-1])
     return pulse, times

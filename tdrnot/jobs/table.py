@@ -1,14 +1,18 @@
 """Two columns of numbers, from a file that a person, a spreadsheet or Fortran wrote."""
 
 import csv
+import math
 import re
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from .._checks import Reals
-from . import units
+from ..interpolation import first_disorder
+from . import heading, units
 from .text import AMBIGUOUS_COMMA, NUMBER, read_text, to_number
 
 MAX_BYTES = 50 * 10**6
@@ -18,8 +22,10 @@ _COMMENT = re.compile(r"(#|%|!|//).*")
 _NUMBER = re.compile(NUMBER)
 #: The order matters: "1,5;2,5" and "1,5 2,5" are two numbers with decimal commas.
 _SEPARATORS = (";", "\t", "|", " ", ",")
-#: A unit in a heading: "t (fs)", "t [fs]", "t/fs", "t_fs" or "t in fs".
-_HEADING_UNIT = re.compile(r"[(\[]\s*([^)\]]+?)\s*[)\]]\s*$|^\w+?\s*(?:/|_|\sin\s)\s*(\S+)$")
+#: A spreadsheet's error cell, such as #VALUE!, #N/A or ####. It does not start a comment.
+_ERROR_CELL = re.compile(r"#(?=[A-ZÄÖÜ/0]+[!?]|N/A|NV\b|#+\s*[,;\t ]\s*[+-]?\.?\d[\d.,;\seE+-]*$)")
+_BROKEN = re.compile(r"(?i)[+-]?(nan|inf(inity)?)|n/?a|null|none|err:\d+|\ufffd.*|\*+")
+_DASH = re.compile(r"[-–—?]{1,3}")
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -43,29 +49,6 @@ def _layout(line: str) -> tuple[str, list[int]] | None:
     return None
 
 
-def _heading_units(above: Sequence[str], separator: str, count: int) -> list[str]:
-    """The unit that each column's heading names, or an empty string."""
-    for line in reversed(above[-3:]):
-        line = line.lstrip("#%!/ ")
-        if separator == " ":  # Keep a unit with its name.
-            line = re.sub(r"\s+(?=[(\[])|\s*(/)\s*", r"\1", line)
-        headings = [cell for cell in _cells(line, separator) if cell]
-        matches = [_HEADING_UNIT.search(heading) for heading in headings]
-        words = [m[1] or m[2] if m else h for m, h in zip(matches, headings, strict=True)]
-        # A bare heading counts only in a row of units, since "m" or "s" can be a name.
-        all_units = all(map(units.is_unit, words))
-        found = []
-        for word, match in zip(words, matches, strict=True):
-            # Brackets hold a unit, even an unknown one, unless they hold the variable of V(x).
-            bracketed = match and match[1] and word.lower() not in ("x", "r", "t")
-            found.append(
-                word if bracketed or (units.is_unit(word) and (match or all_units)) else ""
-            )
-        if len(found) == count and any(found):
-            return found
-    return [""] * count
-
-
 def _check_commas(rows: Sequence[tuple[int, list[str]]]) -> None:
     commas = [(number, cell) for number, cells in rows for cell in cells if "," in cell]
     points = any("." in cell for _, cells in rows for cell in cells)
@@ -76,15 +59,49 @@ def _check_commas(rows: Sequence[tuple[int, list[str]]]) -> None:
         )
 
 
-def _rows(
-    lines: Sequence[str], columns: Sequence[int] | None
-) -> tuple[Reals, list[int], list[str]]:
-    """The two columns' values, their line numbers, and the units in their headings."""
-    content = [(n, _COMMENT.sub("", line)) for n, line in enumerate(lines, start=1)]
+def _uncommented(line: str) -> str:
+    if "#" in line and (error := _ERROR_CELL.search(line)) and "#" not in line[: error.start()]:
+        line = re.sub(r"[#!]", "\ufffd", line)
+    return _COMMENT.sub("", line)
+
+
+def _is_damaged(line: str, separator: str, filled: Sequence[int], rows: int) -> bool:
+    """Whether a line above the first sound row is a row too, and not a heading or a title."""
+    cells = _cells(line, separator)
+    numbers = [bool(_NUMBER.fullmatch(cell)) for cell in cells]
+    broken = [bool(_BROKEN.fullmatch(cell)) for cell in cells]
+    if len(cells) == 1 and separator not in line.strip(" ") and numbers[0]:
+        return to_number(cells[0]) != rows  # Fortran programs begin with the count of rows.
+    if all(
+        n or b or not c or _DASH.fullmatch(c)
+        for n, b, c in zip(numbers, broken, cells, strict=True)
+    ):
+        return any(numbers) or any(broken)
+    if len(cells) != filled[-1] + 1:
+        return False
+    # With spaces between the cells, "Run 5" is a title, but "1O.0 0.5" is a row with a slip.
+    slip = separator != " " or bool(re.search(r"\d", cells[filled[0]]))
+    return numbers[filled[0]] or (slip and all(numbers[i] for i in filled[1:]))
+
+
+@dataclass(frozen=True)
+class _Columns:
+    values: Reals
+    line_numbers: list[int]
+    units: list[str]
+    unplaced: list[heading.Mention]
+
+
+def _columns(
+    lines: Sequence[str], kinds: tuple[str, str], columns: Sequence[int] | None
+) -> _Columns:
+    content = [(n, _uncommented(line)) for n, line in enumerate(lines, start=1)]
     content = [(n, line) for n, line in content if line.strip(' \t,;|"')]
     starts = (
-        (index, layout) for index, (_, line) in enumerate(content) if (layout := _layout(line))
-    )
+        (index, layout)
+        for index, (_, line) in enumerate(content)
+        if (layout := _layout(line)) and not re.fullmatch(r"[,;\t]0[,;\t]1([,;\t]\d+)*\s*", line)
+    )  # The pattern is how pandas heads columns that have no names.
     first, (separator, filled) = next(starts, (0, ("", [])))
     if not filled:
         # Words beside the numbers may be units, so they are not dropped as remarks.
@@ -93,34 +110,57 @@ def _rows(
             f"{example}no row holds two numbers and nothing else. Part them by commas, "
             "semicolons, tabs or spaces, and start any remark with #."
         )
-    if columns is None and len(filled) > 2:
+    while first and not _layout(above := content[first - 1][1]):
+        if not _is_damaged(above, separator, filled, len(content) - first):
+            break
+        first -= 1
+    table = [_cells(line, separator) for _, line in content[first:]]
+    # The layout of most rows counts, in case the first has lost a cell.
+    shapes = Counter(tuple(i for i, cell in enumerate(cells) if cell) for cells in table[:9])
+    usual = list(max(shapes, key=lambda shape: (shapes[shape], len(shape))))
+    filled = usual if len(usual) > len(filled) else filled
+    for (number, _), cells in zip(content[first:], table, strict=True):
+        sound = len(cells) == filled[-1] + 1 and sum(map(bool, cells)) == len(filled)
+        if not (sound and all(_NUMBER.fullmatch(cells[i]) for i in filled)):
+            raise ValueError(
+                f"line {number}: {lines[number - 1].strip()[:60]!r} is not {len(filled)} finite "
+                "numbers like the other rows. Correct it, or delete it."
+            )
+    headings = [
+        (n, line) for n, line in enumerate(lines[: content[first][0] - 1], 1) if line.strip()
+    ]
+    counts = len(filled) > 2 and all(row[filled[0]] == str(k) for k, row in enumerate(table))
+    unnamed = re.compile(r'\s*("")?[,;\t]|\s\s|"?Unnamed')
+    indexed = counts and any(unnamed.match(line) for _, line in headings[-2:])
+    if columns is None and len(filled) - indexed > 2:
         raise ValueError(
             f"line {content[first][0]} has {len(filled)} columns. Choose two, as in columns = "
             "[1, 2]; or, if its commas mark decimals, part the columns by semicolons."
         )
-    picked = [column - 1 for column in columns or (1, 2)]
+    picked = [column - 1 for column in columns or (1 + indexed, 2 + indexed)]
     if max(picked) >= len(filled):
         raise ValueError(f"there is no column {max(picked) + 1}: the table has {len(filled)}")
-    headings = _heading_units(
-        [line for line in lines[: content[first][0] - 1] if line.strip()], separator, len(filled)
-    )
-    # A line just above that opens with a number and has as many cells is a damaged row.
-    while first and len(cells := _cells(content[first - 1][1], separator)) == filled[-1] + 1:
-        if not _NUMBER.fullmatch(cells[filled[0]]):
-            break
-        first -= 1
-    rows = []
-    for number, line in content[first:]:
-        cells = _cells(line, separator)
-        if len(cells) != filled[-1] + 1 or not all(_NUMBER.fullmatch(cells[i]) for i in filled):
-            raise ValueError(
-                f"line {number}: {line.strip()[:60]!r} is not {len(filled)} finite numbers like "
-                "the other rows. Correct it, or start it with #."
-            )
-        rows.append((number, [cells[filled[index]] for index in picked]))
+    rows = [
+        (number, [cells[filled[index]] for index in picked])
+        for (number, _), cells in zip(content[first:], table, strict=True)
+    ]
     _check_commas(rows)
     values = np.array([[to_number(cell) for cell in cells] for _, cells in rows])
-    return values, [number for number, _ in rows], [headings[index] for index in picked]
+    found, unplaced = heading.read(headings, filled, indexed, dict(zip(picked, kinds, strict=True)))
+    return _Columns(values, [n for n, _ in rows], [found[index] for index in picked], unplaced)
+
+
+def _refuse_unplaced(table: _Columns) -> None:
+    for mention in table.unplaced:
+        harmless = units.is_atomic(mention.unit) and all(map(units.is_atomic, table.units))
+        if all(table.units) and (mention.of_a_number or mention.unit in table.units):
+            harmless = True
+        if not harmless:
+            raise ValueError(
+                f"line {mention.line} mentions the unit {mention.unit!r}, but not plainly for one "
+                'column. Say what both are in, as in units = ["fs", "V/nm"] or ["au", "au"]; '
+                "if they are in the other order, add columns = [2, 1]."
+            )
 
 
 def read_table(
@@ -129,25 +169,32 @@ def read_table(
     columns: Sequence[int] | None = None,
     given_units: Sequence[str] | None = None,
 ) -> Reals:
-    """Rows of (argument, value) in atomic units, with the argument increasing."""
+    """Rows of (argument, value) in atomic units, in order of the argument."""
     lines = read_text(path, MAX_BYTES).split("\n")
     try:
         if len(lines) > MAX_ROWS + 100:
             raise ValueError(f"it has more than the limit of {MAX_ROWS:,} rows: thin it out")
-        values, numbers, headed = _rows(lines, columns)
-        for index, (kind, heading) in enumerate(zip(kinds, headed, strict=True)):
-            unit = given_units[index] if given_units else heading
-            if units.is_unit(heading) and units.scale(unit, kind) != units.scale(heading, kind):
-                raise ValueError(f"its heading says {heading}, but units says {unit}: correct one")
-            values[:, index] *= units.scale(unit, kind)
+        table = _columns(lines, kinds, columns)
+        values = table.values
+        if not given_units:
+            _refuse_unplaced(table)
+        for index, (kind, headed) in enumerate(zip(kinds, table.units, strict=True)):
+            unit = given_units[index] if given_units else headed
+            try:
+                size = units.scale(unit, kind)
+            except ValueError as error:
+                raise ValueError(f"{error} The key units overrides a heading.") from None
+            if units.is_unit(headed, kind) and not math.isclose(size, units.scale(headed, kind)):
+                raise ValueError(f"its heading says {headed}, but units says {unit}: correct one")
+            values[:, index] *= size
         if len(values) < 2:
             raise ValueError("it has only one row: give at least two")
-        steps = np.diff(values[:, 0]) * np.sign(values[-1, 0] - values[0, 0])
-        if (stuck := np.flatnonzero(steps <= 0)).size:
+        direction = np.sign(values[-1, 0] - values[0, 0])
+        if (stuck := first_disorder(direction * values[:, 0])) is not None:
             raise ValueError(
-                f"line {numbers[stuck[0] + 1]}: the first column repeats or turns back. Sort the "
-                "rows, or choose the columns, as in columns = [2, 1]."
+                f"line {table.line_numbers[stuck]}: the first column repeats or turns back. Sort "
+                "the rows, or choose the columns, as in columns = [2, 1]. A jump repeats it once."
             )
     except (ValueError, csv.Error) as error:
         raise ValueError(f"{path}: {error}") from None
-    return values if values[0, 0] < values[-1, 0] else values[::-1]
+    return values if direction > 0 else values[::-1]

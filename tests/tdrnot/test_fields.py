@@ -80,11 +80,11 @@ def test_plain_function(width, corners, norbs, integrator, tolerance):
     )
 
 
-@pytest.mark.parametrize("make", [tdrnot.Field, lambda a: Custom(a).field("length")])
-def test_field_is_read_only_within_the_run(make):
+@pytest.mark.parametrize("gauge", [None, "velocity", "length"])
+def test_field_is_read_only_within_the_run(gauge):
     t, solver = np.linspace(1, 5, 81), tdrnot.Solver(TRAP, 2)
-    field = make(interp1d(t, 0.1 * np.sin((t - 1) / 2), "cubic") if make is tdrnot.Field else
-                 lambda u: 0.1 * np.sin((u - 1) / 2) if u == 0 or 1 <= u <= 5 else 1 / 0)  # fmt: skip
+    potential = interp1d(t, 0.1 * np.sin((t - 1) / 2), "cubic")
+    field = Custom(potential).field(gauge) if gauge else tdrnot.Field(potential)
     run = solver.propagate(solver.ground_state(), field, [1, 3, 5], ["field"])
     assert run.field == pytest.approx(-0.05 * np.cos([0, 1, 2]), abs=1e-6)
 

@@ -245,3 +245,138 @@ def test_every_key_is_documented():
         key for section in (*schema.SECTIONS.values(), schema.Curve) for key in section.model_fields
     }
     assert keys - words == set()
+
+
+def pulse_from(tmp_path, text, **options):
+    (tmp_path / "e.dat").write_text(text)
+    return read_table(tmp_path / "e.dat", ("time", "field"), **options)
+
+
+LAB = np.array([[0.5, 1.0], [1.5, 2.0], [2.5, 0.5]]) * [41.341373, 1 / 514.220675]
+
+
+@pytest.mark.parametrize(
+    "heading, row, columns",
+    [
+        ("# Time (fs)  Electric field (V/nm)", "{1} {2}", None),
+        ("# Delay time (fs) Electric field (V/nm)", "{1} {2}", None),
+        ("# time (fs), field (V/nm)", "{1} {2}", None),
+        ("# Time (fs) | Field (V/nm)", "{1}\t{2}", None),
+        ("# time in fs, field in V/nm", "{1} {2}", None),
+        ("# t/fs E/GV/m", "{1},{2}", None),
+        ("# time [femtoseconds]; field [volts per nanometre]", "{1} {2}", None),
+        ("time_fs,field_V_per_nm", "{1},{2}", None),
+        (",t (fs),E (V/nm)", "{0},{1},{2}", None),
+        (",t (fs),E (V/nm)", "{0},{1},{2}", (2, 3)),
+        ("   t (fs)  E (V/nm)", "{0}  {1}  {2}", None),
+        ("Time\tField\nfs\tV/nm\n\tpump", "{1}\t{2}", None),
+        ("Long Name,Time,Field\nUnits,fs,V/nm\nComments,,", ",{1},{2}", None),
+        ("# an 800 nm pulse\n# t (fs) E (V/nm)\n#\n# made in May\n# by us\n#", "{1} {2}", None),
+        ("# Iter  t  E(1)  E(2)\n#[Iter n.]  [fs]  [V/nm]  [V/nm]\n#####", "{0} {1} {2} 0", (2, 3)),
+    ],
+)
+def test_usual_layouts_keep_their_units(tmp_path, heading, row, columns):
+    rows = [row.format(k, t, e) for k, (t, e) in enumerate([(0.5, 1.0), (1.5, 2.0), (2.5, 0.5)])]
+    assert pulse_from(tmp_path, "\n".join([heading, *rows]), columns=columns) == pytest.approx(LAB)
+
+
+@pytest.mark.parametrize("units, scale", [("[hbar/H] [H/b]", 1), ("[hbar/eV] [eV/A]", 27.211386)])
+def test_octopus_units(tmp_path, units, scale):
+    text = f"# Iter t E(1)\n#[Iter n.] {units}\n{'#' * 30}\n0 0.0 0.0\n1 1.0 1.0\n"
+    expected = [scale, 1 if scale == 1 else 1 / 51.4220675]
+    assert pulse_from(tmp_path, text, columns=(2, 3))[1] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "# times are in fs",
+        "# all in femtoseconds\nt E",
+        "# units: fs and V/nm, as measured",
+        "# The field (V/nm) of the pump, against time",
+        "# time in as\n# t E (V/nm)",
+        "# t (fs) E (V/nm) I (W/cm2)",
+        "# t (ps) E (V/nm)\n# t (fs) E (V/nm)",
+    ],
+)
+def test_a_unit_that_was_not_placed_is_refused(tmp_path, heading):
+    text = heading + "\n0.5 1\n1.5 2\n2.5 0.5\n"
+    with pytest.raises(ValueError, match=r"line 1 mentions the unit.*units = "):
+        pulse_from(tmp_path, text)
+    assert pulse_from(tmp_path, text, given_units=("fs", "V/nm")) == pytest.approx(LAB)
+
+
+@pytest.mark.parametrize(
+    "heading", ["# as he has it, a pulse for us", "# atomic units", "Run 5", "2", "# t E(t)", "- -"]
+)
+def test_plain_words_are_no_units(tmp_path, heading):
+    assert pulse_from(tmp_path, heading + "\n0 1\n1 2\n").tolist() == [[0, 1], [1, 2]]
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", " "])
+@pytest.mark.parametrize("cell", ["#VALUE!", "#N/A", "#DIV/0!", "NaN", "-", "--", "", "#####"])
+@pytest.mark.parametrize("row, column", [(0, 0), (0, 1), (1, 0), (2, 1)])
+def test_damaged_rows_are_refused(tmp_path, separator, cell, row, column):
+    rows = [["-1.5", "7"], ["0.5", "8"], ["1.5", "9"], ["2.5", "1"]]
+    rows[row][column] = cell
+    with pytest.raises(ValueError, match=f"line {row + 2}: "):
+        table_from(tmp_path, "\n".join(map(separator.join, [["x", "V"], *rows])))
+
+
+def test_a_square_well_from_its_corners(tmp_path):
+    (tmp_path / "v.dat").write_text("-8 0\n-1 0\n-1 -2\n1 -2\n1 0\n8 0\n")
+    system = {"model": "custom", "potential": {"table": "v.dat"}}
+    job = tdrnot.Job({"system": system, "grid": {"points": 9}, "times": {"end": 1}}, tmp_path)
+    assert list(job.system.potential) == [0, 0, -2, -2, -2, -2, -2, 0, 0]
+
+
+@pytest.mark.parametrize(
+    "text, kind, same",
+    [
+        ("1 MV/cm", "field", "1e8 V/m"),
+        ("1 mV/nm", "field", "1e6 V/m"),
+        ("1 MW/cm2", "intensity", "1e10 W/m2"),
+        ("1e14 W cm^-2", "intensity", "1e14 W/cm2"),
+        ("1 pw/cm2", "intensity", "1e15 W/cm2"),
+        ("1 meV", "energy", "0.001 eV"),
+        ("1 keV", "frequency", "1000 eV"),
+        ("8065.543937 cm-1", "frequency", "1 eV"),
+        ("1 ns", "time", "1e6 FS"),
+        ("1 mm", "length", "1000 UM"),
+        *((f"{n} W/cm²", "intensity", "1e14 W/cm2") for n in ("1×10^14", "10¹⁴", "0,1 x 10**15")),
+        *((text, "angle", "90 deg") for text in ("pi/2", "π/2 rad", "0.5 pi", "1*pi/2")),
+        ("-3pi/4", "angle", "-135°"),
+    ],
+)
+def test_prefixes_and_written_numbers(text, kind, same):
+    assert tdrnot.quantity(text, kind) == pytest.approx(tdrnot.quantity(same, kind), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "value, kind, words",
+    [
+        (1e14, "intensity", r'"1e\+14 W/cm2"'),
+        ("5e10", "field", "V/m"),
+        (5e-15, "time", '"5e-15 s"'),
+        ("1 mv/cm", "field", "milli from mega"),
+        ("1 MEV", "energy", "milli from mega"),
+        ("pi/0", "angle", "zero"),
+        ("10^999", "time", "too large"),
+    ],
+)
+def test_quantities_that_cannot_be_meant(value, kind, words):
+    with pytest.raises(ValueError, match=words):
+        tdrnot.quantity(value, kind)
+
+
+def test_a_bare_wavelength_warns_and_limits_come_before_any_work():
+    pulse = {"shape": "sin2", "wavelength": 800, "amplitude": 0.1, "duration": 9}
+    assert '"800 nm"' in tdrnot.Job({"field": pulse}).early_warnings[0]
+    huge = {"times": {"end": 1e6}, "observe": {"quantities": "density"}}
+    with pytest.raises(ValueError, match="over the limit"):  # The formula itself would be refused.
+        tdrnot.Job(huge | {"field": {"shape": "custom", "electric": "sqrt(1 - t)"}})
+
+
+def test_deep_keys_are_an_error(tmp_path):
+    with pytest.raises(ValueError, match="nested too deeply"):
+        job_from(tmp_path, ".".join("a" * 2000) + " = 1")
