@@ -3,7 +3,9 @@
 import csv
 import io
 import os
+import re
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,8 @@ from .run import Run
 IONIZATION_COLUMNS = ("no_ionization", "single_ionization", "double_ionization")
 #: Observables with one value for each grid point.
 FIELDS = ("density", "current")
+_FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
 def columns(run: Run) -> dict[str, Reals]:
@@ -38,22 +42,41 @@ def columns(run: Run) -> dict[str, Reals]:
     return table
 
 
+def _as_text(value: Any) -> Any:
+    """A spreadsheet runs a cell that starts like a formula. An apostrophe keeps it as text."""
+    if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
+        return "'" + value
+    return value
+
+
+def as_typed(cell: str) -> str:
+    """A cell of our own CSV, without that apostrophe."""
+    return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell[1:]) else cell
+
+
+def _lines(rows: Iterable[Iterable[Any]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()
+
+
 def write_rows(path: Path, rows: Iterable[Mapping[str, Any]], force: bool) -> None:
     """A CSV file with a column for every key that occurs."""
-    rows, text = list(rows), io.StringIO()
-    writer = csv.DictWriter(
-        text, dict.fromkeys(k for row in rows for k in row), lineterminator="\n"
-    )
-    writer.writeheader()
-    writer.writerows(rows)
-    files.write_atomically(path, text.getvalue().encode(), force)
+    rows = list(rows)
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    cells = [keys, *([row.get(key, "") for key in keys] for row in rows)]
+    files.write_atomically(path, _lines(map(_as_text, line) for line in cells), force)
 
 
 def write_columns(path: Path, table: Mapping[str, Reals], force: bool) -> None:
-    text = io.StringIO()
-    text.write(",".join(table) + "\n")
-    csv.writer(text, lineterminator="\n").writerows(np.column_stack(list(table.values())).tolist())
-    files.write_atomically(path, text.getvalue().encode(), force)
+    """A CSV file of numbers, made a few rows at a time."""
+    columns, step = list(table.values()), 100_000 // len(table) + 1
+    blocks = (
+        _lines(np.column_stack([column[at : at + step] for column in columns]).tolist())
+        for at in range(0, len(columns[0]), step)
+    )
+    files.refuse_result(path)
+    files.write_atomically(path, chain([_lines([map(_as_text, table)])], blocks), force)
 
 
 def export_csv(
@@ -102,5 +125,7 @@ def summary(path: str | os.PathLike[str]) -> str:
         method = str(result.job.document.get("solver", {}).get("method", "")).strip().lower()
         done = [record for record in result.runs.values() if record.run.info["complete"]]
         if len(done) < (2 if method == "both" else 1):
-            lines.append(f"\nThe job is unfinished: `tdrnot resume {path}` goes on with it.")
+            lines.append(
+                f"\nThe job is unfinished: {results.resume_command(path)} goes on with it."
+            )
     return "\n".join(lines)

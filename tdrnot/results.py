@@ -4,13 +4,18 @@ HDF5 cannot be changed in place safely, so every checkpoint is a whole new file,
 and put in place by renaming. Nothing is ever pickled.
 """
 
+import errno
 import io
 import json
 import os
 import platform
+import re
+import shlex
+import time
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import h5py
 import numpy as np
@@ -25,6 +30,19 @@ from .run import Run
 from .state import Frame, OrbitalState, State, WaveFunction
 
 FORMAT_VERSION = 1
+#: In edition 0, the autocorrelation is taken in the run's own gauge.
+EDITION = 1
+
+
+class DamagedResult(ValueError):
+    """The file could be read, and is not a whole result."""
+
+
+class TableRecord(NamedTuple):
+    #: (argument, value) in atomic units.
+    rows: Reals
+    #: Whether one plain cubic spline joins them. A stored job keeps the curve that it began with.
+    plain: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,9 +51,11 @@ class JobRecord:
 
     document: dict[str, Any]
     text: str
-    #: Rows of (argument, value) in atomic units, by the key that names the table.
-    tables: dict[str, Reals]
+    #: By the key that names the table.
+    tables: dict[str, TableRecord]
     state: State | None
+    #: Which definitions its observables have. A column never changes its meaning within a run.
+    edition: int = EDITION
 
 
 @dataclass(frozen=True)
@@ -93,10 +113,21 @@ def _write_run(group: h5py.Group, record: RunRecord) -> None:
     _put(group, "x", run.final.grid.x, "bohr")
     observables = group.create_group("observables", track_order=True)
     for name, values in run.data.items():
-        _put(observables, name, values, UNITS.get(name, "atomic units"))
+        key = name if re.fullmatch(r"[^/%\0]*[^/%\0.][^/%\0]*", name) else f"%{name.encode().hex()}"
+        _put(observables, key, values, UNITS.get(name, "atomic units"))
+        if key != name:  # HDF5 cannot hold it as a name.
+            observables[key].attrs["name"] = json.dumps(name)
     _write_state(group.create_group("final"), run.final)
     if record.initial:
         _write_state(group.create_group("initial"), record.initial)
+
+
+def _observables(group: h5py.Group, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, item in group.items():
+        if isinstance(item, h5py.Group):  # Some files hold a name with a slash as a path.
+            yield from _observables(item, f"{prefix}{key}/")
+        else:
+            yield json.loads(item.attrs["name"]) if "name" in item.attrs else prefix + key, item[()]
 
 
 def _read_run(group: h5py.Group) -> RunRecord:
@@ -104,7 +135,7 @@ def _read_run(group: h5py.Group) -> RunRecord:
     assert final
     run = Run(
         t=group["t"][()],
-        data={name: values[()] for name, values in group["observables"].items()},
+        data=dict(_observables(group["observables"])),
         final=final,
         final_time=float(group.attrs["final_time"]),
         info=json.loads(group.attrs["info"]),
@@ -114,7 +145,7 @@ def _read_run(group: h5py.Group) -> RunRecord:
 
 
 @interrupts.held()
-def write(path: Path, result: Result, force: bool) -> None:
+def write(writer: files.Writer, result: Result) -> None:
     buffer = io.BytesIO()
     with h5py.File(buffer, "w", libver=("v108", "v110")) as file:
         versions = {"tdrnot": __version__, "python": platform.python_version()}
@@ -123,15 +154,17 @@ def write(path: Path, result: Result, force: bool) -> None:
         file.attrs["versions"] = json.dumps(versions)
         if job := result.job:
             file["job/document"], file["job/text"] = json.dumps(job.document), job.text
+            file["job"].attrs["edition"] = job.edition
             tables = file.create_group("job/tables")
-            for key, rows in job.tables.items():
-                _put(tables, key, rows, "atomic units")
+            for key, table in job.tables.items():
+                _put(tables, key, table.rows, "atomic units")
+                tables[key].attrs["plain_spline"] = table.plain
             if job.state:
                 _write_state(file.create_group("job/state"), job.state)
         runs = file.create_group("runs", track_order=True)
         for name, record in result.runs.items():
             _write_run(runs.create_group(name), record)
-    files.write_atomically(path, buffer.getbuffer(), force)
+    writer.write(buffer.getbuffer())
 
 
 def _read(file: h5py.File) -> Result:
@@ -140,25 +173,42 @@ def _read(file: h5py.File) -> Result:
         job = JobRecord(
             document=json.loads(file["job/document"].asstr()[()]),
             text=file["job/text"].asstr()[()],
-            tables={key: rows[()] for key, rows in file["job/tables"].items()},
+            tables={
+                key: TableRecord(rows[()], bool(rows.attrs.get("plain_spline", True)))
+                for key, rows in file["job/tables"].items()
+            },
             state=_read_state(file.get("job/state")),
+            edition=int(file["job"].attrs.get("edition", 0)),
         )
     return Result(job, {name: _read_run(group) for name, group in file["runs"].items()})
 
 
+def _open_and_read(path: str | os.PathLike[str]) -> tuple[Any, Result | None]:
+    # Through a Python file, HDF5 takes no lock and does not meet the user's own open handles.
+    with open(path, "rb") as raw, h5py.File(raw, "r") as file:
+        version = file.attrs["format_version"] if file.attrs.get("format") == "tdrnot" else None
+        return version, _read(file) if version == FORMAT_VERSION else None
+
+
 @interrupts.held()
 def read(path: str | os.PathLike[str]) -> Result:
-    if not Path(path).is_file():
-        raise ValueError(f"there is no result file {path}: check the path")
-    try:
-        with h5py.File(path, "r", locking=False) as file:
-            version = file.attrs["format_version"] if file.attrs.get("format") == "tdrnot" else None
-            if version == FORMAT_VERSION:
-                return _read(file)
-    except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
-        raise ValueError(
-            f"{path} is damaged, or is not an HDF5 result of tdrnot ({error})"
-        ) from None
+    """A whole result. A read error is tried again, and is never taken for damage."""
+    for pause in (0.05, 0.2, None):
+        try:
+            version, result = _open_and_read(path)
+            break
+        except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
+            raise ValueError(f"there is no result file {path}: check the path") from None
+        except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+            if pause:
+                time.sleep(pause)
+            elif getattr(error, "errno", None) not in (None, errno.EINVAL):
+                raise OSError(f"cannot read {path}: {error}. It may be sound: try again") from error
+            else:
+                message = f"{path} is damaged, or is not an HDF5 result of tdrnot ({error})"
+                raise DamagedResult(message) from None
+    if result:
+        return result
     if version is None:
         raise ValueError(f"{path} is an HDF5 file, but not a result of tdrnot")
     raise ValueError(
@@ -169,7 +219,7 @@ def read(path: str | os.PathLike[str]) -> Result:
 def load_all(path: str | os.PathLike[str]) -> dict[str, Run]:
     """Every run in a result, by solver. There is at least one."""
     if not (runs := read(path).runs):
-        raise ValueError(f"{path} holds a job but no run yet: start it with `tdrnot resume {path}`")
+        raise ValueError(f"{path} holds a job but no run yet: start it with {resume_command(path)}")
     return {name: record.run for name, record in runs.items()}
 
 
@@ -183,4 +233,11 @@ def load(path: str | os.PathLike[str], solver: str | None = None) -> Run:
 
 def save(run: Run, path: str | os.PathLike[str], *, force: bool = False) -> None:
     """Store a run that was made without a job. An existing file is replaced only with ``force``."""
-    write(Path(path), Result(None, {run.info.get("solver", "tdrnot"): RunRecord(run, None)}), force)
+    with files.Writer(Path(path), force) as writer:
+        write(writer, Result(None, {run.info.get("solver", "tdrnot"): RunRecord(run, None)}))
+
+
+def resume_command(path: str | os.PathLike[str]) -> str:
+    """The command that goes on with a result, safe to paste into a shell."""
+    name = os.fspath(path)
+    return f"`tdrnot resume {shlex.quote(os.path.join('.', name) if name[:1] == '-' else name)}`"

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any, Self
 
 from .. import _checks as check
-from .. import exact, memory, results
-from .._checks import Reals
+from .. import exact, machine, results
+from ..interpolation import is_plain
 from ..observables.yields import check_radius
 from ..safety import Watch
 from ..state import State
-from . import assemble, schema
+from . import assemble, schema, units
 from .assemble import under
 from .document import Document, lower_keys, read_document
 from .table import read_table
@@ -50,19 +50,22 @@ class Job:
         self.folder = Path(folder)
         self._text = _inputs.text if _inputs else ""
         self._tables = dict(_inputs.tables) if _inputs else {}
+        self.edition = _inputs.edition if _inputs else results.EDITION
         self.stored_state = _inputs.state if _inputs else None
         self.settings = settings = schema.validate(self.document)
         self.system = assemble.system(settings, self._table)
         pulse, self.times = assemble.drive(settings, self._table)
+        self._check_sizes()
         with under("field"):
             gauge = settings.solver.gauge
             self.field = pulse.field(gauge, self.times[0], self.times[-1]) if pulse else None
-            self.early_warnings = Watch(self.system, self.field, self.times).messages([])
+            bound = self.field and self.field.during(self.times[0], self.times[-1])
+            self.early_warnings = Watch(self.system, bound, self.times).messages([])
+        self.early_warnings += _bare_wavelengths(self.document, settings)
         if settings.initial.state == "stored":
             with under("initial.file"):
                 self.stored_state = self.stored_state or self._read_state()
                 self.stored_state._require(self.system.grid, settings.solver.spin, "the state")
-        self._check_sizes()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(type(self), _inputs=self.record), (self.document, self.folder)
@@ -94,7 +97,8 @@ class Job:
             place = _assign(document, key, value)
             tables = {k: v for k, v in tables.items() if not _overlap(k, place)}
             state = None if _overlap("initial", place) else state
-        record = results.JobRecord({}, self._text, tables, state)
+        edition = self.edition if set(values) <= {"times.end"} else results.EDITION
+        record = results.JobRecord({}, self._text, tables, state, edition)
         return type(self)(document, self.folder, _inputs=record)
 
     @property
@@ -105,25 +109,37 @@ class Job:
     @property
     def record(self) -> results.JobRecord:
         """What a result stores."""
-        return results.JobRecord(self.document, self._text, self._tables, self.stored_state)
+        return results.JobRecord(
+            self.document, self._text, self._tables, self.stored_state, self.edition
+        )
 
     @property
     def digest(self) -> str:
         """A name that differs between any two jobs with different input."""
-        digest = hashlib.sha256(json.dumps(self.settings.model_dump(), sort_keys=True).encode())
-        for _, table in sorted(self._tables.items()):
-            digest.update(table.tobytes())
+        keys = schema.identity(self.settings)
+        digest = hashlib.sha256(json.dumps(keys, sort_keys=True).encode())
+        for _, (rows, plain) in sorted(self._tables.items()):
+            digest.update(rows.tobytes() + (b"" if plain or is_plain(*rows.T) else b"limited"))
         if self.stored_state:
             digest.update(self.stored_state._rows.tobytes())
         return digest.hexdigest()[:12]
 
+    @property
+    def input_files(self) -> list[Path]:
+        """The tables and the stored state that the job names."""
+        curves = [self.settings.system.potential, self.settings.system.interaction]
+        curves += [pulse.vector_potential or pulse.electric for pulse in self.settings.field]
+        names = [self.settings.initial.file, *(curve.table for curve in curves if curve)]
+        return [self._path(name) for name in names if name]
+
     def _path(self, name: str) -> Path:
         return self.folder / Path(name.replace("\\", "/")).expanduser()
 
-    def _table(self, key: str, curve: schema.Curve, kinds: tuple[str, str]) -> Reals:
+    def _table(self, key: str, curve: schema.Curve, kinds: tuple[str, str]) -> results.TableRecord:
         if key not in self._tables:
             path = self._path(curve.table or "")
-            self._tables[key] = read_table(path, kinds, curve.columns, curve.units)
+            rows = read_table(path, kinds, curve.columns, curve.units)
+            self._tables[key] = results.TableRecord(rows)
         return self._tables[key]
 
     def _read_state(self) -> State:
@@ -140,7 +156,9 @@ class Job:
         with under("solver"):
             if "tdrnot" in self.solvers:
                 count = check.orbital_count(solver.norbs, solver.spin, points)
-                memory.require(500 * count * points, "the orbitals", "lower norbs or points")
+                machine.require_memory(
+                    500 * count * points, "the orbitals", "lower norbs or points"
+                )
             if "exact" in self.solvers:
                 exact.require_memory(points)
         if "ionization" in observe.quantities:
@@ -155,6 +173,16 @@ class Job:
             )
 
 
+def _bare_wavelengths(document: Document, settings: schema.Settings) -> list[str]:
+    """A wavelength of 800 bohr is possible, but seldom what was meant."""
+    return [
+        f"wavelength = {pulse.wavelength:g} has no unit, so it is in bohr: "
+        f'{pulse.wavelength * 0.0529177:.3g} nm. For nanometres, write "{pulse.wavelength:g} nm".'
+        for given, pulse in zip(document.get("field", []), settings.field, strict=True)
+        if pulse.wavelength and pulse.wavelength < 4000 and not units.split(given["wavelength"])[1]
+    ]
+
+
 def _overlap(first: str, second: str) -> bool:
     """Whether one dotted key lies within the other."""
     return f"{first}.".startswith(f"{second}.") or f"{second}.".startswith(f"{first}.")
@@ -164,6 +192,8 @@ def _assign(document: Document, key: str, value: Any) -> str:
     """Set a dotted key, and return it with any list position filled in."""
     parts = key.strip().lower().split(".")
     walked: list[str] = []
+    if len(parts) > 10:
+        raise ValueError(f"{key[:40]}...: no key of a job has this many parts")
     if parts[0] == "field" and "field" not in document:
         raise ValueError(f"{key}: the job has no [[field]] to change")
     container: Any = document

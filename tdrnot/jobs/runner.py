@@ -11,6 +11,8 @@ from .. import _checks as check
 from .. import files, observables, results
 from ..errors import Interrupted, PropagationError
 from ..exact import ExactSolver
+from ..kernels import cache, sources
+from ..observables.catalogue import AUTOCORRELATION_IN_GAUGE
 from ..progress import progress_bar
 from ..propagation import Propagator
 from ..run import Run
@@ -31,9 +33,13 @@ def _is_complete(run: Run, job: Job) -> bool:
 
 class _Runner:
     def __init__(
-        self, job: Job, path: Path | None, runs: dict[str, results.RunRecord], interval: float
+        self,
+        job: Job,
+        out: files.Writer | None,
+        runs: dict[str, results.RunRecord],
+        interval: float,
     ) -> None:
-        self.job, self.path, self.runs, self.interval = job, path, runs, interval
+        self.job, self.out, self.runs, self.interval = job, out, runs, interval
         self.due = time.monotonic() + interval
 
     def solver(self, name: str) -> Propagator[Any]:
@@ -61,6 +67,8 @@ class _Runner:
         chosen: list[str | observables.Observable] = ["field"]
         for name in section.quantities:
             chosen.append(observables.ionization(section.radius) if name == "ionization" else name)
+        if "autocorrelation" in chosen and self.job.edition == 0:
+            chosen.append(AUTOCORRELATION_IN_GAUGE)
         if section.populations:
             chosen.append(observables.populations([self.levels[k] for k in section.populations]))
         return chosen
@@ -71,9 +79,9 @@ class _Runner:
         run.info |= {"frequency": carrier, "radius": settings.observe.radius}
         run.info["complete"] = _is_complete(run, self.job)
         self.runs[name] = results.RunRecord(run, initial)
-        if self.path:
+        if self.out:
             began = time.monotonic()
-            results.write(self.path, results.Result(self.job.record, self.runs), force=True)
+            results.write(self.out, results.Result(self.job.record, self.runs))
             if self.interval:
                 self.due = time.monotonic() + max(self.interval, 50 * (time.monotonic() - began))
 
@@ -89,7 +97,7 @@ class _Runner:
 
             def progress(t: float, so_far: Callable[[], Run]) -> None:
                 report(t)
-                if self.path and time.monotonic() >= self.due:
+                if self.out and time.monotonic() >= self.due:
                     self.keep(name, initial, so_far())
 
             try:
@@ -119,6 +127,15 @@ class _Runner:
         return {name: self.runs[name].run for name in self.job.solvers}
 
 
+def build_kernels(job: Job) -> None:
+    """Put every kernel that the job will need into the cache."""
+    runner = _Runner(job, None, {}, 0)
+    for name in job.solvers:
+        runner.solver(name)
+    if job.settings.initial.state == "excited" or job.settings.observe.populations:
+        cache.load(sources.exact())
+
+
 def run_job(
     job: Job | str | os.PathLike[str],
     out: str | os.PathLike[str] | None = None,
@@ -134,10 +151,12 @@ def run_job(
     """
     check.number("checkpoint", checkpoint, least=0)
     job = job if isinstance(job, Job) else Job.read(job)
-    path = None if out is None else Path(out)
-    if path:
-        results.write(path, results.Result(job.record, {}), force)
-    return _Runner(job, path, {}, checkpoint).finish_all(progress)
+    if out is None:
+        return _Runner(job, None, {}, checkpoint).finish_all(progress)
+    files.refuse_input(Path(out), job.input_files, "a file that the job reads")
+    with files.Writer(Path(out), force) as writer:
+        results.write(writer, results.Result(job.record, {}))
+        return _Runner(job, writer, {}, checkpoint).finish_all(progress)
 
 
 def resume(
@@ -149,14 +168,19 @@ def resume(
 ) -> dict[str, Run]:
     """Finish the job in a result. ``until`` extends it to a later end, such as 500 or "12 fs"."""
     check.number("checkpoint", checkpoint, least=0)
-    job, runs = Job.from_result(path), results.read(path).runs
-    files.remove_leftovers(Path(path))
-    if until is not None:
-        units.split(until)
-        planned, job = job.times[-1], job.with_values({"times.end": until})
-        if job.times[-1] < planned:
-            raise ValueError(f"until must not be earlier than the job's end, t = {planned:g}")
-        for record in runs.values():
-            record.run.info["complete"] = _is_complete(record.run, job)
-        results.write(Path(path), results.Result(job.record, runs), force=True)
-    return _Runner(job, Path(path), runs, checkpoint).finish_all(progress)
+    job = Job.from_result(path)
+    if until is None and not os.access(Path(path).parent, os.W_OK):  # It may be complete already.
+        stored = results.read(path).runs
+        if all(name in stored and _is_complete(stored[name].run, job) for name in job.solvers):
+            return {name: stored[name].run for name in job.solvers}
+    with files.Writer(Path(path), force=True) as writer:
+        runs = results.read(path).runs
+        if until is not None:
+            units.split(until)
+            planned, job = job.times[-1], job.with_values({"times.end": until})
+            if job.times[-1] < planned:
+                raise ValueError(f"until must not be earlier than the job's end, t = {planned:g}")
+            for record in runs.values():
+                record.run.info["complete"] = _is_complete(record.run, job)
+            results.write(writer, results.Result(job.record, runs))
+        return _Runner(job, writer, runs, checkpoint).finish_all(progress)

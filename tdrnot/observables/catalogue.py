@@ -98,6 +98,14 @@ def _autocorrelation(probe: Probe, state: State, t: float) -> complex:
     return probe.initial.overlap(state) * cmath.exp(-1j * probe.ponderomotive_phase(t))
 
 
+def _overlap_in_gauge(probe: Probe, state: State, t: float) -> complex:
+    return probe.initial.overlap(state._in_frame(probe.initial.frame))
+
+
+#: For stored jobs whose earlier rows have this definition.
+AUTOCORRELATION_IN_GAUGE = Observable("autocorrelation", _overlap_in_gauge)
+
+
 def _field(probe: Probe, state: State, t: float) -> float:
     return probe.electric(t)
 
