@@ -1,5 +1,6 @@
 """Each command, as a thin layer over the library. Heavy modules are imported on use."""
 
+import os
 import sys
 import warnings
 from argparse import Namespace
@@ -29,7 +30,9 @@ def _resumable(path: Path) -> Iterator[None]:
     except (Interrupted, tdrnot.PropagationError) as error:
         error.add_note(f"The results so far are in {path}.")
         if isinstance(error, Interrupted):
-            error.add_note(f"`tdrnot resume {path}` goes on from there.")
+            from ..results import resume_command
+
+            error.add_note(f"{resume_command(path)} goes on from there.")
         raise
 
 
@@ -39,8 +42,7 @@ def run(options: Namespace) -> None:
     job, out = tdrnot.Job.read(options.job), options.out or Path(f"{options.job.stem}.h5")
     if options.set:
         job = job.with_values(dict(map(assignment, options.set)))
-    if out.exists() and out.samefile(options.job):
-        raise ValueError(f"{out} is the job file itself: choose another --out")
+    files.refuse_input(out, [options.job], "the job file itself")
     for message in job.early_warnings:
         warnings.warn(message, PhysicsWarning, stacklevel=1)
     with _resumable(out):
@@ -61,7 +63,9 @@ def resume(options: Namespace) -> None:
 def plot(options: Namespace) -> None:
     from .. import plots
 
-    out = options.out or Path(f"{options.results[0].resolve().stem}.png")
+    first = Path(os.path.abspath(options.results[0]))
+    out = options.out or Path(f"{first.name if first.is_dir() else first.stem}.png")
+    files.refuse_input(out, options.results, "a result to plot")
     files.refuse_existing(out, options.force)
     draw = plots.plot_scan if options.results[0].is_dir() else plots.plot
     plots.save_figure(draw(options.results, options.show), out, options.force)
@@ -74,6 +78,7 @@ def summary(options: Namespace) -> None:
 
 def export(options: Namespace) -> None:
     out = options.out or Path(f"{options.result.stem}.csv")
+    files.refuse_input(out, [options.result], "the result itself")
     loaded = tdrnot.load(options.result, options.solver)
     tdrnot.export_csv(loaded, out, options.quantity, force=options.force)
     print(f"Wrote {out} ({loaded.info.get('solver')})")
@@ -144,8 +149,26 @@ def reproduce(options: Namespace) -> None:
     print(f"Wrote {options.out}")
 
 
+def _build_kernels(options: Namespace) -> None:
+    from ..jobs.runner import build_kernels
+
+    if not (options.jobs or options.norbs or options.exact):
+        raise ValueError("say what to build: job files, --norbs with --spin, or --exact")
+    jobs = [tdrnot.Job.read(path) for path in options.jobs]
+    solvers = [{"norbs": norbs, "spin": options.spin} for norbs in options.norbs]
+    solvers += [{"method": "exact"}] * options.exact
+    grid = {"points": 128}  # A kernel serves every grid.
+    jobs += [tdrnot.Job({"grid": grid, "solver": keys, "times": {"end": 1}}) for keys in solvers]
+    for job in jobs:
+        build_kernels(job)
+
+
 def cache(options: Namespace) -> None:
     folder = kernel_cache.directory()
+    if options.action == "build":
+        _build_kernels(options)
+    elif options.jobs or options.norbs or options.exact:
+        raise ValueError("jobs, --norbs and --exact go with `tdrnot cache build`")
     if options.action == "clear":
         print(f"Removed {kernel_cache.clear()} kernel(s) from {folder}")
         return

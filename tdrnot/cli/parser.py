@@ -83,6 +83,10 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--out", type=Path, required=True, metavar="DIR")
     sub.add_argument("--duration", type=float, metavar="T", help="shorten the runs, for a trial")
 
-    sub = command("cache", "list or clear the compiled kernels")
-    sub.add_argument("action", choices=("list", "clear"), nargs="?", default="list")
+    sub = command("cache", "list, clear or build the compiled kernels")
+    sub.add_argument("action", choices=("list", "clear", "build"), nargs="?", default="list")
+    sub.add_argument("jobs", type=Path, nargs="*", metavar="JOB.toml", help="build what they need")
+    sub.add_argument("--norbs", type=int, nargs="+", default=[], metavar="N", help="build these")
+    sub.add_argument("--spin", choices=("singlet", "triplet"), default="singlet")
+    sub.add_argument("--exact", action="store_true", help="build the exact solver's kernel")
     return parser

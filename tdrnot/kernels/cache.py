@@ -4,17 +4,18 @@ An entry is a folder, built beside its final place and published by renaming. Bu
 entry take turns through `flock`, which ends with its process. A hit only reads.
 """
 
-import errno
 import fcntl
 import hashlib
 import importlib.util
 import json
 import os
+import platform
 import re
 import shutil
 import tempfile
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -25,6 +26,7 @@ from .sources import Source
 
 _KEY = re.compile(r"(exact|(singlet|triplet)_\d+)_[0-9a-f]{24}")
 _MANIFEST = "manifest.json"
+_HOST = hashlib.sha256(platform.node().encode()).hexdigest()[:8]
 _loaded: dict[Path, ModuleType] = {}
 
 
@@ -42,9 +44,17 @@ def directory() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tdrnot"
 
 
+def _hash(*parts: str) -> str:
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+
+
+def _family(source: Source) -> str:
+    """The start of the key, which builds by any compiler and for any CPU share."""
+    return f"{source.name}_{_hash(source.name, source.digest, *toolchain.fingerprint())[:16]}"
+
+
 def key_of(source: Source, compiler: toolchain.Compiler) -> str:
-    parts = json.dumps([source.name, source.digest, *toolchain.fingerprint(compiler)])
-    return f"{source.name}_{hashlib.sha256(parts.encode()).hexdigest()[:24]}"
+    return _family(source) + _hash(repr(compiler), toolchain.cpu_features())[:8]
 
 
 def _checksum(folder: Path) -> str:
@@ -61,38 +71,48 @@ def _manifest(folder: Path) -> dict[str, str] | None:
 
 
 @contextmanager
-def _turn(folder: Path) -> Iterator[bool]:
-    """Wait for other builders of an entry. Yields whether the file system has locks."""
+def _turn(folder: Path) -> Iterator[None]:
+    """Wait for other builders of an entry. Without locks, each builds its own copy."""
     with open(folder.with_name(f".{folder.name}.lock"), "a") as lock:
-        try:
+        with suppress(OSError):  # Cray's file systems answer with an errno of their own, 524.
             fcntl.flock(lock, fcntl.LOCK_EX)
-            locked = True
-        except OSError as error:
-            if error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP):
-                raise
-            locked = False
-        yield locked
+        yield
+
+
+def _is_abandoned(build: Path) -> bool:
+    """Locks may be local to each node, so only a dead process or old age shows that."""
+    with suppress(OSError):
+        if time.time() - build.stat().st_mtime > 86400:
+            return True
+    if not (owner := re.search(rf"\.build-{_HOST}-(\d+)-", build.name)):
+        return False
+    try:
+        os.kill(int(owner[1]), 0)
+    except OSError as error:
+        return isinstance(error, ProcessLookupError)
+    return False
 
 
 def _remove_leftovers(folder: Path) -> None:
-    for leftover in folder.parent.glob(f".{folder.name}.build*"):
+    for leftover in filter(_is_abandoned, folder.parent.glob(f".{folder.name}.build*")):
         shutil.rmtree(leftover, ignore_errors=True)
 
 
 def _build(source: Source, compiler: toolchain.Compiler, folder: Path) -> None:
     folder.parent.mkdir(parents=True, exist_ok=True)
-    with _turn(folder) as locked:
+    with _turn(folder):
         if _manifest(folder):
             return
-        if locked:
-            _remove_leftovers(folder)
-        with tempfile.TemporaryDirectory(prefix=f".{folder.name}.build", dir=folder.parent) as top:
+        _remove_leftovers(folder)
+        prefix = f".{folder.name}.build-{_HOST}-{os.getpid()}-"
+        with tempfile.TemporaryDirectory(prefix=prefix, dir=folder.parent) as top:
             work = Path(top) / "entry"
             work.mkdir()
             source.write(work)
             flags = toolchain.build(compiler, work, folder.name)
             version = compiler.version.partition("\n")[0]
             manifest = {"sha256": _checksum(work), "compiler": version, "flags": " ".join(flags)}
+            manifest["cpu"] = json.dumps(toolchain.cpu_flags())
             (work / _MANIFEST).write_text(json.dumps(manifest, indent=1))
             try:
                 if folder.exists() and not _manifest(folder):
@@ -103,13 +123,28 @@ def _build(source: Source, compiler: toolchain.Compiler, folder: Path) -> None:
                     raise
 
 
+def _built_elsewhere(source: Source) -> Path | None:
+    """The newest CPU's build among those that this CPU can run."""
+    usable = []
+    for folder in directory().glob(f"{_family(source)}*"):
+        needs = set(json.loads(manifest["cpu"])) if (manifest := _manifest(folder)) else None
+        if needs is not None and needs <= set(toolchain.cpu_flags()):
+            usable.append((len(needs), folder))
+    return max(usable)[1] if usable else None
+
+
 def load(source: Source) -> ModuleType:
     """The compiled module, whose name is its key. It is built if the cache lacks it."""
-    compiler = toolchain.find_compiler()
-    folder = directory() / key_of(source, compiler)
+    try:
+        compiler = toolchain.find_compiler()
+        folder = directory() / key_of(source, compiler)
+    except toolchain.NoCompiler:
+        if not (found := _built_elsewhere(source)):
+            raise
+        compiler, folder = None, found
     if folder in _loaded:
         return _loaded[folder]
-    if not _manifest(folder):
+    if compiler and not _manifest(folder):
         try:
             _build(source, compiler, folder)
         except OSError as error:
@@ -143,7 +178,7 @@ def entries() -> list[Entry]:
 
 
 def clear() -> int:
-    """Remove every kernel and every unfinished build, and nothing else. Returns the count."""
+    """Remove every kernel and every abandoned build, and nothing else. Returns the count."""
     count = len(entries())
     names = (path.name.removeprefix(".").partition(".")[0] for path in directory().glob("*"))
     for key in set(filter(_KEY.fullmatch, names)):

@@ -23,11 +23,23 @@ _INSTALL = (
 _FLAGS = ("-O3", "-fPIC", "-ffp-contract=fast", "-fno-math-errno", "-fno-strict-aliasing")
 _DEFINES = ("-DCYTHON_CCOMPLEX=0", "-DNDEBUG")
 _UNSAFE = {"-ffast-math", "-Ofast", "-funsafe-math-optimizations", "-ffinite-math-only"}
+_UNSAFE |= {"--fast-math", "-fast", "-mdaz-ftz", "-ffp-model=fast", "-fno-honor-nans"}
 _LINK = ("-bundle", "-undefined", "dynamic_lookup") if sys.platform == "darwin" else ("-shared",)
 #: Of each group, the first choice that the compiler accepts is used. Scheduling gains GCC 3%.
 _OPTIONAL = (
     ("-march=native", "-mcpu=native"),
-    ("-fopenmp",),
+    # Apple's clang has no -fopenmp of its own. Homebrew and MacPorts supply the library.
+    (
+        "-fopenmp",
+        *(
+            f"-Xpreprocessor -fopenmp -I{headers} -L{library} -Wl,-rpath,{library} -lomp"
+            for headers, library in (
+                ("/opt/homebrew/opt/libomp/include", "/opt/homebrew/opt/libomp/lib"),
+                ("/usr/local/opt/libomp/include", "/usr/local/opt/libomp/lib"),
+                ("/opt/local/include/libomp", "/opt/local/lib/libomp"),
+            )
+        ),
+    ),
     ("-fschedule-insns -fsched-pressure",),
 )
 _PROBE = """#ifdef _OPENMP
@@ -53,15 +65,26 @@ def _run(command: list[str], folder: Path | None = None) -> subprocess.Completed
     )
 
 
-def find_compiler() -> Compiler:
-    """The compiler in CC, or else the first usual one on the path."""
-    extra = tuple(shlex.split(os.environ.get("TDRNOT_CFLAGS", "")))
-    if unsafe := _UNSAFE.intersection(extra):
+def _from_environment(name: str) -> tuple[str, ...]:
+    try:
+        words = tuple(shlex.split(os.environ.get(name, "")))
+    except ValueError as error:
+        raise BuildError(f"cannot read the environment variable {name}: {error}") from None
+    if unsafe := _UNSAFE.intersection(words):
         raise BuildError(
-            f"remove {unsafe.pop()} from TDRNOT_CFLAGS: it hides NaN, and can turn on "
+            f"remove {unsafe.pop()} from {name}: it hides NaN, and can turn on "
             "flush-to-zero for the whole Python process"
         )
-    chosen = shlex.split(os.environ.get("CC", ""))
+    return words
+
+
+class NoCompiler(BuildError):
+    """No compiler runs here."""
+
+
+def find_compiler() -> Compiler:
+    """The compiler in CC, or else the first usual one on the path."""
+    extra, chosen = _from_environment("TDRNOT_CFLAGS"), list(_from_environment("CC"))
     candidates = [chosen] if chosen else [["cc"], ["gcc"], ["clang"]]
     for name, *options in candidates:
         if path := shutil.which(name):
@@ -73,7 +96,10 @@ def find_compiler() -> Compiler:
             if answer.returncode == 0:
                 return Compiler(command, answer.stdout, extra)
     tried = ", ".join(candidate[0] for candidate in candidates)
-    raise BuildError(f"tdrnot needs a C compiler, and found none that runs ({tried}). {_INSTALL}")
+    raise NoCompiler(
+        f"tdrnot needs a C compiler, and found none that runs ({tried}). {_INSTALL} On a cluster, "
+        "`tdrnot cache build` can compile ahead, on a node with the same CPU or an older one."
+    )
 
 
 @cache
@@ -95,13 +121,19 @@ def library_versions() -> dict[str, str]:
     return {name: metadata.version(name) for name in names}
 
 
-def fingerprint(compiler: Compiler) -> list[str]:
-    """Everything but the source that a library depends on."""
+def cpu_flags() -> list[str]:
+    """The instruction sets. A build for one CPU runs on another that has all of its flags."""
+    lines = [line for line in cpu_features().splitlines() if line.startswith(("flags", "Features"))]
+    return lines[0].partition(":")[2].split() if lines else [cpu_features()]
+
+
+def fingerprint() -> list[str]:
+    """What a library depends on, beside its source, the compiler and the CPU."""
     return [
-        repr(compiler),
+        os.environ.get("TDRNOT_CFLAGS", ""),
         Path(__file__).read_text(encoding="utf-8"),  # The flags, and how they are probed.
         f"{sys.implementation.cache_tag} {sysconfig.get_config_var('EXT_SUFFIX')}",
-        f"{platform.machine()} {cpu_features()}",
+        platform.machine(),
         repr(library_versions()),
     ]
 

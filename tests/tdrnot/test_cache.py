@@ -17,6 +17,7 @@ import pytest
 
 import tdrnot
 from support import ROOT, python, small_helium
+from tdrnot import cli
 from tdrnot.kernels import cache, sources, toolchain
 
 TINY = '''
@@ -214,3 +215,37 @@ def test_denormals_survive_a_run_and_fast_math_is_refused(monkeypatch):
     monkeypatch.setenv("TDRNOT_CFLAGS", "-ffast-math")
     with pytest.raises(tdrnot.BuildError, match="flush-to-zero"):
         tdrnot.Solver(small_helium(), 4)
+    monkeypatch.delenv("TDRNOT_CFLAGS")
+    monkeypatch.setenv("CC", "cc -Ofast")
+    with pytest.raises(tdrnot.BuildError, match="remove -Ofast from CC"):
+        tdrnot.Solver(small_helium(), 4)
+
+
+def test_cache_built_ahead_serves_a_node_without_a_compiler(monkeypatch):
+    assert cli.main(["cache", "build", "--norbs", "4", "--exact"]) == 0
+    monkeypatch.setenv("PATH", "/nonexistent")
+    monkeypatch.delenv("CC", raising=False)
+    flags = toolchain.cpu_flags()
+    monkeypatch.setattr(toolchain, "cpu_flags", lambda: [*flags, "newer"])
+    assert tdrnot.Solver(tdrnot.helium(), 4).ground_state().energy == pytest.approx(-2.236595381)
+    monkeypatch.setattr(toolchain, "cpu_flags", lambda: flags[1:])
+    with pytest.raises(tdrnot.BuildError, match="tdrnot cache build"):
+        tdrnot.ExactSolver(small_helium())
+
+
+@pytest.mark.parametrize("lock", ["return None", "raise OSError(524, 'Unknown error')"])
+def test_builders_without_shared_locks_leave_each_other_alone(folder, lock):
+    script = f"import fcntl\ndef flock(*_): {lock}\nfcntl.flock = flock\n{LOAD}"
+    first = subprocess.Popen([sys.executable, "-c", script, folder], stdout=subprocess.PIPE)
+    while not list(cache.directory().glob(".*.build*/entry/*")) and first.poll() is None:
+        time.sleep(0.01)
+    assert python("-c", script, folder).stdout == "42\n"
+    assert first.communicate()[0] == b"42\n" and len(cache.entries()) == 1
+
+
+def test_apples_clang_gets_its_own_openmp_flags(folder, monkeypatch):
+    wrap_compiler(
+        folder, monkeypatch, 'case "$*" in *-Xpre*/usr/local/opt*) exit 0;; *) exit 1;; esac'
+    )
+    flags = toolchain._accepted_flags(toolchain.Compiler((os.environ["CC"],), "", ()), folder)
+    assert flags[:2] == ["-Xpreprocessor", "-fopenmp"] and flags[-1] == "-lomp"
