@@ -22,7 +22,32 @@ Curves = tuple[Reals, dict[str, Reals]]
 Source = Run | str | os.PathLike[str]
 
 _TIME, _ENERGY, _POSITION = "t (a.u.)", "energy (a.u.)", "x (a.u.)"
+_PIXELS = 700
 _DASHES = ("-", "--", ":", "-.")
+
+
+def _literal(text: str) -> str:
+    """A user's text, which Matplotlib must not read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def _legend(axes: Axes, **options: Any) -> None:
+    """Matplotlib leaves out labels that start with an underscore, as a file's name may."""
+    lines = [line for line in axes.lines if not str(line.get_label()).startswith("_child")]
+    legend = axes.legend(lines, [""] * len(lines), frameon=False, fontsize="small", **options)
+    for text, line in zip(legend.get_texts(), lines, strict=True):
+        text.set_text(line.get_label())
+
+
+def _thinned(x: Reals, y: Reals, values: Reals) -> tuple[Reals, Reals, Reals]:
+    """Means over blocks, so that an image has no more cells than a figure has pixels."""
+    axes = [y, x]
+    for axis in np.argsort(values.shape)[::-1]:
+        starts = np.arange(0, len(axes[axis]), -(-len(axes[axis]) // _PIXELS))
+        counts = np.diff(np.r_[starts, len(axes[axis])])
+        values = np.add.reduceat(values, starts, axis) / np.expand_dims(counts, 1 - axis)
+        axes[axis] = np.add.reduceat(axes[axis], starts) / counts
+    return axes[1], axes[0], values
 
 
 def _recorded(run: Run, name: str) -> Reals:
@@ -110,7 +135,7 @@ def _draw_lines(axes: Axes, panel: str, runs: Mapping[str, Run]) -> None:
         axes.set_ylim(max(drawn.min() / 2, drawn.max() / 10.0**decades), 2 * drawn.max())
     axes.set(xlabel="harmonic order" if unit else x_label, ylabel=y_label)
     axes.margins(x=0)
-    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize="small")
+    _legend(axes, loc="upper left", bbox_to_anchor=(1.01, 1))
 
 
 def _map(panel: str, run: Run) -> tuple[Reals, Reals, Reals, tuple[str, str]]:
@@ -124,7 +149,7 @@ def _map(panel: str, run: Run) -> tuple[Reals, Reals, Reals, tuple[str, str]]:
 
 
 def _draw_maps(figure: Any, panel: str, runs: Mapping[str, Run]) -> None:
-    maps = [_map(panel, run) for run in runs.values()]
+    maps = [(*_thinned(*found[:3]), found[3]) for found in (_map(panel, r) for r in runs.values())]
     top = max(np.abs(values).max() for _, _, values, _ in maps) or 1.0
     floor = top / (1e4 if panel == "momenta" else 1e8)
     signed = panel == "current"
@@ -146,7 +171,9 @@ def _named_runs(sources: Sequence[Source]) -> dict[str, Run]:
         if isinstance(source, Run):
             found.append((f"run {index}", source))
         else:
-            found += [(Path(source).stem, run) for run in results.load_all(source).values()]
+            found += [
+                (_literal(Path(source).stem), run) for run in results.load_all(source).values()
+            ]
     names = [export.label(run).replace("N_o", "$N_o$") for _, run in found]
     if len(set(names)) < len(names):
         names = [f"{origin}, {name}" for (origin, _), name in zip(found, names, strict=True)]
@@ -180,7 +207,10 @@ def _scan_curves(folder: Path) -> tuple[str, dict[str, list[dict[str, str]]]]:
     """The first varied key, and the finished rows grouped by the other keys and the solver."""
     try:
         with (folder / "scan.csv").open(encoding="utf-8", newline="") as file:
-            rows = [row for row in csv.DictReader(file) if row.get("status") == "done"]
+            typed = [
+                {k: export.as_typed(v or "") for k, v in r.items()} for r in csv.DictReader(file)
+            ]
+            rows = [row for row in typed if row.get("status") == "done"]
     except OSError:
         rows = []
     if not rows:
@@ -200,6 +230,9 @@ def plot_scan(
     from .jobs.units import split
 
     scans = [_scan_curves(Path(folder)) for folder in folders]
+    names = [Path(os.path.abspath(folder)).name for folder in folders]
+    names = names if len(set(names)) == len(names) else list(map(str, folders))
+    origins = [f"{name}: " if len(folders) > 1 else "" for name in names]
     known = [name for name in next(iter(scans[0][1].values()))[0] if name not in ("file", "status")]
     columns = (
         show or [name for name in export.IONIZATION_COLUMNS[1:] if name in known] or ["dipole"]
@@ -209,20 +242,33 @@ def plot_scan(
         figure.subplots(len(columns), squeeze=False)[:, 0], columns, strict=True
     ):
         choice("column", column, known)
-        for key, groups in scans:
+        for origin, (key, groups) in zip(origins, scans, strict=True):
             for name, rows in groups.items():
                 x: Sequence[float | str] = [row[key] for row in rows]
                 try:
                     numbers, units = zip(*map(split, x), strict=True)
                 except ValueError:
                     numbers, units = (), ()
-                x, unit = (numbers, units[0]) if len(set(units)) == 1 else (x, "")
-                axes.plot(x, [float(row.get(column) or "nan") for row in rows], "o-", label=name)
-                axes.set(xlabel=f"{key} ({unit})" if unit else key, ylabel=column.replace("_", " "))
+                x, unit = (
+                    (numbers, units[0])
+                    if len(set(units)) == 1
+                    else ([_literal(row[key]) for row in rows], "")
+                )
+                axes.plot(
+                    x,
+                    [float(row.get(column) or "nan") for row in rows],
+                    "o-",
+                    label=_literal(origin + name),
+                )
+                axes.set(
+                    xlabel=_literal(f"{key} ({unit})" if unit else key),
+                    ylabel=column.replace("_", " "),
+                )
         (left, bottom), (right, top) = axes.dataLim.get_points()
-        axes.set_xscale("log" if 0 < 10 * left <= right else axes.get_xscale())
+        if 0 < 10 * left <= right:
+            axes.set_xscale("log")
         axes.set_yscale("log" if 0 < 100 * bottom <= top else "linear")
-        axes.legend(frameon=False, fontsize="small")
+        _legend(axes)
     return figure
 
 
@@ -230,4 +276,5 @@ def save_figure(figure: Figure, path: Path, force: bool, dpi: int = 130) -> None
     """The file's ending chooses the format."""
     buffer, formats = io.BytesIO(), figure.canvas.get_supported_filetypes()
     figure.savefig(buffer, format=choice("image format", path.suffix[1:].lower(), formats), dpi=dpi)
+    files.refuse_result(path)
     files.write_atomically(path, buffer.getbuffer(), force)
