@@ -6,16 +6,18 @@ resumes what is not.
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
-from itertools import product
+from itertools import count, product
 from math import prod
 from pathlib import Path
 from typing import Any
 
 from .. import _checks as check
 from .. import export, files, interrupts, results
+from ..machine import usable_cores
 from ..progress import progress_bar
-from ..solver import usable_cores
+from . import cluster, schema
 from . import workers as pools
 from .job import Job
 
@@ -44,16 +46,26 @@ class Scan:
         return [point for point in self.points if point.error]
 
 
-def _is_complete(path: Path, job: Job) -> bool:
-    """Whether the point is done. If it has no readable file, it gets one with the job alone."""
-    try:
-        runs = results.read(path).runs
-    except ValueError:
-        if path.exists():
+def _prepare(folder: Path, job: Job) -> tuple[Path, bool]:
+    """The point's file, which holds at least its job, and whether the point is done."""
+    files.make_folder(folder)
+    name = f"point-{job.digest}"
+    for attempt in count(1):
+        path = folder / f"{name}{f'-{attempt}' * (attempt > 1)}.h5"
+        if not path.exists():
+            break
+        try:
+            stored = results.read(path)
+        except results.DamagedResult:
             path.replace(path.with_suffix(".damaged"))
-        results.write(path, results.Result(job.record, {}), force=False)
-        return False
-    return all(name in runs and runs[name].run.info["complete"] for name in job.solvers)
+            break
+        # `resume --until` may have made it another job, which is left as it is.
+        if stored.job and schema.validate(stored.job.document).times == job.settings.times:
+            runs = stored.runs
+            return path, all(key in runs and runs[key].run.info["complete"] for key in job.solvers)
+    with files.Writer(path, force=False) as writer:
+        results.write(writer, results.Result(job.record, {}))
+    return path, False
 
 
 def _rows(point: Point) -> list[dict[str, Any]]:
@@ -87,14 +99,16 @@ def scan(
     workers
         Local processes. By default they fill the cores, given the job's threads.
     scheduler
-        The address of a Dask scheduler, whose workers then run the points. They need tdrnot and
-        a compiler, but no shared file system.
+        The address of a Dask scheduler, whose workers then run the points. They need tdrnot,
+        and a compiler or a warm cache, but no shared file system.
     """
     job, folder = job if isinstance(job, Job) else Job.read(job), Path(out)
     if not 0 < prod(map(len, vary.values())) <= MAX_POINTS or not vary:
         raise ValueError(f"vary must give from 1 to {MAX_POINTS:,} combinations of values")
     if workers is not None:
         check.integer("workers", workers, 1, 4096)
+    if (folder / TABLE).exists() and not any(folder.glob("point-*.h5")):
+        raise ValueError(f"{folder / TABLE} is not a scan's own table: choose another folder")
     points, jobs, threads = [], {}, 1
     for combination in product(*vary.values()):
         plain = [value.item() if hasattr(value, "item") else value for value in combination]
@@ -104,25 +118,23 @@ def scan(
         except ValueError as error:
             points.append(Point(values, None, str(error)))
             continue
-        jobs[path := folder / f"point-{varied.digest}.h5"] = varied
+        path, jobs[path] = _prepare(folder, varied)
         threads = max(threads, varied.settings.solver.threads)
         points.append(Point(values, path))
+        interrupts.raise_dropped()
     if not jobs:
         raise ValueError(points[0].error)
-    if (folder / TABLE).exists() and not any(folder.glob("point-*.h5")):
-        raise ValueError(f"{folder / TABLE} is not a scan's own table: choose another folder")
-    files.make_folder(folder)
-    missing = [path for path, varied in jobs.items() if not _is_complete(path, varied)]
+    missing = [path for path, complete in jobs.items() if not complete]
     if scheduler and missing:
-        outcomes = pools.on_cluster(missing, scheduler)
+        outcomes = cluster.finish(missing, scheduler)
     else:
         outcomes = pools.locally(missing, workers or max(usable_cores() // threads, 1))
     errors = {}
     done = len(jobs) - len(missing)
-    with progress_bar("points", 0, len(jobs), progress, done, unit="") as report:
-        for count, (path, problem) in enumerate(outcomes, start=done + 1):
+    with closing(outcomes), progress_bar("points", 0, len(jobs), progress, done, unit="") as report:
+        for finished, (path, problem) in enumerate(outcomes, start=done + 1):
             errors[path] = problem
-            report(count)
+            report(finished)
             interrupts.raise_dropped()
     points = [Point(p.values, p.path, errors.get(p.path)) if p.path else p for p in points]
     rows = [row for point in points for row in _rows(point)]

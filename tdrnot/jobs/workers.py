@@ -4,77 +4,75 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+import time
+from collections.abc import Generator, Sequence
 from pathlib import Path
 
-from .. import files
-
 #: Each file as it ends, with the reason if it failed.
-Outcomes = Iterator[tuple[Path, str | None]]
+Outcomes = Generator[tuple[Path, str | None], None, None]
 
 _ONE_BLAS_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+#: The worker's input is a pipe that closes when its parent ends, however that happens. It then
+#: stops as it would for a scheduler's time limit, with a checkpoint.
+_WORKER = """
+import os, signal, sys, threading
+def follow_parent():
+    os.read(0, 1)
+    os.kill(os.getpid(), signal.SIGTERM)
+threading.Thread(target=follow_parent, daemon=True).start()
+if (home := sys.argv.pop(1)) not in sys.path:
+    sys.path.insert(0, home)
+from tdrnot.cli import main
+sys.exit(main())
+"""
 
 
-def _finish(path: Path, running: list[subprocess.Popen[str]]) -> str | None:
-    process = subprocess.Popen(
-        [sys.executable, "-m", "tdrnot", "resume", "--quiet", str(path.absolute())],
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        text=True,
-        env=os.environ | _ONE_BLAS_THREAD,
-    )
-    running.append(process)
-    complaint = process.communicate()[1].rpartition("error: ")[2]
-    if process.returncode < 0:
-        return f"its process was killed by signal {-process.returncode}"
-    return (
-        (" ".join(complaint.split())[-500:] or "its process failed") if process.returncode else None
-    )
+class Worker:
+    """``tdrnot resume`` in a child process. With -P, it imports nothing from the current folder."""
+
+    def __init__(self, path: Path) -> None:
+        home = str(Path(__file__).parents[2])
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", _WORKER, home, "resume", "--quiet", str(path.absolute())],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=self._errors,
+            env=os.environ | _ONE_BLAS_THREAD,
+        )
+
+    @property
+    def running(self) -> bool:
+        return self._process.poll() is None
+
+    def stop(self) -> None:
+        """Ask for a last checkpoint."""
+        self._process.terminate()
+
+    def wait(self) -> str | None:
+        """Why it failed, if it did."""
+        code = self._process.wait()
+        self._process.communicate()
+        with self._errors as errors:
+            errors.seek(0)
+            complaint = errors.read().decode(errors="replace").rpartition("error: ")[2]
+        if code < 0:
+            return f"its process was killed by signal {-code}"
+        return (" ".join(complaint.split())[-500:] or "its process failed") if code else None
 
 
 def locally(paths: Sequence[Path], workers: int) -> Outcomes:
-    running: list[subprocess.Popen[str]] = []
-    with ThreadPoolExecutor(workers) as pool:
-        try:
-            futures = {pool.submit(_finish, path, running): path for path in paths}
-            for future in as_completed(futures):
-                yield futures[future], future.result()
-        finally:  # If the scan is stopped, each point checkpoints and ends.
-            pool.shutdown(wait=False, cancel_futures=True)
-            for process in running:
-                process.terminate()
-
-
-def _finish_copy(content: bytes) -> tuple[bytes, str | None]:
-    """Runs on a Dask worker, which builds or finds the kernel for its own CPU."""
-    with tempfile.TemporaryDirectory(prefix="tdrnot-") as folder:
-        path = Path(folder) / "point.h5"
-        path.write_bytes(content)
-        problem = _finish(path, [])
-        return path.read_bytes(), problem
-
-
-def on_cluster(paths: Sequence[Path], scheduler: str) -> Outcomes:
+    waiting, active = list(reversed(paths)), dict[Path, Worker]()
     try:
-        import distributed
-    except ImportError:
-        raise ValueError(
-            'a scheduler needs Dask: run `pip install ".[dask]"` in the tdrnot checkout'
-        ) from None
-    try:
-        client = distributed.Client(scheduler, timeout=15, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ValueError(f"no Dask scheduler answers at {scheduler}: {error}") from None
-    with client:
-        futures = {client.submit(_finish_copy, p.read_bytes(), pure=False): p for p in paths}
-        for future in distributed.as_completed(futures, loop=client.loop):
-            path = futures.pop(future)
-            try:
-                content, problem = future.result()
-            except Exception as error:  # Whatever befell the worker, the other points go on.
-                yield path, f"{type(error).__name__}: {error}"
-            else:
-                files.write_atomically(path, content, force=True)
-                yield path, problem
+        while waiting or active:
+            while waiting and len(active) < workers:
+                active[waiting[-1]] = Worker(waiting[-1])
+                waiting.pop()
+            time.sleep(0.02)
+            for path in [path for path, worker in active.items() if not worker.running]:
+                yield path, active.pop(path).wait()
+    finally:  # If the scan is stopped, each point checkpoints and ends.
+        for worker in active.values():
+            worker.stop()
+        for worker in active.values():
+            worker.wait()
