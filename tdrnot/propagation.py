@@ -9,7 +9,6 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, Generic, TypeVar
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _checks as check

@@ -205,3 +205,53 @@ def test_integrated_residual_bounds_the_error(spin, norbs):
         assert (
             1 <= run.error_bound[-1] / distance(run.final, exact.final) < (1.1 if end < 1 else 50)
         )
+
+
+def test_a_bound_state_past_the_radius_warns():
+    system = tdrnot.molecule(tdrnot.Grid(160, 0.4), tdrnot.Absorber(22), positions=[-10, 10])
+    solver = tdrnot.Solver(system, 4)
+    ground = solver.ground_state()
+    near, far = (
+        solver.propagate(ground, None, [0, 1], observables.ionization(r)) for r in (10, 21)
+    )
+    assert "larger radius" in near.warnings[0] and not any("radius" in w for w in far.warnings)
+    with pytest.warns(tdrnot.PhysicsWarning, match="larger radius"):
+        tdrnot.photoelectron_spectrum(ground)
+
+
+def test_peaks_ignore_gaps_in_a_spectrum():
+    energy = np.linspace(0, 2, 801)
+    values = np.where(
+        energy < 1.5, np.exp(-(((energy - 0.7) / 0.02) ** 2)) + energy**9 / 99, np.nan
+    )
+    assert tdrnot.Spectrum(energy, values).peaks() == pytest.approx([0.7], abs=1e-4)
+
+
+def test_a_delayed_kick_gives_the_same_absorption():
+    solver = tdrnot.Solver(small_helium(101, tdrnot.Absorber(12)), 2)
+    ground, t = solver.ground_state(), np.arange(801) / 4
+    prompt, delayed = (
+        tdrnot.absorption_spectrum(solver.propagate(ground, Kick(1e-4, delay).field(), t, ()))
+        for delay in (0, 1.5)
+    )
+    band = (prompt.energy > 0.9) & (prompt.energy < 1.5)
+    assert delayed.values[band] == pytest.approx(prompt.values[band], rel=0.01)
+
+
+@pytest.mark.parametrize("momenta", [(1, 2), (-1, 2), (-1, -2)])
+def test_photoelectrons_count_in_either_direction(momenta):
+    grid = tdrnot.Grid(401, 0.3, "fd12")
+    packets = [np.exp(-((grid.x - 20 * p) ** 2) / 36 + 1j * p * grid.x) for p in momenta]
+    packets = np.array(packets) / (18 * np.pi) ** 0.25
+    state = tdrnot.OrbitalState(grid, "singlet", packets, np.array([[0, 1], [1, 0]]) / 2**0.5)
+    spectrum = tdrnot.photoelectron_spectrum(state, 4)
+    moments = [np.trapezoid(spectrum.energy**k * spectrum.values, spectrum.energy) for k in (0, 1)]
+    assert moments == pytest.approx([2, 2.5 + 1 / 36], rel=2e-3)
+
+
+@BOTH
+def test_the_recorded_loss_rates_are_the_norms(norbs):
+    solver, t = solver_for(small_helium(61, tdrnot.Absorber(5)), norbs=norbs), np.arange(161) / 20
+    run = solver.propagate(solver.ground_state(), Kick(1.5).field(), t, observables.ionization(4))
+    assert slope(run.norm, t) == pytest.approx(-run.regions[2:-2, 3:].sum(axis=1), abs=1e-6)
+    assert run.norm[-1] < 0.9 and run.ionization.sum(axis=1) == pytest.approx(1, abs=1e-6)
