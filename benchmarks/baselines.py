@@ -7,8 +7,8 @@ from scipy import fft
 from scipy.linalg import lapack, toeplitz
 
 import tdrnot
-from tdrnot._checks import Complexes, Reals
-from tdrnot.grid import CORNER
+from tdrnot.line.grid import CORNER
+from tdrnot.support.checks import Complexes, Reals
 
 Waveform = Callable[[float], float]
 

@@ -14,7 +14,8 @@ import numpy as np
 
 import tdrnot
 from tdrnot.kernels.toolchain import find_compiler
-from tdrnot.orbital_motion import DAMPING, renormalized
+from tdrnot.line.tables import convolution
+from tdrnot.solvers.orbital_motion import DAMPING, renormalized
 
 from .baselines import NumpyEvaluation
 from .harness import Row, fastest, helium, require
@@ -27,11 +28,11 @@ _BUTTERFLY = {2: 4, 3: 16, 4: 16, 5: 48, 8: 56}
 def loaded(points: int, norbs: int = 16, spin: str = "singlet") -> tuple[tdrnot.Solver, Any, Any]:
     """A solver, its kernel holding random orbitals, and that state."""
     solver, random = tdrnot.Solver(helium(points), norbs, spin), np.random.default_rng(0)
-    orbitals = random.normal(size=(solver._count, points, 2)) @ [1, 1j]
-    matrix = random.normal(size=(solver._count,) * 2)
+    orbitals = random.normal(size=(solver.counts[0], points, 2)) @ [1, 1j]
+    matrix = random.normal(size=(solver.counts[0],) * 2)
     matrix = matrix + (matrix.T if spin == "singlet" else -matrix.T)
     state = tdrnot.OrbitalState(solver.system.grid, spin, orbitals, matrix)
-    kernel = solver._kernel(absorbing=True)
+    kernel = solver.kernel(absorbing=True)
     kernel.load("pino", renormalized(state))
     return solver, kernel, state
 
@@ -40,11 +41,11 @@ def against_numpy(quick: bool) -> Iterator[Row]:
     cases = [(points, 16, "singlet") for points in (401, 512, 1500, 2048)]
     for points, norbs, spin in [*cases, (512, 12, "triplet"), (2048, 12, "triplet")]:
         solver, kernel, state = loaded(points, norbs, spin)
-        baseline = NumpyEvaluation(solver.system, spin, solver._count, lambda t: DRIFT)
+        baseline = NumpyEvaluation(solver.system, spin, solver.counts[0], lambda t: DRIFT)
         plain = partial(baseline, 0.0, renormalized(state).ravel())
-        bridge = solver._kernel(absorbing=True)
+        bridge = solver.kernel(absorbing=True)
         bridge.damping = DAMPING
-        bridge.load("matrix", state._basis, state._matrix)
+        bridge.load("matrix", state.basis, state.matrix)
         calls = partial(kernel.evaluate, DRIFT), plain, partial(bridge.evaluate, DRIFT)
         ours, theirs, matrix_form = fastest(*calls, rounds=3 if quick else 40)
         difference = np.abs(kernel.rate()[0].ravel() - plain()).max() / np.abs(plain()).max()
@@ -56,7 +57,8 @@ def against_numpy(quick: bool) -> Iterator[Row]:
 
 def _operations(solver: tdrnot.Solver) -> float:
     """What one evaluation really computes, which is less than the customary 5 n log₂ n."""
-    count, points, plan = solver._count, solver.system.grid.points, solver._convolution
+    count, points = solver.counts[0], solver.system.grid.points
+    plan = convolution(solver.system.interaction)
     transform = sum(_BUTTERFLY[radix] / radix for radix in plan.radices)
     transform += sum(6 * (radix - 1) / radix for radix in plan.radices[:-1])
     # A pair: two halves there and back, then its density, the shift both ways, two contractions.

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import tdrnot
-from tdrnot._checks import Complexes, Reals
-from tdrnot.factorization import orthonormalize
-from tdrnot.orbital_motion import renormalized
+from tdrnot.model.factorization import orthonormalize
 from tdrnot.reproduce import RABI_PULSE
+from tdrnot.solvers.orbital_motion import renormalized
+from tdrnot.support.checks import Complexes, Reals
 
 from .baselines import NumpyEvaluation, SplitOperator
 from .harness import AccuracyError, Row, fastest, helium, require, timed

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import tdrnot
-from tdrnot.machine import usable_cores
+from tdrnot.support.machine import usable_cores
 
 from .harness import Row, fastest, fresh_python, helium, require
 from .runs import FIELD

@@ -7,50 +7,54 @@ All quantities are in atomic units. The public interface is `__all__`, with the 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from . import observables, pulses
+from . import aliases, observables, pulses
 from ._version import __version__
-from .bare import propagate_bare
-from .distributions import momentum_distribution, pair_density, photoelectron_spectrum
-from .errors import BuildError, ConvergenceError, Interrupted, PhysicsWarning, PropagationError
-from .exact import ExactSolver
-from .field import Field
-from .grid import Grid
-from .models import helium, molecule, moshinsky
-from .run import Run
-from .solver import Solver
-from .spectra import (
-    Spectrum,
-    absorption_spectrum,
-    harmonic_spectrum,
-    linear_response,
-    response_spectrum,
+from .line.distributions import momentum_distribution, pair_density, photoelectron_spectrum
+from .line.grid import Grid
+from .line.models import helium, molecule, moshinsky
+from .model.orbital_state import OrbitalState
+from .model.run import Run
+from .model.spectrum import Spectrum
+from .model.state import State
+from .model.system import Absorber, System
+from .model.wave_function import WaveFunction
+from .observables.spectra import absorption_spectrum, harmonic_spectrum, response_spectrum
+from .pulses.field import Field
+from .solvers.bare import propagate_bare
+from .solvers.exact import ExactSolver
+from .solvers.response import linear_response
+from .solvers.solver import Solver
+from .support.errors import (
+    BuildError,
+    ConvergenceError,
+    Interrupted,
+    PhysicsWarning,
+    PropagationError,
 )
-from .state import OrbitalState, State, WaveFunction
-from .system import Absorber, System
 
 if TYPE_CHECKING:
-    from .export import export_csv, summary
     from .jobs.converge import converge
     from .jobs.job import Job
     from .jobs.runner import resume, run_job
     from .jobs.scan import scan
     from .jobs.units import quantity
     from .plots import plot
-    from .results import load, save
+    from .storage.export import export_csv, summary
+    from .storage.results import load, save
 
 #: These need h5py, pydantic or matplotlib, so they are imported on first use.
 _LAZY = {
     "Job": "jobs.job",
     "converge": "jobs.converge",
-    "export_csv": "export",
-    "load": "results",
+    "export_csv": "storage.export",
+    "load": "storage.results",
     "plot": "plots",
     "quantity": "jobs.units",
     "resume": "jobs.runner",
     "run_job": "jobs.runner",
-    "save": "results",
+    "save": "storage.results",
     "scan": "jobs.scan",
-    "summary": "export",
+    "summary": "storage.export",
 }
 
 __all__ = [
@@ -65,6 +69,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name in aliases.MOVED:
+        return import_module(f".{name}", __name__)
     if name not in _LAZY:
         raise AttributeError(f"module 'tdrnot' has no attribute {name!r}")
     return getattr(import_module(f".{_LAZY[name]}", __name__), name)

@@ -9,18 +9,20 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from . import _checks as check
-from . import export, files, plots
-from ._checks import Reals
-from .errors import PhysicsWarning
-from .exact import ExactSolver
-from .models import helium
-from .progress import progress_bar
-from .propagation import Propagator
+from . import plots
+from .line.models import helium
+from .model.spectrum import PADDING, Spectrum
+from .model.system import Absorber
 from .pulses import FlatTop
-from .solver import Solver
-from .spectra import PADDING, Spectrum, linear_response
-from .system import Absorber
+from .solvers.exact import ExactSolver
+from .solvers.propagation import Propagator
+from .solvers.response import linear_response
+from .solvers.solver import Solver
+from .storage import export, files
+from .support import checks as check
+from .support.checks import Reals
+from .support.errors import PhysicsWarning
+from .support.progress import progress_bar
 
 #: E, n₁, n₃ and n₅ as printed in Table I. N_o = None is the TDSE.
 TABLE_1 = {

@@ -3,7 +3,7 @@
 
 from pathlib import Path
 
-from tdrnot.solver import GeneratedSolver
+from tdrnot.solvers.generated import GeneratedSolver
 
 
 class Solver(GeneratedSolver):

@@ -74,7 +74,7 @@ cdef void pino_coefficients(const Elements *e, Coefficients *c) noexcept nogil:
             e.inverse_occupation[n] * 1j * e.Gamma[n ^ 1][n]
             - e.inverse_occupation[n] * e.H[n ^ 1][n]
             - e.inverse_occupation[n] * e.U[n ^ 1][n])
-        for k in range(COUNT):
+        for k in range(BLOCK_START[n], BLOCK_END[n]):
             if k // PAIR_WIDTH != n // PAIR_WIDTH:
                 # B_nk, Eq. (35) with the absorber: 30 operations.
                 c.mixing[k][n] = (
@@ -129,7 +129,7 @@ cdef void parallel_coefficients(const Elements *e, Coefficients *c) noexcept nog
             - e.inverse_occupation[n] * e.H[n ^ 1][n ^ 1]
             - 0.5 * e.inverse_occupation[n] * e.U[n][n]
             - 0.5 * e.inverse_occupation[n] * e.U[n][n].conjugate()).real
-        for k in range(COUNT):
+        for k in range(BLOCK_START[n], BLOCK_END[n]):
             if k // PAIR_WIDTH != n // PAIR_WIDTH:
                 # B_nk, Eq. (35) with the absorber: 30 operations.
                 c.mixing[k][n] = (

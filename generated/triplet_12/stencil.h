@@ -7,7 +7,7 @@
 
 // T = B⁻¹ K and p = -i M⁻¹ D. Central differences have B = M = 1. The compact scheme has
 // tridiagonal B and M with ones beside the diagonal, given by their inverse pivots. The corners
-// of D are ∓ the first inverse pivot of M, which makes p Hermitian; see tdrnot/grid.py.
+// of D are ∓ the first inverse pivot of M, which makes p Hermitian; see tdrnot/line/grid.py.
 typedef struct {
     int points, reach, compact;
     double kinetic[MAX_REACH + 1], derivative[MAX_REACH + 1];

@@ -7,22 +7,14 @@ from libc.string cimport memcpy, memset
 
 import numpy
 
-cdef extern from "stencil.h" nogil:
-    enum: LANES, GRANULE, THREADED, MAX_REACH
+cdef extern from "simd.h" nogil:
+    enum: LANES, GRANULE, THREADED
     ctypedef struct vec:
         pass
     ctypedef struct cvec:
         pass
     ctypedef struct cplx:
         double re, im
-    ctypedef struct Stencil:
-        int points, reach, compact
-        double kinetic[MAX_REACH + 1]
-        double derivative[MAX_REACH + 1]
-        double kinetic_mass
-        const double *kinetic_pivots
-        const double *derivative_pivots
-    Py_ssize_t line_size(int points)
     unsigned long flush_denormals()
     void set_float_mode(unsigned long mode)
     void combine(int threads, Py_ssize_t size, cvec *out, const cvec *base, int terms,
@@ -132,18 +124,6 @@ cdef class Stepper:
             self.slopes[j] = self.vectors(self.capacity)
         self.step = 0.01
         self.longest_step = 0.5  # So that a sudden pulse is not stepped over.
-        return 0
-
-    cdef int read_stencil(self, Stencil *stencil, object tables) except -1:
-        stencil.points = len(tables.position)
-        stencil.reach = len(tables.kinetic) - 1
-        stencil.compact = tables.compact
-        stencil.kinetic_mass = tables.kinetic_mass
-        for r in range(stencil.reach + 1):
-            stencil.kinetic[r] = tables.kinetic[r]
-            stencil.derivative[r] = tables.derivative[r]
-        stencil.kinetic_pivots = <double *>self.table(tables.kinetic_pivots)
-        stencil.derivative_pivots = <double *>self.table(tables.derivative_pivots)
         return 0
 
     cdef void sum_slopes(self, cvec *out, cvec *base, const double *weights, int count,

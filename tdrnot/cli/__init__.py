@@ -2,6 +2,8 @@
 
 Exit codes: 0 for success, 1 if the work failed or did not converge, 2 for bad input, and 128 plus
 the signal's number after Ctrl-C or SIGTERM.
+
+May import: support, kernels, storage, plots, jobs, reproduce.
 """
 
 import os
@@ -10,8 +12,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from .. import interrupts
-from ..errors import BuildError, ConvergenceError, PropagationError
+from ..support import interrupts
+from ..support.errors import BuildError, ConvergenceError, PropagationError
 from .parser import build_parser
 
 

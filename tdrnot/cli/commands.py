@@ -11,9 +11,9 @@ from typing import Any
 
 import tdrnot
 
-from .. import files
-from ..errors import Interrupted, PhysicsWarning
 from ..kernels import cache as kernel_cache
+from ..storage import files
+from ..support.errors import Interrupted, PhysicsWarning
 
 
 def _print_table(rows: Sequence[Mapping[str, Any]]) -> None:
@@ -30,7 +30,7 @@ def _resumable(path: Path) -> Iterator[None]:
     except (Interrupted, tdrnot.PropagationError) as error:
         error.add_note(f"The results so far are in {path}.")
         if isinstance(error, Interrupted):
-            from ..results import resume_command
+            from ..storage.results import resume_command
 
             error.add_note(f"{resume_command(path)} goes on from there.")
         raise
@@ -68,7 +68,7 @@ def plot(options: Namespace) -> None:
     files.refuse_input(out, options.results, "a result to plot")
     files.refuse_existing(out, options.force)
     draw = plots.plot_scan if options.results[0].is_dir() else plots.plot
-    plots.save_figure(draw(options.results, options.show), out, options.force)
+    plots.save_figure(draw(options.results, options.show, units=options.units), out, options.force)
     print(f"Wrote {out}")
 
 

@@ -48,6 +48,8 @@ def build_parser() -> argparse.ArgumentParser:
     text = f"any of: {_PANELS}. For scans, columns of the table."
     sub.add_argument("--show", nargs="+", metavar="PANEL", help=text)
     sub.add_argument("--out", type=Path, metavar="IMAGE", help="default: ./RESULT.png")
+    text = "atomic units, or fs, eV and nm (default: atomic)"
+    sub.add_argument("--units", choices=("atomic", "lab"), default="atomic", help=text)
 
     command("summary", "say what a result holds", "result")
 

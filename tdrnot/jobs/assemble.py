@@ -1,21 +1,17 @@
-"""Turn a job's settings into the library's objects."""
+"""Turn a job's settings into a pulse and the times to record."""
 
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import reduce
 from operator import add
-from typing import Any
 
 import numpy as np
 
-from .. import _checks as check
-from .. import models, pulses
-from .._checks import Reals
-from ..grid import Grid
-from ..interpolation import Interpolant
-from ..results import TableRecord
-from ..system import Absorber, System
+from .. import pulses
+from ..storage.results import TableRecord
+from ..support import checks as check
+from ..support.checks import Reals
 from . import formula
 from .schema import Curve, FieldSection, Settings, TimesSection
 
@@ -34,41 +30,6 @@ def under(key: str) -> Iterator[None]:
         raise ValueError(f"{key}: {error}") from None
 
 
-def _profile(settings: Settings, name: str, points: Reals, tables: Tables) -> Any:
-    curve, variable = getattr(settings.system, name), "x" if name == "potential" else "r"
-    with under(f"system.{name}"):
-        if curve is None:
-            raise ValueError('a custom model needs it: give a formula, or { table = "FILE" }')
-        if curve.formula is not None:
-            own = name in settings.system.model_fields_set
-            return formula.parse(curve.formula, variable, settings.system.constants if own else {})
-        rows, plain = tables(f"system.{name}", curve, ("length", "energy"))
-        with under(curve.table):
-            check.covers(rows[:, 0], points[0], points[-1], variable, "the grid")
-        return Interpolant(rows[:, 0], rows[:, 1], plain)(points)
-
-
-def system(settings: Settings, tables: Tables) -> System:
-    with under("grid"):
-        grid = Grid(**vars(settings.grid))
-    absorber, section = None, settings.system
-    if settings.absorber:
-        with under("absorber"):
-            absorber = Absorber(**vars(settings.absorber))
-            absorber.on(grid)
-    if section.model == "custom":
-        potential = _profile(settings, "potential", grid.x, tables)
-        interaction = _profile(settings, "interaction", grid.x - grid.x[0], tables)
-        with under("system"):
-            return System(grid, potential, interaction, absorber)
-    with under("system"):
-        if section.model == "molecule":
-            section.one_of("positions")
-        options = {key: getattr(section, key) for key in section.VARIANTS[section.model].split()}
-        built: System = getattr(models, section.model)(grid, absorber, **options)
-        return built
-
-
 def _custom_pulse(key: str, section: FieldSection, tables: Tables) -> pulses.Pulse:
     name = section.one_of("vector_potential", "electric")
     curve = getattr(section, name)
@@ -80,7 +41,7 @@ def _custom_pulse(key: str, section: FieldSection, tables: Tables) -> pulses.Pul
             raise ValueError("corners apply to a formula: a table's rows show its own")
         kind = "field" if name == "electric" else "vector potential"
         rows, plain = tables(f"{key}.{name}", curve, ("time", kind))
-        return pulses.Table(rows[:, 0], **{name: rows[:, 1]}, _plain=plain)
+        return pulses.Table(rows[:, 0], **{name: rows[:, 1]}, plain=plain)
 
 
 def _pulse(key: str, section: FieldSection, tables: Tables) -> pulses.Pulse:

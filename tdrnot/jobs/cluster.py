@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .. import files
+from ..storage import files
 from .workers import Outcomes, Worker
 
 _POLL = 0.2

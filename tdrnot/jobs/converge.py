@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import _checks as check
-from ..errors import PhysicsWarning
-from ..export import IONIZATION_COLUMNS
+from ..model.run import Run
 from ..observables import BY_NAME
-from ..run import Run
+from ..storage.export import IONIZATION_COLUMNS
+from ..support import checks as check
+from ..support.errors import PhysicsWarning
 from .job import Job
 from .runner import run_job
 
@@ -79,7 +79,7 @@ def converge(
     check.integer("max_norbs", max_norbs, check.integer("start", first, 2, 128), check.MAX_NORBS)
     needed = {"ionization" if name in IONIZATION_COLUMNS else name for name in names}
     quantities = sorted({"occupations", "truncation", *needed} - {"populations"})
-    full = job.system.grid.points // check.PAIR_WIDTH[job.settings.solver.spin] * 2
+    full = job.system.geometry.size // check.PAIR_WIDTH[job.settings.solver.spin] * 2
     rungs: list[Rung] = []
     for norbs in sorted({min(count, full) for count in range(first, max_norbs + 1, step)}):
         values = {

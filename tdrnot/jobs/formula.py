@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import erf
 
-from .._checks import suggestion
+from ..support.checks import suggestion
 from .text import FORTRAN_EXPONENT
 
 MAX_LENGTH = 2000

@@ -9,13 +9,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
-from .. import _checks as check
-from .. import exact, machine, results
-from ..interpolation import is_plain
+from ..model.state import State
 from ..observables.yields import check_radius
-from ..safety import Watch
-from ..state import State
-from . import assemble, schema, units
+from ..pulses.interpolation import is_plain
+from ..solvers.safety import Watch
+from ..storage import results
+from ..support import checks as check
+from ..support import machine
+from . import assemble, schema, systems, units
 from .assemble import under
 from .document import Document, lower_keys, read_document
 from .table import read_table
@@ -53,7 +54,7 @@ class Job:
         self.edition = _inputs.edition if _inputs else results.EDITION
         self.stored_state = _inputs.state if _inputs else None
         self.settings = settings = schema.validate(self.document)
-        self.system = assemble.system(settings, self._table)
+        self.system = systems.system(settings, self._table)
         pulse, self.times = assemble.drive(settings, self._table)
         self._check_sizes()
         with under("field"):
@@ -65,7 +66,13 @@ class Job:
         if settings.initial.state == "stored":
             with under("initial.file"):
                 self.stored_state = self.stored_state or self._read_state()
-                self.stored_state._require(self.system.grid, settings.solver.spin, "the state")
+                self.stored_state.require(self.system.grid, settings.solver.spin, "the state")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Version 0.1 pickled every attribute."""
+        tables = {key: results.TableRecord(rows, True) for key, rows in state["_tables"].items()}
+        record = results.JobRecord({}, state["_text"], tables, state["stored_state"], 0)
+        Job.__init__(self, state["document"], state["folder"], _inputs=record)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(type(self), _inputs=self.record), (self.document, self.folder)
@@ -121,7 +128,9 @@ class Job:
         for _, (rows, plain) in sorted(self._tables.items()):
             digest.update(rows.tobytes() + (b"" if plain or is_plain(*rows.T) else b"limited"))
         if self.stored_state:
-            digest.update(self.stored_state._rows.tobytes())
+            digest.update(
+                b"".join(self.stored_state.rows(b).tobytes() for b in self.stored_state.blocks)
+            )
         return digest.hexdigest()[:12]
 
     @property
@@ -148,24 +157,23 @@ class Job:
         return results.load(self._path(initial.file or ""), initial.solver).final
 
     def _check_sizes(self) -> None:
-        solver, observe, points = (
-            self.settings.solver,
-            self.settings.observe,
-            self.system.grid.points,
-        )
+        solver, observe = self.settings.solver, self.settings.observe
+        geometry = self.system.geometry
         with under("solver"):
             if "tdrnot" in self.solvers:
-                count = check.orbital_count(solver.norbs, solver.spin, points)
+                counts = geometry.counts(solver.norbs, solver.spin, check.MAX_NORBS)
                 machine.require_memory(
-                    500 * count * points, "the orbitals", "lower norbs or points"
+                    500 * sum(counts) * geometry.size, "the orbitals", "lower norbs or points"
                 )
             if "exact" in self.solvers:
-                exact.require_memory(points)
+                geometry.require_exact(None)
         if "ionization" in observe.quantities:
             with under("observe.radius"):
                 check_radius(observe.radius, self.system)
         fields = len({"density", "current"}.intersection(observe.quantities))
-        size = 8 * len(self.times) * (fields * points + max(solver.norbs, 16) + 20)
+        size = (
+            8 * len(self.times) * (fields * len(geometry.coordinate) + max(solver.norbs, 16) + 20)
+        )
         if size > MAX_RECORDED_BYTES:
             raise ValueError(
                 f"times.step: the result would take {size / 1e9:.1f} GB, over the limit of "

@@ -7,20 +7,20 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from .. import _checks as check
-from .. import files, observables, results
-from ..errors import Interrupted, PropagationError
-from ..exact import ExactSolver
-from ..kernels import cache, sources
+from .. import observables
+from ..model.orbital_state import OrbitalState
+from ..model.run import Run
+from ..model.state import State
 from ..observables.catalogue import AUTOCORRELATION_IN_GAUGE
-from ..progress import progress_bar
-from ..propagation import Propagator
-from ..run import Run
-from ..solver import Solver
-from ..state import OrbitalState, State
+from ..solvers.exact import ExactSolver
+from ..solvers.propagation import Propagator
+from ..solvers.solver import Solver
+from ..storage import files, results
+from ..support import checks as check
+from ..support.errors import Interrupted, PropagationError
+from ..support.progress import progress_bar
 from . import units
 from .job import Job
-from .stationary import bound_states
 
 #: Seconds between checkpoints. It stretches so that writing takes at most 2% of the time.
 #: An interval of 0 does not stretch: it writes whenever the solver reports.
@@ -54,7 +54,7 @@ class _Runner:
         settings = self.job.settings
         start = [settings.initial.level] if settings.initial.state == "excited" else []
         highest = max([*start, *settings.observe.populations])
-        return bound_states(self.job.system, settings.solver.spin, highest + 1)
+        return self.job.system.geometry.levels(self.job.system, settings.solver.spin, highest + 1)
 
     def initial_state(self, solver: Propagator[Any]) -> State:
         initial = self.job.settings.initial
@@ -77,6 +77,8 @@ class _Runner:
         settings = self.job.settings
         carrier = next(filter(None, (pulse.carrier for pulse in settings.field)), None)
         run.info |= {"frequency": carrier, "radius": settings.observe.radius}
+        if settings.observe.populations:
+            run.info["levels"] = settings.observe.populations
         run.info["complete"] = _is_complete(run, self.job)
         self.runs[name] = results.RunRecord(run, initial)
         if self.out:
@@ -133,7 +135,7 @@ def build_kernels(job: Job) -> None:
     for name in job.solvers:
         runner.solver(name)
     if job.settings.initial.state == "excited" or job.settings.observe.populations:
-        cache.load(sources.exact())
+        job.system.geometry.exact_engine(job.system, job.settings.solver.spin, None)
 
 
 def run_job(

@@ -13,10 +13,11 @@ from math import prod
 from pathlib import Path
 from typing import Any
 
-from .. import _checks as check
-from .. import export, files, interrupts, results
-from ..machine import usable_cores
-from ..progress import progress_bar
+from ..storage import export, files, results
+from ..support import checks as check
+from ..support import interrupts
+from ..support.machine import usable_cores
+from ..support.progress import progress_bar
 from . import cluster, schema
 from . import workers as pools
 from .job import Job

@@ -1,8 +1,8 @@
 """The keys of a job file, their units and their defaults. docs/jobs.md describes each."""
 
 import math
-from collections.abc import Collection
-from typing import Annotated, Any, ClassVar, Self
+from collections.abc import Collection, Iterator
+from typing import Annotated, Any, ClassVar, Self, get_args
 
 from pydantic import (
     BaseModel,
@@ -13,14 +13,13 @@ from pydantic import (
     model_validator,
 )
 
-from .. import _checks as check
-from ..grid import SCHEMES
 from ..observables import BY_NAME
 from ..observables.yields import DEFAULT_RADIUS
-from ..orbital_motion import FORMS
-from ..propagation import DEFAULT_TOLERANCE
 from ..pulses import GAUGES
-from ..solver import CONVENTIONS, INTEGRATORS
+from ..solvers.motion import DEFAULT_TOLERANCE
+from ..solvers.orbital_motion import FORMS
+from ..solvers.solver import CONVENTIONS, INTEGRATORS
+from ..support import checks as check
 from . import units
 
 
@@ -31,6 +30,7 @@ def _unit(kind: str) -> BeforeValidator:
         carrier = next(filter(None, map(_carrier, pulses)), None)
         return units.quantity(value, kind, 2 * math.pi / carrier if carrier else None)
 
+    convert.kind = kind  # type: ignore[attr-defined]
     return BeforeValidator(convert)
 
 
@@ -154,7 +154,7 @@ class SystemSection(Section):
 class GridSection(Section):
     points: Whole = 401
     spacing: Length = 0.4
-    scheme: Annotated[str, _word("scheme", SCHEMES)] = "numerov"
+    scheme: Annotated[str, BeforeValidator(lambda word: str(word).strip().lower())] = "numerov"
 
 
 class AbsorberSection(Section):
@@ -307,3 +307,18 @@ def identity(section: Any) -> Any:
         for key, value in vars(section).items()
         if key not in _OPTIONAL_KEYS or value != type(section).model_fields[key].default
     }
+
+
+def _kinds(annotation: Any) -> Iterator[str]:
+    if isinstance(annotation, BeforeValidator) and hasattr(annotation.func, "kind"):
+        yield annotation.func.kind
+    for part in get_args(annotation):
+        yield from _kinds(part)
+
+
+def kind_of(key: str) -> str:
+    """The kind of quantity that a dotted key takes, such as "time" for "field.2.delay"."""
+    names = [part for part in key.strip().lower().split(".") if not part.isdigit()]
+    entry = SECTIONS[names[0]].model_fields.get(names[-1]) if names[0] in SECTIONS else None
+    parts = [*entry.metadata, entry.annotation] if entry else []
+    return next((kind for part in parts for kind in _kinds(part)), "number")

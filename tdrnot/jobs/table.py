@@ -10,8 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from .._checks import Reals
-from ..interpolation import first_disorder
+from ..pulses.interpolation import first_disorder
+from ..support.checks import Reals
 from . import heading, units
 from .text import AMBIGUOUS_COMMA, NUMBER, read_text, to_number
 

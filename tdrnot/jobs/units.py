@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from scipy import constants
 
-from .._checks import choice
+from ..support.checks import choice
 from .text import AMBIGUOUS_COMMA, NUMBER, to_number
 
 _BOHR = constants.value("Bohr radius")

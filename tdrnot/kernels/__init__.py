@@ -1,1 +1,4 @@
-"""Compile, cache and set up the generated kernels."""
+"""Compile, cache and load the generated kernels.
+
+May import: support.
+"""

@@ -20,7 +20,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
-from ..errors import BuildError
+from ..support.errors import BuildError
 from . import toolchain
 from .sources import Source
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..errors import BuildError
+from ..support.errors import BuildError
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def _generator_digest() -> str:
                 f"the name {package!r} does not lead to tdrnot's package: rename or uninstall "
                 f"the other {package!r}, then reinstall tdrnot"
             )
-        digests.append(_digest(root, [*root.glob("*.py"), *root.glob("templates/*.j2")]))
+        digests.append(_digest(root, [*root.glob("*.py"), *root.glob("templates/*/*.j2")]))
     return "".join(digests)
 
 
@@ -49,13 +49,15 @@ def on_demand(norbs: int, spin: str) -> Source:
     return Source(f"{spin}_{norbs}", _generator_digest(), write)
 
 
-def exact() -> Source:
+def fixed(name: str) -> Source:
+    """A kernel that serves every orbital count."""
+
     def write(folder: Path) -> None:
         import codegen
 
-        codegen.generate_exact(folder)
+        codegen.rendering.generate_fixed(name, folder)
 
-    return Source("exact", _generator_digest(), write)
+    return Source(name, _generator_digest(), write)
 
 
 def from_folder(name: str, folder: Path) -> Source:

@@ -12,7 +12,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
-from ..errors import BuildError
+from ..support.errors import BuildError
 
 _INSTALL = (
     "Install GCC or Clang and the Python headers (Debian and Ubuntu: `apt install gcc "

@@ -2,12 +2,15 @@
 
 Pass names from `BY_NAME`, the results of `populations` and `ionization`, or your own
 `Observable` as ``observe``. Values are not divided by the norm, except for the entropy.
+
+May import: support, model, pulses.
 """
 
 from collections.abc import Iterable
 
-from .._checks import choice
-from .catalogue import SIMPLE, UNITS, populations
+from ..model.labels import UNITS
+from ..support.checks import choice
+from .catalogue import SIMPLE, populations
 from .probe import GridProbe, Observable, OrbitalProbe, Probe
 from .yields import ionization
 

@@ -7,54 +7,31 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as check
-from .._checks import Reals
-from ..run import Run
-from ..state import State
+from ..model.run import Run
+from ..model.state import State
+from ..support import checks as check
+from ..support.checks import Reals
 from .probe import Observable, Probe
-
-UNITS = {
-    "t": "atomic unit of time",
-    "norm": "1",
-    "dipole": "bohr",
-    "occupations": "1",
-    "energy": "hartree",
-    "density": "1 / bohr",
-    "current": "1 / atomic unit of time",
-    "velocity": "atomic unit of velocity",
-    "acceleration": "atomic unit of acceleration",
-    "autocorrelation": "1",
-    "entropy": "1",
-    "field": "atomic unit of electric field",
-    "truncation": "hartree",
-    "error_bound": "1",
-    "populations": "1",
-    "regions": "1 (three columns), 1 / atomic unit of time (two columns)",
-    "ionization": "1",
-}
 
 
 def _current(probe: Probe, state: State, t: float) -> Reals:
-    """j(x) = 2 Re Σ χ* (p + A) χ."""
-    rows = state._rows
-    flow = (rows.conj() * state.grid.momentum(rows)).real.sum(axis=0)
-    return 2 * (flow + probe.drift(t) * state._weights) / state.grid.spacing
+    """j = 2 Re Σ χ* (p + A) χ."""
+    flows = [state.geometry.current(state.rows(b), b, probe.drift(t)) for b in state.blocks]
+    return 2 * np.sum(flows, axis=0)
 
 
 def _velocity(probe: Probe, state: State, t: float) -> float:
     """⟨i[H, x₁ + x₂]⟩ with the grid's own operators, which is exactly d⟨x₁ + x₂⟩/dt."""
-    grid, rows = state.grid, state._rows
-    moved = grid.kinetic(rows)
-    if drift := probe.drift(t):
-        moved += drift * grid.momentum(rows)
-    return float(-4 * np.vdot(moved, grid.x * rows).imag)
+    return -4 * state.expectation(state.geometry.position, probe.one_body(t)).imag
 
 
 def _acceleration(probe: Probe, state: State, t: float) -> float:
     """Ehrenfest's force ⟨i[V, p]⟩ - E on both electrons. Their mutual forces cancel."""
-    rows = state._rows
-    force = -2 * np.vdot(probe.system.potential * rows, state.grid.momentum(rows)).imag
-    return float(2 * (force - probe.electric(t) * state.norm))
+    geometry, potential = state.geometry, probe.system.potential
+    pull = state.expectation(
+        geometry.momentum, lambda rows, b: geometry.spread(potential, b) * rows
+    )
+    return 2 * (-2 * pull.imag - probe.electric(t) * state.norm)
 
 
 def _entropy(probe: Probe, state: State, t: float) -> float:
@@ -81,7 +58,7 @@ def populations(states: Sequence[State]) -> Observable:
 
 
 def _populations(levels: list[State], probe: Probe, state: State, t: float) -> list[float]:
-    state = state._in_length_gauge()
+    state = state.in_length_gauge()
     return [abs(state.overlap(level)) ** 2 for level in levels]
 
 
@@ -90,7 +67,7 @@ def _attribute(name: str, probe: Probe, state: State, t: float) -> Any:
 
 
 def _occupations(probe: Probe, state: State, t: float) -> Reals:
-    return state._leading_occupations(probe.occupation_count)
+    return state.leading_occupations(probe.occupation_count)
 
 
 def _autocorrelation(probe: Probe, state: State, t: float) -> complex:
@@ -99,7 +76,7 @@ def _autocorrelation(probe: Probe, state: State, t: float) -> complex:
 
 
 def _overlap_in_gauge(probe: Probe, state: State, t: float) -> complex:
-    return probe.initial.overlap(state._in_frame(probe.initial.frame))
+    return probe.initial.plain_overlap(state)
 
 
 #: For stored jobs whose earlier rows have this definition.

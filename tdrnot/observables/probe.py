@@ -1,21 +1,22 @@
 """What an observable may ask about a run, and the two-body integrals of each representation."""
 
+import dataclasses
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Reals
-from ..field import Field
-from ..kernels import tables
-from ..run import Run
-from ..state import OrbitalState, State
-from ..system import System
+from ..model.geometry import Counts, ExactEngine, OrbitalEngine
+from ..model.orbital_state import OrbitalState
+from ..model.run import Run
+from ..model.state import Operator, State
+from ..model.system import System
+from ..pulses.field import Field
+from ..support.checks import Complexes
 
 #: Of ‖vΨ‖², ‖G‖² and ‖V‖² in ‖(Q⊗Q)HΨ‖². A test holds them to `derivations.truncation`.
 TRUNCATION_WEIGHTS = (1, -2, 1)
@@ -56,24 +57,28 @@ class Probe(ABC):
     def truncation_residual(self, state: Any) -> float:
         """‖(Q⊗Q)HΨ‖, the part of the TDSE that the solver leaves out."""
 
+    def one_body(self, t: float) -> Operator:
+        """T + A p."""
+        geometry, drift = self.system.geometry, self.drift(t)
+        if not drift:
+            return geometry.kinetic
+        return lambda rows, b: geometry.kinetic(rows, b) + drift * geometry.momentum(rows, b)
+
     def energy(self, state: State, t: float) -> float:
         """Kinetic, potential and interaction energy. With (p + A)²/2, it is gauge invariant."""
-        grid, rows, drift = self.system.grid, state._rows, self.drift(t)
-        moved = grid.kinetic(rows) + drift * grid.momentum(rows) if drift else grid.kinetic(rows)
-        local = state._weights @ (self.system.potential + drift**2 / 2)
-        return float(2 * (np.vdot(rows, moved).real + local)) + self.interaction_energy(state)
+        local = state.weights @ (self.system.potential + self.drift(t) ** 2 / 2)
+        one_body = state.expectation(self.one_body(t)).real + local
+        return float(2 * one_body) + self.interaction_energy(state)
 
 
 @dataclass
 class GridProbe(Probe):
-    @cached_property
-    def _interaction(self) -> Reals:
-        from scipy.linalg import toeplitz
+    """For the exact solver."""
 
-        return toeplitz(self.system.interaction)
+    engine: ExactEngine
 
     def interaction_energy(self, state: Any) -> float:
-        return float(np.vdot(self._interaction, state._probabilities))
+        return self.engine.interaction_energy(state)
 
     def truncation_residual(self, state: Any) -> float:
         return 0.0
@@ -81,30 +86,27 @@ class GridProbe(Probe):
 
 @dataclass
 class OrbitalProbe(Probe):
-    #: Makes a kernel that convolves with the interaction, or with a given function.
-    make_kernel: Callable[..., Any]
+    """For TDRNOT."""
 
-    @cached_property
-    def _plain(self) -> Any:
-        return self.make_kernel()
+    #: Returns the engine for a state's orbital counts.
+    engine_for: Callable[[Counts], OrbitalEngine]
+    _kernels: dict[Counts, Any] = dataclasses.field(default_factory=dict)
 
-    @cached_property
-    def _squared(self) -> Any:
-        return self.make_kernel(tables.convolution(self.system.interaction**2))
-
-    @staticmethod
-    def _expectation(kernel: Any, state: OrbitalState) -> float:
-        fields = kernel.action(state._basis, state._matrix)[1]
-        return float(np.vdot(state._matrix.T @ state._basis, fields).real)
+    def _fields(self, state: OrbitalState) -> Complexes:
+        """G = (vΨ)Φ*."""
+        if state.counts not in self._kernels:
+            self._kernels = {state.counts: self.engine_for(state.counts).kernel(absorbing=False)}
+        return np.asarray(self._kernels[state.counts].action(state.basis, state.matrix)[1])
 
     def interaction_energy(self, state: OrbitalState) -> float:
-        return self._expectation(self._plain, state)
+        return float(np.vdot(state.matrix.T @ state.basis, self._fields(state)).real)
 
     def truncation_residual(self, state: OrbitalState) -> float:
         # The difference resolves about 1e-8.
-        fields = self._plain.action(state._basis, state._matrix)[1]
-        projected = [np.linalg.norm(part) ** 2 for part in (fields, state._basis.conj() @ fields.T)]
-        norms = [self._expectation(self._squared, state), *projected]
+        fields = self._fields(state)
+        within = (state.basis[b.rows].conj() @ fields[b.rows].T for b in state.blocks)
+        projected = np.linalg.norm(fields) ** 2, sum(np.linalg.norm(part) ** 2 for part in within)
+        norms = [self.engine_for(state.counts).squared_interaction(state), *projected]
         return float(np.sqrt(max(np.dot(TRUNCATION_WEIGHTS, norms), 0)))
 
 

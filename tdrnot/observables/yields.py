@@ -4,13 +4,11 @@ from functools import partial
 
 import numpy as np
 
-from .. import _checks as check
-from ..run import Run
-from ..state import State
-from ..system import System
+from ..model.run import Run
+from ..model.state import State
+from ..model.system import DEFAULT_RADIUS, System
+from ..support import checks as check
 from .probe import Observable, Probe
-
-DEFAULT_RADIUS = 10.0
 
 
 def check_radius(radius: float, system: System) -> None:
@@ -36,8 +34,8 @@ def ionization(radius: float = DEFAULT_RADIUS) -> Observable:
 
 def _regions(radius: float, probe: Probe, state: State, t: float) -> list[float]:
     check_radius(radius, probe.system)
-    outside = 1.0 * (np.abs(state.grid.x) > radius)
-    inside, pair, loss = 1 - outside, state._pair_expectation, 4 * probe.system.absorption
+    outside = 1.0 * (np.abs(state.geometry.coordinate) > radius)
+    inside, pair, loss = 1 - outside, state.pair_expectation, 4 * probe.system.absorption
     on_grid = [pair(inside, inside), 2 * pair(inside, outside), pair(outside, outside)]
     return [*on_grid, pair(loss, inside), pair(loss, outside)]
 

@@ -1,0 +1,66 @@
+"""The units and the axes of what a run records."""
+
+import json
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from .run import Run
+
+UNITS = {
+    "t": "atomic unit of time",
+    "norm": "1",
+    "dipole": "bohr",
+    "occupations": "1",
+    "energy": "hartree",
+    "density": "1 / bohr",
+    "current": "1 / atomic unit of time",
+    "velocity": "atomic unit of velocity",
+    "acceleration": "atomic unit of acceleration",
+    "autocorrelation": "1",
+    "entropy": "1",
+    "field": "atomic unit of electric field",
+    "truncation": "hartree",
+    "error_bound": "1",
+    "populations": "1",
+    "regions": "1 (three columns), 1 / atomic unit of time (two columns)",
+    "ionization": "1",
+}
+
+IONIZATION_COLUMNS = ("no_ionization", "single_ionization", "double_ionization")
+#: Observables with one value for each grid point.
+FIELDS = ("density", "current")
+_REGIONS = ("none_outside", "one_outside", "both_outside", "single_loss", "double_loss")
+
+
+def _second_axis(run: "Run", name: str) -> tuple[str, Any] | None:
+    count, geometry = run.data[name].shape[1], run.final.geometry
+    if name in FIELDS:
+        return geometry.coordinate_name, (geometry.coordinate, {"units": "bohr"})
+    return {
+        "occupations": ("orbital", (np.arange(1, count + 1),)),
+        "populations": ("level", (run.info.get("levels", np.arange(count)),)),
+        "ionization": ("freed_electrons", ([0, 1, 2],)),
+        "regions": ("region", (list(_REGIONS),)),
+    }.get(name)
+
+
+def to_xarray(run: "Run") -> Any:
+    try:
+        import xarray
+    except ImportError:
+        raise ImportError(
+            'to_xarray needs xarray: run `pip install ".[xarray]"` in the tdrnot checkout'
+        ) from None
+    coordinates: dict[str, Any] = {"t": ("t", run.t, {"units": UNITS["t"]})}
+    variables = {}
+    for name, values in run.data.items():
+        axes = ["t", *(f"{name}_axis_{k}" for k in range(1, values.ndim))]
+        if values.ndim == 2 and (known := _second_axis(run, name)):
+            axes[1], coordinates[known[0]] = known[0], (known[0], *known[1])
+        variables[name] = (axes, values, {"units": UNITS.get(name, "atomic units")})
+    # NetCDF holds only numbers and text as attributes.
+    plain = (int, float, str)
+    info = {k: v if type(v) in plain else json.dumps(v) for k, v in run.info.items()}
+    return xarray.Dataset(variables, coordinates, info | {"warnings": "\n".join(run.warnings)})

@@ -1,0 +1,64 @@
+"""The result of a propagation."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..support.checks import Reals
+from . import labels
+from .state import State
+
+
+@dataclass
+class Run:
+    """Observables against time. Each is an attribute with one row per time, as ``run.dipole``.
+
+    Attributes
+    ----------
+    t
+        The times.
+    data
+        The observables by name.
+    final, final_time
+        The last state reached and its time, which in an unfinished run may be past ``t[-1]``.
+    info
+        The solver's settings, and the work it did.
+    warnings
+        The messages of the `PhysicsWarning` that the run gave.
+    """
+
+    t: Reals
+    data: dict[str, NDArray[Any]]
+    final: State
+    final_time: float
+    info: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+    def __getattr__(self, name: str) -> NDArray[Any]:
+        data = self.__dict__.get("data", {})
+        if name not in data:
+            raise AttributeError(
+                f"the run has no {name!r}: it recorded {', '.join(data)}. Add it to `observe`."
+            )
+        return np.asarray(data[name])
+
+    def to_xarray(self) -> Any:
+        """The run as an `xarray.Dataset`, with coordinates and units. It needs that package."""
+        return labels.to_xarray(self)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.data]
+
+    def __repr__(self) -> str:
+        return f"<Run: {len(self.t)} times up to t = {self.final_time:g}; {', '.join(self.data)}>"
+
+
+@dataclass(frozen=True)
+class BareRun:
+    """One row per time. The occupations ⟨k̃|k̃⟩ keep the order of the ground state."""
+
+    t: Reals
+    dipole: Reals
+    occupations: Reals

@@ -1,0 +1,192 @@
+"""What the two kinds of two-electron state have in common."""
+
+import copy
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..support import checks as check
+from ..support.checks import EXCHANGE, PAIR_WIDTH, Complexes, Reals
+from .geometry import Block, Geometry, Space
+
+if TYPE_CHECKING:
+    from .orbital_state import OrbitalState
+    from .wave_function import WaveFunction
+
+Operator = Callable[[Complexes, Block], Complexes]
+
+
+class Frame(NamedTuple):
+    """The field that a state was left in. Results follow from it, whichever gauge was used."""
+
+    #: The kinetic momentum is p + drift.
+    drift: float = 0.0
+    #: The vector potential that has already acted as a kick; see `Field.onset`.
+    onset: float = 0.0
+
+
+class State(ABC):
+    """The spatial state of two electrons in one spin sector.
+
+    Attributes
+    ----------
+    grid, spin
+        Where it lives, and ``"singlet"`` or ``"triplet"``.
+    energy
+        The eigenvalue, for a stationary state that a solver found, and else None.
+    """
+
+    grid: Any
+    spin: str
+    energy: float | None = None
+    frame: Frame = Frame()
+
+    @property
+    def geometry(self) -> Geometry:
+        geometry: Geometry = self.grid.geometry
+        return geometry
+
+    @property
+    @abstractmethod
+    def blocks(self) -> tuple[Block, ...]: ...
+
+    @abstractmethod
+    def rows(self, block: Block) -> Complexes:
+        """Functions χ_j with Ψ = Σ_j |χ_j, e_j⟩ in this block, for some orthonormal e_j."""
+
+    @abstractmethod
+    def contracted(self, block: Block, functions: Complexes) -> Complexes:
+        """For each function f, what is left of the first electron in ⟨f|₂Ψ⟩."""
+
+    @abstractmethod
+    def pair_expectation(self, first: Reals, second: Reals) -> float:
+        """⟨Ψ|first(1) second(2)|Ψ⟩, for values at the points."""
+
+    @abstractmethod
+    def boosted(self, momentum: float) -> Self:
+        """The state after a kick that gives each electron this momentum."""
+
+    @abstractmethod
+    def singular_values(self, block: Block, count: int) -> Reals:
+        """The largest |ξ_k| of a block."""
+
+    @abstractmethod
+    def to_wave_function(self) -> "WaveFunction":
+        """The state as a full wave function, whose size is the square of the grid's."""
+
+    @abstractmethod
+    def to_orbitals(self, norbs: int | Sequence[int]) -> "OrbitalState":
+        """The closest state with at most ``norbs`` spin orbitals, scaled to the same norm."""
+
+    def in_frame(self, frame: Frame) -> Self:
+        """The same numbers, read in another frame."""
+        if frame == self.frame:
+            return self
+        state = copy.copy(self)
+        state.frame = frame
+        return state
+
+    def in_length_gauge(self) -> Self:
+        return self.boosted(self.frame.drift).in_frame(Frame(0.0, self.frame.onset))
+
+    def expectation(self, right: Operator, left: Operator | None = None) -> complex:
+        """⟨left Ψ|right Ψ⟩, for operators on the first electron."""
+        total = 0j
+        for block in self.blocks:
+            rows = self.rows(block)
+            total += complex(np.vdot(left(rows, block) if left else rows, right(rows, block)))
+        return total
+
+    @cached_property
+    def weights(self) -> Reals:
+        """The probability of finding the first electron at each point."""
+        total = np.zeros(self.geometry.shape[-1])
+        for block in self.blocks:
+            parts = np.ascontiguousarray(self.rows(block)).reshape(-1, len(total)).view(float)
+            squares = np.einsum("jx,jx->x", parts, parts)
+            total += squares[::2] + squares[1::2]
+        return total
+
+    @property
+    def norm(self) -> float:
+        """⟨Ψ|Ψ⟩."""
+        return float(self.weights.sum())
+
+    @property
+    def dipole(self) -> float:
+        """⟨Ψ|x₁ + x₂|Ψ⟩, not divided by the norm."""
+        return 2 * self.expectation(self.geometry.position).real
+
+    @property
+    def density(self) -> Reals:
+        """The electron density at the grid's points. Its integral is 2 · norm."""
+        return 2 * self.weights / self.geometry.widths
+
+    @cached_property
+    def occupations(self) -> Reals:
+        """n_1, n_2, ... of the spin orbitals: descending, equal in pairs, with sum 2 · norm."""
+        return self.leading_occupations(4 * self.geometry.size * len(self.blocks))
+
+    def leading_occupations(self, count: int) -> Reals:
+        width, found = PAIR_WIDTH[self.spin], []
+        for block in self.blocks:
+            values = self.singular_values(block, -(-count // (2 * block.copies)) * width)
+            numbers = width / block.copies * values[width - 1 :: width] ** 2
+            found.append(np.repeat(numbers, 2 * block.copies))
+        return -np.sort(-np.concatenate(found))[:count]
+
+    def overlap(self, other: "State") -> complex:
+        """⟨self|other⟩, with both states in one gauge."""
+        other.require(self.grid, self.spin, "other")
+        return self.plain_overlap(other.boosted(other.frame.drift - self.frame.drift))
+
+    @abstractmethod
+    def plain_overlap(self, other: "State") -> complex:
+        """⟨self|other⟩ of the numbers as they are."""
+
+    def require(self, grid: Space, spin: str, name: str = "state") -> None:
+        if self.grid != grid:
+            raise ValueError(
+                f"{name} is on another grid, {self.grid}, than {grid}: compute it on this one"
+            )
+        if self.spin != spin:
+            raise ValueError(
+                f"{name} is a spin {self.spin}, where a {spin} is needed: use the same spin"
+            )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # Version 0.1 knew one block, and gave its members other names.
+        vars(self).update({name: value for name, value in state.items() if name[0] != "_"})
+        if "_basis" in state:
+            vars(self).update(basis=state["_basis"], counts=(len(state["_basis"]),))
+        if "_array" in state:
+            vars(self).update(arrays=(state["_array"],))
+
+
+def checked(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Complexes:
+    array = np.array(values, complex)
+    if array.shape != shape or not np.isfinite(array).all():
+        raise ValueError(f"{name} must be finite numbers in the shape {shape}, not {array.shape}")
+    return array
+
+
+def with_symmetry(name: str, matrix: Complexes, spin: str) -> Complexes:
+    """The matrix, which must have the exchange symmetry of the spin."""
+    mirror = EXCHANGE[check.choice("spin", spin, EXCHANGE)] * matrix.T
+    if np.abs(matrix - mirror).max() > 1e-8 * np.abs(matrix).max():
+        symmetry = "symmetric" if spin == "singlet" else "antisymmetric"
+        raise ValueError(f"{name} must be {symmetry} for a spin {spin}: make it so, or change spin")
+    return (matrix + mirror) / 2
+
+
+def by_block(name: str, values: Any, geometry: Geometry) -> list[Any]:
+    """A constructor's argument as a list. Only a geometry with blocks takes it as one."""
+    if len(geometry.shape) == 1:
+        return [values]
+    if not isinstance(values, list | tuple) or not 0 < len(values) <= len(geometry.sectors):
+        raise ValueError(f"{name} must be a list of 1 to {len(geometry.sectors)} arrays, by block")
+    return list(values)

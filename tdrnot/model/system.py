@@ -1,0 +1,113 @@
+"""Two electrons on a grid: H = h₁ + h₂ + v, with h = T + V - iΓ."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..support import checks as check
+from ..support.checks import Reals
+from .geometry import Geometry, Space, require_grid
+
+#: Beyond this distance from the origin, an electron counts as freed.
+DEFAULT_RADIUS = 10.0
+
+Profile = Callable[[Reals], ArrayLike] | ArrayLike
+
+
+@dataclass(frozen=True)
+class Absorber:
+    """An imaginary potential -iΓ that removes electrons before they reach the wall.
+
+    At a distance r beyond ``start``, Γ = strength · ((r - start) / (edge - start))².
+    """
+
+    start: float
+    strength: float = 0.5
+
+    def __post_init__(self) -> None:
+        check.number("the absorber's start", self.start, least=0)
+        check.number("the absorber's strength", self.strength, least=0)
+
+    def on(self, grid: Space) -> Reals:
+        """Γ at the grid's points."""
+        if self.start >= grid.edge:
+            raise ValueError(
+                f"the absorber's start, {self.start:g}, is not inside the box, which ends at "
+                f"{grid.edge:g}: lower it, or use a larger box"
+            )
+        depth = np.maximum(np.abs(grid.geometry.coordinate) - self.start, 0) / (
+            grid.edge - self.start
+        )
+        return self.strength * depth**2
+
+
+class System:
+    """A potential and an interaction, sampled on a grid.
+
+    Parameters
+    ----------
+    potential
+        V as a function of an array x, or its values at ``grid.x``.
+    interaction
+        v as a function of an array of distances r ≥ 0, or its values at r = j · spacing for
+        j = 0, ..., points - 1.
+    absorber
+        It acts in real time only; stationary states are those of the Hermitian Hamiltonian.
+
+    Attributes
+    ----------
+    potential, interaction, absorption
+        The read-only samples of V, v and Γ.
+    """
+
+    def __init__(
+        self,
+        grid: Space,
+        potential: Profile,
+        interaction: Profile | None = None,
+        absorber: Absorber | None = None,
+    ) -> None:
+        require_grid(grid)
+        if absorber is not None:
+            check.instance("absorber", absorber, Absorber)
+        self.grid: Any = grid
+        self.absorber = absorber
+        where = grid.geometry.coordinate_name, grid.geometry.coordinate
+        self.potential = sampled("potential", potential, *where)
+        self.interaction = grid.geometry.interaction(interaction)
+        self.absorption = sampled("absorber", absorber.on(grid) if absorber else 0, *where)
+
+    @property
+    def geometry(self) -> Geometry:
+        geometry: Geometry = self.grid.geometry
+        return geometry
+
+    def __repr__(self) -> str:
+        return f"<System on {self.grid}, absorber={self.absorber}>"
+
+
+def sampled(name: str, profile: Profile, variable: str, points: Reals) -> Reals:
+    if callable(profile):
+        function = profile
+        with np.errstate(all="ignore"):
+            try:
+                profile = function(points.copy())
+            except (TypeError, ValueError):  # Written for one number at a time.
+                profile = np.array([function(point) for point in points])
+    values = check.reals(name, profile)
+    if values.shape not in ((), points.shape):
+        raise ValueError(
+            f"{name} must have one value for each of the {points.size} grid points, "
+            f"not the shape {values.shape}"
+        )
+    values = np.array(np.broadcast_to(values, points.shape))
+    if (bad := np.flatnonzero(~np.isfinite(values))).size:
+        raise ValueError(
+            f"{name} is {values[bad[0]]} at {variable} = {points[bad[0]]:g}: it must be finite "
+            "at every grid point, so soften any singularity"
+        )
+    values.flags.writeable = False
+    return values

@@ -1,0 +1,10 @@
+"""Figures of runs and scans.
+
+May import: support, model, observables, storage, line, jobs.
+"""
+
+from .runs import PANELS, plot
+from .scans import plot_scan
+from .style import save_figure
+
+__all__ = ["PANELS", "plot", "plot_scan", "save_figure"]

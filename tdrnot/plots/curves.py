@@ -1,0 +1,129 @@
+"""The panels that are curves. Several runs share each."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from ..line import distributions
+from ..model.run import Run
+from ..model.spectrum import Spectrum
+from ..model.system import DEFAULT_RADIUS
+from ..observables import spectra
+from ..support.checks import Reals
+from . import style
+from .quantities import ENERGY, RECORDED, TIME, Quantity
+
+#: An axis, and curves over it by name.
+Curves = tuple[Reals, dict[str, Reals]]
+
+
+@dataclass(frozen=True)
+class Panel:
+    curves: Callable[[Run], Curves]
+    x: Quantity
+    y: Quantity
+    #: How many a logarithmic axis spans. With none, it is linear.
+    decades: int = 0
+
+
+def recorded(run: Run, name: str) -> Reals:
+    if name not in run.data:
+        needed = "truncation" if name == "error_bound" else name
+        raise ValueError(f"the run has no {name}: add {needed!r} to what the job observes")
+    return run.data[name]
+
+
+def radius_of(run: Run) -> float:
+    return float(run.info.get("radius", DEFAULT_RADIUS))
+
+
+def _series(name: str, run: Run) -> Curves:
+    values = recorded(run, name)
+    if values.ndim == 1:
+        return run.t, {"": np.abs(values) if np.iscomplexobj(values) else values}
+    if name == "occupations":
+        return run.t, {f"$n_{{{k + 1}}}$": values[:, k] for k in range(values.shape[1])[:12:2]}
+    if name == "ionization":
+        return run.t, {"single": values[:, 1], "double": values[:, 2]}
+    labels = [f"level {level}" for level in run.info.get("levels", [])]
+    labels = labels or [f"state {k + 1}" for k in range(values.shape[1])]
+    return run.t, dict(zip(labels, values.T, strict=True))
+
+
+def _orbitals(run: Run) -> Curves:
+    """The first four, each under the name of its occupation."""
+    state, step = run.final, 2 if run.final.spin == "singlet" else 1
+    rows = state.to_orbitals(min(4, state.geometry.size // 2 * 2) * step).orbitals[:4]
+    curves = {f"$n_{{{step * k + 1}}}$": np.abs(row) ** 2 for k, row in enumerate(rows)}
+    return state.geometry.coordinate, curves
+
+
+def _spectrum(make: Callable[[Run], Spectrum], top: float, run: Run) -> Curves:
+    spectrum = make(run)
+    shown = spectrum.energy <= top
+    return spectrum.energy[shown], {"": spectrum.values[shown]}
+
+
+def _photoelectrons(run: Run) -> Spectrum:
+    return distributions.photoelectron_spectrum(run.final, radius_of(run))
+
+
+_DECADES = {"occupations": 12, "ionization": 10, "truncation": 8}
+_SPECTRA = {
+    "response": (spectra.response_spectrum, 3, Quantity("|dipole(ω)|²", "nm² fs²"), 14),
+    "harmonics": (spectra.harmonic_spectrum, 8, Quantity("|acceleration(ω)|²", "nm²/fs²"), 14),
+    "absorption": (spectra.absorption_spectrum, 3, Quantity("cross section", "Mb"), 6),
+    "photoelectrons": (_photoelectrons, 6, Quantity("photoelectrons dN/dE", "1/eV"), 8),
+}
+PANELS = {
+    name: Panel(partial(_series, name), TIME, quantity, _DECADES.get(name, 0))
+    for name, quantity in RECORDED.items()
+    if name not in ("t", "density", "current", "seconds")
+}
+PANELS["orbitals"] = Panel(_orbitals, Quantity("x", "nm"), Quantity("final |orbital|²", "1/nm"), 8)
+PANELS |= {
+    name: Panel(partial(_spectrum, make, top), ENERGY, quantity, decades)
+    for name, (make, top, quantity, decades) in _SPECTRA.items()
+}
+
+
+def _draw_curves(
+    axes: Axes, found: Mapping[str, Curves], x_unit: float, y_unit: float
+) -> dict[str, Line2D]:
+    """Returns the legend. Hues tell a run's curves apart, and shades and dashes the runs."""
+    names = list(dict.fromkeys(name for _, curves in found.values() for name in curves))
+    exact = [label for label in found if label.endswith("exact")]
+    by_curve, by_run = dict[str, Line2D](), dict[str, Line2D]()
+    for index, (label, (x, curves)) in enumerate(found.items()):
+        for name, values in curves.items():
+            if name:
+                shade = style.colour(names.index(name), len(names), 0.6 * index / len(found))
+                dashes = style.dashes(index)
+            elif exact == [label] and len(found) > 1:
+                shade, dashes = (0, 0, 0), "--"
+            else:
+                shade, dashes = style.colour(index, len(found)), "-"
+            full = f"{label}: {name}" if name else label
+            (line,) = axes.plot(x / x_unit, values / y_unit, c=shade, ls=dashes, lw=1.1, label=full)
+            by_run[label] = Line2D([], [], color="black", ls=dashes, lw=1.1) if name else line
+            by_curve.setdefault(name, line)
+    return by_run if "" in by_curve else by_curve | by_run
+
+
+def draw(axes: Axes, name: str, runs: Mapping[str, Run], units: str) -> None:
+    panel, carriers = PANELS[name], {run.info.get("frequency") for run in runs.values()}
+    carrier = carriers.pop() if name == "harmonics" and len(carriers) == 1 else None
+    found = {label: panel.curves(run) for label, run in runs.items()}
+    entries = _draw_curves(axes, found, carrier or panel.x.size(units), panel.y.size(units))
+    drawn = np.concatenate([np.asarray(line.get_ydata(), float) for line in axes.lines])
+    if panel.decades and (drawn := drawn[drawn > 0]).size:
+        axes.set_yscale("log", nonpositive="mask")
+        axes.set_ylim(max(drawn.min() / 2, drawn.max() / 10.0**panel.decades), 2 * drawn.max())
+    x = Quantity("harmonic order", "photons of the laser") if carrier else panel.x
+    axes.set(xlabel=x.label(units), ylabel=panel.y.label(units))
+    axes.margins(x=0)
+    style.legend(axes, entries)

@@ -1,0 +1,90 @@
+"""The panels that are images. Each run gets its own, on a shared colour scale."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import CenteredNorm, LogNorm
+
+from ..line import distributions
+from ..model.run import Run
+from ..support.checks import Reals
+from .curves import radius_of, recorded
+from .quantities import RECORDED, TIME, Quantity
+
+_PIXELS = 700
+
+
+@dataclass(frozen=True)
+class Image:
+    """``values[i, j]`` is at (x[j], y[i]). ``quantities`` are those of x, y and the values."""
+
+    x: Reals
+    y: Reals
+    values: Reals
+    quantities: tuple[Quantity, Quantity, Quantity]
+    #: How many the colours span. With none, the values have a sign.
+    decades: int = 8
+
+    def thinned(self) -> "Image":
+        """Means over blocks, so that there are no more cells than a figure has pixels."""
+        axes, values = [self.y, self.x], self.values
+        for axis in np.argsort(values.shape)[::-1]:
+            starts = np.arange(0, len(axes[axis]), -(-len(axes[axis]) // _PIXELS))
+            counts = np.diff(np.r_[starts, len(axes[axis])])
+            values = np.add.reduceat(values, starts, axis) / np.expand_dims(counts, 1 - axis)
+            axes[axis] = np.add.reduceat(axes[axis], starts) / counts
+        return replace(self, x=axes[1], y=axes[0], values=values)
+
+
+def _history(name: str, run: Run) -> Image:
+    geometry = run.final.geometry
+    quantities = TIME, Quantity(geometry.coordinate_name, "nm"), RECORDED[name]
+    decades = 0 if name == "current" else 8
+    return Image(run.t, geometry.coordinate, recorded(run, name).T, quantities, decades)
+
+
+def _pair_density(run: Run) -> Image:
+    geometry = run.final.geometry
+    found = distributions.pair_density(run.final, 1500 * geometry.widths.mean())
+    first, second = (Quantity(f"${geometry.coordinate_name}_{k}$", "nm") for k in (1, 2))
+    quantities = first, second, Quantity("pair density", "1/nm²")
+    return Image(found.axis, found.axis, found.values, quantities)
+
+
+def _momenta(run: Run) -> Image:
+    found = distributions.momentum_distribution(run.final, radius_of(run), limit=3)
+    first, second, both = (Quantity(name, "a.u.") for name in ("$p_1$", "$p_2$", "momenta"))
+    return Image(found.axis, found.axis, found.values, (first, second, both), 4)
+
+
+PANELS: dict[str, Callable[[Run], Image]] = {
+    "density": partial(_history, "density"),
+    "current": partial(_history, "current"),
+    "pair_density": _pair_density,
+    "momenta": _momenta,
+}
+
+
+def draw_images(figure: Any, images: Mapping[str, Image], units: str) -> None:
+    first = next(iter(images.values()))
+    sizes = [quantity.size(units) for quantity in first.quantities]
+    labels = [quantity.label(units) for quantity in first.quantities]
+    top = max(np.abs(image.values).max() for image in images.values()) / sizes[2] or 1.0
+    floor = top / 10.0**first.decades if first.decades else -np.inf
+    scale = LogNorm(floor, top) if first.decades else CenteredNorm(halfrange=top)
+    look = {"norm": scale, "cmap": "magma" if first.decades else "RdBu_r", "rasterized": True}
+    row = figure.subplots(1, len(images), sharey=True, squeeze=False)[0]
+    for axes, (name, image) in zip(row, images.items(), strict=True):
+        values = np.maximum(image.values / sizes[2], floor)
+        mesh = axes.pcolormesh(image.x / sizes[0], image.y / sizes[1], values, **look)
+        alike = first.quantities[0].unit == first.quantities[1].unit
+        axes.set(title=name, xlabel=labels[0], aspect="equal" if alike else "auto")
+    row[0].set_ylabel(labels[1])
+    figure.colorbar(mesh, ax=list(row), label=labels[2])
+
+
+def draw(figure: Any, name: str, runs: Mapping[str, Run], units: str) -> None:
+    draw_images(figure, {label: PANELS[name](run).thinned() for label, run in runs.items()}, units)

@@ -1,0 +1,66 @@
+"""A figure of one or several runs, so that they compare at a glance."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from ..model.run import Run
+from ..storage import export, results
+from ..support.checks import choice
+from . import curves, maps, style
+from .quantities import SYSTEMS
+
+Source = Run | str | os.PathLike[str]
+
+#: The names that `plot` can show.
+PANELS = (*curves.PANELS, *maps.PANELS)
+
+
+def _named_runs(sources: Sequence[Source]) -> dict[str, Run]:
+    found: list[tuple[str, Run]] = []
+    for index, source in enumerate(sources, start=1):
+        if isinstance(source, Run):
+            found.append((f"run {index}", source))
+        else:
+            stem = style.literal(Path(source).stem)
+            found += [(stem, run) for run in results.load_all(source).values()]
+    names = [export.label(run).replace("N_o", "$N_o$") for _, run in found]
+    if len(set(names)) < len(names):
+        names = [f"{origin}, {name}" for (origin, _), name in zip(found, names, strict=True)]
+    if len(set(names)) < len(names):
+        names = [f"{index}: {name}" for index, name in enumerate(names, start=1)]
+    return {name: run for name, (_, run) in zip(names, found, strict=True)}
+
+
+def plot(
+    sources: Source | Sequence[Source], show: Sequence[str] | None = None, *, units: str = "atomic"
+) -> Figure:
+    """Draw runs or result files over each other, and return the Matplotlib figure.
+
+    Parameters
+    ----------
+    sources
+        One or several runs or result files.
+    show
+        The panels, one below the other; see `tdrnot.plots.PANELS`. By default they are the
+        dipole, and the occupations, ionisation and density where those were recorded.
+    units
+        ``"atomic"``, or ``"lab"`` for fs, eV and nm.
+    """
+    choice("units", units, SYSTEMS)
+    runs = _named_runs([sources] if isinstance(sources, Run | str | os.PathLike) else sources)
+    if not runs:
+        raise ValueError("sources must hold at least one run or result file")
+    usual = ("dipole", "occupations", "ionization", "density")
+    panels = [show] if isinstance(show, str) else show
+    panels = panels or [name for name in usual if all(name in run.data for run in runs.values())]
+    figure = Figure(figsize=(8, 0.4 + 2.7 * len(panels)), layout="constrained")
+    rows = figure.subfigures(len(panels), squeeze=False)[:, 0]
+    for row, panel in zip(rows, panels, strict=True):
+        if choice("panel", panel, PANELS) in maps.PANELS:
+            maps.draw(row, panel, runs, units)
+        else:
+            curves.draw(row.subplots(), panel, runs, units)
+    return figure

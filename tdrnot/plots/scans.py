@@ -1,0 +1,112 @@
+"""A figure of one or several scans: final values against the first varied key."""
+
+import csv
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..jobs import schema
+from ..jobs.units import quantity, split
+from ..storage import export
+from ..support.checks import choice
+from . import style
+from .quantities import RECORDED, SYSTEMS, Quantity
+
+_LAB_UNITS = {"length": "nm", "wavelength": "nm", "time": "fs", "energy": "eV", "frequency": "eV"}
+_LAB_UNITS |= {"intensity": "W/cm2", "field": "V/nm", "angle": "rad"}
+
+
+@dataclass(frozen=True)
+class _Series:
+    """The finished rows of one scan that differ only in the first key."""
+
+    key: str
+    rows: list[dict[str, str]]
+    folder: Path
+
+
+def _read(folder: Path) -> dict[str, _Series]:
+    try:
+        with (folder / "scan.csv").open(encoding="utf-8", newline="") as file:
+            rows = [row for row in csv.DictReader(file) if row.get("status") == "done"]
+    except OSError:
+        rows = []
+    if not rows:
+        raise ValueError(f"{folder} holds no scan with a finished point: run `tdrnot scan` first")
+    first, *others = list(rows[0])[: list(rows[0]).index("solver")]
+    groups: dict[str, _Series] = {}
+    for cells in rows:
+        row = {key: export.as_typed(cell or "") for key, cell in cells.items()}
+        name = ", ".join([*(f"{key} = {row[key]}" for key in others), row["solver"]])
+        groups.setdefault(name, _Series(first, [], folder)).rows.append(row)
+    return groups
+
+
+def _all_series(folders: Sequence[str | os.PathLike[str]]) -> dict[str, _Series]:
+    names = [Path(os.path.abspath(folder)).name for folder in folders]
+    if len(set(names)) < len(names):
+        names = [f"{index}: {folder}" for index, folder in enumerate(folders, start=1)]
+    return {
+        style.literal(f"{origin}: {name}" if len(folders) > 1 else name): series
+        for origin, folder in zip(names, folders, strict=True)
+        for name, series in _read(Path(folder)).items()
+    }
+
+
+def _abscissa(series: Sequence[_Series], units: str) -> tuple[list[Any], str]:
+    """Each series' values in one unit, or as words, and the axis' label."""
+    keys = list(dict.fromkeys(one.key for one in series))
+    label, kind = style.literal(", ".join(keys)), schema.kind_of(keys[0])
+    cells = [[row[one.key] for row in one.rows] for one in series]
+    try:
+        typed = {split(cell)[1] for column in cells for cell in column}
+        if len(typed) == 1 and (typed != {""} or units == "atomic" or kind not in _LAB_UNITS):
+            unit = typed.pop() or ("dimensionless" if kind == "number" else "a.u.")
+            return [[split(c)[0] for c in column] for column in cells], f"{label} ({unit})"
+        unit = _LAB_UNITS[kind] if units == "lab" or kind == "angle" else "a.u."
+        size = quantity(f"1 {unit}", kind)
+        return [[quantity(c, kind) / size for c in column] for column in cells], f"{label} ({unit})"
+    except (ValueError, KeyError):
+        return [list(map(style.literal, column)) for column in cells], label
+
+
+def plot_scan(
+    folders: Sequence[str | os.PathLike[str]],
+    show: Sequence[str] | None = None,
+    *,
+    units: str = "atomic",
+) -> Figure:
+    """Draw columns of scans' tables against the first varied key. Wide ranges are logarithmic.
+
+    ``show`` defaults to the ionisation yields, or else the dipole. With ``units="lab"``, values
+    are in fs, eV and nm.
+    """
+    choice("units", units, SYSTEMS)
+    series = _all_series([folders] if isinstance(folders, str | os.PathLike) else folders)
+    known = dict.fromkeys(name for one in series.values() for name in one.rows[0])
+    known = dict.fromkeys(name for name in known if name not in ("file", "status", "solver"))
+    columns = show or [name for name in export.IONIZATION_COLUMNS[1:] if name in known]
+    places, label = _abscissa(list(series.values()), units)
+    figure = Figure(figsize=(8, 0.4 + 3 * max(len(columns), 1)), layout="constrained")
+    rows = figure.subfigures(max(len(columns), 1), squeeze=False)[:, 0]
+    for row, column in zip(rows, columns or ["dipole"], strict=True):
+        axes, entries = row.subplots(), {}
+        shown = RECORDED.get(choice("column", column, known), Quantity(column.replace("_", " ")))
+        for index, (x, (name, one)) in enumerate(zip(places, series.items(), strict=True)):
+            y = np.array([float(row.get(column) or "nan") for row in one.rows]) / shown.size(units)
+            order = np.arange(len(x)) if isinstance(x[0], str) else np.argsort(x)
+            look = {"color": style.colour(index, len(series)), "label": name}
+            (entries[name],) = axes.plot(np.array(x)[order], y[order], "o-", **look)
+        axes.set(xlabel=label, ylabel=style.literal(shown.label(units)))
+        (left, bottom), (right, top) = axes.dataLim.get_points()
+        if 0 < 10 * left <= right:
+            axes.set_xscale("log")
+        if 0 < 100 * bottom <= top:
+            axes.set_yscale("log")
+        style.legend(axes, entries)
+    return figure

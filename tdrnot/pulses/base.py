@@ -1,0 +1,128 @@
+"""What all pulses share: they add, and give a `Field` in either gauge."""
+
+import copy
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import partial
+
+from ..support import checks as check
+from .field import Field, Waveform
+
+GAUGES = ("velocity", "length")
+
+
+def _zero(t: float) -> float:
+    return 0.0
+
+
+def _sum(first: Waveform, second: Waveform, t: float) -> float:
+    return first(t) + second(t)
+
+
+@dataclass(frozen=True)
+class Signal:
+    """A pulse over the times of one run. A(t) leaves out the kicks."""
+
+    vector_potential: Waveform = _zero
+    electric: Waveform = _zero
+    kicks: tuple[tuple[float, float], ...] = ()
+    corners: tuple[float, ...] = ()
+    #: The part of A(t) that is given as such. A field given by E(t) never acts as a kick.
+    given_potential: Waveform = _zero
+
+    def __add__(self, other: "Signal") -> "Signal":
+        return Signal(
+            partial(_sum, self.vector_potential, other.vector_potential),
+            partial(_sum, self.electric, other.electric),
+            self.kicks + other.kicks,
+            self.corners + other.corners,
+            partial(_sum, self.given_potential, other.given_potential),
+        )
+
+
+class PulseField(Field):
+    """A pulse in one gauge. It takes its start and end from the run that uses it."""
+
+    corners_known = True
+
+    def __init__(self, pulse: "Pulse", gauge: str, start: float, end: float) -> None:
+        self._pulse, self._signal = pulse, pulse.signal(start, end)
+        signal = self._signal
+        if gauge == "velocity":
+            super().__init__(signal.vector_potential, None, signal.kicks, signal.corners)
+        else:
+            super().__init__(None, signal.electric, signal.kicks, signal.corners)
+        self._span, self._bound = (start, end), False
+
+    @Field.kicks.getter  # type: ignore[attr-defined]
+    def kicks(self) -> tuple[tuple[float, float], ...]:
+        """In the length gauge, they include what is already on at the start.
+
+        A run applies that by itself, so the field that it uses leaves it out.
+        """
+        if self._bound or self.gauge == "velocity":
+            return self._kicks
+        later = [kick for kick in self._kicks if kick[0] >= self.start]
+        return (*later, *([(self.start, size)] if (size := self.onset(self.start)) else []))
+
+    def during(self, start: float, end: float) -> "PulseField":
+        bound = self if self._span == (start, end) else None
+        bound = copy.copy(bound or PulseField(self._pulse, self.gauge, start, end))
+        bound._bound = True
+        return bound
+
+    def onset(self, t: float) -> float:
+        earlier = sum(size for time, size in self._signal.kicks if time < t)
+        return float(self._signal.given_potential(t) + earlier)
+
+    def strength(self, t: float) -> float:
+        return float(self._signal.electric(t))
+
+
+class Pulse(ABC):
+    """A field, independent of the gauge."""
+
+    @abstractmethod
+    def signal(self, start: float, end: float) -> Signal:
+        """The pulse as a run from ``start`` to ``end`` needs it."""
+
+    @property
+    def kicks(self) -> tuple[tuple[float, float], ...]:
+        """The sudden steps in A, as (time, size)."""
+        return ()
+
+    @property
+    def end(self) -> float:
+        """When the pulse is over. It is infinite if the pulse does not say."""
+        return math.inf
+
+    def field(self, gauge: str = "velocity", start: float = 0.0, end: float | None = None) -> Field:
+        """The pulse in the ``"velocity"`` or the ``"length"`` gauge, for `Solver.propagate`.
+
+        A run uses its own first and last time, so ``start`` and ``end`` matter only if you read
+        the field yourself. A vector potential that is already on when a run starts acts as a kick
+        in both gauges, unless the state comes from a run that ended in it.
+        """
+        check.choice("gauge", gauge, GAUGES)
+        return PulseField(self, gauge, start, start if end is None else end)
+
+    def __add__(self, other: "Pulse") -> "Pulse":
+        return Sum(self, other) if isinstance(other, Pulse) else NotImplemented
+
+
+@dataclass(frozen=True)
+class Sum(Pulse):
+    first: Pulse
+    second: Pulse
+
+    def signal(self, start: float, end: float) -> Signal:
+        return self.first.signal(start, end) + self.second.signal(start, end)
+
+    @property
+    def kicks(self) -> tuple[tuple[float, float], ...]:
+        return self.first.kicks + self.second.kicks
+
+    @property
+    def end(self) -> float:
+        return max(self.first.end, self.second.end)

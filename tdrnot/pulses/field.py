@@ -1,0 +1,179 @@
+"""The laser field in the dipole approximation, in either gauge."""
+
+import copy
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..support import checks as check
+from ..support.checks import Reals
+from .survey import Integral, margin, survey
+
+Waveform = Callable[[float], float]
+
+#: Twelve times the weights of the derivative at the first, middle and last of five points.
+_STENCILS = {
+    0: ((0, -25), (1, 48), (2, -36), (3, 16), (4, -3)),
+    2: ((-2, 1), (-1, -8), (1, 8), (2, -1)),
+    4: ((-4, 3), (-3, -16), (-2, 36), (-1, -48), (0, 25)),
+}
+
+
+def minus_slope(function: Waveform, corners: Sequence[float], t: float) -> float:
+    """-d/dt to fourth order, from values between the two corners on either side of ``t``."""
+    index = min(max(bisect_right(corners, t), 1), len(corners) - 1)
+    low, high = corners[index - 1], corners[index]
+    h = min(1e-3, (high - low) / 50)
+    t = min(max(t, low + margin(t)), high - margin(t))
+    stencil = _STENCILS[0 if t - 3 * h < low else 4 if t + 3 * h > high else 2]
+    return float(-sum(weight * function(t + k * h) for k, weight in stencil) / (12 * h))
+
+
+def sample(function: Waveform, name: str, times: Reals) -> Reals:
+    """The function's values, which must be finite. One that has ``takes_arrays`` is called once."""
+    with np.errstate(all="ignore"):
+        if getattr(function, "takes_arrays", False):
+            values = function(times) + np.zeros_like(times)  # type: ignore[arg-type]
+        else:
+            values = check.reals(f"the field's {name}", [function(t) for t in times.tolist()])
+    if values.shape != times.shape:
+        raise ValueError(f"the field's {name} must return one number for one time")
+    if (bad := np.flatnonzero(~np.isfinite(values))).size:
+        raise ValueError(
+            f"the field's {name} is {values[bad[0]]} at t = {times[bad[0]]:g}: "
+            "it must be finite throughout the run"
+        )
+    return values
+
+
+def checked_corners(corners: Iterable[float]) -> tuple[float, ...]:
+    if not isinstance(corners, Iterable):
+        raise ValueError(f"corners must be a list of times, such as [5, 5.1], not {corners!r}")
+    return tuple(sorted({check.number("each of corners", t) for t in corners}))
+
+
+class Field:
+    """A field, given as one function of time.
+
+    Parameters
+    ----------
+    vector_potential
+        A(t), for the velocity gauge: h + A(t) p.
+    electric
+        E(t), for the length gauge: h + x E(t). The same field has E = -dA/dt.
+    kicks
+        Pairs (time, ΔA): sudden steps in A, just after that time. In the length gauge each
+        multiplies the state by exp(i ΔA (x₁ + x₂)).
+    corners
+        Times at which the function jumps or bends, or where a brief feature starts or ends. A time
+        step ends at each. The solver finds features longer than about 0.03 a.u. by itself.
+    """
+
+    #: Whether ``corners`` is complete, so that the function need not be searched.
+    corners_known = False
+
+    def __init__(
+        self,
+        vector_potential: Waveform | None = None,
+        electric: Waveform | None = None,
+        kicks: Iterable[tuple[float, float]] = (),
+        corners: Iterable[float] = (),
+    ) -> None:
+        function = electric if vector_potential is None else vector_potential
+        if function is None or not (vector_potential is None or electric is None):
+            raise ValueError(
+                "give exactly one of vector_potential (velocity gauge) and electric (length "
+                "gauge); for no field, pass None in place of the Field"
+            )
+        self.gauge = "length" if vector_potential is None else "velocity"
+        self._name = "electric" if vector_potential is None else "vector_potential"
+        if not callable(function):
+            raise ValueError(f"{self._name} must be a function of time, such as lambda t: 0.1")
+        self.vector_potential, self.electric, self._function = vector_potential, electric, function
+        self._kicks = tuple(
+            (check.number("a kick's time", t), check.number("a kick's size", size))
+            for t, size in kicks
+        )
+        self.corners = checked_corners(corners)
+        self._span = (-math.inf, math.inf)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "kicks" in state:  # The layout of version 0.1.
+            Field.__init__(self, self.vector_potential, self.electric, vars(self).pop("kicks"))
+
+    @property
+    def kicks(self) -> tuple[tuple[float, float], ...]:
+        """The sudden steps in A, as (time, size)."""
+        return self._kicks
+
+    @kicks.setter
+    def kicks(self, kicks: tuple[tuple[float, float], ...]) -> None:
+        self._kicks = kicks
+
+    def during(self, start: float, end: float) -> "Field":
+        """The field of a run from ``start`` to ``end``. It is never read outside them."""
+        bound = copy.copy(self)
+        bound._span = (start, end)
+        return bound
+
+    @property
+    def start(self) -> float:
+        """The first time of the run that the field is bound to."""
+        return self._span[0]
+
+    def drive(self, start: float) -> Waveform:
+        """The gauge's own function, from ``start`` until the next kick."""
+        offset = sum(size for time, size in self.kicks if time <= start)
+        if self.gauge == "length" or offset == 0:
+            return self._function
+        return lambda t: self._function(t) + offset
+
+    def _kicked(self, t: float) -> float:
+        return sum(size for time, size in self.kicks if time < t)
+
+    def drift(self, t: float) -> float:
+        """What turns p into the kinetic momentum: A(t) in the velocity gauge, and else 0."""
+        return 0.0 if self.gauge == "length" else float(self._function(t) + self._kicked(t))
+
+    def onset(self, t: float) -> float:
+        """The kick that a state gets if it meets the field at ``t``, already switched on."""
+        return self._kicked(t) if self.gauge == "length" else self.drift(t)
+
+    def strength(self, t: float) -> float:
+        """E(t), in either gauge. At a corner it is the value just after, unless the run ends."""
+        if self.gauge == "length":
+            return float(self._function(t))
+        low, high = max(self._span[0], t - 0.06), min(self._span[1], t + 0.06)
+        if not low < high:  # A run of no length.
+            low, high = t, t + 0.06
+        return minus_slope(self._function, self.stops(low, high), t)
+
+    def sample(self, times: Reals) -> Reals:
+        """The gauge's own function without kicks, which must be finite."""
+        return sample(self._function, self._name, times)
+
+    def integrate(self, function: Callable[[Reals], Reals], start: float, end: float) -> float:
+        """∫ function(drift(t)) dt."""
+        if end <= start:
+            return 0.0
+        kicks = [time for time, _ in self.kicks if start < time < end]
+        drift = partial(sample, self.drift, self._name)
+        cuts = np.union1d(self.stops(start, end), kicks)
+        return Integral(survey(lambda t: function(drift(t)), cuts, 1e-11), 1)(end)
+
+    def stops(self, start: float, end: float) -> list[float]:
+        """``start``, every time up to ``end`` at which a step must land, and ``end``."""
+        named = self.corners[bisect_right(self.corners, start) : bisect_left(self.corners, end)]
+        stops = [start, *named, end]
+        if not self.corners_known:
+            try:
+                found = survey(partial(sample, self._function, self._name), stops, 1e-7).corners
+            except ValueError:  # The stepper goes as far as the field is finite, and says so.
+                return stops
+            stops = sorted({*stops, *found.tolist()})
+        return stops

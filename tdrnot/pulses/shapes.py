@@ -1,0 +1,180 @@
+"""The standard pulse shapes."""
+
+import math
+from abc import abstractmethod
+from dataclasses import KW_ONLY, dataclass
+from functools import partial
+
+from ..support import checks as check
+from .base import Pulse, Signal
+
+
+@dataclass(frozen=True)
+class Kick(Pulse):
+    """A step of A by ``amplitude`` at t = ``delay``, which gives each electron that momentum."""
+
+    amplitude: float
+    delay: float = 0.0
+
+    def signal(self, start: float, end: float) -> Signal:
+        return Signal(kicks=self.kicks)
+
+    @property
+    def kicks(self) -> tuple[tuple[float, float], ...]:
+        return ((self.delay, self.amplitude),)
+
+    @property
+    def end(self) -> float:
+        return self.delay
+
+
+@dataclass(frozen=True)
+class _Carrier(Pulse):
+    amplitude: float
+    frequency: float
+    _: KW_ONLY
+    phase: float = 0.0
+    delay: float = 0.0
+
+    def __post_init__(self) -> None:
+        check.positive("frequency", self.frequency)
+        for name in ("amplitude", "phase", "delay"):
+            check.number(name, getattr(self, name))
+
+    @abstractmethod
+    def _envelope(self, age: float) -> tuple[float, float]:
+        """The envelope and its slope, at a time within the pulse counted from its start."""
+
+    @property
+    def _reference(self) -> float:
+        return (self.end - self.delay) / 2
+
+    def _values(self, age: float) -> tuple[float, float]:
+        """A and E."""
+        envelope, rise = self._envelope(age)
+        angle = self.frequency * (age - self._reference) + self.phase
+        wave = self.amplitude * math.sin(angle)
+        swing = self.amplitude * self.frequency * math.cos(angle)
+        return envelope * wave, -rise * wave - envelope * swing
+
+    @property
+    def _corners(self) -> tuple[float, ...]:
+        return self.delay, self.delay + self._reference, self.end
+
+    def _potential(self, delay: float, length: float, onset: float, t: float) -> float:
+        return self._values(min(max(t - delay, 0), length))[0] - onset
+
+    def _electric(self, delay: float, length: float, t: float) -> float:
+        return self._values(t - delay)[1] if 0 <= t - delay <= length else 0.0
+
+    def signal(self, start: float, end: float) -> Signal:
+        timing = self.delay, self.end - self.delay
+        potential = partial(self._potential, *timing, self._values(0)[0])
+        corners = tuple(filter(math.isfinite, self._corners))
+        return Signal(potential, partial(self._electric, *timing), self.kicks, corners, potential)
+
+    @property
+    def kicks(self) -> tuple[tuple[float, float], ...]:
+        """Where the envelope starts or ends abruptly, A jumps."""
+        jumps = [(self.delay, self._values(0)[0])]
+        if math.isfinite(self.end):
+            jumps.append((self.end, -self._values(self.end - self.delay)[0]))
+        return tuple(jump for jump in jumps if abs(jump[1]) > 1e-14 * abs(self.amplitude))
+
+
+@dataclass(frozen=True)
+class Sin2(_Carrier):
+    """A pulse with the envelope sin²(πt / duration).
+
+    Parameters
+    ----------
+    amplitude
+        The peak of A(t). The electric field peaks at about ``amplitude * frequency``.
+    frequency
+        The angular frequency of the carrier.
+    duration
+        From the pulse's beginning to its end.
+    phase
+        The carrier's phase at the envelope's peak.
+    delay
+        The time at which the pulse begins.
+    """
+
+    duration: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check.positive("duration", self.duration)
+
+    @property
+    def end(self) -> float:
+        return self.delay + self.duration
+
+    def _envelope(self, age: float) -> tuple[float, float]:
+        rate = math.pi / self.duration
+        return math.sin(rate * age) ** 2, rate * math.sin(2 * rate * age)
+
+
+@dataclass(frozen=True)
+class Gaussian(_Carrier):
+    """A Gaussian pulse. It lasts 7 times the ``fwhm`` of its intensity, and peaks half way.
+
+    The other arguments are those of `Sin2`.
+    """
+
+    fwhm: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check.positive("fwhm", self.fwhm)
+
+    @property
+    def end(self) -> float:
+        return self.delay + 7 * self.fwhm
+
+    def _envelope(self, age: float) -> tuple[float, float]:
+        offset, decay = age - self._reference, 2 * math.log(2) / self.fwhm**2
+        envelope = math.exp(-decay * offset**2)
+        return envelope, -2 * decay * offset * envelope
+
+
+@dataclass(frozen=True)
+class FlatTop(_Carrier):
+    """A linear ramp up, a plateau and a ramp down, within ``duration``, by default endless.
+
+    ``phase`` is the carrier's at the foot of the rising ramp. The rest is as for `Sin2`.
+    """
+
+    ramp: float
+    duration: float = math.inf
+    #: By default as long as the ramp up.
+    ramp_down: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        ramps = check.number("ramp", self.ramp, least=0) + check.number("ramp_down", self._down, 0)
+        if not (self.duration > 0 and self.duration >= ramps * (1 - 1e-12)):
+            raise ValueError(f"duration must be positive and hold both ramps, {ramps:g} in all")
+
+    @property
+    def _down(self) -> float:
+        return self.ramp if self.ramp_down is None else self.ramp_down
+
+    @property
+    def end(self) -> float:
+        return self.delay + self.duration
+
+    @property
+    def _reference(self) -> float:
+        return 0.0
+
+    @property
+    def _corners(self) -> tuple[float, ...]:
+        return self.delay, self.delay + self.ramp, self.end - self._down, self.end
+
+    def _envelope(self, age: float) -> tuple[float, float]:
+        if age < self.ramp:
+            return age / self.ramp, 1 / self.ramp
+        if self._down and self.duration - age < self._down:
+            return (self.duration - age) / self._down, -1 / self._down
+        return 1.0, 0.0

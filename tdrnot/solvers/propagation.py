@@ -1,0 +1,196 @@
+"""Real time, as far as both solvers share it: the schedule, the recording and the failures."""
+
+import math
+import time
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
+from typing import Any, Generic
+
+from numpy.typing import ArrayLike
+
+from ..model.run import Run
+from ..model.state import Frame, State
+from ..model.system import System
+from ..observables import Observable, Probe
+from ..observables.recording import Recorder
+from ..pulses.field import Field
+from ..support import blas, interrupts
+from ..support import checks as check
+from ..support.checks import Reals
+from ..support.errors import Interrupted, PhysicsWarning, PropagationError
+from .motion import DEFAULT_TOLERANCE, Motion, S
+from .safety import Watch
+
+#: Called with the time reached, and a function that returns the run so far.
+Progress = Callable[[float, Callable[[], Run]], object]
+
+#: The state returns to Python at least this often, to be rescaled, reported and checkpointed.
+_LONGEST_LEG = 5.0
+
+
+def _legs(
+    start: float, times: Reals, kicks: Iterable[float], longest: float
+) -> Iterator[tuple[float, float, bool]]:
+    """Stretches of time, and whether each ends at one of ``times``."""
+    for end in map(float, times[times > start]):
+        corners = sorted({start, end, *(t for t in kicks if start < t < end)})
+        for left, right in pairwise(corners):
+            pieces, here = math.ceil((right - left) / longest), left
+            for piece in range(1, pieces + 1):
+                there = right if piece == pieces else left + (right - left) * piece / pieces
+                yield here, there, there == end
+                here = there
+        start = end
+
+
+def _frame_at(field: Field | None, t: float) -> Frame:
+    return Frame(field.drift(t), field.onset(t)) if field else Frame()
+
+
+def _entering(state: State, frame: Frame) -> tuple[State, float]:
+    """The state as a run starts with it, and the kick that it got from a field already on."""
+    continues = math.isclose(state.frame.onset, frame.onset, rel_tol=1e-9, abs_tol=1e-14)
+    kick = 0.0 if continues else frame.onset
+    return state.boosted(state.frame.drift + kick - frame.drift).in_frame(frame), kick
+
+
+class Propagator(ABC, Generic[S]):
+    """What `Solver` and `ExactSolver` have in common."""
+
+    system: System
+    spin: str
+
+    @property
+    @abstractmethod
+    def settings(self) -> dict[str, Any]:
+        """The solver's options, and the key of its kernel."""
+
+    @abstractmethod
+    def ground_state(self) -> S:
+        """The lowest state of the spin sector."""
+
+    @abstractmethod
+    def _adopt(self, state: State) -> S:
+        """The state in this solver's representation."""
+
+    @abstractmethod
+    def _motion(self, state: S, tolerance: float) -> Motion[S]: ...
+
+    @abstractmethod
+    def _probe(self, field: Field | None, initial: S) -> Probe: ...
+
+    def propagate(
+        self,
+        state: State,
+        field: Field | None,
+        times: ArrayLike,
+        observe: Iterable[str | Observable] = ("occupations",),
+        *,
+        tolerance: float = DEFAULT_TOLERANCE,
+        progress: Progress | None = None,
+        resume: Run | None = None,
+    ) -> Run:
+        """Propagate a state of either solver in real time.
+
+        Parameters
+        ----------
+        field
+            None for free motion.
+        times
+            Increasing times at which to record. The first is the start.
+        observe
+            What to record beside norm and dipole; see `tdrnot.observables`.
+        tolerance
+            The error allowed in each time step, relative to ‖Ψ‖.
+        progress
+            Called at least every 5 a.u. with the time and a function that returns the run so far.
+        resume
+            An unfinished or shorter run of the same call, to go on from.
+
+        Raises
+        ------
+        PropagationError, Interrupted
+            With the results so far in their ``run``.
+        """
+        moments = check.increasing("times", times)
+        check.instance("state", state, State)
+        state.require(self.system.grid, self.spin)
+        if field is not None:
+            check.instance("field", field, Field)
+        if state.norm == 0:
+            raise ValueError("state is zero everywhere: give one that can be normalised")
+        tolerance = check.number("tolerance", tolerance, 1e-14, 1e-2)
+        first = float(moments[0])
+        field = field and field.during(first, float(moments[-1]))
+        watch = Watch(self.system, field, moments)
+        with blas.single_thread():
+            state, kick = _entering(state, _frame_at(field, first))
+            current = initial = self._adopt(state).in_frame(state.frame)
+            recorder = Recorder(self._probe(field, initial), observe, moments, resume)
+            if resume is not None and resume.final_time > first:
+                current = self._adopt(resume.final).in_frame(_frame_at(field, resume.final_time))
+            motion = self._motion(current, tolerance)
+            run = self._drive(motion, current, kick, recorder, watch, progress, resume)
+        for message in run.warnings:
+            warnings.warn(message, PhysicsWarning, stacklevel=2)
+        return run
+
+    def _drive(
+        self,
+        motion: Motion[S],
+        state: S,
+        kick: float,
+        recorder: Recorder,
+        watch: Watch,
+        progress: Progress | None,
+        earlier: Run | None,
+    ) -> Run:
+        field, began = recorder.probe.field, time.perf_counter()
+        kicks, first = field.kicks if field else (), float(recorder.times[0])
+        impulses = ((first, kick), *kicks)
+        drive = {
+            "kicks": [[t, size] for t, size in impulses if size and t >= first],
+            "waveform": watch.field_varies,
+        }
+        # One tuple, so that an interrupt never finds a state beside another state's time.
+        reached = (state, earlier.final_time if earlier else first, recorder.rows)
+
+        def so_far() -> Run:
+            work = motion.work() | {"seconds": time.perf_counter() - began}
+            if earlier:
+                work = {name: value + earlier.info.get(name, 0) for name, value in work.items()}
+            info = self.settings | {"tolerance": motion.tolerance} | drive | work
+            run = recorder.run(*reached, info)
+            run.warnings += watch.messages(earlier.warnings if earlier else [])
+            return run
+
+        # However strong the absorber, one leg must not shrink the state out of range.
+        longest = min(_LONGEST_LEG, 50 / max(self.system.absorption.max(), 1e-9))
+        try:
+            watch.inspect(state)
+            for start, end, due in _legs(reached[1], recorder.times, dict(kicks), longest):
+                boost = sum(size for when, size in kicks if when == start)
+                if field and field.gauge == "length":
+                    state = state.boosted(boost)
+                blas.keep_limit()
+                if state.norm > 1e-280:  # Else all has been absorbed.
+                    state = motion.advance(state, field, start, end)
+                state = state.in_frame(_frame_at(field, end))
+                watch.inspect(state)
+                if due:
+                    recorder.record(state)
+                reached = (state, end, recorder.rows)
+                if progress:
+                    progress(end, so_far)
+                interrupts.raise_dropped()
+        except PropagationError as error:
+            error.run = so_far()
+            raise
+        except KeyboardInterrupt:
+            raise Interrupted(f"interrupted after t = {reached[1]:g}", so_far()) from None
+        except Exception as error:
+            message = f"the run stopped after t = {reached[1]:g}: {type(error).__name__}: {error}"
+            raise PropagationError(message, reached[1], so_far()) from error
+        return so_far()

@@ -1,0 +1,185 @@
+"""The TDRNOT solver."""
+
+import warnings
+from functools import partial
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from ..model.orbital_state import OrbitalState
+from ..model.state import State
+from ..model.system import System
+from ..observables import OrbitalProbe, Probe
+from ..pulses.field import Field
+from ..support import blas, machine
+from ..support import checks as check
+from ..support.checks import Reals
+from ..support.errors import PhysicsWarning
+from . import newton
+from .imaginary_time import lowest_flow
+from .motion import Motion
+from .orbital_motion import FORMS, OrbitalMotion, fill_empty, renormalized, with_frozen_phases
+from .propagation import Propagator
+
+CONVENTIONS = ("pino", "parallel")
+INTEGRATORS = ("auto", "explicit", "implicit")
+METHODS = ("imaginary_time", "newton")
+#: Above this spread of one-body energies, implicit steps are cheaper than explicit ones.
+_STIFF = 80.0
+
+
+class Solver(Propagator[OrbitalState]):
+    """Two electrons in ``norbs`` natural spin orbitals. The kernel is generated on demand.
+
+    Parameters
+    ----------
+    norbs
+        N_o, even. A singlet has N_o/2 spatial orbitals, and a triplet N_o.
+    spin
+        ``"singlet"`` or ``"triplet"``.
+    convention
+        The orbitals' phases: ``"pino"``, or ``"parallel"`` for α_kk = 0. No observable depends
+        on it.
+    form
+        ``"auto"`` runs the paper's equations and bridges their singular points with the form
+        Ψ = Φ C Φᵀ. ``"natural"`` and ``"matrix"`` keep to one of the two.
+    integrator
+        ``"explicit"`` is DOP853. ``"implicit"`` treats T + V implicitly, which pays on fine
+        grids. ``"auto"`` chooses by the spread of the one-body energies.
+    threads
+        OpenMP threads. More than one pays from about a thousand points.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        norbs: int,
+        spin: str = "singlet",
+        *,
+        convention: str = "pino",
+        form: str = "auto",
+        integrator: str = "auto",
+        threads: int = 1,
+    ) -> None:
+        check.instance("system", system, System)
+        geometry = system.geometry
+        self.counts = geometry.counts(norbs, spin, check.MAX_NORBS)
+        self.system, self.norbs, self.spin = system, int(norbs), spin
+        self.convention = check.choice("convention", convention, CONVENTIONS)
+        self.form = check.choice("form", form, FORMS)
+        self.integrator = check.choice("integrator", integrator, INTEGRATORS)
+        self.threads = check.integer("threads", threads, 1, 256)
+        size = 500 * sum(self.counts) * geometry.size
+        machine.require_memory(size, "the orbitals", "lower norbs or points")
+        self.engine = geometry.orbital_engine(system, spin, self.counts, self._module())
+        self.frozen_phases = np.array(self.engine.module.FROZEN_PHASES)
+        if self.threads > 1 and not self.engine.module.HAS_THREADS:
+            warnings.warn(
+                "the compiler has no OpenMP, so the solver runs on one thread. Install its "
+                "OpenMP library (for Apple's clang: `brew install libomp`), then run "
+                "`tdrnot cache clear`.",
+                stacklevel=2,
+            )
+
+    def _module(self) -> ModuleType | None:
+        """The kernel, unless it is made on demand."""
+        return None
+
+    @property
+    def _options(self) -> dict[str, Any]:
+        names = ("norbs", "spin", "convention", "form", "integrator", "threads")
+        return {name: getattr(self, name) for name in names}
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"solver": "tdrnot", **self._options, "kernel": self.engine.module.__name__}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle the specification: each process finds or builds the kernel for its own CPU."""
+        return partial(type(self), **self._options), (self.system,)
+
+    def __repr__(self) -> str:
+        return f"<Solver: {self.spin}, norbs={self.norbs}, {self.system.grid}>"
+
+    def kernel(self, absorbing: bool) -> Any:
+        threaded = self.threads > 1 and self.engine.module.HAS_THREADS
+        threads = min(self.threads, machine.usable_cores()) if threaded else 1
+        return self.engine.kernel(absorbing, threads)
+
+    def ground_state(
+        self, method: str = "imaginary_time", *, tolerance: float = 1e-9, max_steps: int = 20_000
+    ) -> OrbitalState:
+        """The lowest state with this many orbitals, with its energy and orbital energies.
+
+        Parameters
+        ----------
+        method
+            ``"imaginary_time"``, in which the occupations adjust themselves, or ``"newton"``.
+        tolerance
+            On the residual ‖(1 - Q⊗Q)(H - E)Ψ‖.
+
+        Raises
+        ------
+        ConvergenceError
+            With the best state reached in its ``state``.
+        """
+        check.choice("method", method, METHODS)
+        check.number("tolerance", tolerance, 1e-14, 1e-2)
+        check.integer("max_steps", max_steps, 1, 10**9)
+        kernel = self.kernel(absorbing=False)
+        with blas.single_thread():
+            flow = lowest_flow(self.engine, kernel, max_steps)
+            if method == "newton":
+                newton.solve(flow, self.frozen_phases, tolerance, max_steps)
+            else:
+                flow.relax(tolerance, max_steps)
+            state = with_frozen_phases(flow.state(), self.frozen_phases)
+        state.energy = flow.energy
+        # ε_k divides by √n_k, so it is undefined for an orbital that is empty within the residual.
+        defined = np.abs(state.amplitudes) > 100 * max(flow.error, 1e-14)
+        rows = renormalized(state) + 1e-30 * state.basis * ~defined[:, None]
+        energies = np.where(defined, kernel.orbital_energies(rows), np.nan)
+        state.orbital_energies = by_spin_orbital(state, energies)
+        return state
+
+    def _adopt(self, state: State) -> OrbitalState:
+        adopted = state.to_orbitals(self.norbs)
+        if adopted is not state:
+            lost = 1 - abs(adopted.overlap(state)) ** 2 / max(state.norm**2, 1e-300)
+            if lost > 1e-3:
+                message = f"norbs = {self.norbs} leaves out {lost:.2%} of the state: raise norbs"
+                warnings.warn(message, PhysicsWarning, stacklevel=3)
+        adopted = fill_empty(adopted, self.counts, self.kernel(absorbing=False))
+        return (
+            with_frozen_phases(adopted, self.frozen_phases)
+            if self.convention == "pino"
+            else adopted
+        )
+
+    def is_stiff(self) -> bool:
+        if self.integrator == "auto":
+            return bool(self.engine.energy_spread + self.system.absorption.max() > _STIFF)
+        return self.integrator == "implicit"
+
+    def _motion(self, state: OrbitalState, tolerance: float) -> Motion[OrbitalState]:
+        kernel, stiff = self.kernel(absorbing=True), self.is_stiff()
+        moved, fields = kernel.action(state.basis, state.matrix)
+        paired = state.matrix.T
+        energy = np.vdot(paired @ state.basis, 2 * paired @ moved + fields).real
+        shift = float(energy) / max(2 * state.norm, 1e-300)
+        return OrbitalMotion(
+            kernel, tolerance, stiff, shift, self.frozen_phases, self.convention, self.form
+        )
+
+    def _probe(self, field: Field | None, initial: OrbitalState) -> Probe:
+        return OrbitalProbe(self.system, field, initial, self.norbs, lambda _: self.engine)
+
+
+def by_spin_orbital(state: OrbitalState, values: Reals) -> Reals:
+    """One value for each spatial orbital, repeated and ordered as the occupations are."""
+    copies = np.repeat([block.copies for block in state.blocks], state.counts)
+    width = check.PAIR_WIDTH[state.spin]
+    pairs = np.repeat(values.reshape(-1, width), copies[::width], axis=0)
+    sizes = np.repeat((np.abs(state.amplitudes) ** 2 / copies)[::width], copies[::width])
+    return np.repeat(pairs[np.argsort(-sizes, kind="stable")], 2 // width)

@@ -1,0 +1,4 @@
+"""Result files, CSV, and writing that loses nothing.
+
+May import: support, model, kernels.
+"""

@@ -1,0 +1,131 @@
+"""Results as text: CSV tables and summaries."""
+
+import csv
+import io
+import os
+import re
+from collections.abc import Iterable, Mapping
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..model.labels import FIELDS, IONIZATION_COLUMNS
+from ..model.run import Run
+from ..support.checks import Reals, choice
+from . import files, results
+
+_FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def columns(run: Run) -> dict[str, Reals]:
+    """The run as named real columns, without density and current."""
+    table = {"t": run.t}
+    for name, values in run.data.items():
+        if name in (*FIELDS, "regions"):
+            continue
+        if name == "occupations":  # Partners are equal, so one of each pair is enough.
+            table |= {f"n{k + 1}": values[:, k] for k in range(0, values.shape[1], 2)}
+            continue
+        flat = values.reshape(len(values), -1)
+        labels = [name] if values.ndim == 1 else [f"{name}_{k + 1}" for k in range(flat.shape[1])]
+        named = zip(IONIZATION_COLUMNS if name == "ionization" else labels, flat.T, strict=True)
+        for label, column in named:
+            if np.iscomplexobj(column):
+                table |= {f"{label}_real": column.real, f"{label}_imag": column.imag}
+            else:
+                table[label] = column
+    return table
+
+
+def _as_text(value: Any) -> Any:
+    """A spreadsheet runs a cell that starts like a formula. An apostrophe keeps it as text."""
+    if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
+        return "'" + value
+    return value
+
+
+def as_typed(cell: str) -> str:
+    """A cell of our own CSV, without that apostrophe."""
+    return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell[1:]) else cell
+
+
+def _lines(rows: Iterable[Iterable[Any]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()
+
+
+def write_rows(path: Path, rows: Iterable[Mapping[str, Any]], force: bool) -> None:
+    """A CSV file with a column for every key that occurs."""
+    rows = list(rows)
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    cells = [keys, *([row.get(key, "") for key in keys] for row in rows)]
+    files.write_atomically(path, _lines(map(_as_text, line) for line in cells), force)
+
+
+def write_columns(path: Path, table: Mapping[str, Reals], force: bool) -> None:
+    """A CSV file of numbers, made a few rows at a time."""
+    columns, step = list(table.values()), 100_000 // len(table) + 1
+    blocks = (
+        _lines(np.column_stack([column[at : at + step] for column in columns]).tolist())
+        for at in range(0, len(columns[0]), step)
+    )
+    files.refuse_result(path)
+    files.write_atomically(path, chain([_lines([map(_as_text, table)])], blocks), force)
+
+
+def export_csv(
+    run: Run, path: str | os.PathLike[str], quantity: str | None = None, *, force: bool = False
+) -> None:
+    """Write one row per time, in atomic units.
+
+    ``quantity`` may be "density" or "current", which have one column for each grid point.
+    """
+    if quantity is None:
+        table = columns(run)
+    elif choice("quantity", quantity, FIELDS) not in run.data:
+        raise ValueError(f"the run has no {quantity}: add it to what the job observes")
+    else:
+        names = (
+            f"{run.final.geometry.coordinate_name}={x:.10g}" for x in run.final.geometry.coordinate
+        )
+        table = {"t": run.t} | dict(zip(names, run.data[quantity].T, strict=True))
+    write_columns(Path(path), table, force)
+
+
+def label(run: Run) -> str:
+    return "exact" if run.info.get("solver") == "exact" else f"N_o = {run.info.get('norbs')}"
+
+
+def summary(path: str | os.PathLike[str]) -> str:
+    """What a result holds, how far it got and its last values."""
+    result = results.read(path)
+    lines = [f"{path}: format version {results.FORMAT_VERSION}, atomic units"]
+    for record in result.runs.values():
+        run, info, grid = record.run, record.run.info, record.run.final.grid
+        status = "complete" if info.get("complete", True) else "unfinished"
+        lines += [
+            f"\n{label(run)}, spin {run.final.spin}: {status}, t = {run.t[0]:g} to "
+            f"{run.final_time:g}, {len(run.t)} times",
+            f"  grid      {grid.summary}",
+            f"  work      {info.get('steps')} steps in {info.get('seconds', 0):.1f} s",
+            f"  kernel    {info.get('kernel')}",
+            f"  recorded  {', '.join(run.data)}",
+        ]
+        if record.initial and record.initial.energy is not None:
+            lines.append(f"  start     E = {record.initial.energy:.9f}")
+        last = {name: values[-1] for name, values in columns(run).items()}
+        shown = [name for name in last if not name[1:].isdigit() or int(name[1:]) < 6]
+        lines += [f"  {name:<22}{last[name]: .8g}" for name in shown]
+        lines += [f"  warning: {message}" for message in run.warnings]
+    if result.job:
+        method = str(result.job.document.get("solver", {}).get("method", "")).strip().lower()
+        done = [record for record in result.runs.values() if record.run.info["complete"]]
+        if len(done) < (2 if method == "both" else 1):
+            lines.append(
+                f"\nThe job is unfinished: {results.resume_command(path)} goes on with it."
+            )
+    return "\n".join(lines)

@@ -1,0 +1,209 @@
+"""Result files: HDF5, in the layout that docs/results.md describes.
+
+HDF5 cannot be changed in place safely, so every checkpoint is a whole new file, made in memory
+and put in place by renaming. Nothing is ever pickled.
+"""
+
+import errno
+import io
+import json
+import os
+import platform
+import re
+import shlex
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import h5py
+
+from .._version import __version__
+from ..kernels.toolchain import library_versions
+from ..model.labels import UNITS
+from ..model.run import Run
+from ..model.state import State
+from ..support import interrupts
+from ..support.checks import Reals
+from . import files
+from .states import put, read_state, write_state
+
+FORMAT_VERSION = 1
+#: In edition 0, the autocorrelation is taken in the run's own gauge.
+EDITION = 1
+
+
+class DamagedResult(ValueError):
+    """The file could be read, and is not a whole result."""
+
+
+class TableRecord(NamedTuple):
+    #: (argument, value) in atomic units.
+    rows: Reals
+    #: Whether one plain cubic spline joins them. A stored job keeps the curve that it began with.
+    plain: bool = False
+
+
+@dataclass(frozen=True)
+class JobRecord:
+    """A job with everything that it read from other files."""
+
+    document: dict[str, Any]
+    text: str
+    #: By the key that names the table.
+    tables: dict[str, TableRecord]
+    state: State | None
+    #: Which definitions its observables have. A column never changes its meaning within a run.
+    edition: int = EDITION
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    run: Run
+    initial: State | None
+
+
+@dataclass(frozen=True)
+class Result:
+    job: JobRecord | None
+    runs: dict[str, RunRecord]
+
+
+def _write_run(group: h5py.Group, record: RunRecord) -> None:
+    run = record.run
+    group.attrs.update(
+        final_time=run.final_time, info=json.dumps(run.info), warnings=json.dumps(run.warnings)
+    )
+    put(group, "t", run.t, UNITS["t"])
+    put(group, run.final.geometry.coordinate_name, run.final.geometry.coordinate, "bohr")
+    observables = group.create_group("observables", track_order=True)
+    for name, values in run.data.items():
+        key = name if re.fullmatch(r"[^/%\0]*[^/%\0.][^/%\0]*", name) else f"%{name.encode().hex()}"
+        put(observables, key, values, UNITS.get(name, "atomic units"))
+        if key != name:  # HDF5 cannot hold it as a name.
+            observables[key].attrs["name"] = json.dumps(name)
+    write_state(group.create_group("final"), run.final)
+    if record.initial:
+        write_state(group.create_group("initial"), record.initial)
+
+
+def _observables(group: h5py.Group, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, item in group.items():
+        if isinstance(item, h5py.Group):  # Some files hold a name with a slash as a path.
+            yield from _observables(item, f"{prefix}{key}/")
+        else:
+            yield json.loads(item.attrs["name"]) if "name" in item.attrs else prefix + key, item[()]
+
+
+def _read_run(group: h5py.Group) -> RunRecord:
+    final = read_state(group["final"])
+    assert final
+    run = Run(
+        t=group["t"][()],
+        data=dict(_observables(group["observables"])),
+        final=final,
+        final_time=float(group.attrs["final_time"]),
+        info=json.loads(group.attrs["info"]),
+        warnings=json.loads(group.attrs["warnings"]),
+    )
+    return RunRecord(run, read_state(group.get("initial")))
+
+
+@interrupts.held()
+def write(writer: files.Writer, result: Result) -> None:
+    buffer = io.BytesIO()
+    with h5py.File(buffer, "w", libver=("v108", "v110")) as file:
+        versions = {"tdrnot": __version__, "python": platform.python_version()}
+        versions |= library_versions() | {"h5py": h5py.__version__}
+        file.attrs.update(format="tdrnot", format_version=FORMAT_VERSION)
+        file.attrs["versions"] = json.dumps(versions)
+        if job := result.job:
+            file["job/document"], file["job/text"] = json.dumps(job.document), job.text
+            file["job"].attrs["edition"] = job.edition
+            tables = file.create_group("job/tables")
+            for key, table in job.tables.items():
+                put(tables, key, table.rows, "atomic units")
+                tables[key].attrs["plain_spline"] = table.plain
+            if job.state:
+                write_state(file.create_group("job/state"), job.state)
+        runs = file.create_group("runs", track_order=True)
+        for name, record in result.runs.items():
+            _write_run(runs.create_group(name), record)
+    writer.write(buffer.getbuffer())
+
+
+def _read(file: h5py.File) -> Result:
+    job = None
+    if "job" in file:
+        job = JobRecord(
+            document=json.loads(file["job/document"].asstr()[()]),
+            text=file["job/text"].asstr()[()],
+            tables={
+                key: TableRecord(rows[()], bool(rows.attrs.get("plain_spline", True)))
+                for key, rows in file["job/tables"].items()
+            },
+            state=read_state(file.get("job/state")),
+            edition=int(file["job"].attrs.get("edition", 0)),
+        )
+    return Result(job, {name: _read_run(group) for name, group in file["runs"].items()})
+
+
+def _open_and_read(path: str | os.PathLike[str]) -> tuple[Any, Result | None]:
+    # Through a Python file, HDF5 takes no lock and does not meet the user's own open handles.
+    with open(path, "rb") as raw, h5py.File(raw, "r") as file:
+        version = file.attrs["format_version"] if file.attrs.get("format") == "tdrnot" else None
+        return version, _read(file) if version == FORMAT_VERSION else None
+
+
+@interrupts.held()
+def read(path: str | os.PathLike[str]) -> Result:
+    """A whole result. A read error is tried again, and is never taken for damage."""
+    for pause in (0.05, 0.2, None):
+        try:
+            version, result = _open_and_read(path)
+            break
+        except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
+            raise ValueError(f"there is no result file {path}: check the path") from None
+        except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
+            if pause:
+                time.sleep(pause)
+            elif getattr(error, "errno", None) not in (None, errno.EINVAL):
+                raise OSError(f"cannot read {path}: {error}. It may be sound: try again") from error
+            else:
+                message = f"{path} is damaged, or is not an HDF5 result of tdrnot ({error})"
+                raise DamagedResult(message) from None
+    if result:
+        return result
+    if version is None:
+        raise ValueError(f"{path} is an HDF5 file, but not a result of tdrnot")
+    raise ValueError(
+        f"{path} has format version {version}, and this tdrnot reads {FORMAT_VERSION}: upgrade it"
+    )
+
+
+def load_all(path: str | os.PathLike[str]) -> dict[str, Run]:
+    """Every run in a result, by solver. There is at least one."""
+    if not (runs := read(path).runs):
+        raise ValueError(f"{path} holds a job but no run yet: start it with {resume_command(path)}")
+    return {name: record.run for name, record in runs.items()}
+
+
+def load(path: str | os.PathLike[str], solver: str | None = None) -> Run:
+    """The run in a result file. Of two, ``solver`` chooses "tdrnot" (the default) or "exact"."""
+    runs = load_all(path)
+    if solver is not None and solver not in runs:
+        raise ValueError(f"{path} has no run by the solver {solver!r}, only {', '.join(runs)}")
+    return runs[solver or next(iter(runs))]
+
+
+def save(run: Run, path: str | os.PathLike[str], *, force: bool = False) -> None:
+    """Store a run that was made without a job. An existing file is replaced only with ``force``."""
+    with files.Writer(Path(path), force) as writer:
+        write(writer, Result(None, {run.info.get("solver", "tdrnot"): RunRecord(run, None)}))
+
+
+def resume_command(path: str | os.PathLike[str]) -> str:
+    """The command that goes on with a result, safe to paste into a shell."""
+    name = os.fspath(path)
+    return f"`tdrnot resume {shlex.quote(os.path.join('.', name) if name[:1] == '-' else name)}`"

@@ -1,0 +1,54 @@
+"""Arrays and states within a result file."""
+
+from dataclasses import asdict, fields
+from typing import Any
+
+import h5py
+import numpy as np
+
+from ..model.geometry import Space
+from ..model.orbital_state import OrbitalState
+from ..model.state import Frame, State
+from ..model.wave_function import WaveFunction
+
+
+def put(group: h5py.Group, name: str, values: Any, units: str) -> None:
+    # A checksum makes a damaged array an error, where it would be wrong numbers.
+    group.create_dataset(name, data=values, fletcher32=np.size(values) > 0).attrs["units"] = units
+
+
+def write_state(group: h5py.Group, state: State) -> None:
+    group.attrs.update(asdict(state.grid) | {"spin": state.spin})
+    if any(state.frame):
+        group.attrs.update(state.frame._asdict())
+    if state.energy is not None:
+        group.attrs["energy"] = state.energy
+    if isinstance(state, OrbitalState):
+        put(group, "orbitals", state.orbitals, "1 / sqrt(bohr)")
+        put(group, "amplitudes", state.amplitudes, "1")
+    else:
+        put(group, "values", state.to_wave_function().values, "1 / bohr")
+
+
+def _read_grid(attrs: Any) -> Space:
+    kinds: dict[str, Any] = {kind.KIND: kind for kind in Space.__subclasses__()}
+    kind = kinds[attrs.get("geometry", "line")]
+    grid: Space = kind(**{key.name: attrs[key.name] for key in fields(kind)})
+    return grid
+
+
+def read_state(group: h5py.Group | None) -> State | None:
+    if group is None:
+        return None
+    attrs = group.attrs
+    grid, spin = _read_grid(attrs), attrs["spin"]
+    state: State
+    if "values" in group:
+        state = WaveFunction(grid, spin, group["values"][()])
+    else:
+        values, amplitudes = group["orbitals"][()], group["amplitudes"][()]
+        basis = (values * np.sqrt(grid.geometry.widths)).reshape(len(values), -1)
+        state = OrbitalState.natural(grid, spin, basis, amplitudes, (len(values),))
+    state.energy = float(attrs["energy"]) if "energy" in attrs else None
+    state.frame = Frame(*(float(attrs.get(name, 0)) for name in Frame._fields))
+    return state
