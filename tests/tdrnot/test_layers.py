@@ -1,0 +1,71 @@
+"""Each room imports only what its docstring allows, and shares no name with an underscore."""
+
+import ast
+import re
+from importlib.util import resolve_name
+
+import pytest
+
+from support import ROOT
+
+PACKAGE = ROOT / "tdrnot"
+ROOMS = sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
+GEOMETRIES = {"line", "sphere"}
+
+
+def allowed(room):
+    text = ast.get_docstring(ast.parse((PACKAGE / room / "__init__.py").read_text()))
+    return set(re.findall(r"\w+", re.search(r"(?s)May import: (.*)\.", text)[1])) - {"nothing"}
+
+
+def imports(path):
+    """The dotted names that a module imports when it runs."""
+    tree, package = ast.parse(path.read_text()), ".".join(path.relative_to(ROOT).parts[:-1])
+    tree.body = [node for node in tree.body if "if TYPE_CHECKING" not in ast.unparse(node)[:20]]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def rooms_used(path):
+    return {name.split(".")[1] for name in imports(path) if name.startswith("tdrnot.")} - {
+        "_version"
+    }
+
+
+@pytest.mark.parametrize("room", ROOMS)
+def test_a_room_imports_what_it_says(room):
+    used = set().union(*map(rooms_used, (PACKAGE / room).glob("*.py")))
+    assert used - {room} == allowed(room)
+
+
+def test_no_room_leads_back_to_itself():
+    placed = {"reproduce"}
+    for _ in ROOMS:
+        placed |= {room for room in ROOMS if allowed(room) <= placed}
+    assert placed >= set(ROOMS)
+
+
+def test_shared_code_knows_no_geometry():
+    knowing = {
+        str(path.relative_to(PACKAGE))
+        for path in PACKAGE.glob("*/*.py")
+        if path.parent.name not in (*GEOMETRIES, "plots") and rooms_used(path) & GEOMETRIES
+    }
+    assert knowing == {"jobs/systems.py"}
+
+
+def test_an_underscore_means_this_module_only():
+    for path in PACKAGE.rglob("*.py"):
+        text = path.read_text()
+        own = set(re.findall(r"(?:def |self\.|^ *)(_\w+)", text, re.MULTILINE))
+        used = {n.attr for n in ast.walk(ast.parse(text)) if isinstance(n, ast.Attribute)}
+        used |= {name.rpartition(".")[2] for name in imports(path)}
+        assert {name for name in used if re.match("_[a-zA-Z]", name)} <= own | {
+            "_asdict",
+            "_fields",
+            "_replace",
+        }, path
