@@ -1,0 +1,76 @@
+"""What version 0.1 offered and wrote still works. Its own code made the fixtures."""
+
+import inspect
+import json
+import pickle
+import pkgutil
+import runpy
+import shutil
+
+import numpy as np
+import pytest
+
+import tdrnot
+from references import DATA
+from support import distance, small_helium
+from tdrnot.cli.parser import build_parser
+
+RELEASED = json.loads((DATA / "version_0_1.json").read_text())
+
+
+def test_every_name_keeps_its_module_and_its_arguments():
+    for name, arguments in RELEASED["names"].items():
+        found = pkgutil.resolve_name(name)
+        if arguments is not None:
+            now = inspect.signature(found).parameters
+            in_order = [key for key in now if now[key].kind is not now[key].KEYWORD_ONLY]
+            assert set(arguments) <= set(now), name
+            assert all(old == new for old, new in zip(arguments, in_order, strict=False)), name
+
+
+def test_every_flag_is_kept():
+    commands = build_parser()._subparsers._group_actions[0].choices
+    for command, flags in RELEASED["flags"].items():
+        assert set(flags) <= set(commands[command]._option_string_actions)
+
+
+def test_moved_modules_are_attributes_too():
+    assert tdrnot.solver.Solver is tdrnot.Solver and tdrnot.state.State is tdrnot.State
+    with pytest.raises(ImportError):
+        from tdrnot.grid import Solver  # noqa: F401
+
+
+def test_pickles_load_and_run():
+    old = pickle.loads((DATA / "version_0_1.pickle").read_bytes())
+    solver, ground, field = old["solver"], old["ground"], old["pulse"].field("length")
+    run = solver.propagate(ground, field, [0, 1, 2], [old["energy"]])
+    for name, values in old["run"].data.items():
+        assert run.data[name] == pytest.approx(values, abs=1e-7)
+    assert (
+        solver.propagate(ground, field, [0, 1, 2, 3], "energy", resume=old["run"]).final_time == 3
+    )
+    assert distance(old["exact"].ground_state(), old["whole"]) < 1e-8
+    assert old["field"].drift(2) == np.sin(2) + 0.5 and old["error"].state.norbs == 4
+    assert tdrnot.run_job(old["job"])["tdrnot"].norm == pytest.approx(1)
+
+
+def test_a_generated_folder_of_interface_1_runs(tmp_path):
+    shutil.unpack_archive(DATA / "interface_1.zip", tmp_path)
+    system, field = small_helium(41, tdrnot.Absorber(6)), tdrnot.pulses.Sin2(0.3, 0.6, 8).field()
+    old = runpy.run_path(str(tmp_path / "singlet_4/__init__.py"))["Solver"]
+    observe = ["energy", "truncation", tdrnot.observables.ionization(4)]
+    for options in ({}, {"integrator": "implicit", "form": "matrix"}):
+        first, second = (
+            solver.propagate(solver.ground_state("newton"), field, [0, 4, 8], observe)
+            for solver in (old(system, **options), tdrnot.Solver(system, 4))
+        )
+        assert distance(first.final, second.final) < 1e-6
+        assert first.truncation == pytest.approx(second.truncation, abs=1e-6)
+
+
+def test_csv_columns_and_the_names_of_a_scans_points(tmp_path):
+    tdrnot.export_csv(tdrnot.load(DATA / "version_1.h5"), tmp_path / "old.csv")
+    assert (tmp_path / "old.csv").read_text().partition("\n")[
+        0
+    ] == "t,norm,dipole,field,n1,n3,autocorrelation_real,autocorrelation_imag"
+    assert tdrnot.Job({"grid": {"points": 21}, "times": {"end": 1}}).digest == "88f7607cc5f4"
