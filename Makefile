@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-slow test-lowest lint bench specimen
+.PHONY: demo test test-slow test-lowest lint docs bench specimen
 
 demo: $(VENV)/.installed specimen
 	$(BIN)/python -m examples.demo
@@ -24,6 +24,10 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# The manual as a site, in site/. Any warning is an error.
+docs: $(VENV)/.dev
+	$(BIN)/python -m mkdocs build
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks --json benchmarks.json
