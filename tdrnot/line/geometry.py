@@ -77,6 +77,9 @@ class Line(Geometry):
         flow = (rows.conj() * (self.grid.momentum(rows) + drift * rows)).real.sum(axis=0)
         return np.asarray(flow / self.widths)
 
+    def dipole(self, state: State) -> float:
+        return float(2 * state.weights @ self.coordinate)
+
     def counts(self, size: Any, spin: str, most: int) -> Counts:
         if isinstance(size, list | tuple):
             raise ValueError("orbitals for each |m| belong to an atom: on a line, give norbs")

@@ -192,6 +192,9 @@ class Geometry(ABC):
     def current(self, rows: Complexes, block: Block, drift: float) -> Reals:
         """The rows' summed probability current through each point."""
 
+    def dipole(self, state: "State") -> float:
+        return 2 * state.expectation(self.position).real
+
     # Arguments and warnings.
 
     @abstractmethod

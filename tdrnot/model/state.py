@@ -119,7 +119,7 @@ class State(ABC):
     @property
     def dipole(self) -> float:
         """⟨Ψ|x₁ + x₂|Ψ⟩, not divided by the norm."""
-        return 2 * self.expectation(self.geometry.position).real
+        return self.geometry.dipole(self)
 
     @property
     def density(self) -> Reals:
