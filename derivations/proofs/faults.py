@@ -2,7 +2,7 @@
 
 from sympy import Expr
 
-from .. import matrix_form, motion, pairing, spin, stationary, symbols, truncation
+from .. import angular, blocks, matrix_form, motion, pairing, spin, stationary, symbols, truncation
 from .framework import Mutation
 
 
@@ -43,3 +43,10 @@ TRUNCATION_WEIGHTS = tuple(Mutation(truncation, "weights", part) for part in ran
 ORBITAL_ENERGY = Mutation(stationary, "orbital_energy")
 NEWTON_RESIDUAL = Mutation(stationary, "newton_scheme", "residual_summand")
 NEWTON_JACOBIAN = Mutation(stationary, "newton_scheme", "jacobian_summand")
+
+COPIES = Mutation(blocks, "copies")
+BLOCK_COUPLING = Mutation(blocks, "coupling")
+COSINE = Mutation(angular, "cosine")
+SECTORAL = Mutation(angular, "sectoral")
+MOMENTUM = tuple(Mutation(angular, "momentum", part) for part in range(2))
+MULTIPOLE = Mutation(angular, "multipole")

@@ -19,6 +19,8 @@ Residuals = Callable[[Model], Iterable[Expr]]
 EXPLICIT = (2, 4, 6)
 #: Symbolic indices or generic sums, which cover every N_o; see `Model`.
 GENERAL = (None,)
+#: For a statement that involves neither the spin nor N_o.
+ONCE: dict[str, Any] = {"counts": GENERAL, "spins": SPINS[:1]}
 
 
 def _forget_results() -> None:
