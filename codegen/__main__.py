@@ -1,4 +1,4 @@
-"""``python -m codegen --norbs 12 --spin triplet``"""
+"""``python -m codegen --norbs 12 --spin triplet``, or ``--orbitals 3,1`` for an atom."""
 
 import argparse
 from collections.abc import Sequence
@@ -9,23 +9,31 @@ from derivations.spin import SPINS
 from . import Spec, generate
 
 
+def counts(text: str) -> tuple[int, ...]:
+    return tuple(map(int, text.strip("()[], ").split(",")))
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser(
         prog="python -m codegen",
         description="Write the Cython source of a TDRNOT solver. It compiles on first use.",
     )
-    parser.add_argument("--norbs", type=int, required=True, help="spin orbitals N_o, even")
+    size = parser.add_mutually_exclusive_group(required=True)
+    size.add_argument("--norbs", type=int, help="on the line: spin orbitals N_o, even")
+    text = "for an atom: spatial orbitals with |m| = 0, 1, ..., as in 6,3,1"
+    size.add_argument("--orbitals", type=counts, help=text)
     parser.add_argument("--spin", choices=SPINS, required=True)
     parser.add_argument(
         "--out",
         type=Path,
         default=Path("generated"),
         metavar="DIR",
-        help="where the folder SPIN_NORBS goes (default: ./generated)",
+        help="where the kernel's folder goes (default: ./generated)",
     )
     options = parser.parse_args(arguments)
     try:
-        spec = Spec(options.norbs, options.spin)
+        atom = options.orbitals and Spec.atom(options.orbitals, options.spin)
+        spec = atom or Spec(options.norbs, options.spin)
     except ValueError as error:
         parser.error(str(error))
     try:

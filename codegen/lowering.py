@@ -1,11 +1,12 @@
 """Freeze the derived expressions into plain records of source text, for the templates."""
 
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import sympy as sp
 from sympy import Expr
 
-from derivations import matrix_form, motion, stationary
+from derivations import angular, blocks, matrix_form, motion, stationary
 from derivations import symbols as s
 
 from .printer import cython, cython_index
@@ -131,3 +132,31 @@ def lower_stationary(width: int) -> Stationary:
         residual_summand=by_pair(scheme.residual_summand),
         jacobian_terms=tuple(map(by_pair, scheme.jacobian_summand.as_ordered_terms())),
     )
+
+
+@dataclass(frozen=True)
+class BlockPair:
+    """Two blocks of an atom, the first not after the second, and the orders between them."""
+
+    m: int
+    source: int
+    #: (order, factor, the factor as it was derived)
+    orders: tuple[tuple[int, float, str], ...]
+
+
+def lower_block_pairs(count: int) -> list[BlockPair]:
+    return [
+        BlockPair(m, n, tuple((mu, float(f), str(f)) for mu, f in blocks.couplings(m, n).items()))
+        for m, n in combinations_with_replacement(range(count), 2)
+    ]
+
+
+def lower_angular() -> dict[str, tuple[str, str]]:
+    """Each angular element's arguments and source text."""
+    up, down = angular.momentum()
+    elements = {"cosine": angular.cosine(), "sectoral": angular.sectoral(), "raising": up}
+    elements |= {"lowering": down, "multipole": angular.multipole()}
+    return {
+        name: (", ".join(f"double {x}" for x in sorted(map(str, e.free_symbols))), str(e))
+        for name, e in elements.items()
+    }

@@ -11,7 +11,13 @@ from derivations import matrix_form, motion
 from derivations.spin import sector
 
 from . import tableaux
-from .lowering import lower_matrix, lower_natural, lower_stationary
+from .lowering import (
+    lower_angular,
+    lower_block_pairs,
+    lower_matrix,
+    lower_natural,
+    lower_stationary,
+)
 from .spec import Spec
 
 #: Raised whenever `tdrnot` could no longer drive the kernels generated before.
@@ -27,8 +33,16 @@ _LINE = (
     f"{_ORBITALS} {_STENCIL} line/one_body.h line/implicit.h line/one_body.pxi line/fft.h "
     "line/mean_field.h line/kernel.pyx"
 )
+_RADIAL = "common/rows.h sphere/elements.h sphere/one_body.h sphere/implicit.h sphere/one_body.pxi"
+_SPHERE = (
+    f"{_ORBITALS} {_RADIAL} sphere/couplings.pxi sphere/block_pairs.h sphere/angles.h "
+    "sphere/poisson.h sphere/mean_field.h sphere/kernel.pyx"
+)
 #: The kernels that serve every orbital count, and whether each steps implicitly.
-_FIXED = {"exact": (f"{_STEPPING} {_STENCIL} line/two_body.h line/exact.pyx", False)}
+_FIXED = {
+    "exact": (f"{_STEPPING} {_STENCIL} line/two_body.h line/exact.pyx", False),
+    "atom_exact": (f"{_STEPPING} sphere/channels.h sphere/exact.pyx", True),
+}
 
 
 def _terms(code: str, indent: int) -> str:
@@ -86,15 +100,18 @@ def _block_tables(counts: tuple[int, ...]) -> dict[str, Any]:
 def generate(spec: Spec, folder: Path) -> Path:
     """Write the TDRNOT kernel for ``spec`` into ``folder``."""
     spins = sector(spec.spin)
-    count = spins.count(spec.norbs)
+    count, atom = sum(spec.counts), dict[str, Any]()
+    if spec.orbitals:
+        atom = {"angular": lower_angular(), "block_pairs": lower_block_pairs(len(spec.counts))}
     files = _render(
-        _LINE,
-        f"python -m codegen --norbs {spec.norbs} --spin {spec.spin}",
+        _SPHERE if spec.orbitals else _LINE,
+        spec.command,
         spec=spec,
         count=count,
         width=spins.width,
         exchange=spins.exchange,
-        **_block_tables((count,)),
+        **_block_tables(spec.counts),
+        **atom,
         frozen_phases=[spins.frozen_phase(index) for index in range(count)],
         forms=[lower_natural(motion.derive(spec.spin, name)) for name in motion.CONVENTIONS],
         matrix=lower_matrix(matrix_form.derive()),

@@ -1,28 +1,69 @@
 """What a kernel is specialised to."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from derivations.spin import SPINS
+from derivations import blocks
+from derivations.spin import SPINS, sector
 
 MAX_NORBS = 128
+#: For atoms: the most spatial orbitals, and the most values of |m|.
+MAX_ORBITALS, MAX_BLOCKS = 128, 12
 
 
 @dataclass(frozen=True)
 class Spec:
-    """An orbital count N_o and a spin sector."""
+    """An orbital count N_o and a spin sector. For an atom, use `Spec.atom`."""
 
     norbs: int
     spin: str
+    #: An atom's spatial orbitals with |m| = 0, 1, 2, ... It is empty on the line.
+    orbitals: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
         if self.spin not in SPINS:
             raise ValueError(f"spin must be 'singlet' or 'triplet', not {self.spin!r}")
-        if self.norbs % 2 or not 2 <= self.norbs <= MAX_NORBS:
+        if self.orbitals:
+            self._check_blocks()
+        elif self.norbs % 2 or not 2 <= self.norbs <= MAX_NORBS:
             raise ValueError(
                 f"norbs must be even and between 2 and {MAX_NORBS}, not {self.norbs}: "
                 "it counts spin orbitals, which come in pairs"
             )
 
+    def _check_blocks(self) -> None:
+        counts = self.orbitals
+        if min(counts) < 1 or sum(counts) > MAX_ORBITALS or len(counts) > MAX_BLOCKS:
+            raise ValueError(
+                f"orbitals must be at most {MAX_BLOCKS} positive counts with a sum of at most "
+                f"{MAX_ORBITALS}, not {counts}"
+            )
+        if any(count % sector(self.spin).width for count in counts):
+            raise ValueError(
+                f"a triplet's orbitals come in pairs, so each count must be even: {counts}"
+            )
+
+    @classmethod
+    def atom(cls, orbitals: Sequence[int], spin: str) -> "Spec":
+        spatial = sum(count * blocks.copies(m) for m, count in enumerate(orbitals))
+        return cls(spatial if spin == "triplet" else 2 * spatial, spin, tuple(orbitals))
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """The spatial orbitals of each block."""
+        return self.orbitals or (sector(self.spin).count(self.norbs),)
+
     @property
     def name(self) -> str:
+        if self.orbitals:
+            return "_".join(["atom", self.spin, *map(str, self.orbitals)])
         return f"{self.spin}_{self.norbs}"
+
+    @property
+    def command(self) -> str:
+        size = (
+            f"--orbitals {','.join(map(str, self.orbitals))}"
+            if self.orbitals
+            else f"--norbs {self.norbs}"
+        )
+        return f"python -m codegen {size} --spin {self.spin}"

@@ -49,7 +49,7 @@ cdef class Evaluation(Stepper):
         pass
 
     cdef int allocate_rows(self, int points, int lines, int threads) except -1:
-        """An orbital has `lines` runs of `points` numbers, each padded to whole tiles."""
+        """An orbital has `lines` numbers for each of the points."""
         cdef Layout *g = &self.layout
         lay_out(g, ORBITALS, points, lines, threads)
         self.extra = whole_granules(ORBITALS * g.stride)

@@ -3,7 +3,7 @@
 #pragma once
 #include "simd.h"
 
-// A row has `lines` runs of `points` numbers, and each run starts a new tile.
+// A row has `lines` numbers for each point. Tiles of the same points lie side by side.
 typedef struct {
     int count, points, lines, tiles, threads;
     ptrdiff_t stride;  // Between rows. It is odd, so that rows fall into different cache sets.
@@ -15,25 +15,25 @@ static void lay_out(Layout *g, int count, int points, int lines, int threads) {
     *g = (Layout){count, points, lines, tiles, threads, tiles | 1, NULL};
 }
 
-// The real part of a number; the imaginary part is LANES further.
-INLINE double *number(const Layout *g, const cvec *rows, int n, int line, int x) {
-    return (double *)(rows + n * g->stride + line * (g->tiles / g->lines) + x / LANES) + x % LANES;
+// Where the real part of a number is, counted in doubles. The imaginary part is LANES further.
+INLINE ptrdiff_t number(const Layout *g, int n, int line, size_t x) {
+    return (n * g->stride + x / LANES * g->lines + line) * 2 * LANES + x % LANES;
 }
 
 static void pack(const Layout *g, cvec *rows, const cplx *values) {
     for (int n = 0; n < g->count; n++)
-        for (int line = 0; line < g->lines; line++) {
-            double *run = number(g, rows, n, line, 0);
-            for (unsigned x = 0; x < (unsigned)g->points; x++, values++)
-                run[x + x / LANES * LANES] = values->re, run[x + (x / LANES + 1) * LANES] = values->im;
-        }
+        for (int line = 0; line < g->lines; line++)
+            for (int x = 0; x < g->points; x++, values++) {
+                double *at = (double *)rows + number(g, n, line, x);
+                at[0] = values->re, at[LANES] = values->im;
+            }
 }
 
 static void unpack(const Layout *g, cplx *values, const cvec *rows) {
     for (int n = 0; n < g->count; n++)
-        for (int line = 0; line < g->lines; line++) {
-            const double *run = number(g, rows, n, line, 0);
-            for (unsigned x = 0; x < (unsigned)g->points; x++)
-                *values++ = (cplx){run[x + x / LANES * LANES], run[x + (x / LANES + 1) * LANES]};
-        }
+        for (int line = 0; line < g->lines; line++)
+            for (int x = 0; x < g->points; x++) {
+                const double *at = (const double *)rows + number(g, n, line, x);
+                *values++ = (cplx){at[0], at[LANES]};
+            }
 }

@@ -82,6 +82,10 @@ cdef class Stepper:
         """The square of an error's size, relative to the state."""
         return 0
 
+    cdef int check(self) except -1:
+        """Raise whatever should stop the run, after each step."""
+        return PyErr_CheckSignals()
+
     cdef bint near_singularity(self) noexcept nogil:
         return False
 
@@ -194,7 +198,6 @@ cdef class Stepper:
         if stiff:
             nodes, stages, order = ARK_NODES, 8, 5
         while self.time < end:
-            PyErr_CheckSignals()
             pieces = ceil((end - self.time) / fmin(self.step, self.longest_step) * (1 - 1e-12))
             step = (end - self.time) / pieces
             for i in range(stages):
@@ -213,6 +216,7 @@ cdef class Stepper:
                 if not singular:
                     ratio = self.additive_step(step) if stiff else self.explicit_step(step)
                 set_float_mode(mode)
+            self.check()
             if singular:
                 return "singular"
             ratio = fmax(ratio / tolerance, 1e-10) if isfinite(ratio) else 1e10
