@@ -1,7 +1,6 @@
-"""Time-dependent renormalized natural orbital theory for two electrons in one dimension.
+"""Time-dependent renormalized natural orbital theory for two electrons, on a line or in an atom.
 
-All quantities are in atomic units. The public interface is `__all__`, with the modules
-`observables`, `pulses`, `plots`, `reproduce` and `kernels.cache` as docs/library.md lists them.
+All quantities are in atomic units. docs/api.md lists the public interface.
 """
 
 from importlib import import_module
@@ -24,6 +23,9 @@ from .solvers.bare import propagate_bare
 from .solvers.exact import ExactSolver
 from .solvers.response import linear_response
 from .solvers.solver import Solver
+from .sphere.grid import SphericalGrid
+from .sphere.models import atom
+from .sphere.plane import plane_density
 from .support.errors import (
     BuildError,
     ConvergenceError,
@@ -60,11 +62,11 @@ _LAZY = {
 __all__ = [
     "Absorber", "BuildError", "ConvergenceError", "ExactSolver", "Field", "Grid", "Interrupted",
     "Job", "OrbitalState", "PhysicsWarning", "PropagationError", "Run", "Solver", "Spectrum",
-    "State", "System", "WaveFunction", "__version__", "absorption_spectrum", "converge",
-    "export_csv", "harmonic_spectrum", "helium", "linear_response", "load", "molecule",
-    "momentum_distribution", "moshinsky", "observables", "pair_density", "photoelectron_spectrum",
-    "plot", "propagate_bare", "pulses", "quantity", "response_spectrum", "resume", "run_job",
-    "save", "scan", "summary",
+    "SphericalGrid", "State", "System", "WaveFunction", "__version__", "absorption_spectrum",
+    "atom", "converge", "export_csv", "harmonic_spectrum", "helium", "linear_response", "load",
+    "molecule", "momentum_distribution", "moshinsky", "observables", "pair_density",
+    "photoelectron_spectrum", "plane_density", "plot", "propagate_bare", "pulses", "quantity",
+    "response_spectrum", "resume", "run_job", "save", "scan", "summary",
 ]  # fmt: skip
 
 

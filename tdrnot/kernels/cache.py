@@ -24,7 +24,7 @@ from ..support.errors import BuildError
 from . import toolchain
 from .sources import Source
 
-_KEY = re.compile(r"(exact|(singlet|triplet)_\d+)_[0-9a-f]{24}")
+_KEY = re.compile(r"(atom_)?(exact|ion|(singlet|triplet)(_\d+)+)_[0-9a-f]{24}")
 _MANIFEST = "manifest.json"
 _HOST = hashlib.sha256(platform.node().encode()).hexdigest()[:8]
 _loaded: dict[Path, ModuleType] = {}

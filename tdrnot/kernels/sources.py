@@ -49,6 +49,19 @@ def on_demand(norbs: int, spin: str) -> Source:
     return Source(f"{spin}_{norbs}", _generator_digest(), write)
 
 
+def atom_name(counts: tuple[int, ...], spin: str) -> str:
+    return "_".join(["atom", spin, *map(str, counts)])
+
+
+def atom(counts: tuple[int, ...], spin: str) -> Source:
+    def write(folder: Path) -> None:
+        import codegen
+
+        codegen.generate(codegen.Spec.atom(counts, spin), folder)
+
+    return Source(atom_name(counts, spin), _generator_digest(), write)
+
+
 def fixed(name: str) -> Source:
     """A kernel that serves every orbital count."""
 

@@ -9,6 +9,14 @@ from ..support import checks as check
 from .grid import Grid
 
 
+def _require_line(grid: object) -> None:
+    if not isinstance(grid, Grid):
+        raise ValueError(
+            f"grid must be a tdrnot.Grid, not {type(grid).__name__}: this model is "
+            "one-dimensional, and real atoms come from tdrnot.atom"
+        )
+
+
 def molecule(
     grid: Grid | None = None,
     absorber: Absorber | None = None,
@@ -27,7 +35,7 @@ def molecule(
         raise ValueError("positions and charges must be lists with one number for each nucleus")
     a = check.positive("softening", softening)
     grid = grid or Grid()
-    check.instance("grid", grid, Grid)
+    _require_line(grid)
     if np.abs(where).max() > grid.edge:
         raise ValueError(f"positions must lie in the box, which ends at ±{grid.edge:g}")
     return System(
@@ -54,6 +62,7 @@ def moshinsky(
     grid: Grid, absorber: Absorber | None = None, *, frequency: float = 1.0, coupling: float = 1.0
 ) -> System:
     """The exactly solvable model V = ω²x²/2 and v = k r²/2, with ω = frequency, k = coupling."""
+    _require_line(grid)
     omega, k = check.positive("frequency", frequency), check.number("coupling", coupling)
     if omega**2 + 2 * k <= 0:
         raise ValueError(f"coupling must exceed -frequency²/2 = {-(omega**2) / 2:g} to bind")

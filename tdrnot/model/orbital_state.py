@@ -21,6 +21,9 @@ class OrbitalState(State):
     The constructor factorizes ``Σ coefficients[a, b] orbitals[a](1) orbitals[b](2)``. The given
     orbitals are rows, and need not be orthonormal.
 
+    For an atom, both arguments are lists with one entry for each m ≥ 0. An orbital is then the
+    array u[l, r] in φ = Σ_l u_l(r) Y_lm / r, and the terms of -m are the same as those of m.
+
     Attributes
     ----------
     amplitudes
@@ -179,7 +182,7 @@ def kept_counts(state: State, norbs: int | Sequence[int]) -> Counts:
     for _, number, copies in sorted(shares):
         if copies <= left:
             counts[number], left = counts[number] + width, left - copies
-    return tuple(counts)
+    return tuple(np.trim_zeros(counts, "b"))
 
 
 def truncated(

@@ -80,7 +80,10 @@ class State(ABC):
 
     @abstractmethod
     def to_orbitals(self, norbs: int | Sequence[int]) -> "OrbitalState":
-        """The closest state with at most ``norbs`` spin orbitals, scaled to the same norm."""
+        """The closest state with at most ``norbs`` spin orbitals, scaled to the same norm.
+
+        For an atom, ``norbs`` may also be a count of spatial orbitals for each |m|.
+        """
 
     def in_frame(self, frame: Frame) -> Self:
         """The same numbers, read in another frame."""
@@ -118,12 +121,12 @@ class State(ABC):
 
     @property
     def dipole(self) -> float:
-        """⟨Ψ|x₁ + x₂|Ψ⟩, not divided by the norm."""
+        """⟨x₁ + x₂⟩ on a line and ⟨z₁ + z₂⟩ for an atom, not divided by the norm."""
         return self.geometry.dipole(self)
 
     @property
     def density(self) -> Reals:
-        """The electron density at the grid's points. Its integral is 2 · norm."""
+        """The electron density n(x), or an atom's radial density. Its integral is 2 · norm."""
         return 2 * self.weights / self.geometry.widths
 
     @cached_property

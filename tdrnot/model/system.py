@@ -50,10 +50,10 @@ class System:
     Parameters
     ----------
     potential
-        V as a function of an array x, or its values at ``grid.x``.
+        V as a function of an array x (for an atom, r), or its values at the grid's points.
     interaction
         v as a function of an array of distances r ≥ 0, or its values at r = j · spacing for
-        j = 0, ..., points - 1.
+        j = 0, ..., points - 1. An atom's is always 1/r₁₂, so leave it out there.
     absorber
         It acts in real time only; stationary states are those of the Hermitian Hamiltonian.
 

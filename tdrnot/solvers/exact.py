@@ -3,6 +3,7 @@
 Nothing here comes from `derivations`: it is the independent check on TDRNOT.
 """
 
+import warnings
 from functools import partial
 from typing import Any
 
@@ -14,6 +15,7 @@ from ..model.wave_function import WaveFunction
 from ..observables import GridProbe, Probe
 from ..pulses.field import Field
 from ..support import checks as check
+from ..support.errors import PhysicsWarning
 from .motion import Motion, step_kernel
 from .propagation import Propagator
 
@@ -38,7 +40,7 @@ class _GridMotion(Motion[WaveFunction]):
 
 
 class ExactSolver(Propagator[WaveFunction]):
-    """The full wave function Ψ(x₁, x₂), with the same methods as `Solver`.
+    """The full two-electron wave function, with the same methods as `Solver`.
 
     Parameters
     ----------
@@ -46,21 +48,40 @@ class ExactSolver(Propagator[WaveFunction]):
         ``"singlet"`` or ``"triplet"``.
     occupations
         How many of the largest occupations a run records.
+    mmax
+        For an atom, the largest |m| of either electron. The default is the grid's lmax, which
+        leaves nothing out; 1 or 2 is far cheaper, and usually enough.
     """
 
-    def __init__(self, system: System, spin: str = "singlet", *, occupations: int = 16) -> None:
+    def __init__(
+        self,
+        system: System,
+        spin: str = "singlet",
+        *,
+        occupations: int = 16,
+        mmax: int | None = None,
+    ) -> None:
         check.instance("system", system, System)
         self.system, self.spin = system, check.choice("spin", spin, check.EXCHANGE)
         self._recorded_occupations = check.integer("occupations", occupations, 1, 10**7)
-        system.geometry.require_exact(None)
-        self.engine = system.geometry.exact_engine(system, spin, None)
+        system.geometry.require_exact(mmax)
+        self.engine, self.mmax = system.geometry.exact_engine(system, spin, mmax), mmax
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"solver": "exact", "spin": self.spin, "kernel": self.engine.module.__name__}
+        limit = {} if self.mmax is None else {"mmax": self.mmax}
+        return {
+            "solver": "exact",
+            "spin": self.spin,
+            **limit,
+            "kernel": self.engine.module.__name__,
+        }
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return partial(type(self), occupations=self._recorded_occupations), (self.system, self.spin)
+        return partial(type(self), occupations=self._recorded_occupations, mmax=self.mmax), (
+            self.system,
+            self.spin,
+        )
 
     def __repr__(self) -> str:
         return f"<ExactSolver: {self.spin}, {self.system.grid}>"
@@ -76,7 +97,19 @@ class ExactSolver(Propagator[WaveFunction]):
         return self.engine.eigenstates(count, tolerance)
 
     def _adopt(self, state: State) -> WaveFunction:
-        return state.to_wave_function()
+        blocks = state.geometry.blocks([0] * self.engine.block_count)
+        arrays = list(state.to_wave_function().arrays)
+        if len(arrays) == len(blocks):
+            return state.to_wave_function()
+        sizes = [block.columns.stop - block.columns.start for block in blocks[len(arrays) :]]
+        arrays = arrays[: len(blocks)] + [np.zeros((size, size), complex) for size in sizes]
+        kept = WaveFunction.scaled(state.grid, state.spin, arrays).norm
+        if kept == 0:
+            raise ValueError(f"state lies wholly above mmax = {self.mmax}: raise that")
+        if (lost := 1 - kept / state.norm) > 1e-3:
+            message = f"mmax = {self.mmax} leaves out {lost:.2%} of the state: raise it"
+            warnings.warn(message, PhysicsWarning, stacklevel=3)
+        return WaveFunction.scaled(state.grid, state.spin, [a / np.sqrt(1 - lost) for a in arrays])
 
     def _motion(self, state: WaveFunction, tolerance: float) -> Motion[WaveFunction]:
         kernel, stiff, energy = self.engine.stepper(state, tolerance)

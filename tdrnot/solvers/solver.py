@@ -1,6 +1,7 @@
 """The TDRNOT solver."""
 
 import warnings
+from collections.abc import Iterable, Sequence
 from functools import partial
 from types import ModuleType
 from typing import Any
@@ -30,12 +31,16 @@ _STIFF = 80.0
 
 
 class Solver(Propagator[OrbitalState]):
-    """Two electrons in ``norbs`` natural spin orbitals. The kernel is generated on demand.
+    """Two electrons in a few natural orbitals. The kernel is generated on demand.
 
     Parameters
     ----------
     norbs
-        N_o, even. A singlet has N_o/2 spatial orbitals, and a triplet N_o.
+        On a line: N_o, even. A singlet has N_o/2 spatial orbitals, and a triplet N_o.
+    orbitals
+        For an atom: the number of spatial orbitals with |m| = 0, 1, 2, ... One with |m| > 0 stands
+        for +m and -m. Whole shells are (1,), (3, 1), (6, 3, 1) and (10, 6, 3, 1) for the singlet,
+        and (2,) and (4, 2) for the triplet.
     spin
         ``"singlet"`` or ``"triplet"``.
     convention
@@ -46,7 +51,7 @@ class Solver(Propagator[OrbitalState]):
         Ψ = Φ C Φᵀ. ``"natural"`` and ``"matrix"`` keep to one of the two.
     integrator
         ``"explicit"`` is DOP853. ``"implicit"`` treats T + V implicitly, which pays on fine
-        grids. ``"auto"`` chooses by the spread of the one-body energies.
+        grids and for atoms. ``"auto"`` chooses by the spread of the one-body energies.
     threads
         OpenMP threads. More than one pays from about a thousand points.
     """
@@ -54,9 +59,10 @@ class Solver(Propagator[OrbitalState]):
     def __init__(
         self,
         system: System,
-        norbs: int,
+        norbs: int | None = None,
         spin: str = "singlet",
         *,
+        orbitals: Sequence[int] | None = None,
         convention: str = "pino",
         form: str = "auto",
         integrator: str = "auto",
@@ -64,14 +70,20 @@ class Solver(Propagator[OrbitalState]):
     ) -> None:
         check.instance("system", system, System)
         geometry = system.geometry
-        self.counts = geometry.counts(norbs, spin, check.MAX_NORBS)
-        self.system, self.norbs, self.spin = system, int(norbs), spin
+        if (norbs is None) == (orbitals is None):
+            raise ValueError("give exactly one of norbs, on a line, and orbitals, for an atom")
+        size = list(orbitals) if isinstance(orbitals, Iterable) else orbitals
+        if orbitals is not None and not isinstance(size, list):
+            raise ValueError(f"orbitals must be a count for each |m|, such as (3, 1), not {size!r}")
+        self.counts = geometry.counts(norbs if size is None else size, spin, check.MAX_NORBS)
+        self.orbitals = self.counts if isinstance(norbs or size, list | tuple) else None
+        self.system, self.norbs, self.spin = system, geometry.norbs(self.counts, spin), spin
         self.convention = check.choice("convention", convention, CONVENTIONS)
         self.form = check.choice("form", form, FORMS)
         self.integrator = check.choice("integrator", integrator, INTEGRATORS)
         self.threads = check.integer("threads", threads, 1, 256)
-        size = 500 * sum(self.counts) * geometry.size
-        machine.require_memory(size, "the orbitals", "lower norbs or points")
+        memory = 500 * sum(self.counts) * geometry.size
+        machine.require_memory(memory, "the orbitals", "lower norbs or points")
         self.engine = geometry.orbital_engine(system, spin, self.counts, self._module())
         self.frozen_phases = np.array(self.engine.module.FROZEN_PHASES)
         if self.threads > 1 and not self.engine.module.HAS_THREADS:
@@ -89,11 +101,19 @@ class Solver(Propagator[OrbitalState]):
     @property
     def _options(self) -> dict[str, Any]:
         names = ("norbs", "spin", "convention", "form", "integrator", "threads")
-        return {name: getattr(self, name) for name in names}
+        options = {name: getattr(self, name) for name in names}
+        return (
+            options | {"norbs": None, "orbitals": list(self.counts)} if self.orbitals else options
+        )
 
     @property
     def settings(self) -> dict[str, Any]:
-        return {"solver": "tdrnot", **self._options, "kernel": self.engine.module.__name__}
+        return {
+            "solver": "tdrnot",
+            **self._options,
+            "norbs": self.norbs,
+            "kernel": self.engine.module.__name__,
+        }
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle the specification: each process finds or builds the kernel for its own CPU."""
@@ -144,11 +164,13 @@ class Solver(Propagator[OrbitalState]):
         return state
 
     def _adopt(self, state: State) -> OrbitalState:
-        adopted = state.to_orbitals(self.norbs)
+        adopted = state.to_orbitals(self.orbitals or self.norbs)
         if adopted is not state:
             lost = 1 - abs(adopted.overlap(state)) ** 2 / max(state.norm**2, 1e-300)
             if lost > 1e-3:
-                message = f"norbs = {self.norbs} leaves out {lost:.2%} of the state: raise norbs"
+                message = (
+                    f"N_o = {self.norbs} leaves out {lost:.2%} of the state: use more orbitals"
+                )
                 warnings.warn(message, PhysicsWarning, stacklevel=3)
         adopted = fill_empty(adopted, self.counts, self.kernel(absorbing=False))
         return (

@@ -1,0 +1,4 @@
+"""The three-dimensional geometry: radial finite elements times spherical harmonics.
+
+May import: support, model, kernels.
+"""

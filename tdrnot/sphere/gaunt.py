@@ -1,0 +1,65 @@
+"""Angular integrals from Wigner's 3j symbols, independent of `derivations` and of the kernels."""
+
+from fractions import Fraction
+from functools import cache
+from math import factorial, prod, sqrt
+
+import numpy as np
+
+from ..support.checks import Reals
+
+
+def _three_j(j1: int, j2: int, j3: int, m1: int, m2: int, m3: int) -> float:
+    """By Racah's sum, in exact arithmetic."""
+    total = Fraction(0)
+    for k in range(max(0, j2 - j3 - m1, j1 - j3 + m2), min(j1 + j2 - j3, j1 - m1, j2 + m2) + 1):
+        parts = k, j1 + j2 - j3 - k, j1 - m1 - k, j2 + m2 - k, j3 - j2 + m1 + k, j3 - j1 - m2 + k
+        total += Fraction((-1) ** k, prod(map(factorial, parts)))
+    above = (
+        j1 + j2 - j3,
+        j1 - j2 + j3,
+        j2 + j3 - j1,
+        j1 + m1,
+        j1 - m1,
+        j2 + m2,
+        j2 - m2,
+        j3 + m3,
+        j3 - m3,
+    )
+    square = total**2 * Fraction(prod(map(factorial, above)), factorial(j1 + j2 + j3 + 1))
+    return sqrt(square) * (-1 if (total < 0) != (j1 - j2 - m3) % 2 else 1)
+
+
+@cache
+def multipole(lmax: int, order: int, m: int, source: int) -> Reals:
+    """⟨l m|C_order,μ|l′ source⟩ as [l, l′], with C = √(4π/(2 order + 1)) Y and μ = m - source."""
+    found, mu = np.zeros((lmax + 1, lmax + 1)), m - source
+    for l in range(abs(m), lmax + 1 if abs(mu) <= order else 0):
+        for other in range(abs(l - order), min(l + order, lmax) + 1, 2):
+            if other >= abs(source):
+                size = sqrt((2 * l + 1) * (2 * other + 1)) * _three_j(l, order, other, 0, 0, 0)
+                found[l, other] = (-1) ** m * size * _three_j(l, order, other, -m, mu, source)
+    return found
+
+
+def cosine(lmax: int, m: int) -> Reals:
+    """cos θ between the l from m to lmax."""
+    return multipole(lmax, 1, m, m)[m:, m:]
+
+
+def barrier(lmax: int, m: int) -> Reals:
+    """B in p_z = -i (cos θ d/dr + B/r), for u(r)."""
+    l = np.arange(m, lmax + 1)
+    return cosine(lmax, m) * (l * (l + 1) - (l * (l + 1))[:, None]) / 2
+
+
+def harmonics(lmax: int, m: int, cosines: Reals) -> Reals:
+    """Θ_lm as [l - m, angle], orthonormal on [-1, 1], and positive towards cos θ = 1."""
+    size = sqrt(factorial(2 * m + 1) / 2) / (2**m * factorial(m))
+    rows, steps = (
+        [0 * cosines, size * (1 - cosines**2) ** (m / 2)],
+        np.r_[0, cosine(lmax, m).diagonal(1)],
+    )
+    for k in range(lmax - m):
+        rows.append((cosines * rows[-1] - steps[k] * rows[-2]) / steps[k + 1])
+    return np.array(rows[1:])

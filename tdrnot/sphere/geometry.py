@@ -1,0 +1,156 @@
+"""The sphere, behind the interface of a geometry. A row is u_l(r) for l = 0 ... lmax."""
+
+from functools import cache
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from ..kernels import cache as kernels
+from ..kernels import sources
+from ..model.geometry import Block, Counts, ExactEngine, Geometry, Hazard, OrbitalEngine
+from ..model.orbital_state import OrbitalState
+from ..model.state import State
+from ..model.system import System
+from ..support import checks as check
+from ..support.checks import Complexes, Reals
+from . import exact, gaunt, resolution
+from .engine import SphereEngine
+from .grid import SphericalGrid
+from .radial import Elements
+
+#: The most spatial orbitals of a solver, and the most values of |m|.
+MAX_ORBITALS, MAX_BLOCKS = 128, 12
+
+
+@cache
+def _directions(lmax: int, m: int) -> tuple[Reals, Reals]:
+    """The eigenvalues and eigenvectors of cos θ."""
+    return np.linalg.eigh(gaunt.cosine(lmax, m))
+
+
+def _mixed(matrix: Reals, functions: Complexes) -> Complexes:
+    """A real matrix between the l of [j, l, r], at half the cost of a complex product."""
+    return np.asarray((matrix @ np.ascontiguousarray(functions, complex).view(float)).view(complex))
+
+
+class Sphere(Geometry):
+    grid: SphericalGrid
+
+    def __init__(self, grid: SphericalGrid) -> None:
+        self.grid, self.elements = grid, Elements(grid.edges, grid.order)
+        self.coordinate, self.coordinate_name = self.elements.r, "r"
+        self.widths, self.shape = self.elements.weights, (grid.lmax + 1, grid.points)
+        self.sectors = tuple((m * grid.points, 2 if m else 1) for m in range(grid.lmax + 1))
+        #: The largest multipole that can act.
+        self.top = min(grid.multipoles, 2 * grid.lmax)
+
+    def waves(self, rows: Complexes, block: Block) -> Complexes:
+        """The rows as [j, l - m, r]."""
+        return rows.reshape(len(rows), self.shape[0] - block.number, self.shape[1])
+
+    def radial_states(self, potential: Reals, l: int, count: int) -> tuple[Reals, Reals]:
+        """The lowest energies and functions of one electron with this l."""
+        from scipy.linalg import eig_banded, solve_banded
+
+        span, points = self.elements.span, self.grid.points
+        band = self.elements.diagonals(self.elements.stiffness / 2).T.copy()
+        band[span] += potential + l * (l + 1) / (2 * self.coordinate**2)
+        wanted = (0, min(count, points) - 1)
+        energies = eig_banded(
+            band[span:], lower=True, eigvals_only=True, select="i", select_range=wanted
+        )
+        functions = np.random.default_rng(0).uniform(size=(len(energies), points))
+        for energy, function in zip(energies, functions, strict=True):
+            shifted = band.copy()
+            shifted[span] -= energy - 1e-9
+            for _ in range(3):  # Inverse iteration, which keeps the cost linear in the points.
+                function[:] = solve_banded((span, span), shifted, function)
+                function /= np.linalg.norm(function)
+        return energies, functions
+
+    def kinetic(self, rows: Complexes, block: Block) -> Complexes:
+        u, l = self.waves(rows, block), np.arange(block.number, self.shape[0])[:, None]
+        moved = (
+            self.elements.apply(self.elements.stiffness, u) + l * (l + 1) / self.coordinate**2 * u
+        )
+        return np.asarray(moved.reshape(rows.shape) / 2)
+
+    def position(self, rows: Complexes, block: Block) -> Complexes:
+        turned = _mixed(gaunt.cosine(self.grid.lmax, block.number), self.waves(rows, block))
+        return (turned * self.coordinate).reshape(rows.shape)
+
+    def momentum(self, rows: Complexes, block: Block) -> Complexes:
+        u, where = self.waves(rows, block), (self.grid.lmax, block.number)
+        slope = _mixed(gaunt.cosine(*where), self.elements.apply(self.elements.derivative, u))
+        return -1j * (slope + _mixed(gaunt.barrier(*where), u / self.coordinate)).reshape(
+            rows.shape
+        )
+
+    def boost(self, rows: Complexes, block: Block, momentum: float) -> Complexes:
+        cosines, vectors = _directions(self.grid.lmax, block.number)
+        phases = np.exp(1j * momentum * np.outer(cosines, self.coordinate))
+        return _mixed(vectors, phases * _mixed(vectors.T, self.waves(rows, block))).reshape(
+            rows.shape
+        )
+
+    def current(self, rows: Complexes, block: Block, drift: float) -> Reals:
+        """Outwards, through the sphere of each radius."""
+        u = self.waves(rows, block)
+        moved = -1j * self.elements.apply(self.elements.derivative, u)
+        moved += drift * _mixed(gaunt.cosine(self.grid.lmax, block.number), u)
+        return np.asarray((u.conj() * moved).real.sum(axis=(0, 1)) / self.widths)
+
+    def counts(self, size: Any, spin: str, most: int) -> Counts:
+        width = check.PAIR_WIDTH[check.choice("spin", spin, check.PAIR_WIDTH)]
+        if not isinstance(size, list | tuple) or not len(size):
+            example = "(6, 3, 1)" if width == 1 else "(4, 2)"
+            raise ValueError(
+                f"an atom takes a count of orbitals for each |m|, as in orbitals = {example}, and "
+                f"not norbs = {size!r}"
+            )
+        limit = MAX_ORBITALS if most <= check.MAX_NORBS else most
+        counts = tuple(check.integer("each count in orbitals", n, 1, limit) for n in size)
+        if len(counts) > self.shape[0]:
+            raise ValueError(
+                f"orbitals reach |m| = {len(counts) - 1}, above lmax = {self.grid.lmax}: raise "
+                "lmax, or give fewer counts"
+            )
+        if sum(counts) > limit or (limit == MAX_ORBITALS and len(counts) > MAX_BLOCKS):
+            raise ValueError(
+                f"orbitals may have {MAX_BLOCKS} counts, with a sum of {limit} at most"
+            )
+        for m, count in enumerate(counts):
+            if count % width:
+                raise ValueError(
+                    f"a triplet's orbitals come in pairs, so each count must be even, not {count}"
+                )
+            if count > (room := self.size - self.sectors[m][0]):
+                raise ValueError(
+                    f"orbitals asks for {count} with |m| = {m}, but the grid holds {room}"
+                )
+        return counts
+
+    def interaction(self, profile: Any) -> Reals:
+        if profile is not None:
+            raise ValueError("an atom's interaction is always 1/r₁₂: leave interaction out")
+        return 1 / self.coordinate
+
+    def hazards(self, state: State | None, momentum: float) -> dict[str, Hazard]:
+        return resolution.hazards(self, state)
+
+    def orbital_engine(
+        self, system: System, spin: str, counts: Counts, module: ModuleType | None = None
+    ) -> OrbitalEngine:
+        return SphereEngine(
+            system, spin, counts, module or kernels.load(sources.atom(counts, spin))
+        )
+
+    def require_exact(self, mmax: int | None) -> None:
+        exact.require_memory(self.grid, mmax)
+
+    def exact_engine(self, system: System, spin: str, mmax: int | None) -> ExactEngine:
+        return exact.SphereExact(system, spin, mmax)
+
+    def levels(self, system: System, spin: str, count: int) -> list[OrbitalState]:
+        return exact.bound_states(system, spin, count)

@@ -1,0 +1,138 @@
+"""The basis of an atom."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..model.geometry import Geometry, Space
+from ..support import checks as check
+from ..support.checks import Reals
+
+MAX_POINTS, MAX_L, MAX_ORDER = 100_000, 300, 20
+#: Around the nucleus. With order 9 they give helium's energy to 1e-9.
+_INNER_EDGES = (0.0, 0.5, 1.5, 3.0, 5.0, 8.0)
+
+
+def _default_edges(radius: float, width: float) -> list[float]:
+    edges = [0.0]
+    for stop in [*(edge for edge in _INNER_EDGES[1:] if 1.2 * edge < radius), radius]:
+        if (count := math.ceil((stop - edges[-1]) / width - 1e-9)) > MAX_POINTS:
+            raise ValueError(f"the grid would have over {MAX_POINTS:,} points: lower radius")
+        edges += np.linspace(edges[-1], stop, count + 1)[1:].tolist()
+    return edges
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class SphericalGrid(Space):
+    """Radial finite elements times spherical harmonics, in a sphere with a hard wall.
+
+    Parameters
+    ----------
+    radius
+        Of the sphere; the default is 40. The elements are then chosen for you.
+    lmax
+        The largest angular momentum of one electron. Helium's ground state needs about 3, weak
+        ultraviolet light a few more, and a strong infrared pulse 20 to 50.
+    edges
+        The elements' edges from 0 to the wall, in place of ``radius``.
+    order
+        The number of Gauss-Lobatto points in an element, with both ends.
+    multipoles
+        The largest L in the expansion of 1/r₁₂. Orbitals up to l need 2l in the ground state.
+    width
+        With ``radius``, the widest element. The default, 4, resolves electrons of about 50 eV.
+    """
+
+    KIND: ClassVar[str] = "sphere"
+
+    edges: tuple[float, ...]
+    order: int
+    lmax: int
+    multipoles: int
+
+    def __init__(
+        self,
+        radius: float | None = None,
+        lmax: int = 20,
+        *,
+        edges: Sequence[float] | None = None,
+        order: int = 9,
+        multipoles: int | None = None,
+        width: float | None = None,
+    ) -> None:
+        if edges is None:
+            size = check.number("radius", 40.0 if radius is None else radius, 1e-3)
+            edges = _default_edges(
+                size, check.number("width", 4.0 if width is None else width, 1e-4)
+            )
+        elif radius is not None or width is not None:
+            raise ValueError("give either edges, or radius and width, but not both")
+        places = check.increasing("edges", edges)
+        if len(places) < 2 or places[0] != 0:
+            raise ValueError("edges must start at 0 and end at the wall, as in [0, 1, 3, 6]")
+        lmax, order = (
+            check.integer("lmax", lmax, 0, MAX_L),
+            check.integer("order", order, 3, MAX_ORDER),
+        )
+        if (len(places) - 1) * (order - 1) > MAX_POINTS:
+            raise ValueError(f"the grid would have over {MAX_POINTS:,} points: use fewer edges")
+        multipoles = min(4, 2 * lmax) if multipoles is None else multipoles
+        multipoles = check.integer("multipoles", multipoles, 0, 2 * MAX_L)
+        vars(self).update(
+            edges=tuple(places.tolist()), order=order, lmax=lmax, multipoles=multipoles
+        )
+
+    def __repr__(self) -> str:
+        edges = ", ".join(f"{edge:g}" for edge in self.edges[:16]) + (
+            f", ..., {self.edge:g}" * (len(self.edges) > 16)
+        )
+        rest = f"order={self.order}, lmax={self.lmax}, multipoles={self.multipoles}"
+        return f"SphericalGrid(edges=[{edges}], {rest})"
+
+    @cached_property
+    def geometry(self) -> Geometry:
+        from .geometry import Sphere
+
+        return Sphere(self)
+
+    @property
+    def radius(self) -> float:
+        """Of the wall."""
+        return self.edges[-1]
+
+    @property
+    def edge(self) -> float:
+        return self.edges[-1]
+
+    @property
+    def points(self) -> int:
+        """The number of radial points, without the origin and the wall."""
+        return (len(self.edges) - 1) * (self.order - 1) - 1
+
+    @property
+    def r(self) -> Reals:
+        """The radial points."""
+        return self.geometry.coordinate
+
+    @property
+    def weights(self) -> Reals:
+        """For radial integrals: ∫ f dr is ``weights @ f``."""
+        return self.geometry.widths
+
+    @property
+    def summary(self) -> str:
+        return (
+            f"radius {self.radius:g}, {self.points} radial points of order {self.order}, "
+            f"lmax {self.lmax}, multipoles to {self.multipoles}"
+        )
+
+
+def spherical_grid_of(holder: Any) -> SphericalGrid:
+    """The grid of a system or a state, which must be an atom's."""
+    if not isinstance(holder.grid, SphericalGrid):
+        raise ValueError(f"this needs an atom on a SphericalGrid, not {holder.grid}")
+    return holder.grid

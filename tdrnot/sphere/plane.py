@@ -1,0 +1,73 @@
+"""Densities of an atom in the ρ-z plane, which show all of them, as they do not depend on φ."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.orbital_state import OrbitalState
+from ..model.state import State
+from ..support import checks as check
+from ..support.checks import Complexes, Reals
+from . import gaunt
+from .grid import spherical_grid_of
+
+
+@dataclass(frozen=True)
+class PlaneDensity:
+    """A density in space: ``values[i, j]`` is at (rho[i], z[j])."""
+
+    rho: Reals
+    z: Reals
+    values: Reals
+
+
+def _in_plane(
+    state: State, rows: list[tuple[int, Complexes]], limit: float | None, points: int
+) -> PlaneDensity:
+    """Σ|χ|² over functions with a given m. It is computed on a polar mesh, and interpolated."""
+    from scipy.interpolate import RegularGridInterpolator
+
+    grid = spherical_grid_of(state)
+    limit = min(grid.radius if limit is None else check.positive("limit", limit), grid.radius)
+    check.integer("points", points, 2, 2000)
+    r = min(1.5 * limit, grid.radius) * np.linspace(1e-3, 1, 3 * points) ** 2
+    angles = np.linspace(0, np.pi, max(12 * grid.lmax, 180) + 1)
+    polar = np.zeros((len(angles), len(r)))
+    for m, functions in rows:
+        theta = gaunt.harmonics(grid.lmax, m, np.cos(angles)).T
+        for function in functions:
+            radial = state.grid.geometry.elements.interpolate(function.reshape(-1, grid.points), r)
+            polar += np.abs(theta @ (radial / r)) ** 2 / (2 * np.pi)
+    rho, z = np.linspace(0, limit, points), np.linspace(-limit, limit, 2 * points - 1)
+    places = np.arctan2(rho[:, None], z), np.maximum(np.hypot(rho[:, None], z), r[0])
+    lookup = RegularGridInterpolator((angles, r), polar, bounds_error=False, fill_value=0)
+    return PlaneDensity(rho, z, lookup(places))
+
+
+def plane_density(state: State, limit: float | None = None, points: int = 200) -> PlaneDensity:
+    """An atom's electron density n(ρ, z), with ``points`` values of ρ from 0 to ``limit``.
+
+    Its integral with 2πρ over the whole box is 2 · norm.
+    """
+    spherical_grid_of(state)
+    if not isinstance(state, OrbitalState):  # Its first orbitals hold all that a plot can show.
+        state = state.to_orbitals([min(40, len(state.rows(b)) // 2 * 2) for b in state.blocks])
+    rows = [(block.number, np.sqrt(2) * state.rows(block)) for block in state.blocks]
+    return _in_plane(state, rows, limit, points)
+
+
+def leading_orbitals(state: State, count: int, limit: float) -> list[tuple[int, int, PlaneDensity]]:
+    """For the most occupied orbitals: the index of the occupation, |m|, and |φ|²."""
+    cut = state.to_orbitals(
+        [min(2 * count, len(state.rows(b)) // 2 * 2) or 1 for b in state.blocks]
+    )
+    ranked = [
+        (-(abs(amplitude) ** 2) / block.copies, block.number, index, block.copies, row)
+        for block in cut.blocks
+        for index, (row, amplitude) in enumerate(zip(*cut.part(block), strict=True))
+    ]
+    found, place = [], 1
+    for _, m, _, copies, row in sorted(ranked, key=lambda item: item[:3])[:count]:
+        found.append((place, m, _in_plane(cut, [(m, row[None])], limit, 120)))
+        place += copies * 2 // check.PAIR_WIDTH[state.spin]
+    return found

@@ -1,0 +1,107 @@
+"""Gauss-Lobatto finite elements (FEDVR) for u(r) = r φ(r), which is zero at both ends.
+
+A function's numbers are u(r_a) √w_a, so local potentials are diagonal. The method is that of
+T. N. Rescigno and C. W. McCurdy, Phys. Rev. A 62, 032706 (2000).
+"""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.polynomial import legendre
+
+from ..support.checks import Reals
+
+
+class Elements:
+    """Matrices are kept as each element's own part, [element, point, point], with both ends."""
+
+    def __init__(self, edges: tuple[float, ...], order: int) -> None:
+        self.edges, self.count, self.span = np.array(edges), len(edges) - 1, order - 1
+        top = legendre.Legendre.basis(self.span)
+        inner = top.deriv().roots().real
+        self.nodes = np.r_[-1, inner - top.deriv()(inner) / top.deriv(2)(inner), 1]
+        self.top = top(self.nodes)
+        weights, halves = 2 / (order * self.span * self.top**2), np.diff(edges)[:, None] / 2
+        self.r = (self.edges[:-1, None] + halves * (self.nodes[1:] + 1)).ravel()[:-1]
+        self.local_weights = halves * weights
+        self.weights = self.assemble(self.local_weights)
+        self.r.flags.writeable = self.weights.flags.writeable = False
+        # slope[a, b] is the derivative of Lagrange polynomial b at node a.
+        gaps = self.nodes[:, None] - self.nodes + np.eye(order)
+        slope = self.top[:, None] / self.top / gaps
+        np.fill_diagonal(slope, 0)
+        np.fill_diagonal(slope, -slope.sum(axis=1))
+        scale = self.split(self.weights**-0.5)
+        scale = scale[:, :, None] * scale[:, None]
+        #: -d²/dr², and d/dr, which is antisymmetric.
+        self.stiffness = scale * ((slope.T * weights) @ slope) / halves[:, None]
+        self.derivative = scale * (weights[:, None] * slope - slope.T * weights) / 2
+
+    def split(self, values: Any) -> Any:
+        """The last axis as [element, point], with zeros at the origin and the wall."""
+        padded = np.zeros((*values.shape[:-1], values.shape[-1] + 2), values.dtype)
+        padded[..., 1:-1] = values
+        return sliding_window_view(padded, self.span + 1, axis=-1)[..., :: self.span, :]
+
+    def assemble(self, parts: Any) -> Any:
+        """The reverse, with the sum of both elements at a shared point."""
+        own = parts[..., 1:].copy()
+        own[..., :-1, -1] += parts[..., 1:, 0]
+        return own.reshape(*parts.shape[:-2], -1)[..., :-1]
+
+    def apply(self, matrix: Reals, values: Any) -> Any:
+        """A matrix times the last axis."""
+        parts = self.split(values.reshape(-1, len(self.r))).transpose(1, 0, 2)
+        return self.assemble((parts @ matrix.transpose(0, 2, 1)).transpose(1, 0, 2)).reshape(
+            values.shape
+        )
+
+    def dense(self, matrix: Reals) -> Reals:
+        return np.asarray(self.apply(matrix, np.eye(len(self.r))).T)
+
+    def diagonals(self, matrix: Reals) -> Reals:
+        """The matrix as [a, span + b - a], for |b - a| ≤ span."""
+        points, found = np.arange(self.span + 1), np.zeros((len(self.r) + 2, 2 * self.span + 1))
+        rows = self.span * np.arange(self.count)[:, None, None] + points[:, None]
+        np.add.at(found, (rows, self.span + points - points[:, None]), matrix)
+        return found[1:-1]
+
+    def lower_rows(self, matrix: Reals, diagonal: Any = 0.0) -> Reals:
+        """The assembled matrix plus a diagonal, as [..., element, point, point] again."""
+        total = self.diagonals(matrix)[:, self.span] + diagonal
+        found = np.array(np.broadcast_to(matrix, (*total.shape[:-1], *matrix.shape)))
+        points = np.arange(self.span + 1)
+        found[..., points, points] = self.split(total)
+        return found
+
+    def interpolate(self, values: Any, r: Reals) -> Any:
+        """u at any radii within the box, from a function's numbers."""
+        element = np.clip(np.searchsorted(self.edges, r) - 1, 0, self.count - 1)
+        x = 2 * (r - self.edges[element]) / np.diff(self.edges)[element] - 1
+        lagrange = legendre.legvander(x, self.span) @ np.linalg.inv(
+            legendre.legvander(self.nodes, self.span)
+        )
+        return (self.split(values / np.sqrt(self.weights))[..., element, :] * lagrange).sum(axis=-1)
+
+    @cached_property
+    def _top_mode(self) -> Reals:
+        mode = self.local_weights * self.top * self.split(self.weights**-0.5)
+        return np.asarray(mode / np.sqrt(self.local_weights @ self.top**2)[:, None])
+
+    def unresolved(self, values: Any) -> Reals:
+        """For each element, the probability in its polynomial of the highest degree."""
+        parts = self.split(values.reshape(-1, len(self.r)))
+        return np.asarray((np.abs(np.einsum("jea,ea->je", parts, self._top_mode)) ** 2).sum(axis=0))
+
+    def poisson(self, multipole: int) -> tuple[Reals, Reals]:
+        """s and p in r_<^L / r_>^(L+1) → s [-d²/dr² + L(L+1)/r²]⁻¹ s + p pᵀ, with s diagonal."""
+        scale = np.sqrt((2 * multipole + 1) / self.weights) / self.r
+        return scale, (self.r / self.edges[-1]) ** multipole / np.sqrt(self.edges[-1])
+
+    def coulomb(self, multipole: int) -> Reals:
+        """The same as a dense matrix."""
+        scale, wall = self.poisson(multipole)
+        operator = self.dense(self.stiffness) + np.diag(multipole * (multipole + 1) / self.r**2)
+        return np.asarray(scale[:, None] * np.linalg.inv(operator) * scale + np.outer(wall, wall))
