@@ -55,6 +55,7 @@ class LineEngine(OrbitalEngine):
 
 class Line(Geometry):
     grid: Grid
+    tolerance = 1e-8
 
     def __init__(self, grid: Grid) -> None:
         self.grid, self.shape, self.sectors = grid, (grid.points,), ((0, 1),)

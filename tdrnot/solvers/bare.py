@@ -11,7 +11,7 @@ from ..model.orbital_state import OrbitalState
 from ..model.run import BareRun
 from ..pulses.field import Field
 from ..support import checks as check
-from .motion import DEFAULT_TOLERANCE, step_kernel
+from .motion import checked_tolerance, step_kernel
 from .orbital_motion import ERROR_FLOOR, renormalized
 from .solver import Solver, by_spin_orbital
 
@@ -22,7 +22,7 @@ def propagate_bare(
     field: Field,
     times: ArrayLike,
     *,
-    tolerance: float = DEFAULT_TOLERANCE,
+    tolerance: float | None = None,
 ) -> BareRun:
     """Drive the orbitals of ``solver``'s ground state with its Hamiltonian frozen."""
     check.instance("solver", solver, Solver)
@@ -44,7 +44,7 @@ def propagate_bare(
     field = field.during(float(moments[0]), float(moments[-1]))
     if field.kicks or (field.gauge == "length" and field.onset(moments[0])):
         raise ValueError("field must have no kicks here: give the kick as a constant A")
-    check.number("tolerance", tolerance, 1e-14, 1e-2)
+    tolerance = checked_tolerance(tolerance, solver.system)
     kernel = solver.kernel(absorbing=True)
     kernel.error_floor = ERROR_FLOOR
     kernel.load("parallel", renormalized(ground), np.angle(ground.amplitudes))

@@ -16,7 +16,7 @@ from ..observables import GridProbe, Probe
 from ..pulses.field import Field
 from ..support import checks as check
 from ..support.errors import PhysicsWarning
-from .motion import Motion, step_kernel
+from .motion import Motion, energy_offset, step_kernel
 from .propagation import Propagator
 
 MAX_STATES = 200
@@ -30,12 +30,12 @@ class _GridMotion(Motion[WaveFunction]):
     def advance(
         self, state: WaveFunction, field: Field | None, start: float, end: float
     ) -> WaveFunction:
-        scale = np.sqrt(state.norm)
-        self.kernel.load([array * (1 / scale) for array in state.arrays], self.shift)
+        scale, shift = np.sqrt(state.norm), self.shift - energy_offset(field, (start + end) / 2)
+        self.kernel.load([array * (1 / scale) for array in state.arrays], shift)
         step_kernel(self.kernel, field, start, end, self.tolerance, self.stiff)
         arrays = self.kernel.store()
         for array in arrays:
-            array *= scale * np.exp(-2j * self.shift * (end - start))
+            array *= scale * np.exp(-2j * shift * (end - start))
         return WaveFunction.scaled(state.grid, state.spin, arrays)
 
 

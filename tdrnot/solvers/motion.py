@@ -6,13 +6,13 @@ from itertools import pairwise
 from typing import Any, Generic, TypeVar
 
 from ..model.state import State
+from ..model.system import System
 from ..pulses.field import Field, Waveform
 from ..pulses.survey import margin
+from ..support import checks as check
 from ..support.errors import FieldError, PropagationError
 
 S = TypeVar("S", bound=State)
-
-DEFAULT_TOLERANCE = 1e-8
 
 _CAUSES = {
     "field": "the field is not finite within the next step; it must be finite at all times",
@@ -53,6 +53,17 @@ def step_kernel(
     if status != "done" and status not in allowed:
         kind = FieldError if status == "field" else PropagationError
         raise kind(f"the run stopped at t = {kernel.time:.6g}: {_CAUSES[status]}", kernel.time)
+
+
+def checked_tolerance(tolerance: float | None, system: System) -> float:
+    given = system.geometry.tolerance if tolerance is None else tolerance
+    return check.number("tolerance", given, 1e-14, 1e-2)
+
+
+def energy_offset(field: Field | None, t: float) -> float:
+    """The A²/2 that the velocity gauge leaves out of h. It would turn the state's phase quickly."""
+    drift = field.drift(t) if field else 0.0
+    return drift**2 / 2 if abs(drift) < 1e100 else 0.0  # The stepper reports a broken field.
 
 
 class Motion(ABC, Generic[S]):

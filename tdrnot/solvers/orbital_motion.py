@@ -15,7 +15,7 @@ from ..model.orbital_state import OrbitalState
 from ..pulses.field import Field
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
 from ..support.errors import PropagationError
-from .motion import Motion, step_kernel
+from .motion import Motion, energy_offset, step_kernel
 
 #: The natural form hands over where |√n_k - √n_n| / (√n_k + √n_n) or √(n_k / n_1) fall below
 #: these. With ``form="natural"`` it goes on until the equations have lost all their digits.
@@ -81,7 +81,7 @@ class OrbitalMotion(Motion[OrbitalState]):
         form: str,
     ) -> None:
         super().__init__(kernel, tolerance, stiff)
-        self.shift, self.frozen, self.convention, self.form = shift, frozen, convention, form
+        self.energy, self.frozen, self.convention, self.form = shift, frozen, convention, form
         self.time_in_matrix_form = 0.0
         kernel.damping, kernel.error_floor = DAMPING, ERROR_FLOOR
         kernel.least_gap, kernel.least_root = _HANDOVER[form]
@@ -94,7 +94,7 @@ class OrbitalMotion(Motion[OrbitalState]):
     ) -> OrbitalState:
         scale = np.linalg.norm(state.amplitudes)
         state = state.like(state.basis, state.amplitudes / scale)
-        now = start
+        now, self.shift = start, self.energy - energy_offset(field, (start + end) / 2)
         if self.form == "natural" or self._is_regular(state):
             state, now = self._natural_leg(state, field, start, end)
         if now < end:

@@ -20,7 +20,7 @@ from ..support import blas, interrupts
 from ..support import checks as check
 from ..support.checks import Reals
 from ..support.errors import Interrupted, PhysicsWarning, PropagationError
-from .motion import DEFAULT_TOLERANCE, Motion, S
+from .motion import Motion, S, checked_tolerance
 from .safety import Watch
 
 #: Called with the time reached, and a function that returns the run so far.
@@ -88,7 +88,7 @@ class Propagator(ABC, Generic[S]):
         times: ArrayLike,
         observe: Iterable[str | Observable] = ("occupations",),
         *,
-        tolerance: float = DEFAULT_TOLERANCE,
+        tolerance: float | None = None,
         progress: Progress | None = None,
         resume: Run | None = None,
     ) -> Run:
@@ -103,7 +103,8 @@ class Propagator(ABC, Generic[S]):
         observe
             What to record beside norm and dipole; see `tdrnot.observables`.
         tolerance
-            The error allowed in each time step, relative to ‖Ψ‖.
+            The error allowed in each time step, relative to ‖Ψ‖. The default is 1e-8 on a line and
+            1e-6 for an atom, and both leave the dipole right to about 1e-7.
         progress
             Called at least every 5 a.u. with the time and a function that returns the run so far.
         resume
@@ -121,7 +122,7 @@ class Propagator(ABC, Generic[S]):
             check.instance("field", field, Field)
         if state.norm == 0:
             raise ValueError("state is zero everywhere: give one that can be normalised")
-        tolerance = check.number("tolerance", tolerance, 1e-14, 1e-2)
+        tolerance = checked_tolerance(tolerance, self.system)
         first = float(moments[0])
         field = field and field.during(first, float(moments[-1]))
         watch = Watch(self.system, field, moments)
@@ -131,7 +132,7 @@ class Propagator(ABC, Generic[S]):
             recorder = Recorder(self._probe(field, initial), observe, moments, resume)
             if resume is not None and resume.final_time > first:
                 current = self._adopt(resume.final).in_frame(_frame_at(field, resume.final_time))
-            motion = self._motion(current, tolerance)
+            motion = self._motion(current.in_length_gauge(), tolerance)
             run = self._drive(motion, current, kick, recorder, watch, progress, resume)
         for message in run.warnings:
             warnings.warn(message, PhysicsWarning, stacklevel=2)

@@ -11,7 +11,6 @@ from ..observables.spectra import WINDOWS, response_spectrum
 from ..pulses.field import Field
 from ..support import checks as check
 from .bare import propagate_bare
-from .motion import DEFAULT_TOLERANCE
 from .propagation import Progress, Propagator
 from .solver import Solver
 
@@ -25,7 +24,7 @@ def linear_response(
     step: float = 0.5,
     window: str = "sin4",
     bare: bool = False,
-    tolerance: float = DEFAULT_TOLERANCE,
+    tolerance: float | None = None,
     progress: Progress | None = None,
 ) -> Spectrum:
     """Kick a state, by default the ground state, and return its dipole's power spectrum.

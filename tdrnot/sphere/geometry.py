@@ -36,6 +36,7 @@ def _mixed(matrix: Reals, functions: Complexes) -> Complexes:
 
 class Sphere(Geometry):
     grid: SphericalGrid
+    tolerance = 1e-6  # Most of the estimate is in fast modes near the nucleus, where it cancels.
 
     def __init__(self, grid: SphericalGrid) -> None:
         self.grid, self.elements = grid, Elements(grid.edges, grid.order)
