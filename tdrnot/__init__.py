@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 from . import aliases, observables, pulses
 from ._version import __version__
-from .line.distributions import momentum_distribution, pair_density, photoelectron_spectrum
+from .line.distributions import momentum_distribution, photoelectron_spectrum
 from .line.grid import Grid
 from .line.models import helium, molecule, moshinsky
+from .model.distribution import pair_density
 from .model.orbital_state import OrbitalState
 from .model.run import Run
 from .model.spectrum import Spectrum

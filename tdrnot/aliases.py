@@ -10,7 +10,7 @@ from typing import Any
 #: Each module that moved, and the modules that now hold its names.
 MOVED = {
     "bare": "solvers.bare",
-    "distributions": "line.distributions",
+    "distributions": "line.distributions model.distribution",
     "errors": "support.errors",
     "exact": "solvers.exact",
     "export": "storage.export",

@@ -1,52 +1,18 @@
-"""Where the two electrons of a state are, and how fast the freed ones move."""
+"""How fast the freed electrons of a state on the line move."""
 
 import warnings
-from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from ..model.distribution import Distribution, require_square, within
 from ..model.orbital_state import OrbitalState
 from ..model.spectrum import Spectrum
 from ..model.state import State
 from ..model.system import DEFAULT_RADIUS
 from ..support import checks as check
-from ..support import machine
-from ..support.checks import Complexes, Reals
+from ..support.checks import Complexes
 from ..support.errors import PhysicsWarning
 from .grid import grid_of
-
-
-@dataclass(frozen=True)
-class Distribution:
-    """A probability density of two electrons: ``values[i, j]`` is at (axis[i], axis[j])."""
-
-    axis: Reals
-    values: Reals
-
-
-def _require_square(points: int) -> None:
-    machine.require_memory(
-        48 * points**2, f"a distribution on {points} × {points} points", "set a limit"
-    )
-
-
-def _within(axis: Reals, limit: float | None) -> NDArray[np.intp]:
-    return np.flatnonzero(
-        np.abs(axis) <= (np.inf if limit is None else check.positive("limit", limit))
-    )
-
-
-def pair_density(state: State, limit: float | None = None) -> Distribution:
-    """|Ψ(x₁, x₂)|² for |x| ≤ ``limit``. Over the whole box it integrates to the norm."""
-    kept = _within(grid_of(state).x, limit)
-    _require_square(len(kept))
-    values: Complexes
-    if isinstance(state, OrbitalState):
-        values = state.rows(state.blocks[0])[:, kept].T @ state.partners(state.blocks[0])[:, kept]
-    else:
-        values = state.rows(state.blocks[0])[np.ix_(kept, kept)]
-    return Distribution(grid_of(state).x[kept], np.abs(values / grid_of(state).spacing) ** 2)
 
 
 class _Outgoing:
@@ -100,8 +66,8 @@ def momentum_distribution(
     """|Ψ(p₁, p₂)|² of the part with both electrons beyond ``radius``, for |p| ≤ ``limit``."""
     project, state = _Outgoing(state, radius), state.in_length_gauge()
     order = np.argsort(project.momenta)
-    kept = order[_within(project.momenta[order], limit)]
-    _require_square(len(kept))
+    kept = order[within(project.momenta[order], limit)]
+    require_square(len(kept))
     first = project(state.rows(state.blocks[0]))[:, kept].T
     values: Complexes
     if isinstance(state, OrbitalState):

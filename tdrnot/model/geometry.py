@@ -147,10 +147,17 @@ class Geometry(ABC):
     shape: tuple[int, ...]
     #: For each possible block: where its functions start within a row, and its `Block.copies`.
     sectors: tuple[tuple[int, int], ...]
+    #: The default of a time step's error, which leaves the dipole right to about 1e-7.
+    tolerance: float
 
     @cached_property
     def size(self) -> int:
         return int(np.prod(self.shape))
+
+    @property
+    def has_blocks(self) -> bool:
+        """Whether users give and get one array for each block, or else just one."""
+        return len(self.shape) > 1
 
     def blocks(self, counts: Sequence[int]) -> tuple[Block, ...]:
         return _blocks(tuple(counts), self.sectors, self.size)

@@ -171,7 +171,7 @@ def kept_counts(state: State, norbs: int | Sequence[int]) -> Counts:
     """The counts that ``to_orbitals`` was asked for. A number goes to the largest occupations."""
     geometry, width = state.geometry, PAIR_WIDTH[state.spin]
     most = 4 * geometry.size * len(geometry.sectors) + 128
-    if len(geometry.shape) == 1 or isinstance(norbs, Sequence):
+    if not geometry.has_blocks or isinstance(norbs, Sequence):
         return geometry.counts(norbs, state.spin, most)
     left = orbital_count(norbs, state.spin, most, most) // width
     shares = []

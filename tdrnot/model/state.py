@@ -188,7 +188,7 @@ def with_symmetry(name: str, matrix: Complexes, spin: str) -> Complexes:
 
 def by_block(name: str, values: Any, geometry: Geometry) -> list[Any]:
     """A constructor's argument as a list. Only a geometry with blocks takes it as one."""
-    if len(geometry.shape) == 1:
+    if not geometry.has_blocks:
         return [values]
     if not isinstance(values, list | tuple) or not 0 < len(values) <= len(geometry.sectors):
         raise ValueError(f"{name} must be a list of 1 to {len(geometry.sectors)} arrays, by block")

@@ -68,7 +68,7 @@ class WaveFunction(State):
         for block, array in zip(self.blocks, self.arrays, strict=True):
             shape, scale = self._layout(block)
             found.append((array / scale[:, None] / scale).reshape(shape))
-        return found[0] if len(self.geometry.shape) == 1 else found
+        return found if self.geometry.has_blocks else found[0]
 
     def rows(self, block: Block) -> Complexes:
         array = self.arrays[block.number]

@@ -97,13 +97,16 @@ def export_csv(
 
 
 def label(run: Run) -> str:
-    return "exact" if run.info.get("solver") == "exact" else f"N_o = {run.info.get('norbs')}"
+    if run.info.get("solver") == "exact":
+        return "exact"
+    orbitals = f" ({', '.join(map(str, run.info['orbitals']))})" if run.info.get("orbitals") else ""
+    return f"N_o = {run.info.get('norbs')}{orbitals}"
 
 
 def summary(path: str | os.PathLike[str]) -> str:
     """What a result holds, how far it got and its last values."""
     result = results.read(path)
-    lines = [f"{path}: format version {results.FORMAT_VERSION}, atomic units"]
+    lines = [f"{path}: format version {result.version}, atomic units"]
     for record in result.runs.values():
         run, info, grid = record.run, record.run.info, record.run.final.grid
         status = "complete" if info.get("complete", True) else "unfinished"

@@ -29,7 +29,8 @@ from ..support.checks import Reals
 from . import files
 from .states import put, read_state, write_state
 
-FORMAT_VERSION = 1
+#: The newest. Version 2 adds states in blocks, and a file without those is still version 1.
+FORMAT_VERSION = 2
 #: In edition 0, the autocorrelation is taken in the run's own gauge.
 EDITION = 1
 
@@ -68,6 +69,11 @@ class RunRecord:
 class Result:
     job: JobRecord | None
     runs: dict[str, RunRecord]
+
+    @property
+    def version(self) -> int:
+        states = [self.job and self.job.state, *(record.run.final for record in self.runs.values())]
+        return 2 if any(state and state.geometry.has_blocks for state in states) else 1
 
 
 def _write_run(group: h5py.Group, record: RunRecord) -> None:
@@ -116,7 +122,7 @@ def write(writer: files.Writer, result: Result) -> None:
     with h5py.File(buffer, "w", libver=("v108", "v110")) as file:
         versions = {"tdrnot": __version__, "python": platform.python_version()}
         versions |= library_versions() | {"h5py": h5py.__version__}
-        file.attrs.update(format="tdrnot", format_version=FORMAT_VERSION)
+        file.attrs.update(format="tdrnot", format_version=result.version)
         file.attrs["versions"] = json.dumps(versions)
         if job := result.job:
             file["job/document"], file["job/text"] = json.dumps(job.document), job.text
@@ -153,7 +159,7 @@ def _open_and_read(path: str | os.PathLike[str]) -> tuple[Any, Result | None]:
     # Through a Python file, HDF5 takes no lock and does not meet the user's own open handles.
     with open(path, "rb") as raw, h5py.File(raw, "r") as file:
         version = file.attrs["format_version"] if file.attrs.get("format") == "tdrnot" else None
-        return version, _read(file) if version == FORMAT_VERSION else None
+        return version, _read(file) if version in range(1, FORMAT_VERSION + 1) else None
 
 
 @interrupts.held()
@@ -178,7 +184,7 @@ def read(path: str | os.PathLike[str]) -> Result:
     if version is None:
         raise ValueError(f"{path} is an HDF5 file, but not a result of tdrnot")
     raise ValueError(
-        f"{path} has format version {version}, and this tdrnot reads {FORMAT_VERSION}: upgrade it"
+        f"{path} has format version {version}, and this tdrnot stops at {FORMAT_VERSION}: upgrade"
     )
 
 

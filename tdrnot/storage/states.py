@@ -19,6 +19,9 @@ def put(group: h5py.Group, name: str, values: Any, units: str) -> None:
 
 def write_state(group: h5py.Group, state: State) -> None:
     group.attrs.update(asdict(state.grid) | {"spin": state.spin})
+    if state.geometry.has_blocks:
+        counts = [block.rows.stop - block.rows.start for block in state.blocks]
+        group.attrs.update(geometry=state.grid.KIND, counts=counts)
     if any(state.frame):
         group.attrs.update(state.frame._asdict())
     if state.energy is not None:
@@ -26,6 +29,9 @@ def write_state(group: h5py.Group, state: State) -> None:
     if isinstance(state, OrbitalState):
         put(group, "orbitals", state.orbitals, "1 / sqrt(bohr)")
         put(group, "amplitudes", state.amplitudes, "1")
+    elif state.geometry.has_blocks:
+        for number, values in enumerate(state.to_wave_function().values):
+            put(group, f"values_{number}", values, "1 / bohr")
     else:
         put(group, "values", state.to_wave_function().values, "1 / bohr")
 
@@ -45,10 +51,14 @@ def read_state(group: h5py.Group | None) -> State | None:
     state: State
     if "values" in group:
         state = WaveFunction(grid, spin, group["values"][()])
+    elif "values_0" in group:
+        blocks = [group[f"values_{number}"][()] for number in range(len(attrs["counts"]))]
+        state = WaveFunction(grid, spin, blocks)
     else:
         values, amplitudes = group["orbitals"][()], group["amplitudes"][()]
         basis = (values * np.sqrt(grid.geometry.widths)).reshape(len(values), -1)
-        state = OrbitalState.natural(grid, spin, basis, amplitudes, (len(values),))
+        counts = tuple(map(int, attrs.get("counts", [len(values)])))
+        state = OrbitalState.natural(grid, spin, basis, amplitudes, counts)
     state.energy = float(attrs["energy"]) if "energy" in attrs else None
     state.frame = Frame(*(float(attrs.get(name, 0)) for name in Frame._fields))
     return state
