@@ -8,7 +8,7 @@ each residual by the energies of two independent electrons, which removes that w
 import numpy as np
 
 from ..support.checks import Reals
-from .hamiltonian import Hamiltonian
+from .hamiltonian import Hamiltonian, Remainder
 
 _MAX_ITERATIONS = 400
 #: States beyond those asked for, so that none that lies close is missed.
@@ -32,14 +32,14 @@ def _guesses(h: Hamiltonian, count: int) -> Reals:
 def lowest(h: Hamiltonian, count: int, tolerance: float) -> tuple[Reals, Reals, float]:
     """The energies, the vectors, and the largest residual."""
     shape, diagonal = h.energies.shape, h.energies.ravel()
-    new = _guesses(h, 2 * (count + SPARE))
+    new, remainder = _guesses(h, 2 * (count + SPARE)), Remainder(h, 1)
     block = min(count + SPARE, len(new))
     basis, moved = np.empty((2, DEPTH * block, diagonal.size))
     matrix, size = np.zeros((len(basis),) * 2), 0
     for _ in range(_MAX_ITERATIONS):
         for vector in new:
             basis[size] = vector
-            moved[size] = diagonal * vector + h.remainder(vector.reshape(shape)).ravel()
+            moved[size] = diagonal * vector + remainder(vector.reshape(shape)).ravel()
             size += 1
         matrix[size - len(new) : size, :size] = moved[size - len(new) : size] @ basis[:size].T
         energies, mixing = np.linalg.eigh(matrix[:size, :size])

@@ -18,7 +18,7 @@ from ..support.checks import EXCHANGE, Complexes, Reals
 from ..support.errors import ConvergenceError
 from . import eigenstates
 from .grid import SphericalGrid
-from .hamiltonian import Hamiltonian
+from .hamiltonian import Hamiltonian, Remainder
 
 #: For each stored complex number: the integrator's 19 vectors, the work arrays, and the states.
 _BYTES_PER_NUMBER = 16 * (19 + 14 + 8)
@@ -52,6 +52,7 @@ class _Equation:
 
     def __init__(self, h: Hamiltonian, absorbing: bool) -> None:
         self.h, self.absorbing, self.energies = h, absorbing, h.energies[:, 0]
+        self.remainder = Remainder(h, 2)
         self.shape = (len(h.channels), 2, *h.energies.shape[2:])
 
     def load(self, blocks: Sequence[Complexes], out: Reals, shift: float) -> None:
@@ -66,7 +67,7 @@ class _Equation:
 
     def rate(self, y: Reals, out: Reals, drift: float, force: float) -> None:
         self.stiff_rate(y, out)
-        rest = self.h.remainder(y, drift, force, self.absorbing)
+        rest = self.remainder(y, drift, force, self.absorbing)
         out[:, 0] += rest[:, 1]
         out[:, 1] -= rest[:, 0]
 
@@ -121,7 +122,7 @@ class SphereExact(ExactEngine):
     def stepper(self, state: WaveFunction, tolerance: float) -> tuple[Any, bool, float]:
         h = self.hamiltonian
         vector = h.vector(state.arrays)
-        energy = np.vdot(vector, h.energies * vector + h.remainder(vector)) / max(
+        energy = np.vdot(vector, h.energies * vector + Remainder(h, 2)(vector)) / max(
             state.norm, 1e-300
         )
         return (
@@ -132,7 +133,7 @@ class SphereExact(ExactEngine):
 
     def interaction_energy(self, state: WaveFunction) -> float:
         vector = self.hamiltonian.vector(state.arrays)
-        return float(np.vdot(vector, self.hamiltonian.remainder(vector)))
+        return float(np.vdot(vector, Remainder(self.hamiltonian, 2)(vector)))
 
 
 def bound_states(system: System, spin: str, count: int) -> list[OrbitalState]:

@@ -62,8 +62,9 @@ class Hamiltonian:
         local = [system.potential + l * (l + 1) / (2 * r**2) for l in range(grid.lmax + 1)]
         levels, states = np.linalg.eigh([kinetic + np.diag(values) for values in local])
         self.energies = levels[first, None, :, None] + levels[second, None, None, :]
-        self._first, self._second = states[first, None], states[second, None]
-        self._slope = self.elements.dense(self.elements.derivative)
+        self.first, self.second = states[first, None], states[second, None]
+        self.second_transposed = self.second.swapaxes(-1, -2).copy()
+        self.slope = self.elements.dense(self.elements.derivative)
 
         ones = np.ones((len(r), len(r)))
         orders = range(grid.geometry.top + 1)
@@ -114,32 +115,10 @@ class Hamiltonian:
                 )
 
     def to_grid(self, vector: Reals) -> Reals:
-        return self._first @ vector @ self._second.swapaxes(-1, -2)
+        return self.first @ vector @ self.second_transposed
 
     def from_grid(self, values: Reals) -> Reals:
-        return self._first.swapaxes(-1, -2) @ values @ self._second
-
-    def _with_mirrors(self, values: Reals) -> Reals:
-        return np.concatenate([values, values.swapaxes(-1, -2)])
-
-    def remainder(
-        self, vector: Reals, drift: float = 0, force: float = 0, absorbing: bool = False
-    ) -> Reals:
-        """H without the two field-free h, times a vector. A real one takes no drift or absorber."""
-        values = self.to_grid(vector)
-        sources, out = self._with_mirrors(values), np.zeros_like(values)
-        if absorbing:  # The terms with a factor -i come first.
-            np.multiply(self.loss, values, out=out)
-        if drift:
-            first, second = self._slope @ values, values @ self._slope.T
-            slopes = [first, second.swapaxes(-1, -2), second, first.swapaxes(-1, -2)]
-            self.slopes.add(out, np.concatenate(slopes), drift)
-            self.barrier.add(out, sources, drift)
-        if absorbing or drift:
-            out = np.stack([out[:, 1], -out[:, 0]], axis=1)
-        self.interaction.add(out, sources)
-        self.position.add(out, sources, force)
-        return self.from_grid(out)
+        return self.first.swapaxes(-1, -2) @ values @ self.second
 
     def symmetrized(self, vector: Reals) -> Reals:
         same = vector[self.diagonal]
@@ -161,3 +140,35 @@ class Hamiltonian:
             waves[m][b - m, :, a - m] = self.exchange * matrix.T
             waves[m][a - m, :, b - m] = matrix
         return [block.reshape(len(block) * points, -1) for block in waves]
+
+
+class Remainder:
+    """H without the two field-free h. It keeps its work arrays, as fresh memory is slow to map."""
+
+    def __init__(self, h: Hamiltonian, parts: int) -> None:
+        self.h, shape = h, (len(h.channels), parts, *h.energies.shape[2:])
+        self._half, self._out = np.empty((2, *shape))
+        # The stored channels and then their mirrors, and the same after d/dr₁ and d/dr₂.
+        self._sources, self._slopes = np.empty((2, *shape)), np.empty((4, *shape))
+
+    def __call__(
+        self, vector: Reals, drift: float = 0, force: float = 0, absorbing: bool = False
+    ) -> Reals:
+        """The product, valid until the next call. A real vector takes no drift or absorber."""
+        h, half, out, (values, mirrors) = self.h, self._half, self._out, self._sources
+        np.matmul(np.matmul(h.first, vector, out=half), h.second_transposed, out=values)
+        mirrors[:] = values.swapaxes(-1, -2)
+        if absorbing or drift:  # The terms with a factor -i.
+            np.multiply(h.loss * absorbing, values, out=half)
+            if drift:
+                np.matmul(h.slope, self._sources, out=self._slopes[:2])
+                self._slopes[2:] = self._slopes[1::-1].swapaxes(-1, -2)
+                h.slopes.add(half, self._slopes, drift)
+                h.barrier.add(half, self._sources, drift)
+            out[:, 0] = half[:, 1]
+            np.negative(half[:, 0], out=out[:, 1])
+        else:
+            out[:] = 0
+        h.interaction.add(out, self._sources)
+        h.position.add(out, self._sources, force)
+        return np.matmul(np.matmul(h.first.swapaxes(-1, -2), out, out=half), h.second, out=out)
