@@ -92,24 +92,26 @@ def converge(options: Namespace) -> int:
         if not rung.changes:
             print("  ".join(names))
         changes = [f"{rung.changes[n]:.2e}" if rung.changes else "-" for n in options.observe]
-        checks = [f"{rung.run.occupations[:, -1].max():.2e}", f"{rung.run.error_bound[-1]:.2e}"]
+        bound = f"{rung.run.error_bound[-1]:.2e}" if "error_bound" in rung.run.data else "-"
+        checks = [f"{rung.run.occupations[:, -1].max():.2e}", bound]
         cells = [str(rung.norbs), *changes, *checks, f"{rung.run.info['seconds']:.1f}"]
-        print("  ".join(map(str.rjust, cells, map(len, names))), flush=True)
+        print("  ".join([*map(str.rjust, cells, map(len, names)), rung.basis]).rstrip(), flush=True)
 
     keys = ("relative", "start", "step", "max_norbs")
     settings = {key: getattr(options, key) for key in keys}
     ladder = tdrnot.converge(
         options.job, options.observe, options.tolerance, report=report, **settings
     )
-    last = ladder.rungs[-1]
+    last = ladder.enough or ladder.rungs[-1]
     for message in last.run.warnings:
         warnings.warn(message, PhysicsWarning, stacklevel=1)
+    reached = f"N_o = {last.norbs}" + f" ({last.basis})" * bool(last.basis)
     if ladder.converged:
-        print(f"Settled to {options.tolerance:g} at N_o = {last.norbs}.")
+        print(f"Settled to {options.tolerance:g} at {reached}.")
     else:
         print(
-            f"Did not settle to {options.tolerance:g} by N_o = {last.norbs}. "
-            "Raise --max-norbs, or use the exact solver."
+            f"Did not settle to {options.tolerance:g} by {reached}. "
+            "Raise --max-norbs, start from a larger basis, or use the exact solver."
         )
     return 0 if ladder.converged else 1
 
@@ -152,14 +154,17 @@ def reproduce(options: Namespace) -> None:
 def _build_kernels(options: Namespace) -> None:
     from ..jobs.runner import build_kernels
 
-    if not (options.jobs or options.norbs or options.exact):
-        raise ValueError("say what to build: job files, --norbs with --spin, or --exact")
-    jobs = [tdrnot.Job.read(path) for path in options.jobs]
-    solvers = [{"norbs": norbs, "spin": options.spin} for norbs in options.norbs]
-    solvers += [{"method": "exact"}] * options.exact
-    grid = {"points": 128}  # A kernel serves every grid.
-    jobs += [tdrnot.Job({"grid": grid, "solver": keys, "times": {"end": 1}}) for keys in solvers]
-    for job in jobs:
+    # A kernel serves every grid of its geometry.
+    line: dict[str, Any] = {"grid": {"points": 128}, "times": {"end": 1}}
+    atom: dict[str, Any] = {"system": {"model": "atom"}, "times": {"end": 1}}
+    documents = [line | {"solver": {"norbs": n, "spin": options.spin}} for n in options.norbs]
+    for counts in options.orbitals:
+        documents.append(atom | {"solver": {"orbitals": counts.split(","), "spin": options.spin}})
+    for system in [line, atom | {"grid": {"lmax": 0}}] * options.exact:
+        documents.append(system | {"solver": {"method": "exact"}})
+    if not (options.jobs or documents):
+        raise ValueError("say what to build: job files, --norbs, --orbitals or --exact")
+    for job in [*map(tdrnot.Job.read, options.jobs), *map(tdrnot.Job, documents)]:
         build_kernels(job)
 
 
@@ -167,8 +172,8 @@ def cache(options: Namespace) -> None:
     folder = kernel_cache.directory()
     if options.action == "build":
         _build_kernels(options)
-    elif options.jobs or options.norbs or options.exact:
-        raise ValueError("jobs, --norbs and --exact go with `tdrnot cache build`")
+    elif options.jobs or options.norbs or options.orbitals or options.exact:
+        raise ValueError("jobs, --norbs, --orbitals and --exact go with `tdrnot cache build`")
     if options.action == "clear":
         print(f"Removed {kernel_cache.clear()} kernel(s) from {folder}")
         return

@@ -8,7 +8,7 @@ from .._version import __version__
 _PANELS = (
     "dipole norm energy velocity acceleration field entropy populations autocorrelation "
     "occupations ionization truncation error_bound orbitals response harmonics absorption "
-    "photoelectrons density current pair_density momenta"
+    "photoelectrons density current pair_density momenta plane_density"
 )
 
 
@@ -60,7 +60,7 @@ def build_parser() -> argparse.ArgumentParser:
         "--quantity", choices=("density", "current"), help="write this against x and t"
     )
 
-    sub = command("converge", "raise N_o until the observables settle", "job")
+    sub = command("converge", "raise N_o, and an atom's basis, until the observables settle", "job")
     text = "observables, or double_ionization and its like (default: dipole)"
     sub.add_argument("--observe", nargs="+", default=["dipole"], metavar="NAME", help=text)
     text = "on the largest change over time (default: 1e-3)"
@@ -68,7 +68,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--relative", action="store_true", help="divide by the largest value")
     sub.add_argument("--start", type=int, metavar="N", help="the first N_o (default: the job's)")
     sub.add_argument("--step", type=int, default=2, metavar="N", help="default: 2")
-    sub.add_argument("--max-norbs", type=int, default=40, metavar="N", help="default: 40")
+    sub.add_argument("--max-norbs", type=int, metavar="N", help="default: 40, or 60 for an atom")
 
     sub = command("scan", "run a job over values of its keys", "job", "quiet")
     text = (
@@ -89,6 +89,8 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("action", choices=("list", "clear", "build"), nargs="?", default="list")
     sub.add_argument("jobs", type=Path, nargs="*", metavar="JOB.toml", help="build what they need")
     sub.add_argument("--norbs", type=int, nargs="+", default=[], metavar="N", help="build these")
+    text = "build an atom's kernels, as in 3,1 6,3,1"
+    sub.add_argument("--orbitals", nargs="+", default=[], metavar="COUNTS", help=text)
     sub.add_argument("--spin", choices=("singlet", "triplet"), default="singlet")
     sub.add_argument("--exact", action="store_true", help="build the exact solver's kernel")
     return parser

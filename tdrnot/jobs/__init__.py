@@ -2,5 +2,5 @@
 
 Only `systems` knows the geometries.
 
-May import: support, model, pulses, observables, solvers, storage, line.
+May import: support, model, pulses, observables, solvers, storage, line, sphere.
 """

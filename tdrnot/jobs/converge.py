@@ -1,19 +1,21 @@
-"""Raise N_o until the observables stop changing."""
+"""Raise N_o, and an atom's basis, until the observables stop changing."""
 
 import os
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model.labels import FIELDS
 from ..model.run import Run
 from ..observables import BY_NAME
 from ..storage.export import IONIZATION_COLUMNS
 from ..support import checks as check
 from ..support.errors import PhysicsWarning
+from . import systems
 from .job import Job
 from .runner import run_job
 
@@ -27,6 +29,8 @@ class Rung:
     norbs: int
     changes: dict[str, float]
     run: Run
+    #: An atom's orbitals, lmax and order, as text.
+    basis: str = ""
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Ladder:
     rungs: list[Rung]
     #: Whether the last two rungs each changed by less than the tolerance, or rank is full.
     converged: bool
+    #: For an atom, the smallest basis that was seen to suffice.
+    enough: Rung | None = None
 
 
 def _values(run: Run, name: str) -> NDArray[Any]:
@@ -50,6 +56,53 @@ def _change(below: Run, above: Run, name: str, relative: bool) -> float:
     return change / max(float(np.abs(new).max()), 1e-300) if relative else change
 
 
+class _Climber:
+    def __init__(
+        self, names: list[str], relative: bool, report: Callable[[Rung], object] | None
+    ) -> None:
+        self.names, self.relative, self.report, self.rungs = names, relative, report, list[Rung]()
+
+    def add(self, job: Job, below: Rung | None, basis: str = "") -> Rung:
+        with warnings.catch_warnings(action="ignore", category=PhysicsWarning):
+            run = run_job(job)["tdrnot"]
+        changes = {
+            name: _change(below.run, run, name, self.relative) for name in self.names if below
+        }
+        self.rungs.append(Rung(run.info["norbs"], changes, run, basis))
+        if self.report:
+            self.report(self.rungs[-1])
+        return self.rungs[-1]
+
+
+def _climb_basis(
+    climber: _Climber,
+    job: Job,
+    ladders: list[Iterator[dict[str, Any]]],
+    tolerance: float,
+    max_norbs: int,
+) -> Ladder:
+    def add(job: Job, below: Rung | None) -> Rung:
+        grid, orbitals = job.system.grid, ",".join(map(str, job.counts))
+        return climber.add(job, below, f"orbitals {orbitals}; lmax {grid.lmax}; order {grid.order}")
+
+    rung = add(job, None)
+    for ladder in ladders:
+        for values in ladder:
+            blocks = len(values.get("solver.orbitals", ()))
+            larger = job.with_values({"grid.lmax": max(job.system.grid.lmax, blocks - 1)} | values)
+            if larger.system.geometry.norbs(larger.counts, job.settings.solver.spin) > max(
+                max_norbs, rung.norbs
+            ):
+                return Ladder(climber.rungs, False)
+            above = add(larger, rung)
+            if max(above.changes.values()) <= tolerance:
+                break
+            job, rung = larger, above
+        else:
+            return Ladder(climber.rungs, False)
+    return Ladder(climber.rungs, True, rung)
+
+
 def converge(
     job: Job | str | os.PathLike[str],
     observe: Sequence[str] = ("dipole",),
@@ -58,14 +111,17 @@ def converge(
     relative: bool = False,
     start: int | None = None,
     step: int = 2,
-    max_norbs: int = 40,
+    max_norbs: int | None = None,
     report: Callable[[Rung], object] | None = None,
 ) -> Ladder:
     """Run a job with N_o = start, start + step, ... until ``observe`` settle to ``tolerance``.
 
     Two rungs in a row must settle, because convergence in N_o often alternates. ``start``
     defaults to the job's N_o. With ``relative``, a change is divided by the observable's largest
-    modulus. ``report`` is called with each rung as it is done.
+    modulus. ``report`` is called with each rung as it is done. ``max_norbs`` defaults to 40.
+
+    For an atom it raises lmax, then the radial order, and then the orbitals by whole shells, up to
+    N_o = 60 by default. Each goes on until one more step changes less than ``tolerance``.
     """
     job = job if isinstance(job, Job) else Job.read(job)
     asked = [observe] if isinstance(observe, str) else observe
@@ -73,26 +129,31 @@ def converge(
     check.positive("tolerance", tolerance)
     if not names or ("populations" in names and not job.settings.observe.populations):
         raise ValueError("observe must name an observable, and populations need levels in the job")
+    needed = {"ionization" if name in IONIZATION_COLUMNS else name for name in names}
+    quantities = sorted({"occupations", *needed} - {"populations"})
+    job = job.with_values({"solver.method": "tdrnot", "observe.quantities": quantities})
+    climber = _Climber(names, relative, report)
+    if ladders := systems.basis_ladders(job.system, job.settings.solver.spin, job.counts):
+        if start is not None or step != 2 or set(names).intersection(FIELDS):
+            raise ValueError(
+                "start, step, density and current belong to a line: an atom starts from the job's "
+                "orbitals, and its radial points change"
+            )
+        return _climb_basis(
+            climber, job, ladders, tolerance, 60 if max_norbs is None else max_norbs
+        )
+    max_norbs = 40 if max_norbs is None else max_norbs
     if check.integer("step", step, 2, 64) % 2:
         raise ValueError(f"step must be even, not {step}")
     first = job.settings.solver.norbs if start is None else start
     check.integer("max_norbs", max_norbs, check.integer("start", first, 2, 128), check.MAX_NORBS)
-    needed = {"ionization" if name in IONIZATION_COLUMNS else name for name in names}
-    quantities = sorted({"occupations", "truncation", *needed} - {"populations"})
-    full = job.system.geometry.size // check.PAIR_WIDTH[job.settings.solver.spin] * 2
-    rungs: list[Rung] = []
+    job = job.with_values({"observe.quantities": sorted({*quantities, "truncation"})})
+    full, rungs = (
+        job.system.geometry.size // check.PAIR_WIDTH[job.settings.solver.spin] * 2,
+        climber.rungs,
+    )
     for norbs in sorted({min(count, full) for count in range(first, max_norbs + 1, step)}):
-        values = {
-            "solver.method": "tdrnot",
-            "solver.norbs": norbs,
-            "observe.quantities": quantities,
-        }
-        with warnings.catch_warnings(action="ignore", category=PhysicsWarning):
-            run = run_job(job.with_values(values))["tdrnot"]
-        changes = {name: _change(rungs[-1].run, run, name, relative) for name in names if rungs}
-        rungs.append(Rung(norbs, changes, run))
-        if report:
-            report(rungs[-1])
+        climber.add(job.with_values({"solver.norbs": norbs}), rungs[-1] if rungs else None)
         settled = [bool(r.changes) and max(r.changes.values()) <= tolerance for r in rungs[-2:]]
         if all(settled) or norbs == full:
             return Ladder(rungs, True)

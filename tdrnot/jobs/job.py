@@ -54,6 +54,7 @@ class Job:
         self.edition = _inputs.edition if _inputs else results.EDITION
         self.stored_state = _inputs.state if _inputs else None
         self.settings = settings = schema.validate(self.document)
+        systems.complete(settings)
         self.system = systems.system(settings, self._table)
         pulse, self.times = assemble.drive(settings, self._table)
         self._check_sizes()
@@ -114,6 +115,13 @@ class Job:
         return ("tdrnot", "exact") if method == "both" else (method,)
 
     @property
+    def counts(self) -> tuple[int, ...]:
+        """TDRNOT's spatial orbitals in each block."""
+        solver = self.settings.solver
+        size = solver.norbs if solver.orbitals is None else solver.orbitals
+        return self.system.geometry.counts(size, solver.spin, check.MAX_NORBS)
+
+    @property
     def record(self) -> results.JobRecord:
         """What a result stores."""
         return results.JobRecord(
@@ -160,20 +168,20 @@ class Job:
         solver, observe = self.settings.solver, self.settings.observe
         geometry = self.system.geometry
         with under("solver"):
+            norbs = 0
             if "tdrnot" in self.solvers:
-                counts = geometry.counts(solver.norbs, solver.spin, check.MAX_NORBS)
+                counts = self.counts
+                norbs = geometry.norbs(counts, solver.spin)
                 machine.require_memory(
                     500 * sum(counts) * geometry.size, "the orbitals", "lower norbs or points"
                 )
             if "exact" in self.solvers:
-                geometry.require_exact(None)
+                geometry.require_exact(solver.mmax)
         if "ionization" in observe.quantities:
             with under("observe.radius"):
                 check_radius(observe.radius, self.system)
         fields = len({"density", "current"}.intersection(observe.quantities))
-        size = (
-            8 * len(self.times) * (fields * len(geometry.coordinate) + max(solver.norbs, 16) + 20)
-        )
+        size = 8 * len(self.times) * (fields * len(geometry.coordinate) + max(norbs, 16) + 20)
         if size > MAX_RECORDED_BYTES:
             raise ValueError(
                 f"times.step: the result would take {size / 1e9:.1f} GB, over the limit of "

@@ -45,8 +45,10 @@ class _Runner:
     def solver(self, name: str) -> Propagator[Any]:
         section = self.job.settings.solver
         if name == "exact":
-            return ExactSolver(self.job.system, section.spin)
-        options = section.model_dump(exclude={"method", "gauge", "tolerance"})
+            return ExactSolver(self.job.system, section.spin, mmax=section.mmax)
+        options = section.model_dump(exclude={"method", "gauge", "tolerance", "mmax"})
+        if section.orbitals:
+            del options["norbs"]
         return Solver(self.job.system, **options)
 
     @cached_property
@@ -93,7 +95,7 @@ class _Runner:
             return
         solver = self.solver(name)
         initial = earlier.initial if earlier and earlier.initial else self.initial_state(solver)
-        label = f"N_o = {job.settings.solver.norbs}" if name == "tdrnot" else name
+        label = f"N_o = {solver.settings['norbs']}" if name == "tdrnot" else name
         reached = earlier.run.final_time if earlier else job.times[0]
         with progress_bar(label, job.times[0], job.times[-1], show_progress, reached) as report:
 

@@ -16,7 +16,6 @@ from pydantic import (
 from ..observables import BY_NAME
 from ..observables.yields import DEFAULT_RADIUS
 from ..pulses import GAUGES
-from ..solvers.motion import DEFAULT_TOLERANCE
 from ..solvers.orbital_motion import FORMS
 from ..solvers.solver import CONVENTIONS, INTEGRATORS
 from ..support import checks as check
@@ -55,7 +54,7 @@ def _whole(value: object) -> int:
 
 
 def _listed(value: object) -> object:
-    return value if isinstance(value, list) else [value]
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 Number = Annotated[float, _unit("number")]
@@ -134,6 +133,7 @@ _MODELS = {
     "molecule": "positions charges softening",
     "moshinsky": "frequency coupling",
     "custom": "potential interaction constants",
+    "atom": "charge potential constants",
 }
 
 
@@ -155,6 +155,12 @@ class GridSection(Section):
     points: Whole = 401
     spacing: Length = 0.4
     scheme: Annotated[str, BeforeValidator(lambda word: str(word).strip().lower())] = "numerov"
+    radius: Length | None = None
+    width: Length | None = None
+    edges: list[Length] | None = None
+    order: Whole | None = None
+    lmax: Whole | None = None
+    multipoles: Whole | None = None
 
 
 class AbsorberSection(Section):
@@ -165,9 +171,11 @@ class AbsorberSection(Section):
 class SolverSection(Section):
     method: Annotated[str, _word("method", ("tdrnot", "exact", "both"))] = "tdrnot"
     norbs: Whole = 8
+    orbitals: Annotated[list[Whole] | None, BeforeValidator(_listed)] = None
+    mmax: Whole | None = None
     spin: Annotated[str, _word("spin", check.EXCHANGE)] = "singlet"
     gauge: Annotated[str, _word("gauge", GAUGES)] = "velocity"
-    tolerance: Annotated[Number, Field(ge=1e-14, le=1e-2)] = DEFAULT_TOLERANCE
+    tolerance: Annotated[Number, Field(ge=1e-14, le=1e-2)] = 1e-8
     threads: Annotated[Whole, Field(ge=1, le=256)] = 1
     convention: Annotated[str, _word("convention", CONVENTIONS)] = "pino"
     form: Annotated[str, _word("form", FORMS)] = "auto"
@@ -192,7 +200,7 @@ _SHAPES = {
     "gaussian": f"{_WAVE} fwhm",
     "flat_top": f"{_WAVE} ramp ramp_down duration",
     "kick": "amplitude delay",
-    "custom": "vector_potential electric constants corners",
+    "custom": "vector_potential electric constants corners frequency wavelength",
 }
 
 
@@ -293,7 +301,17 @@ def validate(document: dict[str, Any]) -> Settings:
 
 #: Scans name their points by a hash of the settings. These keys enter it only where they are used,
 #: so that a folder of points that were computed without them is still recognised.
-_OPTIONAL_KEYS = {"corners"}
+_OPTIONAL_KEYS = {
+    "corners",
+    "radius",
+    "width",
+    "edges",
+    "order",
+    "lmax",
+    "multipoles",
+    "orbitals",
+    "mmax",
+}
 
 
 def identity(section: Any) -> Any:
@@ -305,7 +323,7 @@ def identity(section: Any) -> Any:
     return {
         key: identity(value)
         for key, value in vars(section).items()
-        if key not in _OPTIONAL_KEYS or value != type(section).model_fields[key].default
+        if key not in _OPTIONAL_KEYS or value not in (None, [])
     }
 
 

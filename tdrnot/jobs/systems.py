@@ -1,20 +1,31 @@
 """Turn a job's settings into a system. No other part of a job knows the geometries."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from ..line import models
 from ..line.grid import Grid
 from ..model.system import Absorber, System
 from ..pulses.interpolation import Interpolant
+from ..sphere import models as atoms
+from ..sphere.geometry import Sphere
+from ..sphere.grid import MAX_L, MAX_ORDER, SphericalGrid
 from ..support import checks as check
 from ..support.checks import Reals
 from . import formula
 from .assemble import Tables, under
 from .schema import Settings
 
+_LINE_KEYS = {"grid": ("points", "spacing", "scheme"), "solver": ("norbs",)}
+_ATOM_KEYS = {
+    "grid": ("radius", "lmax", "width", "edges", "order", "multipoles"),
+    "solver": ("orbitals", "mmax"),
+}
+
 
 def _profile(settings: Settings, name: str, points: Reals, tables: Tables) -> Any:
-    curve, variable = getattr(settings.system, name), "x" if name == "potential" else "r"
+    curve = getattr(settings.system, name)
+    variable = "x" if name == "potential" and settings.system.model != "atom" else "r"
     with under(f"system.{name}"):
         if curve is None:
             raise ValueError('a custom model needs it: give a formula, or { table = "FILE" }')
@@ -27,14 +38,59 @@ def _profile(settings: Settings, name: str, points: Reals, tables: Tables) -> An
         return Interpolant(rows[:, 0], rows[:, 1], plain)(points)
 
 
-def system(settings: Settings, tables: Tables) -> System:
+def complete(settings: Settings) -> None:
+    """Refuse the keys of the other geometry, and fill in an atom's own defaults."""
+    atom, solver = settings.system.model == "atom", settings.solver
+    for name, keys in (_LINE_KEYS if atom else _ATOM_KEYS).items():
+        given = getattr(settings, name).model_fields_set.intersection(keys)
+        if given:
+            kind, own = ("a line", _ATOM_KEYS) if atom else ('model = "atom"', _LINE_KEYS)
+            raise ValueError(
+                f'{name}.{min(given)} belongs to {kind}, and model = "{settings.system.model}" '
+                f"takes {', '.join(own[name])}: remove it, or change the model"
+            )
+    if atom:
+        defaults = {"gauge": "length", "tolerance": Sphere.tolerance}
+        defaults["orbitals"] = [3, 1] if solver.spin == "singlet" else [4, 2]
+        unset = {
+            key: value for key, value in defaults.items() if key not in solver.model_fields_set
+        }
+        settings.solver = solver.model_copy(update=unset)
+
+
+def _grid(settings: Settings) -> Any:
+    atom = settings.system.model == "atom"
+    keys = {
+        key: getattr(settings.grid, key) for key in (_ATOM_KEYS if atom else _LINE_KEYS)["grid"]
+    }
     with under("grid"):
-        grid = Grid(**vars(settings.grid))
+        return (SphericalGrid if atom else Grid)(**{k: v for k, v in keys.items() if v is not None})
+
+
+def _atom(
+    settings: Settings, grid: SphericalGrid, absorber: Absorber | None, tables: Tables
+) -> System:
+    section = settings.system
+    potential = _profile(settings, "potential", grid.r, tables) if section.potential else None
+    with under("system"):
+        if potential is None:
+            return atoms.atom(grid, absorber, charge=section.charge)
+        if "charge" in section.model_fields_set:
+            raise ValueError(
+                "give either charge or potential: write the nucleus into the potential"
+            )
+        return System(grid, potential, absorber=absorber)
+
+
+def system(settings: Settings, tables: Tables) -> System:
+    grid = _grid(settings)
     absorber, section = None, settings.system
     if settings.absorber:
         with under("absorber"):
             absorber = Absorber(**vars(settings.absorber))
             absorber.on(grid)
+    if section.model == "atom":
+        return _atom(settings, grid, absorber, tables)
     if section.model == "custom":
         potential = _profile(settings, "potential", grid.x, tables)
         interaction = _profile(settings, "interaction", grid.x - grid.x[0], tables)
@@ -46,3 +102,28 @@ def system(settings: Settings, tables: Tables) -> System:
         options = {key: getattr(section, key) for key in section.VARIANTS[section.model].split()}
         built: System = getattr(models, section.model)(grid, absorber, **options)
         return built
+
+
+def basis_ladders(
+    system: System, spin: str, counts: tuple[int, ...]
+) -> list[Iterator[dict[str, Any]]]:
+    """For an atom, ever larger values of its lmax, of its radial order and of its orbitals."""
+    grid, width = system.grid, check.PAIR_WIDTH[spin]
+    if not isinstance(grid, SphericalGrid):
+        return []
+
+    def shells() -> Iterator[dict[str, Any]]:
+        orbitals = list(counts)
+        while True:  # A whole shell more: (3, 1) leads to (6, 3, 1), and (4, 2) to (8, 4, 2).
+            added = [-(-(len(orbitals) + 1 - m) // width) * width for m in range(len(orbitals) + 1)]
+            orbitals = [a + b for a, b in zip([*orbitals, 0], added, strict=True)]
+            multipoles = max(grid.multipoles, 2 * len(orbitals) - 2)
+            yield {"solver.orbitals": orbitals, "grid.multipoles": multipoles}
+
+    def angles() -> Iterator[dict[str, Any]]:
+        lmax = grid.lmax
+        for _ in range(5):
+            yield {"grid.lmax": (lmax := min(lmax + max(lmax // 3, 2), MAX_L))}
+
+    orders = range(grid.order + 2, MAX_ORDER + 1, 2)
+    return [angles(), ({"grid.order": order} for order in orders), shells()]
