@@ -1,6 +1,6 @@
 """Figures of runs and scans.
 
-May import: support, model, observables, storage, line, jobs.
+May import: support, model, observables, storage, line, sphere, jobs.
 """
 
 from .runs import PANELS, plot

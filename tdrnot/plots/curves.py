@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ..line import distributions
+from ..line.grid import grid_of
 from ..model.run import Run
 from ..model.spectrum import Spectrum
 from ..model.system import DEFAULT_RADIUS
@@ -57,7 +58,7 @@ def _series(name: str, run: Run) -> Curves:
 def _orbitals(run: Run) -> Curves:
     """The first four, each under the name of its occupation."""
     state, step = run.final, 2 if run.final.spin == "singlet" else 1
-    rows = state.to_orbitals(min(4, state.geometry.size // 2 * 2) * step).orbitals[:4]
+    rows = state.to_orbitals(min(4, grid_of(state).points // 2 * 2) * step).orbitals[:4]
     curves = {f"$n_{{{step * k + 1}}}$": np.abs(row) ** 2 for k, row in enumerate(rows)}
     return state.geometry.coordinate, curves
 

@@ -9,7 +9,9 @@ import numpy as np
 from matplotlib.colors import CenteredNorm, LogNorm
 
 from ..line import distributions
+from ..model.distribution import pair_density
 from ..model.run import Run
+from ..sphere import plane
 from ..support.checks import Reals
 from .curves import radius_of, recorded
 from .quantities import RECORDED, TIME, Quantity
@@ -48,7 +50,7 @@ def _history(name: str, run: Run) -> Image:
 
 def _pair_density(run: Run) -> Image:
     geometry = run.final.geometry
-    found = distributions.pair_density(run.final, 1500 * geometry.widths.mean())
+    found = pair_density(run.final, 1500 * geometry.widths.mean())
     first, second = (Quantity(f"${geometry.coordinate_name}_{k}$", "nm") for k in (1, 2))
     quantities = first, second, Quantity("pair density", "1/nm²")
     return Image(found.axis, found.axis, found.values, quantities)
@@ -60,11 +62,35 @@ def _momenta(run: Run) -> Image:
     return Image(found.axis, found.axis, found.values, (first, second, both), 4)
 
 
+def _plane(found: plane.PlaneDensity, name: str, decades: int) -> Image:
+    """Mirrored at the axis, so that it looks like the cut through the atom that it is."""
+    quantities = Quantity("z", "nm"), Quantity("±ρ", "nm"), Quantity(name, "1/nm³")
+    rho, values = np.r_[-found.rho[:0:-1], found.rho], np.r_[found.values[:0:-1], found.values]
+    return Image(found.z, rho, values, quantities, decades)
+
+
+def _plane_density(run: Run) -> Image:
+    return _plane(plane.plane_density(run.final), "final density", 12)
+
+
+def draw_orbitals(figure: Any, runs: Mapping[str, Run], units: str) -> None:
+    """An atom's first four orbitals, each under the name of its occupation."""
+    rows = figure.subfigures(len(runs), squeeze=False)[:, 0]
+    for row, (label, run) in zip(rows, runs.items(), strict=True):
+        images = {
+            f"$n_{{{index}}}$, |m| = {m}": _plane(found, "|orbital|²", 6)
+            for index, m, found in plane.leading_orbitals(run.final, 4)
+        }
+        draw_images(row, images, units)
+        row.suptitle(label)
+
+
 PANELS: dict[str, Callable[[Run], Image]] = {
     "density": partial(_history, "density"),
     "current": partial(_history, "current"),
     "pair_density": _pair_density,
     "momenta": _momenta,
+    "plane_density": _plane_density,
 }
 
 
@@ -83,7 +109,7 @@ def draw_images(figure: Any, images: Mapping[str, Image], units: str) -> None:
         alike = first.quantities[0].unit == first.quantities[1].unit
         axes.set(title=name, xlabel=labels[0], aspect="equal" if alike else "auto")
     row[0].set_ylabel(labels[1])
-    figure.colorbar(mesh, ax=list(row), label=labels[2])
+    figure.colorbar(mesh, ax=list(row), label=labels[2], panchor=False)
 
 
 def draw(figure: Any, name: str, runs: Mapping[str, Run], units: str) -> None:

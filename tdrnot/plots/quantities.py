@@ -57,7 +57,7 @@ RECORDED = {
     "populations": Quantity("populations"),
     "autocorrelation": Quantity("|autocorrelation|"),
     "occupations": Quantity("occupations"),
-    "ionization": Quantity("ionisation probability"),
+    "ionization": Quantity("ionisation"),
     "truncation": Quantity("truncation residual", "eV"),
     "error_bound": Quantity("bound on the error of Ψ"),
     "density": Quantity("density", "1/nm"),

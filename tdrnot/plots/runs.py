@@ -7,6 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ..model.run import Run
+from ..sphere.grid import SphericalGrid
 from ..storage import export, results
 from ..support.checks import choice
 from . import curves, maps, style
@@ -45,7 +46,8 @@ def plot(
         One or several runs or result files.
     show
         The panels, one below the other; see `tdrnot.plots.PANELS`. By default they are the
-        dipole, and the occupations, ionisation and density where those were recorded.
+        dipole, and the occupations, ionisation and density where those were recorded. Atoms
+        also get their final density in the ρ-z plane.
     units
         ``"atomic"``, or ``"lab"`` for fs, eV and nm.
     """
@@ -55,12 +57,18 @@ def plot(
         raise ValueError("sources must hold at least one run or result file")
     usual = ("dipole", "occupations", "ionization", "density")
     panels = [show] if isinstance(show, str) else show
-    panels = panels or [name for name in usual if all(name in run.data for run in runs.values())]
-    figure = Figure(figsize=(8, 0.4 + 2.7 * len(panels)), layout="constrained")
-    rows = figure.subfigures(len(panels), squeeze=False)[:, 0]
+    atoms = all(isinstance(run.final.grid, SphericalGrid) for run in runs.values())
+    if not panels:
+        panels = [name for name in usual if all(name in run.data for run in runs.values())]
+        panels += ["plane_density"] * atoms
+    heights = [len(runs) if atoms and panel == "orbitals" else 1 for panel in panels]
+    figure = Figure(figsize=(8, 0.4 + 2.7 * sum(heights)), layout="constrained")
+    rows = figure.subfigures(len(panels), squeeze=False, height_ratios=heights)[:, 0]
     for row, panel in zip(rows, panels, strict=True):
         if choice("panel", panel, PANELS) in maps.PANELS:
             maps.draw(row, panel, runs, units)
+        elif atoms and panel == "orbitals":
+            maps.draw_orbitals(row, runs, units)
         else:
             curves.draw(row.subplots(), panel, runs, units)
     return figure

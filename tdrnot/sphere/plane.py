@@ -56,7 +56,7 @@ def plane_density(state: State, limit: float | None = None, points: int = 200) -
     return _in_plane(state, rows, limit, points)
 
 
-def leading_orbitals(state: State, count: int, limit: float) -> list[tuple[int, int, PlaneDensity]]:
+def leading_orbitals(state: State, count: int) -> list[tuple[int, int, PlaneDensity]]:
     """For the most occupied orbitals: the index of the occupation, |m|, and |φ|²."""
     cut = state.to_orbitals(
         [min(2 * count, len(state.rows(b)) // 2 * 2) or 1 for b in state.blocks]
@@ -67,7 +67,11 @@ def leading_orbitals(state: State, count: int, limit: float) -> list[tuple[int, 
         for index, (row, amplitude) in enumerate(zip(*cut.part(block), strict=True))
     ]
     found, place = [], 1
-    for _, m, _, copies, row in sorted(ranked, key=lambda item: item[:3])[:count]:
+    ranked = sorted(ranked, key=lambda item: item[:3])[:count]
+    # Far enough to hold all but a thousandth of each.
+    reach = sum(state.geometry.gather(np.abs(item[-1]) ** 2) for item in ranked)
+    limit = state.geometry.coordinate[np.flatnonzero(np.cumsum(np.flip(reach))[::-1] > 1e-3)[-1]]
+    for _, m, _, copies, row in ranked:
         found.append((place, m, _in_plane(cut, [(m, row[None])], limit, 120)))
         place += copies * 2 // check.PAIR_WIDTH[state.spin]
     return found
