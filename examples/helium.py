@@ -1,0 +1,102 @@
+"""The worked examples of docs/helium.md: real helium beside measured and published values.
+
+    python examples/helium.py cross_section|infrared FOLDER
+
+Finished runs in the folder are kept, so a second call only draws the figure again.
+"""
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+import tdrnot
+
+HERE = Path(__file__).parent
+EV, MEGABARN = 1 / tdrnot.quantity("1 eV", "energy"), 28.002852
+#: Mb by eV, measured by Samson et al., J. Phys. B 27, 887 (1994).
+MEASURED = {30: 5.38, 40: 3.16, 50: 2.02, 80: 0.693}
+#: By W/cm², read from a figure of Sato et al., Phys. Rev. A 94, 023405 (2016).
+PUBLISHED = {4e14: 3.029e-4, 8e14: 1.589e-2, 14e14: 0.1608}
+SHELLS = [[1], [3, 1], [6, 3, 1]]
+
+
+def scanned(job: tdrnot.Job, key: str, values: list[object], folder: Path) -> list[tdrnot.Run]:
+    scan = tdrnot.scan(job, {key: values}, folder, progress=True)
+    if scan.failed:
+        raise SystemExit(f"{scan.failed[0].values}: {scan.failed[0].error}")
+    return [tdrnot.load(point.path) for point in scan.points if point.path]
+
+
+def name_of(run: tdrnot.Run) -> str:
+    return f"orbitals {', '.join(map(str, run.info['orbitals']))}"
+
+
+def cross_section(figure: Figure, folder: Path) -> None:
+    job, axes = tdrnot.Job.read(HERE / "helium_cross_section.toml"), figure.subplots()
+    for run in scanned(job, "solver.orbitals", [*SHELLS], folder):
+        spectrum = tdrnot.absorption_spectrum(run)
+        energy, section = EV * spectrum.energy, MEGABARN * spectrum.values
+        axes.plot(energy, section, lw=1.1, label=name_of(run))
+        found = " ".join(f"{value:.3f}" for value in np.interp(list(MEASURED), energy, section))
+        line = spectrum.peaks(0.7, 0.82)[0]
+        print(f"{name_of(run):<18}{run.info['seconds']:4.0f} s  2 ¹P at {line:.4f}, Mb: {found}")
+    axes.plot(list(MEASURED), list(MEASURED.values()), "ko", label="measured")
+    axes.axvline(2.2106 * EV, color="0.6", ls=":", label="the real 2s2p line")
+    axes.set(xlim=(18, 90), ylim=(0, 10), xlabel="photon energy (eV)", ylabel="cross section (Mb)")
+    axes.legend(frameon=False)
+
+
+def yield_job(intensity: float) -> tdrnot.Job:
+    """A yield needs no room for electrons to come back, but more angles in a stronger field."""
+    values: dict[str, object] = {
+        "grid.radius": 40,
+        "absorber.start": 21,
+        "grid.lmax": 39 if intensity > 1e15 else 31,
+    }
+    values |= {"observe.quantities": "ionization", "times.step": 2}
+    job = tdrnot.Job.read(HERE / "helium_800nm.toml")
+    return job.with_values(values | {"field.constants.i": intensity})
+
+
+def infrared(figure: Figure, folder: Path) -> None:
+    left, right = figure.subplots(1, 2, width_ratios=(1, 1.8))
+    found = [
+        scanned(yield_job(i), "solver.orbitals", [*SHELLS], folder / f"{i:g}") for i in PUBLISHED
+    ]
+    for runs in zip(*found, strict=True):
+        yields = [1 - run.ionization[-1, 0] for run in runs]
+        left.loglog(list(PUBLISHED), yields, ".-", lw=1.1, label=name_of(runs[0]))
+        seconds = sum(run.info["seconds"] for run in runs)
+        print(f"{name_of(runs[0]):<18}{seconds:4.0f} s  yields:", *(f"{y:.4g}" for y in yields))
+    left.loglog(list(PUBLISHED), list(PUBLISHED.values()), "ko", mfc="none", label="Sato et al.")
+    left.set(xlabel="intensity (W/cm²)", ylabel="ionisation yield")
+    left.set_xticks(list(PUBLISHED), [f"{i / 1e14:g}e14" for i in PUBLISHED])
+    left.set_xticks([], minor=True)
+    left.legend(frameon=False)
+    job = tdrnot.Job.read(HERE / "helium_800nm.toml")
+    for run in scanned(job, "solver.orbitals", [*SHELLS], folder / "harmonics"):
+        spectrum, omega = tdrnot.harmonic_spectrum(run), run.info["frequency"]
+        right.semilogy(spectrum.energy / omega, spectrum.values, lw=0.8)
+        print(f"{name_of(run):<18}{run.info['seconds']:4.0f} s  harmonics", *run.warnings)
+    ponderomotive = tdrnot.quantity("4e14 W/cm2", "intensity") / (4 * omega**2)
+    cutoff = (3.17 * ponderomotive + 1.32 * 0.9037) / omega
+    right.axvline(cutoff, color="0.6", ls=":", label="3.17 $U_p$ + 1.32 $I_p$")
+    right.set(xlim=(0, 100), ylim=(1e-13, 1e-2), xlabel="harmonic order, at 4e14 W/cm²")
+    right.set_ylabel("|acceleration(ω)|² (a.u.)")
+    right.legend(frameon=False)
+
+
+def main() -> None:
+    studies = {"cross_section": cross_section, "infrared": infrared}
+    parser = argparse.ArgumentParser(description="Run a worked example, and draw its figure.")
+    parser.add_argument("study", choices=studies)
+    parser.add_argument("folder", type=Path)
+    options, figure = parser.parse_args(), Figure(figsize=(8.5, 4), layout="constrained")
+    studies[options.study](figure, options.folder / options.study)
+    figure.savefig(options.folder / f"helium_{options.study}.png", dpi=110)
+
+
+if __name__ == "__main__":
+    main()
