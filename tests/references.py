@@ -61,3 +61,29 @@ IDEA_LEVELS = {
 # iDEA 1.1.0 with "fd12", 151 points, spacing 0.2, in E(t) = d/dt [0.2 sin²(πt/20) sin(0.5t)].
 IDEA_ENERGY = -2.2382578246
 IDEA_DIPOLES = {10: 0.763697, 20: 0.693465}
+
+# Three-dimensional helium, by the program behind atom_pulses.csv: the energy and the first distinct
+# occupations. LBNL-AMO-MCTDHF 1.36 gives the first five energies too, within 1e-8.
+ATOM = {
+    ("singlet", (1,)): (-2.861679996, 1),
+    ("singlet", (2,)): (-2.877996814, 0.99586618, 0.00413382),
+    ("singlet", (3, 1)): (-2.897673561, 0.99233316, 0.00382698, 0.00127996),
+    ("singlet", (6, 3, 1)): (-2.901840556, 0.99194608, 0.00384735, 0.00130019),
+    ("triplet", (2,)): (-2.174250778, 1),
+    ("triplet", (4, 2)): (-2.175156510,),
+}
+# The known s, sp and spd limits of its ground state.
+ATOM_LIMITS = (-2.879029, -2.900516, -2.902767)
+
+# LBNL-AMO-MCTDHF 1.36 with (3, 1), eight elements of 3 bohr, order 10, lmax 3 and 6 multipoles, in
+# the length gauge with A = -0.1 sin²(πt/20) sin(t - 10).
+LBNL_ATOM_ENERGY = -2.897708877
+LBNL_ATOM_DIPOLES = {5: -0.056232, 8: 0.143329, 12: -0.228708, 15: 0.214917, 20: -0.049659}
+
+# Non-relativistic variational values: 1 ¹S, 2 ¹S and 2 ¹P, and the static polarisability.
+HELIUM_LEVELS = (-2.903724377, -2.145974046, -2.123843086)
+POLARISABILITY = 1.383192
+# Mb by photon energy in eV, measured by Samson et al., J. Phys. B 27, 887 (1994).
+CROSS_SECTIONS = {30: 5.38, 40: 3.16, 50: 2.02, 80: 0.693}
+# By W/cm², read from a figure of Sato et al., Phys. Rev. A 94, 023405 (2016).
+YIELDS_800_NM = {4e14: 3.029e-4, 8e14: 1.589e-2, 14e14: 0.1608}

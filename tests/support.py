@@ -16,6 +16,8 @@ ROOT = Path(__file__).parent.parent
 def solver_for(system, spin="singlet", norbs=None, **options):
     if norbs is None:
         return tdrnot.ExactSolver(system, spin)
+    if isinstance(norbs, tuple):
+        return tdrnot.Solver(system, orbitals=norbs, spin=spin, **options)
     return tdrnot.Solver(system, norbs, spin, **options)
 
 
@@ -24,8 +26,8 @@ def small_helium(points=61, absorber=None):
 
 
 def distance(first, second):
-    difference = first.to_wave_function().values - second.to_wave_function().values
-    return np.linalg.norm(difference) * first.grid.spacing
+    pairs = zip(first.to_wave_function().arrays, second.to_wave_function().arrays, strict=True)
+    return np.linalg.norm([np.linalg.norm(a - b) for a, b in pairs])
 
 
 def python(*arguments, **options):
