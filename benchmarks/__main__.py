@@ -8,6 +8,7 @@ import warnings
 from dataclasses import asdict
 from pathlib import Path
 
+import numpy as np
 import scipy.linalg  # noqa: F401  Its BLAS must be loaded before the limit on threads is set.
 from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
@@ -15,10 +16,15 @@ from threadpoolctl import threadpool_limits
 import tdrnot
 from tdrnot.kernels import toolchain
 
-from . import evaluation, idea, runs, scaling
+from . import atoms, evaluation, idea, runs, scaling
 from .harness import AccuracyError, Row
 
 GROUPS = {
+    "atom-evaluation": atoms.evaluation,
+    "atom-run": atoms.six_cycles,
+    "atom-gauges": atoms.gauges,
+    "atom-scaling": atoms.scaling,
+    "atom-exact": atoms.against_exact,
     "evaluation": evaluation.against_numpy,
     "peak": evaluation.share_of_peak,
     "fixed-count": evaluation.fixed_count,
@@ -66,6 +72,9 @@ def main() -> int:
     if options.plot and "crossover" not in options.only:
         parser.error("--plot needs the group crossover")
     warnings.simplefilter("ignore", tdrnot.PhysicsWarning)
+    # Once a large block is freed, malloc keeps its memory. Else the baselines' temporary arrays
+    # would be mapped afresh in each call, which doubles their time.
+    np.empty(30 * 2**20, np.uint8)
     rows, invalid = [], {}
     with threadpool_limits(1, user_api="blas"):
         for group in options.only:

@@ -4,7 +4,7 @@ import ctypes
 import os
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -67,7 +67,8 @@ def _operations(solver: tdrnot.Solver) -> float:
     return count**2 / 2 * pair + points * (count**2 * (4 + 8 + 2.5) + count * 60)
 
 
-def share_of_peak(quick: bool) -> Iterator[Row]:
+def peak_probe() -> Callable[[], float]:
+    """A burst of fused multiply-adds, which returns its count of operations."""
     here = Path(__file__).parent
     with tempfile.TemporaryDirectory() as folder:
         flags = ["-O3", "-march=native", "-ffp-contract=fast", "-shared", "-fPIC"]
@@ -75,7 +76,11 @@ def share_of_peak(quick: bool) -> Iterator[Row]:
         subprocess.run([*find_compiler().command, *flags, *files], check=True)
         probe = ctypes.CDLL(f"{folder}/peak.so").fused_multiply_adds
     probe.restype = ctypes.c_double
-    burst = partial(probe, ctypes.c_long(10**6), (ctypes.c_double * 3)(0.5, 0.1, 0))
+    return partial(probe, ctypes.c_long(10**6), (ctypes.c_double * 3)(0.5, 0.1, 0))
+
+
+def share_of_peak(quick: bool) -> Iterator[Row]:
+    burst = peak_probe()
     for points in (512, 2048):
         solver, kernel, _ = loaded(points)
         ours, peak = fastest(partial(kernel.evaluate, DRIFT), burst, rounds=3 if quick else 40)

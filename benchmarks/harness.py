@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+import tracemalloc
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
@@ -76,3 +77,12 @@ def helium(points: int, spacing: float = 0.4) -> tdrnot.System:
     """With an absorber in the outer half of the box, as in the reference runs."""
     grid = tdrnot.Grid(points, spacing)
     return tdrnot.helium(grid, tdrnot.Absorber(grid.edge / 2, 0.5))
+
+
+def working_memory(run: Callable[[], object]) -> int:
+    """The kernels allocate through NumPy, so tracemalloc sees all of it."""
+    tracemalloc.start()
+    run()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak

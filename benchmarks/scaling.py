@@ -2,14 +2,13 @@
 
 import os
 import tempfile
-import tracemalloc
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import tdrnot
 from tdrnot.support.machine import usable_cores
 
-from .harness import Row, fastest, fresh_python, helium, require
+from .harness import Row, fastest, fresh_python, helium, require, working_memory
 from .runs import FIELD
 
 
@@ -38,15 +37,6 @@ def spacing(quick: bool) -> Iterator[Row]:
     yield Row("cost at spacing 0.1 over 0.4, 801 points", fine / coarse, at_most=4, details=details)
 
 
-def _working_memory(run: Callable[[], object]) -> int:
-    """The kernels allocate through NumPy, so tracemalloc sees all of it."""
-    tracemalloc.start()
-    run()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
-
-
 _LARGE_RUN = """
 import resource, sys, tdrnot
 solver = tdrnot.Solver(tdrnot.helium(tdrnot.Grid(20000), tdrnot.Absorber(2000)), 16)
@@ -63,14 +53,14 @@ def size(quick: bool) -> Iterator[Row]:
     small, large = fastest(*runs, rounds=1 if quick else 4)
     details = {"small_s": small, "large_s": large}
     yield Row("time at 20,000 over 2,000 points", large / small, at_most=15, details=details)
-    small, large = map(_working_memory, runs)
+    small, large = map(working_memory, runs)
     details = {"small_bytes": small, "large_bytes": large}
     yield Row(
         "working memory at 20,000 over 2,000 points", large / small, at_most=11, details=details
     )
     peak = int(fresh_python(_LARGE_RUN)[1]) / 1e6
     yield Row("peak memory of the process, 20,000 points", peak, "MB", at_most=300)
-    short, long = (_working_memory(_run(401, end)) for end in (20, 40 if quick else 400))
+    short, long = (working_memory(_run(401, end)) for end in (20, 40 if quick else 400))
     yield Row("memory of a long run over a short one", long / short, at_most=1.05)
 
 

@@ -1,0 +1,154 @@
+"""What a skilled user would write with NumPy and SciPy for an atom."""
+
+from collections.abc import Callable
+from itertools import combinations_with_replacement
+
+import numpy as np
+from scipy.linalg import lapack
+
+import tdrnot
+from codegen.tableaux import additive
+from tdrnot.sphere import gaunt
+from tdrnot.support.checks import Complexes, Reals
+
+
+def _real_times(matrix: Reals, values: Complexes) -> Complexes:
+    """A real product through BLAS, at half the cost of a complex one."""
+    return np.asarray((matrix @ values.view(float)).view(complex))
+
+
+class NumpyAtom:
+    """The form Ψ = Φ C Φᵀ in the length gauge. A vector holds Φ as [orbital, l, r], and then C.
+
+    Every transform and contraction is one BLAS call for a block or a pair of blocks. Pair
+    densities use W's Hermitian symmetry. On grids this small, dense radial matrices are faster
+    than band ones, so Poisson's equation is inverted once.
+    """
+
+    def __init__(self, system: tdrnot.System, counts: tuple[int, ...], shift: float = 0.0) -> None:
+        grid, elements = system.grid, system.grid.geometry.elements
+        self.shape, self.count = (sum(counts), *system.geometry.shape), sum(counts)
+        self.rows = [block.rows for block in system.geometry.blocks(counts)]
+        labels, l = np.repeat(np.arange(len(counts)), counts), np.arange(grid.lmax + 1)[:, None]
+        self.together, self.r = labels[:, None] == labels, grid.r
+        self.kinetic = elements.dense(elements.stiffness) / 2
+        self.local = (
+            system.potential - shift - 1j * system.absorption + l * (l + 1) / (2 * grid.r**2)
+        )
+        self.band = np.tile(elements.diagonals(elements.stiffness / 2).T, grid.lmax + 1) + 0j
+        self.span = elements.span
+        self.band[self.span] += self.local.ravel()
+        for k in range(1, self.span + 1):  # Different l do not meet.
+            self.band[self.span - k].reshape(self.shape[1:])[:, :k] = 0
+            self.band[self.span + k].reshape(self.shape[1:])[:, -k:] = 0
+        self.cosine = np.array([gaunt.multipole(grid.lmax, 1, m, m) for m in labels])
+        self.coulomb = np.array([elements.coulomb(k) for k in range(grid.multipoles + 1)])
+        x, weights = np.polynomial.legendre.leggauss(grid.lmax + grid.multipoles // 2 + 1)
+        theta = [
+            np.pad(gaunt.harmonics(grid.lmax, m, x), ((m, 0), (0, 0))) for m in labels.tolist()
+        ]
+        self.to_angles, self.from_angles = (
+            np.array(theta).transpose(0, 2, 1).copy(),
+            theta * weights,
+        )
+        self.pairs = []
+        for m, n in combinations_with_replacement(range(len(counts)), 2):
+            orders = [mu for mu in {n - m, n + m} if mu <= grid.multipoles]
+            waves = np.vstack([gaunt.harmonics(grid.multipoles, mu, x) for mu in orders])
+            ks = np.concatenate([np.arange(mu, grid.multipoles + 1) for mu in orders])
+            expand = waves.T * 2 / (2 * ks + 1) * (np.sqrt(2) if m == 0 < n else 1)
+            for a in range(self.rows[m].start, self.rows[m].stop):
+                others = slice(max(a, self.rows[n].start), self.rows[n].stop)
+                self.pairs.append((a, others, waves * weights, self.coulomb[ks], expand.copy()))
+
+    def mean_field(self, u: Complexes, matrix: Complexes) -> Complexes:
+        values = _real_times(self.to_angles, u)
+        sources = (matrix.T @ values.reshape(self.count, -1)).reshape(values.shape)
+        bras, fields = values.conj(), np.zeros_like(values)
+        for a, others, project, coulomb, expand in self.pairs:
+            moments = _real_times(project, bras[a] * values[others])
+            potentials = _real_times(coulomb, moments.transpose(1, 2, 0).copy())
+            w = _real_times(expand, potentials.transpose(2, 0, 1).copy())
+            fields[a] += (w * sources[others]).sum(axis=0)
+            skip = others.start == a
+            np.conjugate(w, out=w)
+            w *= sources[a]
+            fields[others][skip:] += w[skip:]
+        return _real_times(self.from_angles, fields)
+
+    def field_free(self, y: Complexes) -> Complexes:
+        u = y[: -(self.count**2)].reshape(self.shape)
+        moved = (u.reshape(-1, len(self.r)) @ self.kinetic).reshape(self.shape)
+        moved += self.local * u
+        return moved
+
+    def __call__(self, y: Complexes, force: float) -> Complexes:
+        u, c = (
+            y[: -(self.count**2)].reshape(self.shape),
+            y[-(self.count**2) :].reshape(self.count, -1),
+        )
+        moved = self.field_free(y)
+        moved += _real_times(self.cosine, u) * (force * self.r)
+        rows, moved = u.reshape(self.count, -1), moved.reshape(self.count, -1)
+        fields, bras = self.mean_field(u, c).reshape(rows.shape), rows.conj()
+        inverse = np.linalg.inv(self.together * (bras @ rows.T))
+        h, v = (inverse @ (self.together * (bras @ kets.T)) for kets in (moved, fields))
+        mixing = inverse.T @ np.linalg.inv(c)
+        moved += mixing.T @ fields
+        moved -= (h + v @ mixing).T @ rows
+        return np.concatenate([moved, h @ c + c @ h.T + v @ inverse.T], axis=None) * -1j
+
+    def solver(self, step: float) -> Callable[[Complexes], Complexes]:
+        """Of (1 + i step h₀) y = right."""
+        band = np.vstack([np.zeros_like(self.band[: self.span]), 1j * step * self.band])
+        band[2 * self.span] += 1
+        factors, pivots, _ = lapack.zgbtrf(band, self.span, self.span)
+
+        def solve(right: Complexes) -> Complexes:
+            y = right.copy()
+            rows = y[: -(self.count**2)].reshape(self.count, -1).T
+            lapack.zgbtrs(factors, self.span, self.span, rows, pivots, overwrite_b=True)
+            return y
+
+        return solve
+
+    def error(self, y: Complexes, change: Complexes) -> float:
+        """The kernel's measure."""
+        size, c = self.count**2, y[-(self.count**2) :].reshape(self.count, -1)
+        rows = change[:-size].reshape(self.count, -1)
+        total = np.linalg.norm(c.T @ rows) ** 2 + np.linalg.norm(change[-size:]) ** 2
+        return float(np.sqrt(total / np.linalg.norm(c) ** 2 + 1e-4 * np.linalg.norm(rows) ** 2))
+
+    def propagate(
+        self, y: Complexes, force: Callable[[float], float], end: float, tolerance: float
+    ) -> tuple[Complexes, int]:
+        """By the kernel's additive Runge-Kutta pair and step control. Counts the evaluations."""
+        table, slopes = additive(), np.zeros((16, len(y)), complex)
+        stages = np.empty((8, 16))
+        stages[:, ::2], stages[:, 1::2] = (
+            table["ARK_EXPLICIT"],
+            table["ARK_IMPLICIT"] - table["ARK_EXPLICIT"],
+        )
+        ends = np.array([table["ARK_WEIGHTS"], table["ARK_ERROR"]])
+        t, step, before, count = 0.0, 0.01, 1.0, 0
+        while t < end:
+            step = min(step, 0.5, end - t)
+            diagonal = step * table["ARK_IMPLICIT"][1, 1]
+            solve = self.solver(diagonal)
+            slopes[0], slopes[1, : -(self.count**2)] = (
+                self(y, force(t)),
+                -1j * self.field_free(y).ravel(),
+            )
+            for i in range(1, 8):
+                right = y + _real_times(step * stages[i, : 2 * i], slopes[: 2 * i])
+                stage = solve(right)
+                slopes[2 * i + 1] = (stage - right) / diagonal
+                slopes[2 * i] = self(stage, force(t + table["ARK_NODES"][i] * step))
+            change, error = _real_times(step * ends, slopes[::2])
+            ratio, count = max(self.error(y, error) / tolerance, 1e-10), count + 8
+            if ratio <= 1:
+                t, y = t + step, y + change
+                step, before = step * min(0.9 * ratio**-0.16 * before**0.04, 4), max(ratio, 1e-4)
+            else:
+                step *= max(0.9 * ratio**-0.2, 0.1)
+        return y, count

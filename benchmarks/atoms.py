@@ -1,0 +1,164 @@
+"""Real helium: one evaluation, the six-cycle run, the scaling, and the exact solver."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import tdrnot
+from tdrnot.solvers.orbital_motion import DAMPING
+from tdrnot.sphere import exact
+from tdrnot.support.machine import total_memory
+
+from .atom_baseline import NumpyAtom
+from .evaluation import peak_probe
+from .harness import Row, fastest, fresh_python, require, timed, working_memory
+
+ORBITALS, FORCE = (6, 3, 1), 0.1
+_OMEGA = tdrnot.quantity("800 nm", "frequency")
+_PEAK = tdrnot.quantity("8e14 W/cm2", "intensity") ** 0.5
+_ULTRAVIOLET = tdrnot.pulses.Sin2(0.2, 1.0, 20).field("length")
+
+
+def helium(lmax: int) -> tdrnot.System:
+    """87 radial points to 40 bohr, absorbing from 20."""
+    grid = tdrnot.SphericalGrid(None, lmax, edges=[0, 0.7, 2, 4, 7, *np.linspace(11, 40, 7)])
+    return tdrnot.atom(grid, tdrnot.Absorber(20, 0.7))
+
+
+def infrared(t: float) -> float:
+    return float(_PEAK * np.sin(_OMEGA * t) * np.sin(_OMEGA * t / 12) ** 2)
+
+
+def _operations(solver: tdrnot.Solver) -> float:
+    """The multiplications and additions that one evaluation needs, without padding or zeros."""
+    grid, counts = solver.system.grid, np.array(solver.counts)
+    tables: Any = solver.engine.interaction  # type: ignore[attr-defined]
+    half, lines = tables.theta.shape[2], grid.lmax + 1 - np.arange(len(counts))
+    terms, pairs = (
+        sum(p.slots.size for p in tables.passes),
+        sum(len(p.slots) for p in tables.passes),
+    )
+    band = grid.order + 1  # The mean count of elements in a row of a radial matrix.
+    angles = 3 * (4 * half * counts @ lines + 4 * half * counts.sum())
+    # A pair: two densities and their fold, the unfolding, and the products for both orbitals.
+    interaction = half * (8 * terms + (16 + 4 + 32) * pairs - 16 * counts.sum()) + terms * (
+        4 * band + 6
+    )
+    one_body = counts @ lines * (4 * band + 18)
+    # Two half and one whole matrix of overlaps, and three mixings.
+    algebra = 8 * lines @ (counts * (counts + 1) + 4 * counts**2)
+    return float(grid.points * (angles + interaction + one_body + algebra))
+
+
+def evaluation(quick: bool) -> Iterator[Row]:
+    burst = peak_probe()
+    for lmax in (20,) if quick else (20, 48):
+        solver = tdrnot.Solver(helium(lmax), orbitals=ORBITALS)
+        state, kernel = solver.ground_state().boosted(1.0), solver.kernel(absorbing=True)
+        kernel.damping = DAMPING
+        kernel.load("matrix", state.basis, state.matrix)
+        vector = np.concatenate([state.basis, state.matrix], axis=None)
+        plain = partial(NumpyAtom(solver.system, ORBITALS), vector, FORCE)
+        calls = partial(kernel.evaluate, 0, FORCE), plain, burst
+        ours, theirs, peak = fastest(*calls, rounds=2 if quick else 40)
+        difference = np.abs(np.concatenate(kernel.rate(), axis=None) - plain()).max()
+        require(difference < 1e-10, f"the evaluations differ by {difference:.1e}")
+        details = {"ours_s": ours, "baseline_s": theirs, "difference": difference}
+        yield Row(
+            f"atom's evaluation, lmax {lmax}, against NumPy",
+            theirs / ours,
+            at_least=6,
+            details=details,
+        )
+        rate, top = _operations(solver) / ours, burst() / peak
+        details = {"gflops": rate / 1e9, "peak_gflops": top / 1e9}
+        yield Row(
+            f"its share of the core's peak, lmax {lmax}", 100 * rate / top, "%", 40, details=details
+        )
+
+
+def six_cycles(quick: bool) -> Iterator[Row]:
+    """Both sides have one stepper and tolerance, and must agree on the yield."""
+    end, tolerance = 2.0 if quick else 12 * np.pi / _OMEGA, 1e-5
+    solver = tdrnot.Solver(helium(20), orbitals=ORBITALS)
+    ground, field = solver.ground_state(), tdrnot.Field(electric=infrared)
+    baseline = NumpyAtom(solver.system, ORBITALS, (ground.energy or 0) / 2)
+    start = np.concatenate([ground.basis, ground.matrix], axis=None)
+    ours, run = timed(lambda: solver.propagate(ground, field, [0, end], (), tolerance=tolerance))
+    theirs, (vector, count) = timed(lambda: baseline.propagate(start, infrared, end, tolerance))
+    rows, matrix = vector[:-100].reshape(10, -1), vector[-100:].reshape(10, 10)
+    overlaps = baseline.together * (rows.conj() @ rows.T)
+    yields = 1 - run.norm[-1], 1 - np.vdot(matrix, overlaps @ matrix @ overlaps.T).real
+    require(abs(yields[0] - yields[1]) < 1e-5, f"the yields differ: {yields}")
+    details = {"ours_s": ours, "baseline_s": theirs, "yields": yields}
+    details |= {"evaluations": run.info["evaluations"], "baseline_evaluations": count}
+    yield Row("six cycles at 800 nm, against NumPy", theirs / ours, at_least=8, details=details)
+
+
+def gauges(quick: bool) -> Iterator[Row]:
+    """One cycle at 8e14 W/cm². Each gauge takes the loosest tolerance for 1e-6 in the dipole."""
+    pulse, times = (
+        tdrnot.pulses.Sin2(_PEAK / _OMEGA, _OMEGA, 110),
+        np.linspace(0, 5 if quick else 110, 23),
+    )
+    solver = tdrnot.Solver(helium(20), orbitals=ORBITALS)
+    ground, details = solver.ground_state(), {}
+    for gauge in ("length", "velocity"):
+        run = partial(solver.propagate, ground, pulse.field(gauge), times, ())
+        converged = run(tolerance=1e-7).dipole
+        for tolerance in (1e-4, 1e-5, 1e-6):
+            if np.abs(run(tolerance=tolerance).dipole - converged).max() < 1e-6:
+                break
+        details[gauge] = fastest(partial(run, tolerance=tolerance), rounds=1)[0]
+        details[f"{gauge}_tolerance"] = tolerance
+    cost = details["velocity"] / details["length"]
+    yield Row(
+        "cost of the velocity gauge over the length gauge, 800 nm", cost, at_most=2, details=details
+    )
+
+
+def scaling(quick: bool) -> Iterator[Row]:
+    runs = []
+    for radius in (40, 400):
+        system = tdrnot.atom(tdrnot.SphericalGrid(radius, 20), tdrnot.Absorber(radius / 2))
+        solver = tdrnot.Solver(system, orbitals=ORBITALS)
+        seconds, ground = timed(solver.ground_state)
+        yield Row(f"atom's ground state, radius {radius}", seconds, "s", at_most=2)
+        runs.append(partial(solver.propagate, ground, _ULTRAVIOLET, [0, 0.5 if quick else 5], ()))
+    small, large = fastest(*runs, rounds=1 if quick else 3)
+    details = {"small_s": small, "large_s": large}
+    yield Row("time at ten times the radius", large / small, at_most=11, details=details)
+    small, large = map(working_memory, runs)
+    details = {"small_bytes": small, "large_bytes": large}
+    yield Row("memory at ten times the radius", large / small, at_most=11, details=details)
+    with tempfile.TemporaryDirectory() as folder:
+        script = f"import tdrnot; tdrnot.Solver(tdrnot.atom(), orbitals={ORBITALS})"
+        seconds = fresh_python(script, os.environ | {"TDRNOT_CACHE": folder})[0]
+    yield Row("generate and compile an atom's kernel", seconds, "s", at_most=20)
+
+
+def against_exact(quick: bool) -> Iterator[Row]:
+    """The same basis, with |m| ≤ 2, pulse and tolerance. Each starts from its ground state."""
+    for lmax in (2,) if quick else (2, 5, 10, 20):
+        system, end = helium(lmax), 0.5 if lmax > 5 or quick else 2.0
+        solver, full = tdrnot.Solver(system, orbitals=ORBITALS), tdrnot.ExactSolver(system, mmax=2)
+        ground = solver.ground_state()
+        small = tdrnot.ExactSolver(helium(2), mmax=2).ground_state().to_orbitals((40, 30, 20))
+        basis = np.pad(small.basis, ((0, 0), (0, system.geometry.size - small.basis.shape[1])))
+        start = tdrnot.OrbitalState.natural(
+            system.grid, "singlet", basis, small.amplitudes, small.counts
+        )
+        ours = solver.propagate(ground, _ULTRAVIOLET, [0, 20], ()).info["seconds"] / 20
+        theirs = full.propagate(start, _ULTRAVIOLET, [0, end], ()).info["seconds"] / end
+        details = {"ours_s_per_au": ours, "baseline_s_per_au": theirs}
+        details["baseline_bytes"] = exact.memory(system.grid, 2)
+        yield Row(f"atom, lmax {lmax}, against our exact solver", theirs / ours, details=details)
+    for radius in (40, 200):
+        grids = (tdrnot.SphericalGrid(radius, lmax) for lmax in range(2, 300))
+        last = max(grid.lmax for grid in grids if exact.memory(grid, 2) < total_memory())
+        name = f"largest lmax of the exact solver in {total_memory() / 1e9:.0f} GB, radius {radius}"
+        yield Row(name, last, "")
