@@ -2,7 +2,18 @@
 
 from sympy import Expr
 
-from .. import angular, blocks, matrix_form, motion, pairing, spin, stationary, symbols, truncation
+from .. import (
+    angular,
+    blocks,
+    matrix_form,
+    motion,
+    outflow,
+    pairing,
+    spin,
+    stationary,
+    symbols,
+    truncation,
+)
 from .framework import Mutation
 
 
@@ -50,3 +61,7 @@ COSINE = Mutation(angular, "cosine")
 SECTORAL = Mutation(angular, "sectoral")
 MOMENTUM = tuple(Mutation(angular, "momentum", part) for part in range(2))
 MULTIPOLE = Mutation(angular, "multipole")
+
+ION_SOURCE = Mutation(outflow, "source")
+FLUX = Mutation(outflow, "flux")
+VOLKOV = Mutation(outflow, "volkov_rate")
