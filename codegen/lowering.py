@@ -6,7 +6,7 @@ from itertools import combinations_with_replacement
 import sympy as sp
 from sympy import Expr
 
-from derivations import angular, blocks, matrix_form, motion, stationary
+from derivations import angular, blocks, matrix_form, motion, outflow, stationary
 from derivations import symbols as s
 
 from .printer import cython, cython_index
@@ -160,3 +160,9 @@ def lower_angular() -> dict[str, tuple[str, str]]:
         name: (", ".join(f"double {x}" for x in sorted(map(str, e.free_symbols))), str(e))
         for name, e in elements.items()
     }
+
+
+def lower_outflow() -> dict[str, str]:
+    """The factors of what leaves the box, as source text."""
+    values = {"source": outflow.source(), "flux": outflow.flux(), "volkov": outflow.volkov_rate()}
+    return {name: str(value) for name, value in values.items()}

@@ -16,6 +16,7 @@ from .lowering import (
     lower_block_pairs,
     lower_matrix,
     lower_natural,
+    lower_outflow,
     lower_stationary,
 )
 from .spec import Spec
@@ -39,7 +40,13 @@ _SPHERE = (
     "sphere/poisson.h sphere/mean_field.h sphere/kernel.pyx"
 )
 #: The kernels that serve every orbital count, and whether each steps implicitly.
+_ION = f"{_STEPPING} common/rows.h common/one_electron.pxi"
 _FIXED = {
+    "ion": (
+        f"{_ION} {_STENCIL} line/one_body.h line/implicit.h line/one_body.pxi line/ion.pyx",
+        True,
+    ),
+    "atom_ion": (f"{_ION} {_RADIAL} sphere/couplings.pxi sphere/ion.pyx", True),
     "exact": (f"{_STEPPING} {_STENCIL} line/two_body.h line/exact.pyx", False),
     "atom_exact": (f"{_STEPPING} sphere/channels.h sphere/exact.pyx", True),
 }
@@ -126,7 +133,10 @@ def generate_fixed(name: str, folder: Path) -> Path:
     """Write a kernel that serves every orbital count into ``folder``."""
     templates, implicit = _FIXED[name]
     tables = tableaux.explicit() | (tableaux.additive() if implicit else tableaux.wide())
-    return _write(_render(templates, "codegen", tables=tables, implicit=implicit), folder)
+    derived = {"outflow": lower_outflow(), "angular": lower_angular()} if "ion" in name else {}
+    return _write(
+        _render(templates, "codegen", tables=tables, implicit=implicit, **derived), folder
+    )
 
 
 def generate_exact(folder: Path) -> Path:

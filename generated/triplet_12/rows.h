@@ -37,3 +37,7 @@ static void unpack(const Layout *g, cplx *values, const cvec *rows) {
                 *values++ = (cplx){at[0], at[LANES]};
             }
 }
+
+INLINE void turn_by_minus_i(ptrdiff_t size, cvec *x) {
+    for (ptrdiff_t at = 0; at < size; at++) x[at] = times_minus_i(x[at]);
+}
