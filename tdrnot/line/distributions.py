@@ -6,13 +6,14 @@ import numpy as np
 
 from ..model.distribution import Distribution, require_square, within
 from ..model.orbital_state import OrbitalState
-from ..model.spectrum import Spectrum
+from ..model.run import Run
+from ..model.spectrum import PhotoelectronSpectrum, Spectrum
 from ..model.state import State
 from ..model.system import DEFAULT_RADIUS
 from ..support import checks as check
 from ..support.checks import Complexes
 from ..support.errors import PhysicsWarning
-from .grid import grid_of
+from .grid import Grid, grid_of
 
 
 class _Outgoing:
@@ -45,12 +46,21 @@ class _Outgoing:
         return np.fft.fft(rows * self.mask, self.size)
 
 
-def photoelectron_spectrum(state: State, radius: float = DEFAULT_RADIUS) -> Spectrum:
-    """dN/dE of the electrons beyond ``radius``, in both directions, after the pulse.
+def photoelectron_spectrum(state: State | Run, radius: float = DEFAULT_RADIUS) -> Spectrum:
+    """dN/dE of the freed electrons.
 
-    The mask rises smoothly from ``radius`` to 1.5 times that. Energies are kinetic, so the
-    ion's attraction at the electron's position raises them.
+    Given a run that observed ``"photoelectrons"``, it returns the `PhotoelectronSpectrum` of all
+    that left the box. Given a state on a line, it projects what lies beyond ``radius`` on plane
+    waves. The mask rises smoothly from ``radius`` to 1.5 times that. Those energies are kinetic,
+    so the ion's attraction at the electron's position raises them.
     """
+    if isinstance(state, Run):
+        return PhotoelectronSpectrum.of(state)
+    if not isinstance(state.grid, Grid):
+        raise ValueError(
+            "an atom's photoelectrons are collected as they leave: observe 'photoelectrons', and "
+            "pass the run in place of its state"
+        )
     project, grid = _Outgoing(state, radius), grid_of(state)
     state = state.in_length_gauge()
     density = 2 * (np.abs(project(state.rows(state.blocks[0]))) ** 2).sum(axis=0)

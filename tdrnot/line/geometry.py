@@ -10,12 +10,14 @@ import numpy as np
 from ..kernels import cache, sources
 from ..model.geometry import Block, Counts, ExactEngine, Geometry, Hazard, OrbitalEngine
 from ..model.orbital_state import OrbitalState
+from ..model.outflow import IonEngine
 from ..model.state import State
 from ..model.system import System, sampled
 from ..support import checks as check
 from ..support.checks import Complexes, Reals
 from . import exact, levels, starts, tables
 from .grid import Grid, grid_of
+from .outflow import LineIon
 
 
 class LineEngine(OrbitalEngine):
@@ -112,6 +114,9 @@ class Line(Geometry):
 
     def exact_engine(self, system: System, spin: str, mmax: int | None) -> ExactEngine:
         return exact.LineExact(system, spin)
+
+    def ion_engine(self, system: System) -> IonEngine:
+        return LineIon(system)
 
     def levels(self, system: System, spin: str, count: int) -> list[OrbitalState]:
         return levels.bound_states(system, spin, count)

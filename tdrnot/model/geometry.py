@@ -22,9 +22,13 @@ from ..support.checks import PAIR_WIDTH, Complexes, Reals
 
 if TYPE_CHECKING:
     from .orbital_state import OrbitalState
+    from .outflow import IonEngine
     from .state import State
     from .system import System
     from .wave_function import WaveFunction
+
+#: Above this spread of one-body energies, implicit steps are cheaper than explicit ones.
+STIFF = 80.0
 
 #: Spatial orbitals in each block.
 Counts = tuple[int, ...]
@@ -230,6 +234,9 @@ class Geometry(ABC):
 
     @abstractmethod
     def exact_engine(self, system: "System", spin: str, mmax: int | None) -> ExactEngine: ...
+
+    @abstractmethod
+    def ion_engine(self, system: "System") -> "IonEngine": ...
 
     @abstractmethod
     def levels(self, system: "System", spin: str, count: int) -> list["OrbitalState"]:

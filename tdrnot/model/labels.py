@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .spectrum import PhotoelectronSpectrum
+
 if TYPE_CHECKING:
     from .run import Run
 
@@ -26,6 +28,8 @@ UNITS = {
     "populations": "1",
     "regions": "1 (three columns), 1 / atomic unit of time (two columns)",
     "ionization": "1",
+    "absorbed": "1",
+    "ion_levels": "1",
 }
 
 IONIZATION_COLUMNS = ("no_ionization", "single_ionization", "double_ionization")
@@ -42,6 +46,8 @@ def _second_axis(run: "Run", name: str) -> tuple[str, Any] | None:
         "occupations": ("orbital", (np.arange(1, count + 1),)),
         "populations": ("level", (run.info.get("levels", np.arange(count)),)),
         "ionization": ("freed_electrons", ([0, 1, 2],)),
+        "absorbed": ("absorbed_as", (["single", "double"],)),
+        "ion_levels": ("ion_level", (run.info.get("ion_levels"),)),
         "regions": ("region", (list(_REGIONS),)),
     }.get(name)
 
@@ -60,6 +66,22 @@ def to_xarray(run: "Run") -> Any:
         if values.ndim == 2 and (known := _second_axis(run, name)):
             axes[1], coordinates[known[0]] = known[0], (known[0], *known[1])
         variables[name] = (axes, values, {"units": UNITS.get(name, "atomic units")})
+    if run.spectra:
+        spectrum = PhotoelectronSpectrum.of(run)
+        coordinates["photoelectron_energy"] = (
+            "photoelectron_energy",
+            spectrum.energy,
+            {"units": "hartree"},
+        )
+        coordinates["angle"] = ("angle", spectrum.angles, {"units": "rad"})
+        coordinates["final_level"] = list(spectrum.levels)
+        by_level = np.array([level.values for level in spectrum.levels.values()])
+        for name, axes, values in (
+            ("photoelectrons", [], spectrum.values),
+            ("photoelectrons_by_angle", ["angle"], spectrum.angular),
+            ("photoelectrons_by_level", ["final_level"], by_level),
+        ):
+            variables[name] = ([*axes, "photoelectron_energy"], values, {"units": "1 / hartree"})
     # NetCDF holds only numbers and text as attributes.
     plain = (int, float, str)
     info = {k: v if type(v) in plain else json.dumps(v) for k, v in run.info.items()}

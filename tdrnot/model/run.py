@@ -35,6 +35,12 @@ class Run:
     final_time: float
     info: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    #: The collected photoelectrons, and what else the run needs to go on with its ion.
+    spectra: dict[str, NDArray[Any]] = field(default_factory=dict)
+    carried: dict[str, NDArray[Any]] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"spectra": {}, "carried": {}} | state)  # Version 0.1 had neither.
 
     def __getattr__(self, name: str) -> NDArray[Any]:
         data = self.__dict__.get("data", {})

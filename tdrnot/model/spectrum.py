@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..support.checks import Reals
+from ..support.checks import Reals, integer
 
 #: The series is padded with zeros to this many times its length, which interpolates the spectrum.
 PADDING = 8
@@ -38,3 +38,49 @@ class Spectrum:
         vertex = found + (before - after) / (2 * (before - 2 * top + after))
         positions = np.interp(vertex, np.arange(len(values)), self.energy)
         return positions[(low <= positions) & (positions <= high)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class PhotoelectronSpectrum(Spectrum):
+    """Collected photoelectrons. ``values`` is dN/dE in all directions, with the ion still bound.
+
+    Attributes
+    ----------
+    angles
+        To the polarisation, from 0 to π. A line has only those two.
+    angular
+        dN/dE dΩ as [angle, energy]; on a line, dN/dE in each direction.
+    levels
+        The same kind of spectrum for each of the ion's lowest levels, by its name.
+    """
+
+    angles: Reals
+    angular: Reals
+    #: ``values`` is ``weights @ angular``.
+    weights: Reals
+    levels: dict[str, "PhotoelectronSpectrum"]
+
+    def anisotropy(self, order: int = 2) -> Reals:
+        """An atom's β in dN/dΩ ∝ Σ β_n P_n(cos θ), at each energy. It is NaN without electrons."""
+        if len(self.angles) == 2:
+            raise ValueError("anisotropy belongs to an atom: on a line, compare the two directions")
+        order = integer("order", order, 0, len(self.angles))
+        legendre = np.polynomial.Legendre.basis(order)(np.cos(self.angles))
+        total = np.where(self.values > 0, self.values, np.nan)
+        return np.asarray((2 * order + 1) * (self.weights * legendre) @ self.angular / total)
+
+    @classmethod
+    def of(cls, run: Any) -> "PhotoelectronSpectrum":
+        if not run.spectra:
+            raise ValueError(
+                "the run has no photoelectrons: add 'photoelectrons' to what it observes"
+            )
+        energy, weights, (total, *parts) = (
+            run.spectra[k] for k in ("energy", "weights", "density")
+        )
+        shared = {"angles": np.arccos(run.spectra["cosines"]), "weights": weights}
+        levels = {
+            label: cls(energy, weights @ part, run, angular=part, levels={}, **shared)
+            for label, part in zip(run.info["photoelectron_levels"], parts, strict=True)
+        }
+        return cls(energy, weights @ total, run, angular=total, levels=levels, **shared)

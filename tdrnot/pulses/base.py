@@ -3,6 +3,7 @@
 import copy
 import math
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
@@ -71,6 +72,20 @@ class PulseField(Field):
         bound = copy.copy(bound or PulseField(self._pulse, self.gauge, start, end))
         bound._bound = True
         return bound
+
+    def in_velocity_gauge(self) -> Field:
+        signal = self._signal
+        return Field(signal.vector_potential, None, signal.kicks, signal.corners).during(
+            *self._span
+        )
+
+    def final_potential(self) -> float:
+        if math.isinf(end := self._pulse.end):
+            return super().final_potential()
+        end = max(end, self._span[1])
+        with suppress(ValueError):  # One table may end before another pulse does.
+            return self.during(self.start, end).in_velocity_gauge().drive(math.inf)(end)
+        return super().final_potential()
 
     def onset(self, t: float) -> float:
         earlier = sum(size for time, size in self._signal.kicks if time < t)

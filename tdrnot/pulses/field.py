@@ -157,6 +157,22 @@ class Field:
         """The gauge's own function without kicks, which must be finite."""
         return sample(self._function, self._name, times)
 
+    def in_velocity_gauge(self) -> "Field":
+        """The same field during the same run, whose `drift` is A(t)."""
+        if self.gauge == "velocity":
+            return self
+        from .custom import Custom
+
+        signal = Custom(electric=self._function, corners=self.corners).signal(*self._span)
+        return Field(signal.vector_potential, None, self.kicks, signal.corners).during(*self._span)
+
+    def final_potential(self) -> float:
+        """A once the field is over. If it never is, A's mean, which is the sum of the kicks."""
+        start, end = self._span
+        drift = self.in_velocity_gauge().drive(math.inf)
+        last = [drift(max(end - back, start)) for back in (0, 0.07, 0.2)]
+        return last[0] if np.ptp(last) < 1e-5 else self._kicked(math.inf)
+
     def integrate(self, function: Callable[[Reals], Reals], start: float, end: float) -> float:
         """∫ function(drift(t)) dt."""
         if end <= start:

@@ -10,6 +10,7 @@ from ..kernels import cache as kernels
 from ..kernels import sources
 from ..model.geometry import Block, Counts, ExactEngine, Geometry, Hazard, OrbitalEngine
 from ..model.orbital_state import OrbitalState
+from ..model.outflow import IonEngine
 from ..model.state import State
 from ..model.system import System
 from ..support import checks as check
@@ -17,6 +18,7 @@ from ..support.checks import Complexes, Reals
 from . import exact, gaunt, resolution
 from .engine import SphereEngine
 from .grid import SphericalGrid
+from .outflow import SphereIon
 from .radial import Elements
 
 #: The most spatial orbitals of a solver, and the most values of |m|.
@@ -152,6 +154,9 @@ class Sphere(Geometry):
 
     def exact_engine(self, system: System, spin: str, mmax: int | None) -> ExactEngine:
         return exact.SphereExact(system, spin, mmax)
+
+    def ion_engine(self, system: System) -> IonEngine:
+        return SphereIon(system)
 
     def levels(self, system: System, spin: str, count: int) -> list[OrbitalState]:
         return exact.bound_states(system, spin, count)

@@ -1,0 +1,58 @@
+"""What a geometry supplies to follow the ion that stays, and the electron that leaves."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+from ..support.checks import Complexes, Reals
+from .geometry import Block
+
+
+@dataclass(frozen=True)
+class Level:
+    """A level of the ion. ``row`` is its function in each of the first ``blocks`` blocks."""
+
+    label: str
+    energy: float
+    row: Complexes
+    blocks: int = 1
+
+
+class Detector(ABC):
+    """Outgoing waves in the absorber, for each direction and energy."""
+
+    energies: Reals
+    #: Of each direction's angle to the polarisation, and their weights in a sum over all.
+    cosines: Reals
+    weights: Reals
+    #: The momentum of each energy.
+    momenta: Reals
+    #: For each energy, the share of the amplitude that crosses the absorber and reaches the wall.
+    leak: Reals
+
+    @abstractmethod
+    def project(self, functions: Complexes, block: Block) -> Complexes:
+        """⟨wave|function⟩ as [function, direction, energy], with waves normalised in energy.
+
+        The functions are zero outside the absorber.
+        """
+
+
+class IonEngine(ABC):
+    """The compiled motion of one electron in a system's h."""
+
+    module: ModuleType
+    #: Whether it needs implicit steps.
+    stiff: bool
+
+    @abstractmethod
+    def kernel(self, rows: int) -> Any:
+        """Working memory for up to so many functions."""
+
+    @abstractmethod
+    def levels(self, count: int) -> list[Level]:
+        """The lowest ones, or as many as the grid holds."""
+
+    @abstractmethod
+    def detector(self, energies: Reals) -> Detector: ...
