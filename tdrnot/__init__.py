@@ -14,7 +14,7 @@ from .line.models import helium, molecule, moshinsky
 from .model.distribution import pair_density
 from .model.orbital_state import OrbitalState
 from .model.run import Run
-from .model.spectrum import Spectrum
+from .model.spectrum import PhotoelectronSpectrum, Spectrum
 from .model.state import State
 from .model.system import Absorber, System
 from .model.wave_function import WaveFunction
@@ -62,7 +62,8 @@ _LAZY = {
 
 __all__ = [
     "Absorber", "BuildError", "ConvergenceError", "ExactSolver", "Field", "Grid", "Interrupted",
-    "Job", "OrbitalState", "PhysicsWarning", "PropagationError", "Run", "Solver", "Spectrum",
+    "Job", "OrbitalState", "PhotoelectronSpectrum",
+    "PhysicsWarning", "PropagationError", "Run", "Solver", "Spectrum",
     "SphericalGrid", "State", "System", "WaveFunction", "__version__", "absorption_spectrum",
     "atom", "converge", "export_csv", "harmonic_spectrum", "helium", "linear_response", "load",
     "molecule", "momentum_distribution", "moshinsky", "observables", "pair_density",

@@ -1,7 +1,7 @@
 """What a run can record. Each observable has one definition, which serves both solvers.
 
-Pass names from `BY_NAME`, the results of `populations` and `ionization`, or your own
-`Observable` as ``observe``. Values are not divided by the norm, except for the entropy.
+Pass names from `BY_NAME`, the results of `populations`, `ionization` and `photoelectrons`, or
+your own `Observable` as ``observe``. Only the entropy is divided by the norm.
 
 May import: support, model, pulses.
 """
@@ -11,10 +11,13 @@ from collections.abc import Iterable
 from ..model.labels import UNITS
 from ..support.checks import choice
 from .catalogue import SIMPLE, populations
+from .photoelectrons import photoelectrons
 from .probe import GridProbe, Observable, OrbitalProbe, Probe
 from .yields import ionization
 
 BY_NAME = {observable.name: observable for observable in SIMPLE} | {"ionization": ionization()}
+#: Every name that ``observe`` takes. Those of `BY_NAME` work in any system.
+NAMES = (*BY_NAME, "photoelectrons")
 
 __all__ = [
     "BY_NAME",
@@ -24,6 +27,7 @@ __all__ = [
     "OrbitalProbe",
     "Probe",
     "ionization",
+    "photoelectrons",
     "populations",
     "resolve",
 ]
@@ -37,6 +41,6 @@ def resolve(observe: Iterable[str | Observable]) -> list[Observable]:
         if item == "populations":
             raise ValueError("observe populations by tdrnot.observables.populations([state, ...])")
         if not isinstance(item, Observable):
-            item = BY_NAME[choice("observable", item, BY_NAME)]
+            item = BY_NAME.get(choice("observable", item, NAMES)) or photoelectrons()
         chosen[item.name] = item
     return list(chosen.values())

@@ -17,6 +17,7 @@ from ..model.state import Operator, State
 from ..model.system import System
 from ..pulses.field import Field
 from ..support.checks import Complexes
+from .ion import Ion
 
 #: Of ‖vΨ‖², ‖G‖² and ‖V‖² in ‖(Q⊗Q)HΨ‖². A test holds them to `derivations.truncation`.
 TRUNCATION_WEIGHTS = (1, -2, 1)
@@ -32,6 +33,13 @@ class Probe(ABC):
     #: How many occupations to record.
     occupation_count: int
     _phase = (math.inf, 0.0)
+    #: It is followed only if an observable asks for it.
+    ion: Ion | None = dataclasses.field(default=None, kw_only=True)
+
+    def need_ion(self, levels: int) -> Ion:
+        self.ion = self.ion or Ion(self.system, self.field)
+        self.ion.level_count = max(self.ion.level_count, levels)
+        return self.ion
 
     def drift(self, t: float) -> float:
         """A(t) in the velocity gauge, and else 0."""
@@ -119,5 +127,11 @@ class Observable:
     """
 
     name: str
-    measure: Callable[[Probe, State, float], ArrayLike]
+    measure: Callable[[Probe, State, float], ArrayLike] | None
     conclude: Callable[[Run], None] | None = None
+    _: dataclasses.KW_ONLY
+    #: For the built-in ones that follow the ion: what to do before the run and after it, and
+    #: further columns that go with this one.
+    prepare: Callable[[Probe], None] | None = None
+    finish: Callable[[Probe, Run], None] | None = None
+    companions: tuple["Observable", ...] = ()

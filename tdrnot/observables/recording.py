@@ -1,6 +1,7 @@
 """Collect observables into a run."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..model.state import State
 from ..support import machine
 from ..support.checks import Reals
 from . import Observable, Probe, resolve
+from .ion import Ion
 
 
 class Recorder:
@@ -19,15 +21,31 @@ class Recorder:
         self, probe: Probe, observe: Iterable[str | Observable], times: Reals, earlier: Run | None
     ) -> None:
         self.probe, self.times, self.rows = probe, times, 1
-        self.observables = resolve(observe)
-        self.columns, size = {}, 0
+        self.observables, size = resolve(observe), 0
+        if earlier is not None and not earlier.carried:  # It began without its ion.
+            self.observables = [
+                replace(o, prepare=None, finish=None, companions=()) if o.companions else o
+                for o in self.observables
+            ]
         for observable in self.observables:
-            first = np.asarray(observable.measure(probe, probe.initial, float(times[0])))
+            if observable.prepare:
+                observable.prepare(probe)
+        if probe.ion:
+            if earlier is not None and not earlier.carried:
+                raise ValueError("resume collected no photoelectrons: use the same `observe`")
+            probe.ion.start(probe.initial, float(times[0]), None)
+        every = (
+            each for observable in self.observables for each in (observable, *observable.companions)
+        )
+        self.measures = {each.name: each.measure for each in every if each.measure}
+        self.columns = {}
+        for name, measure in self.measures.items():
+            first = np.asarray(measure(probe, probe.initial, float(times[0])))
             kind = np.result_type(first, float)
             size += len(times) * first.size * kind.itemsize
             machine.require_memory(size, f"recording {len(times):,} times", "record fewer, or less")
-            self.columns[observable.name] = np.empty((len(times), *first.shape), kind)
-            self.columns[observable.name][0] = first
+            self.columns[name] = np.empty((len(times), *first.shape), kind)
+            self.columns[name][0] = first
         if earlier is not None:
             self._take_over(earlier)
 
@@ -50,14 +68,20 @@ class Recorder:
 
     def record(self, state: State) -> None:
         t = float(self.times[self.rows])
-        for observable in self.observables:
-            self.columns[observable.name][self.rows] = observable.measure(self.probe, state, t)
+        for name, measure in self.measures.items():
+            self.columns[name][self.rows] = measure(self.probe, state, t)
         self.rows += 1
 
-    def run(self, final: State, final_time: float, rows: int, info: dict[str, Any]) -> Run:
+    def run(
+        self, final: State, final_time: float, rows: int, ion: Ion | None, info: dict[str, Any]
+    ) -> Run:
+        """``ion`` is a copy from the time of ``final``."""
         data = {name: column[:rows] for name, column in self.columns.items()}
         run = Run(self.times[:rows], data, final, final_time, info)
         for observable in self.observables:
             if observable.conclude:
                 observable.conclude(run)
+            if observable.finish:
+                observable.finish(replace(self.probe, ion=ion), run)
+        run.carried = ion.now.arrays() if ion else {}
         return run

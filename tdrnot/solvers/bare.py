@@ -10,8 +10,9 @@ from numpy.typing import ArrayLike
 from ..model.orbital_state import OrbitalState
 from ..model.run import BareRun
 from ..pulses.field import Field
+from ..pulses.stepping import step_kernel
 from ..support import checks as check
-from .motion import checked_tolerance, step_kernel
+from .motion import checked_tolerance
 from .orbital_motion import ERROR_FLOOR, renormalized
 from .solver import Solver, by_spin_orbital
 

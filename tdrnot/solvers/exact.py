@@ -14,9 +14,10 @@ from ..model.system import System
 from ..model.wave_function import WaveFunction
 from ..observables import GridProbe, Probe
 from ..pulses.field import Field
+from ..pulses.stepping import energy_offset, step_kernel
 from ..support import checks as check
 from ..support.errors import PhysicsWarning
-from .motion import Motion, energy_offset, step_kernel
+from .motion import Motion
 from .propagation import Propagator
 
 MAX_STATES = 200

@@ -1,69 +1,19 @@
-"""Drive a compiled time loop through one stretch of a run."""
+"""What a solver does between two stops of a run."""
 
 from abc import ABC, abstractmethod
-from functools import partial
-from itertools import pairwise
 from typing import Any, Generic, TypeVar
 
 from ..model.state import State
 from ..model.system import System
-from ..pulses.field import Field, Waveform
-from ..pulses.survey import margin
+from ..pulses.field import Field
 from ..support import checks as check
-from ..support.errors import FieldError, PropagationError
 
 S = TypeVar("S", bound=State)
-
-_CAUSES = {
-    "field": "the field is not finite within the next step; it must be finite at all times",
-    "stalled": (
-        "the time step collapsed. Look for a singular or very strong field or potential, "
-        "or loosen the tolerance"
-    ),
-    "singular": (
-        "two occupations met or one vanished, where the natural-orbital equations are singular. "
-        "Use form='auto'"
-    ),
-}
-
-
-def _clamped(drive: Waveform, low: float, high: float, t: float) -> float:
-    return drive(low if t < low else high if t > high else t)
-
-
-def step_kernel(
-    kernel: Any,
-    field: Field | None,
-    start: float,
-    end: float,
-    tolerance: float,
-    stiff: bool,
-    allowed: tuple[str, ...] = (),
-) -> None:
-    """Run the compiled loop, and raise unless it arrives or stops for an allowed reason."""
-    if end <= start:
-        return
-    kernel.time = start
-    drive, velocity = (field.drive(start), field.gauge == "velocity") if field else (None, True)
-    for left, right in pairwise(field.stops(start, end) if field else (start, end)):
-        inset = min(margin(right), (right - left) / 2)  # The field may jump at either end.
-        inside = drive and partial(_clamped, drive, left + inset, right - inset)
-        if (status := kernel.advance(right, inside, velocity, tolerance, stiff)) != "done":
-            break
-    if status != "done" and status not in allowed:
-        kind = FieldError if status == "field" else PropagationError
-        raise kind(f"the run stopped at t = {kernel.time:.6g}: {_CAUSES[status]}", kernel.time)
 
 
 def checked_tolerance(tolerance: float | None, system: System) -> float:
     given = system.geometry.tolerance if tolerance is None else tolerance
     return check.number("tolerance", given, 1e-14, 1e-2)
-
-
-def energy_offset(field: Field | None, t: float) -> float:
-    """The A²/2 that the velocity gauge leaves out of h. It would turn the state's phase quickly."""
-    drift = field.drift(t) if field else 0.0
-    return drift**2 / 2 if abs(drift) < 1e100 else 0.0  # The stepper reports a broken field.
 
 
 class Motion(ABC, Generic[S]):

@@ -13,9 +13,10 @@ from ..model.factorization import align, by_orbital, factorize_blocks, mates, or
 from ..model.geometry import Counts
 from ..model.orbital_state import OrbitalState
 from ..pulses.field import Field
+from ..pulses.stepping import energy_offset, step_kernel
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
 from ..support.errors import PropagationError
-from .motion import Motion, energy_offset, step_kernel
+from .motion import Motion
 
 #: The natural form hands over where |√n_k - √n_n| / (√n_k + √n_n) or √(n_k / n_1) fall below
 #: these. With ``form="natural"`` it goes on until the equations have lost all their digits.

@@ -5,6 +5,7 @@ import time
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from itertools import pairwise
 from typing import Any, Generic
 
@@ -37,7 +38,7 @@ def _legs(
     for end in map(float, times[times > start]):
         corners = sorted({start, end, *(t for t in kicks if start < t < end)})
         for left, right in pairwise(corners):
-            pieces, here = math.ceil((right - left) / longest), left
+            pieces, here = max(math.ceil((right - left) / longest - 1e-9), 1), left
             for piece in range(1, pieces + 1):
                 there = right if piece == pieces else left + (right - left) * piece / pieces
                 yield here, there, there == end
@@ -132,6 +133,8 @@ class Propagator(ABC, Generic[S]):
             recorder = Recorder(self._probe(field, initial), observe, moments, resume)
             if resume is not None and resume.final_time > first:
                 current = self._adopt(resume.final).in_frame(_frame_at(field, resume.final_time))
+                if recorder.probe.ion:
+                    recorder.probe.ion.start(current, resume.final_time, resume.carried)
             motion = self._motion(current.in_length_gauge(), tolerance)
             run = self._drive(motion, current, kick, recorder, watch, progress, resume)
         for message in run.warnings:
@@ -156,7 +159,8 @@ class Propagator(ABC, Generic[S]):
             "waveform": watch.field_varies,
         }
         # One tuple, so that an interrupt never finds a state beside another state's time.
-        reached = (state, earlier.final_time if earlier else first, recorder.rows)
+        ion = recorder.probe.ion
+        reached = (state, earlier.final_time if earlier else first, recorder.rows, copy(ion))
 
         def so_far() -> Run:
             work = motion.work() | {"seconds": time.perf_counter() - began}
@@ -169,20 +173,23 @@ class Propagator(ABC, Generic[S]):
 
         # However strong the absorber, one leg must not shrink the state out of range.
         longest = min(_LONGEST_LEG, 50 / max(self.system.absorption.max(), 1e-9))
+        longest = min(longest, ion.longest_leg if ion else math.inf)
         try:
             watch.inspect(state)
             for start, end, due in _legs(reached[1], recorder.times, dict(kicks), longest):
                 boost = sum(size for when, size in kicks if when == start)
-                if field and field.gauge == "length":
-                    state = state.boosted(boost)
+                boost *= bool(field and field.gauge == "length")
+                before, state = state, state.boosted(boost)
                 blas.keep_limit()
                 if state.norm > 1e-280:  # Else all has been absorbed.
                     state = motion.advance(state, field, start, end)
                 state = state.in_frame(_frame_at(field, end))
+                if ion:
+                    ion.advance(before, state, boost, start, end)
                 watch.inspect(state)
                 if due:
                     recorder.record(state)
-                reached = (state, end, recorder.rows)
+                reached = (state, end, recorder.rows, copy(ion))
                 if progress:
                     progress(end, so_far)
                 interrupts.raise_dropped()

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..model.geometry import STIFF
 from ..model.orbital_state import OrbitalState
 from ..model.state import State
 from ..model.system import System
@@ -26,8 +27,6 @@ from .propagation import Propagator
 CONVENTIONS = ("pino", "parallel")
 INTEGRATORS = ("auto", "explicit", "implicit")
 METHODS = ("imaginary_time", "newton")
-#: Above this spread of one-body energies, implicit steps are cheaper than explicit ones.
-_STIFF = 80.0
 
 
 class Solver(Propagator[OrbitalState]):
@@ -181,7 +180,7 @@ class Solver(Propagator[OrbitalState]):
 
     def is_stiff(self) -> bool:
         if self.integrator == "auto":
-            return bool(self.engine.energy_spread + self.system.absorption.max() > _STIFF)
+            return bool(self.engine.energy_spread + self.system.absorption.max() > STIFF)
         return self.integrator == "implicit"
 
     def _motion(self, state: OrbitalState, tolerance: float) -> Motion[OrbitalState]:

@@ -106,15 +106,12 @@ def test_independent_electrons_ionise_independently(norbs, absorber):
             (0, 24), orbital, "DOP853", t, rtol=1e-10, atol=1e-12,
         ).y
     ) ** 2  # fmt: skip
-    bound, free = weights[~outside].sum(axis=0), weights[outside].sum(axis=0)
-    loss = 4 * system.absorption @ weights
+    bound = weights[~outside].sum(axis=0)[-1]
     solver = solver_for(system, norbs=norbs)
     run = solver.propagate(solver.ground_state(), pulse, t, [observables.ionization(5)])
-    single = 2 * bound[-1] * free[-1] + np.trapezoid(loss * bound, t)
-    double = free[-1] ** 2 + np.trapezoid(loss * free, t)
-    assert double > 0.01
-    assert run.ionization[-1] == pytest.approx([bound[-1] ** 2, single, double], abs=1e-5)
-    assert any("lower bound" in message for message in run.warnings) == bool(absorber)
+    assert (1 - bound) ** 2 > 0.01
+    expected = [bound**2, 2 * bound * (1 - bound), (1 - bound) ** 2]
+    assert run.ionization[-1] == pytest.approx(expected, abs=1e-5)
 
 
 @pytest.mark.parametrize("norbs", [2, None])
