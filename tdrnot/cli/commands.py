@@ -160,6 +160,8 @@ def _build_kernels(options: Namespace) -> None:
     documents = [line | {"solver": {"norbs": n, "spin": options.spin}} for n in options.norbs]
     for counts in options.orbitals:
         documents.append(atom | {"solver": {"orbitals": counts.split(","), "spin": options.spin}})
+    for document in documents:  # With the kernel of its ion.
+        document |= {"absorber": {"start": 20}, "observe": {"quantities": "ionization"}}
     for system in [line, atom | {"grid": {"lmax": 0}}] * options.exact:
         documents.append(system | {"solver": {"method": "exact"}})
     if not (options.jobs or documents):

@@ -8,8 +8,9 @@ from .._version import __version__
 _PANELS = (
     "dipole norm energy velocity acceleration field entropy populations autocorrelation "
     "occupations ionization truncation error_bound orbitals response harmonics absorption "
-    "photoelectrons density current pair_density momenta plane_density"
+    "photoelectrons density current pair_density momenta"
 )
+_SPECIAL_PANELS = "ion_levels angles anisotropy plane_density"
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -45,7 +46,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub = command("plot", "plot results together, or scans", "force")
     text = "result files, or folders of scans"
     sub.add_argument("results", type=Path, nargs="+", metavar="RESULT", help=text)
-    text = f"any of: {_PANELS}. For scans, columns of the table."
+    text = f"any of: {_PANELS} {_SPECIAL_PANELS}. For scans, spectrogram or the table's columns."
     sub.add_argument("--show", nargs="+", metavar="PANEL", help=text)
     sub.add_argument("--out", type=Path, metavar="IMAGE", help="default: ./RESULT.png")
     text = "atomic units, or fs, eV and nm (default: atomic)"
@@ -57,7 +58,9 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--out", type=Path, metavar="FILE.csv", help="default: ./RESULT.csv")
     sub.add_argument("--solver", choices=("tdrnot", "exact"), help="which of two runs")
     sub.add_argument(
-        "--quantity", choices=("density", "current"), help="write this against x and t"
+        "--quantity",
+        choices=("density", "current", "photoelectrons", "angles"),
+        help="write this in place of the time series",
     )
 
     sub = command("converge", "raise N_o, and an atom's basis, until the observables settle", "job")

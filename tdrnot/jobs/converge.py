@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..model.labels import FIELDS
 from ..model.run import Run
+from ..model.spectrum import PhotoelectronSpectrum
 from ..observables import BY_NAME
 from ..storage.export import IONIZATION_COLUMNS
 from ..support import checks as check
@@ -19,7 +20,12 @@ from . import systems
 from .job import Job
 from .runner import run_job
 
-_COMPARABLE = [*(set(BY_NAME) - {"truncation", "field"}), "populations", *IONIZATION_COLUMNS]
+_COMPARABLE = [
+    *(set(BY_NAME) - {"truncation", "field"}),
+    "populations",
+    "photoelectrons",
+    *IONIZATION_COLUMNS,
+]
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,7 @@ class Ladder:
 def _values(run: Run, name: str) -> NDArray[Any]:
     if name in IONIZATION_COLUMNS:
         return run.ionization[:, IONIZATION_COLUMNS.index(name)]
-    return run.data[name]
+    return PhotoelectronSpectrum.of(run).values if name == "photoelectrons" else run.data[name]
 
 
 def _change(below: Run, above: Run, name: str, relative: bool) -> float:

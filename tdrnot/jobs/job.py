@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from ..model.state import State
+from ..observables.photoelectrons import require_absorber
 from ..observables.yields import check_radius
 from ..pulses.interpolation import is_plain
 from ..solvers.safety import Watch
@@ -122,6 +123,11 @@ class Job:
         return self.system.geometry.counts(size, solver.spin, check.MAX_NORBS)
 
     @property
+    def follows_ion(self) -> bool:
+        asked = {"ionization", "photoelectrons"}.intersection(self.settings.observe.quantities)
+        return bool(asked and self.edition and self.system.absorption.any())
+
+    @property
     def record(self) -> results.JobRecord:
         """What a result stores."""
         return results.JobRecord(
@@ -135,6 +141,8 @@ class Job:
         digest = hashlib.sha256(json.dumps(keys, sort_keys=True).encode())
         for _, (rows, plain) in sorted(self._tables.items()):
             digest.update(rows.tobytes() + (b"" if plain or is_plain(*rows.T) else b"limited"))
+        if self.follows_ion:  # A point whose ion was frozen has other yields.
+            digest.update(b"ion")
         if self.stored_state:
             digest.update(
                 b"".join(self.stored_state.rows(b).tobytes() for b in self.stored_state.blocks)
@@ -177,7 +185,10 @@ class Job:
                 )
             if "exact" in self.solvers:
                 geometry.require_exact(solver.mmax)
-        if "ionization" in observe.quantities:
+        if "photoelectrons" in observe.quantities:
+            with under("observe.quantities"):
+                require_absorber(self.system)
+        if {"ionization", "photoelectrons"}.intersection(observe.quantities):
             with under("observe.radius"):
                 check_radius(observe.radius, self.system)
         fields = len({"density", "current"}.intersection(observe.quantities))

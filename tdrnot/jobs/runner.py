@@ -12,6 +12,7 @@ from ..model.orbital_state import OrbitalState
 from ..model.run import Run
 from ..model.state import State
 from ..observables.catalogue import AUTOCORRELATION_IN_GAUGE
+from ..observables.yields import without_ion
 from ..solvers.exact import ExactSolver
 from ..solvers.propagation import Propagator
 from ..solvers.solver import Solver
@@ -67,10 +68,21 @@ class _Runner:
     def observed(self) -> list[str | observables.Observable]:
         section = self.job.settings.observe
         chosen: list[str | observables.Observable] = ["field"]
-        for name in section.quantities:
-            chosen.append(observables.ionization(section.radius) if name == "ionization" else name)
-        if "autocorrelation" in chosen and self.job.edition == 0:
-            chosen.append(AUTOCORRELATION_IN_GAUGE)
+        special = {
+            "ionization": observables.ionization(section.radius, levels=section.ion_levels),
+            "photoelectrons": observables.photoelectrons(
+                section.max_energy,
+                section.energy_points,
+                levels=section.ion_levels,
+                radius=section.radius,
+            ),
+        }
+        if self.job.edition == 0:
+            special |= {
+                "autocorrelation": AUTOCORRELATION_IN_GAUGE,
+                "ionization": without_ion(section.radius),
+            }
+        chosen += [special.get(name, name) for name in section.quantities]
         if section.populations:
             chosen.append(observables.populations([self.levels[k] for k in section.populations]))
         return chosen
@@ -136,6 +148,8 @@ def build_kernels(job: Job) -> None:
     runner = _Runner(job, None, {}, 0)
     for name in job.solvers:
         runner.solver(name)
+    if job.follows_ion:
+        job.system.geometry.ion_engine(job.system).kernel(1)
     if job.settings.initial.state == "excited" or job.settings.observe.populations:
         job.system.geometry.exact_engine(job.system, job.settings.solver.spin, None)
 

@@ -13,8 +13,9 @@ from pydantic import (
     model_validator,
 )
 
-from ..observables import BY_NAME
-from ..observables.yields import DEFAULT_RADIUS
+from ..observables import NAMES
+from ..observables.photoelectrons import DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS
+from ..observables.yields import DEFAULT_LEVELS, DEFAULT_RADIUS, MAX_LEVELS
 from ..pulses import GAUGES
 from ..solvers.orbital_motion import FORMS
 from ..solvers.solver import CONVENTIONS, INTEGRATORS
@@ -237,10 +238,13 @@ class TimesSection(Section):
 
 class ObserveSection(Section):
     quantities: Annotated[
-        list[Annotated[str, _word("observable", BY_NAME)]], BeforeValidator(_listed)
+        list[Annotated[str, _word("observable", NAMES)]], BeforeValidator(_listed)
     ] = ["occupations"]
     radius: Annotated[Length, Field(gt=0)] = DEFAULT_RADIUS
     populations: Annotated[list[Level], BeforeValidator(_listed)] = []
+    ion_levels: Annotated[Whole, Field(ge=1, le=MAX_LEVELS)] = DEFAULT_LEVELS
+    max_energy: Annotated[float, _unit("energy"), Field(gt=0)] = DEFAULT_MAX_ENERGY
+    energy_points: Annotated[Whole, Field(ge=2, le=MAX_POINTS)] = DEFAULT_POINTS
 
 
 SECTIONS: dict[str, type[Section]] = {
@@ -312,6 +316,7 @@ _OPTIONAL_KEYS = {
     "orbitals",
     "mmax",
 }
+_OPTIONAL_KEYS |= {"ion_levels", "max_energy", "energy_points"}
 
 
 def identity(section: Any) -> Any:
@@ -323,7 +328,7 @@ def identity(section: Any) -> Any:
     return {
         key: identity(value)
         for key, value in vars(section).items()
-        if key not in _OPTIONAL_KEYS or value not in (None, [])
+        if key not in _OPTIONAL_KEYS or value != type(section).model_fields[key].default
     }
 
 

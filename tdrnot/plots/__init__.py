@@ -3,8 +3,8 @@
 May import: support, model, observables, storage, line, sphere, jobs.
 """
 
-from .runs import PANELS, plot
+from .runs import PANELS, SPECIAL_PANELS, plot
 from .scans import plot_scan
 from .style import save_figure
 
-__all__ = ["PANELS", "plot", "plot_scan", "save_figure"]
+__all__ = ["PANELS", "SPECIAL_PANELS", "plot", "plot_scan", "save_figure"]

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from ..line import distributions
 from ..line.grid import grid_of
 from ..model.run import Run
-from ..model.spectrum import Spectrum
+from ..model.spectrum import PhotoelectronSpectrum, Spectrum
 from ..model.system import DEFAULT_RADIUS
 from ..observables import spectra
 from ..support.checks import Reals
@@ -33,7 +33,7 @@ class Panel:
 
 def recorded(run: Run, name: str) -> Reals:
     if name not in run.data:
-        needed = "truncation" if name == "error_bound" else name
+        needed = {"error_bound": "truncation", "ion_levels": "ionization"}.get(name, name)
         raise ValueError(f"the run has no {name}: add {needed!r} to what the job observes")
     return run.data[name]
 
@@ -50,6 +50,8 @@ def _series(name: str, run: Run) -> Curves:
         return run.t, {f"$n_{{{k + 1}}}$": values[:, k] for k in range(values.shape[1])[:12:2]}
     if name == "ionization":
         return run.t, {"single": values[:, 1], "double": values[:, 2]}
+    if name == "ion_levels":
+        return run.t, {f"ion {k}": v for k, v in zip(run.info[name], values.T, strict=True)}
     labels = [f"level {level}" for level in run.info.get("levels", [])]
     labels = labels or [f"state {k + 1}" for k in range(values.shape[1])]
     return run.t, dict(zip(labels, values.T, strict=True))
@@ -69,16 +71,28 @@ def _spectrum(make: Callable[[Run], Spectrum], top: float, run: Run) -> Curves:
     return spectrum.energy[shown], {"": spectrum.values[shown]}
 
 
-def _photoelectrons(run: Run) -> Spectrum:
-    return distributions.photoelectron_spectrum(run.final, radius_of(run))
+def _photoelectrons(run: Run) -> Curves:
+    if not run.spectra:
+        return _spectrum(
+            lambda _: distributions.photoelectron_spectrum(run.final, radius_of(run)), 6, run
+        )
+    found = PhotoelectronSpectrum.of(run)
+    levels = {f"ion {label}": level.values for label, level in found.levels.items()}
+    return found.energy, {"total": found.values} | levels
 
 
-_DECADES = {"occupations": 12, "ionization": 10, "truncation": 8}
+def _anisotropy(run: Run) -> Curves:
+    """Only where there are enough electrons for it to mean anything."""
+    found = PhotoelectronSpectrum.of(run)
+    shown = np.where(found.values > 1e-3 * found.values.max(), 1, np.nan)
+    return found.energy, {rf"$\beta_{n}$": shown * found.anisotropy(n) for n in range(1, 5)}
+
+
+_DECADES = {"occupations": 12, "ionization": 10, "ion_levels": 10, "truncation": 8}
 _SPECTRA = {
     "response": (spectra.response_spectrum, 3, Quantity("|dipole(ω)|²", "nm² fs²"), 14),
     "harmonics": (spectra.harmonic_spectrum, 8, Quantity("|acceleration(ω)|²", "nm²/fs²"), 14),
     "absorption": (spectra.absorption_spectrum, 3, Quantity("cross section", "Mb"), 6),
-    "photoelectrons": (_photoelectrons, 6, Quantity("photoelectrons dN/dE", "1/eV"), 8),
 }
 PANELS = {
     name: Panel(partial(_series, name), TIME, quantity, _DECADES.get(name, 0))
@@ -90,6 +104,8 @@ PANELS |= {
     name: Panel(partial(_spectrum, make, top), ENERGY, quantity, decades)
     for name, (make, top, quantity, decades) in _SPECTRA.items()
 }
+PANELS["photoelectrons"] = Panel(_photoelectrons, ENERGY, Quantity("photoelectrons", "1/eV"), 8)
+PANELS["anisotropy"] = Panel(_anisotropy, ENERGY, Quantity("anisotropy"))
 
 
 def _draw_curves(
@@ -112,7 +128,7 @@ def _draw_curves(
             (line,) = axes.plot(x / x_unit, values / y_unit, c=shade, ls=dashes, lw=1.1, label=full)
             by_run[label] = Line2D([], [], color="black", ls=dashes, lw=1.1) if name else line
             by_curve.setdefault(name, line)
-    return by_run if "" in by_curve else by_curve | by_run
+    return {name: line for name, line in by_curve.items() if name} | by_run
 
 
 def draw(axes: Axes, name: str, runs: Mapping[str, Run], units: str) -> None:

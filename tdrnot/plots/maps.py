@@ -11,10 +11,11 @@ from matplotlib.colors import CenteredNorm, LogNorm
 from ..line import distributions
 from ..model.distribution import pair_density
 from ..model.run import Run
+from ..model.spectrum import PhotoelectronSpectrum
 from ..sphere import plane
 from ..support.checks import Reals
 from .curves import radius_of, recorded
-from .quantities import RECORDED, TIME, Quantity
+from .quantities import ENERGY, RECORDED, TIME, Quantity
 
 _PIXELS = 700
 
@@ -62,6 +63,12 @@ def _momenta(run: Run) -> Image:
     return Image(found.axis, found.axis, found.values, (first, second, both), 4)
 
 
+def _angles(run: Run) -> Image:
+    found = PhotoelectronSpectrum.of(run)
+    quantities = ENERGY, Quantity("angle", "degrees"), Quantity("photoelectrons", "1/(eV sr)")
+    return Image(found.energy, np.degrees(found.angles), found.angular, quantities, 5)
+
+
 def _plane(found: plane.PlaneDensity, name: str, decades: int) -> Image:
     """Mirrored at the axis, so that it looks like the cut through the atom that it is."""
     quantities = Quantity("z", "nm"), Quantity("±ρ", "nm"), Quantity(name, "1/nm³")
@@ -90,6 +97,7 @@ PANELS: dict[str, Callable[[Run], Image]] = {
     "current": partial(_history, "current"),
     "pair_density": _pair_density,
     "momenta": _momenta,
+    "angles": _angles,
     "plane_density": _plane_density,
 }
 

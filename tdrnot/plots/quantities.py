@@ -58,6 +58,7 @@ RECORDED = {
     "autocorrelation": Quantity("|autocorrelation|"),
     "occupations": Quantity("occupations"),
     "ionization": Quantity("ionisation"),
+    "ion_levels": Quantity("ionic yields"),
     "truncation": Quantity("truncation residual", "eV"),
     "error_bound": Quantity("bound on the error of Ψ"),
     "density": Quantity("density", "1/nm"),

@@ -15,8 +15,10 @@ from .quantities import SYSTEMS
 
 Source = Run | str | os.PathLike[str]
 
-#: The names that `plot` can show.
-PANELS = (*curves.PANELS, *maps.PANELS)
+#: The panels that need an atom, or a run that follows its ion.
+SPECIAL_PANELS = ("ion_levels", "angles", "anisotropy", "plane_density")
+#: The other names that `plot` can show.
+PANELS = tuple(name for name in (*curves.PANELS, *maps.PANELS) if name not in SPECIAL_PANELS)
 
 
 def _named_runs(sources: Sequence[Source]) -> dict[str, Run]:
@@ -45,7 +47,7 @@ def plot(
     sources
         One or several runs or result files.
     show
-        The panels, one below the other; see `tdrnot.plots.PANELS`. By default they are the
+        The panels, one below the other; see `PANELS` and `SPECIAL_PANELS`. By default they are the
         dipole, and the occupations, ionisation and density where those were recorded. Atoms
         also get their final density in the ρ-z plane.
     units
@@ -65,7 +67,7 @@ def plot(
     figure = Figure(figsize=(8, 0.4 + 2.7 * sum(heights)), layout="constrained")
     rows = figure.subfigures(len(panels), squeeze=False, height_ratios=heights)[:, 0]
     for row, panel in zip(rows, panels, strict=True):
-        if choice("panel", panel, PANELS) in maps.PANELS:
+        if choice("panel", panel, PANELS + SPECIAL_PANELS) in maps.PANELS:
             maps.draw(row, panel, runs, units)
         elif atoms and panel == "orbitals":
             maps.draw_orbitals(row, runs, units)

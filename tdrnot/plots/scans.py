@@ -12,10 +12,11 @@ from matplotlib.figure import Figure
 
 from ..jobs import schema
 from ..jobs.units import quantity, split
-from ..storage import export
+from ..model.spectrum import PhotoelectronSpectrum
+from ..storage import export, results
 from ..support.checks import choice
 from . import style
-from .quantities import RECORDED, SYSTEMS, Quantity
+from .quantities import ENERGY, RECORDED, SYSTEMS, Quantity
 
 _LAB_UNITS = {"length": "nm", "wavelength": "nm", "time": "fs", "energy": "eV", "frequency": "eV"}
 _LAB_UNITS |= {"intensity": "W/cm2", "field": "V/nm", "angle": "rad"}
@@ -75,6 +76,32 @@ def _abscissa(series: Sequence[_Series], units: str) -> tuple[list[Any], str]:
         return [list(map(style.literal, column)) for column in cells], label
 
 
+def _draw_spectrograms(
+    row: Any, series: dict[str, _Series], places: list[Any], label: str, units: str
+) -> None:
+    """The photoelectrons along +z against the varied key, over the energies that have any."""
+    shown = Quantity("photoelectrons along z", "1/(eV sr)")
+    panels = row.subplots(1, len(series), sharey=True, squeeze=False)[0]
+    for axes, x, (name, one) in zip(panels, places, series.items(), strict=True):
+        if isinstance(x[0], str):
+            raise ValueError(f"a spectrogram needs a scan over numbers, not over {one.key}")
+        runs = (
+            results.load(one.folder / one.rows[k]["file"], one.rows[k]["solver"])
+            for k in np.argsort(x)
+        )
+        spectra = [
+            (found.energy, found.angular[0]) for found in map(PhotoelectronSpectrum.of, runs)
+        ]
+        energy = spectra[0][0]
+        values = np.array([np.interp(energy, *pair, right=0) for pair in spectra]).T
+        lit = np.flatnonzero(values.max(axis=1) >= 3e-3 * values.max())
+        kept = slice(lit[0], lit[-1] + 1)
+        y, z = energy[kept] / ENERGY.size(units), values[kept] / shown.size(units)
+        mesh = axes.pcolormesh(np.sort(x), y, z, cmap="magma", rasterized=True)
+        axes.set(title=name, xlabel=label, ylabel=ENERGY.label(units))
+        row.colorbar(mesh, ax=axes, label=shown.label(units))
+
+
 def plot_scan(
     folders: Sequence[str | os.PathLike[str]],
     show: Sequence[str] | None = None,
@@ -83,8 +110,8 @@ def plot_scan(
 ) -> Figure:
     """Draw columns of scans' tables against the first varied key. Wide ranges are logarithmic.
 
-    ``show`` defaults to the ionisation yields, or else the dipole. With ``units="lab"``, values
-    are in fs, eV and nm.
+    ``show`` defaults to the ionisation yields, or else the dipole; ``"spectrogram"`` draws the
+    photoelectrons. With ``units="lab"``, values are in fs, eV and nm.
     """
     choice("units", units, SYSTEMS)
     series = _all_series([folders] if isinstance(folders, str | os.PathLike) else folders)
@@ -95,6 +122,9 @@ def plot_scan(
     figure = Figure(figsize=(8, 0.4 + 3 * max(len(columns), 1)), layout="constrained")
     rows = figure.subfigures(max(len(columns), 1), squeeze=False)[:, 0]
     for row, column in zip(rows, columns or ["dipole"], strict=True):
+        if column == "spectrogram":
+            _draw_spectrograms(row, series, places, label, units)
+            continue
         axes, entries = row.subplots(), {}
         shown = RECORDED.get(choice("column", column, known), Quantity(column.replace("_", " ")))
         for index, (x, (name, one)) in enumerate(zip(places, series.items(), strict=True)):

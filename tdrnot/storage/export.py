@@ -13,6 +13,7 @@ import numpy as np
 
 from ..model.labels import FIELDS, IONIZATION_COLUMNS
 from ..model.run import Run
+from ..model.spectrum import PhotoelectronSpectrum
 from ..support.checks import Reals, choice
 from . import files, results
 
@@ -23,8 +24,11 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 def columns(run: Run) -> dict[str, Reals]:
     """The run as named real columns, without density and current."""
     table = {"t": run.t}
-    for name, values in run.data.items():
-        if name in (*FIELDS, "regions"):
+    for name, values in sorted(run.data.items(), key=lambda item: item[0] == "ion_levels"):
+        if name in (*FIELDS, "regions", "absorbed"):
+            continue
+        if name == "ion_levels":
+            table |= {f"ion_{k}": v for k, v in zip(run.info[name], values.T, strict=True)}
             continue
         if name == "occupations":  # Partners are equal, so one of each pair is enough.
             table |= {f"n{k + 1}": values[:, k] for k in range(0, values.shape[1], 2)}
@@ -77,16 +81,30 @@ def write_columns(path: Path, table: Mapping[str, Reals], force: bool) -> None:
     files.write_atomically(path, chain([_lines([map(_as_text, table)])], blocks), force)
 
 
+def _spectrum_columns(spectrum: PhotoelectronSpectrum, by_angle: bool) -> dict[str, Reals]:
+    table = {"energy": spectrum.energy}
+    if by_angle:
+        names = (f"theta={angle:.8g}" for angle in spectrum.angles)
+        return table | dict(zip(names, spectrum.angular, strict=True))
+    table |= {"total": spectrum.values}
+    table |= {f"ion_{label}": level.values for label, level in spectrum.levels.items()}
+    orders = range(1, 7) if len(spectrum.angles) > 2 else ()
+    return table | {f"beta_{order}": spectrum.anisotropy(order) for order in orders}
+
+
 def export_csv(
     run: Run, path: str | os.PathLike[str], quantity: str | None = None, *, force: bool = False
 ) -> None:
     """Write one row per time, in atomic units.
 
-    ``quantity`` may be "density" or "current", which have one column for each grid point.
+    ``quantity`` may be "density" or "current", which have one column for each grid point. With
+    "photoelectrons" or "angles" there is one row for each energy of the collected spectrum.
     """
     if quantity is None:
         table = columns(run)
-    elif choice("quantity", quantity, FIELDS) not in run.data:
+    elif choice("quantity", quantity, (*FIELDS, "photoelectrons", "angles")) not in FIELDS:
+        table = _spectrum_columns(PhotoelectronSpectrum.of(run), by_angle=quantity == "angles")
+    elif quantity not in run.data:
         raise ValueError(f"the run has no {quantity}: add it to what the job observes")
     else:
         names = (
@@ -116,7 +134,7 @@ def summary(path: str | os.PathLike[str]) -> str:
             f"  grid      {grid.summary}",
             f"  work      {info.get('steps')} steps in {info.get('seconds', 0):.1f} s",
             f"  kernel    {info.get('kernel')}",
-            f"  recorded  {', '.join(run.data)}",
+            f"  recorded  {', '.join([*run.data, *['photoelectrons'] * bool(run.spectra)])}",
         ]
         if record.initial and record.initial.energy is not None:
             lines.append(f"  start     E = {record.initial.energy:.9f}")

@@ -31,7 +31,7 @@ from .states import put, read_state, write_state
 
 #: The newest. Version 2 adds states in blocks, and a file without those is still version 1.
 FORMAT_VERSION = 2
-#: In edition 0, the autocorrelation is taken in the run's own gauge.
+#: In edition 0, the autocorrelation is taken in the run's own gauge, and the ion is not followed.
 EDITION = 1
 
 
@@ -89,6 +89,9 @@ def _write_run(group: h5py.Group, record: RunRecord) -> None:
         put(observables, key, values, UNITS.get(name, "atomic units"))
         if key != name:  # HDF5 cannot hold it as a name.
             observables[key].attrs["name"] = json.dumps(name)
+    for kind, arrays in (("spectra", run.spectra), ("carried", run.carried)):
+        for name, values in arrays.items():
+            put(group.require_group(kind), name, values, "atomic units")
     write_state(group.create_group("final"), run.final)
     if record.initial:
         write_state(group.create_group("initial"), record.initial)
@@ -112,6 +115,8 @@ def _read_run(group: h5py.Group) -> RunRecord:
         final_time=float(group.attrs["final_time"]),
         info=json.loads(group.attrs["info"]),
         warnings=json.loads(group.attrs["warnings"]),
+        spectra={name: values[()] for name, values in group.get("spectra", {}).items()},
+        carried={name: values[()] for name, values in group.get("carried", {}).items()},
     )
     return RunRecord(run, read_state(group.get("initial")))
 

@@ -28,7 +28,8 @@ def legend(axes):
 @pytest.mark.parametrize("units", ["atomic", "lab"])
 def test_every_panel_has_data_and_units(runs, tmp_path, units):
     assert set(parser._PANELS.split()) == set(plots.PANELS)
-    figure = tdrnot.plot(list(runs.values()), plots.PANELS, units=units)
+    assert tuple(parser._SPECIAL_PANELS.split()) == plots.SPECIAL_PANELS
+    figure = tdrnot.plot(list(runs.values()), [*plots.PANELS, "ion_levels"], units=units)
     plots.save_figure(figure, tmp_path / "all.png", force=False, dpi=20)
     for row in figure.subfigs:
         labels = [row.axes[0].get_xlabel(), row.axes[0].get_ylabel(), row.axes[-1].get_ylabel()]

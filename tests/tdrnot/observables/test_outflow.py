@@ -1,0 +1,149 @@
+"""What leaves the box: the ion that goes on, and the collected photoelectrons."""
+
+import mpmath
+import numpy as np
+import pytest
+from scipy.constants import fine_structure
+from scipy.interpolate import CubicSpline
+
+import tdrnot
+from support import dense_h, solver_for
+from tdrnot import cli, observables, plots
+from tdrnot.pulses import Kick, Sin2
+from tdrnot.sphere import coulomb
+
+#: The yields from the exact solver without an absorber, as a slow test shows.
+WHOLE_BOX = [0.28535, 0.61805, 0.09660]
+JOB = {
+    "grid": {"points": 161},
+    "absorber": {"start": 16},
+    "solver": {"norbs": 8, "method": "both"},
+    "field": {"shape": "sin2", "frequency": 1.7, "amplitude": 0.05, "duration": 20},
+    "times": {"end": 50, "step": 2},
+    "observe": {"quantities": ["ionization", "photoelectrons"], "radius": 9, "energy_points": 90},
+}
+
+
+def line(points, start=None):
+    return tdrnot.helium(tdrnot.Grid(points), start and tdrnot.Absorber(start))
+
+
+def run_of(system, norbs, field, end, observe):
+    solver = solver_for(system, norbs=norbs)
+    times = np.linspace(0, end, 11)
+    return solver.propagate(solver.ground_state(), field, times, observe, tolerance=1e-6)
+
+
+def test_coulomb_functions():
+    eta, rho = np.array([[-5.0], [-0.4], [0.0], [1.0]]), np.array([3.0, 20.0, 150.0])
+    found = coulomb.regular(30, eta, rho)
+    for l in (0, 1, 7, 30):
+        expected = [[float(mpmath.coulombf(l, e, r)) for r in rho] for e in eta[:, 0]]
+        assert found[l] == pytest.approx(np.array(expected), rel=1e-7, abs=1e-30)
+
+
+@pytest.mark.parametrize("points, start, norbs", [(141, 14, None), (221, 24, None), (221, 24, 32)])
+def test_double_ionisation_does_not_depend_on_the_box(points, start, norbs):
+    field, count = Sin2(0.9, 0.35, 36).field(), observables.ionization(8.2)
+    small = run_of(line(points, start), norbs, field, 45, count)
+    assert small.absorbed[-1].sum() > 0.03
+    assert small.ionization.sum(axis=1) == pytest.approx(1, abs=1e-4)
+    assert small.ionization[-1] == pytest.approx(WHOLE_BOX, rel=0.03)
+
+
+@pytest.mark.slow
+def test_the_yields_of_a_box_that_absorbs_nothing():
+    run = run_of(line(601), None, Sin2(0.9, 0.35, 36).field(), 45, observables.ionization(8.2))
+    assert run.ionization[-1] == pytest.approx(WHOLE_BOX, rel=1e-3)
+
+
+def test_spectrum_is_that_of_a_large_box():
+    """There the freed electron is projected on the odd states of the screened ion."""
+    field, system = Sin2(0.03, 1.1, 70).field(), line(801)
+    small = run_of(line(281, 25), 8, field, 150, ["ionization", "photoelectrons"])
+    found, x = tdrnot.photoelectron_spectrum(small), system.grid.x
+    h, psi = dense_h(system).real, run_of(system, 8, field, 150, ()).final.to_wave_function()
+    freed = psi.arrays[0] @ np.linalg.eigh(h)[1][:, 0] * (1 - np.exp(-((x / 12) ** 6)))
+    energies, waves = np.linalg.eigh(h + np.diag(1 / np.hypot(x, 1)))
+    odd = ((waves * waves[::-1]).sum(axis=0) < 0) & (energies > 0.05)
+    density = 2 * np.abs(freed @ waves[:, odd]) ** 2 / np.gradient(energies[odd])
+    expected = tdrnot.Spectrum(found.energy, CubicSpline(energies[odd], density)(found.energy))
+    assert found.peaks()[0] == pytest.approx(expected.peaks(0.1)[0], abs=5e-3)
+    assert found.values.max() == pytest.approx(expected.values[20:].max(), rel=0.05)
+    whole = np.trapezoid(found.values, found.energy)
+    assert whole == pytest.approx(small.ionization[-1, 1], rel=0.01)
+
+
+def test_shake_up_conserves_energy_and_its_spectra_hold_the_levels_yields():
+    system, omega = line(301, 18), 2.4
+    run = run_of(system, 16, Sin2(0.02, omega, 40).field(), 90, ["ionization", "photoelectrons"])
+    levels, energy = (
+        tdrnot.photoelectron_spectrum(run).levels,
+        tdrnot.Solver(system, 16).ground_state().energy,
+    )
+    for k in (0, 1):
+        part = levels[str(k)]
+        assert part.peaks()[0] == pytest.approx(
+            energy + omega - run.info["ion_energies"][k], abs=0.04
+        )
+        assert np.trapezoid(part.values, part.energy) == pytest.approx(
+            run.ion_levels[-1, k], rel=0.03
+        )
+
+
+def test_spectrum_is_the_same_in_both_gauges_after_a_kick():
+    pulses = Sin2(0.1, 1.5, 20), Kick(0.2, delay=26)
+    length, velocity = (
+        tdrnot.photoelectron_spectrum(
+            run_of(tdrnot.helium(tdrnot.Grid(201, 0.3, "fd12"), tdrnot.Absorber(14)), 8,
+                   (pulses[0] + pulses[1]).field(gauge), 60, ["photoelectrons"])
+        ).angular
+        for gauge in ("length", "velocity")
+    )  # fmt: skip
+    assert length == pytest.approx(velocity, abs=1e-3 * length.max())
+    assert abs(length[0] - length[1]).max() > 0.2 * length.max()
+
+
+@pytest.mark.parametrize("orbitals", [(3, 1), pytest.param((6, 3, 1), marks=pytest.mark.slow)])
+def test_helium_at_40_ev(orbitals):
+    """Samson et al., J. Phys. B 27, 887 (1994), measured 3.16 Mb."""
+    system, omega = tdrnot.atom(tdrnot.SphericalGrid(50, 3), tdrnot.Absorber(20, 0.7)), 1.46997
+    run = run_of(system, orbitals, Sin2(0.005, omega, 100).field("length"), 170, ["photoelectrons"])
+    spectrum = tdrnot.photoelectron_spectrum(run)
+    threshold = -2 - solver_for(system, norbs=orbitals).ground_state().energy
+    assert spectrum.peaks()[0] == pytest.approx(omega - threshold, abs=2e-3)
+    assert spectrum.anisotropy()[spectrum.values.argmax()] == pytest.approx(2, abs=0.02)
+    photons = 0.005**2 * omega * 37.5 / (8 * np.pi * fine_structure)
+    section = np.trapezoid(spectrum.values, spectrum.energy) / photons * 28.002852
+    assert section == pytest.approx(3.16, rel=0.03)
+    assert list(spectrum.levels) == ["1s", "2s", "2p"]
+
+
+def test_a_job_resumes_exports_and_plots(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    whole = tdrnot.run_job(tdrnot.Job(JOB))
+    early = tdrnot.run_job(tdrnot.Job(JOB | {"times": {"end": 24, "step": 2}}), "a.h5")
+    assert any("have not left yet" in message for message in early["tdrnot"].warnings)
+    tdrnot.resume("a.h5", 50)
+    for name, fresh in whole.items():
+        run = tdrnot.load("a.h5", name)
+        assert run.spectra["density"] == pytest.approx(fresh.spectra["density"], abs=1e-6)
+        assert run.ion_levels == pytest.approx(fresh.ion_levels, abs=1e-7)
+    assert cli.main(["export", "a.h5", "--quantity", "photoelectrons"]) == 0
+    table = np.loadtxt("a.csv", delimiter=",", skiprows=1)
+    assert table[:, 1] == pytest.approx(tdrnot.photoelectron_spectrum(tdrnot.load("a.h5")).values)
+    figure = tdrnot.plot("a.h5", ["photoelectrons", "ion_levels"])
+    plots.save_figure(figure, tmp_path / "a.png", False, 20)
+
+
+def test_warnings_and_refusals():
+    run = run_of(line(81, 10.5), 8, Sin2(1.2, 0.1, 63).field(), 63, ["photoelectrons"])
+    assert any("quiver motion" in message for message in run.warnings)
+    run = run_of(line(101, 12), 8, Sin2(0.02, 2.4, 20).field(), 50, ["photoelectrons"])
+    assert any("return from the wall" in message for message in run.warnings)
+    with pytest.raises(ValueError, match="give the system an absorber"):
+        run_of(line(81), 8, None, 1, ["photoelectrons"])
+    with pytest.raises(ValueError, match="max_energy must be below"):
+        run_of(line(81, 11), 8, None, 1, [observables.photoelectrons(500)])
+    with pytest.raises(ValueError, match="no photoelectrons"):
+        tdrnot.photoelectron_spectrum(run_of(line(81), 8, None, 1, ()))
