@@ -1,6 +1,6 @@
 """The worked examples of docs/helium.md: real helium beside measured and published values.
 
-    python examples/helium.py cross_section|infrared FOLDER
+    python examples/helium.py cross_section|infrared|streaking FOLDER
 
 Finished runs in the folder are kept, so a second call only draws the figure again.
 """
@@ -88,8 +88,36 @@ def infrared(figure: Figure, folder: Path) -> None:
     right.legend(frameon=False)
 
 
+def streaking(figure: Figure, folder: Path) -> None:
+    job, axes = tdrnot.Job.read(HERE / "helium_streaking.toml"), figure.subplots()
+    delays = np.linspace(20, 180, 21)
+    runs = scanned(job, "field.1.delay", delays.tolist(), folder)
+    spectra = [tdrnot.PhotoelectronSpectrum.of(run) for run in runs]
+    energy, forward = spectra[0].energy, np.array([each.angular[0] for each in spectra])
+    centres, momenta = delays + 10, forward @ np.sqrt(2 * energy) / forward.sum(axis=1)
+    infrared = job.with_values({"field.1.intensity": "0 W/cm2", "solver.gauge": "velocity"}).field
+    assert infrared
+    potential, later = (np.array([infrared.drift(t) for t in centres + d]) for d in (0, 1e-4))
+    force = (potential - later) / 1e-4
+    # A(t + τ) = A - τE, so the three terms give the mean, the shift's size and its delay τ.
+    terms = np.column_stack([np.ones(len(centres)), -potential, force])
+    (mean, size, lag), misfit = np.linalg.lstsq(terms, momenta, rcond=None)[:2]
+    femtoseconds = centres / tdrnot.quantity("1 fs", "time")
+    image = axes.pcolormesh(femtoseconds, EV * energy, forward.T / EV, cmap="magma")
+    axes.plot(femtoseconds, EV * (mean - potential) ** 2 / 2, "c", label="$(k - A(t))^2 / 2$")
+    axes.plot(femtoseconds, EV * momenta**2 / 2, "w.", label="mean momentum")
+    axes.set(xlabel="centre of the XUV pulse (fs)", ylabel="electron energy (eV)", ylim=(10, 55))
+    axes.legend(frameon=False, labelcolor="w")
+    figure.colorbar(image, label="electrons along +z, per eV and sr")
+    print(
+        f"{sum(run.info['seconds'] for run in runs):.0f} s  shift: {size:.3f} times -A(t + τ), "
+        f"with τ = {lag / size / tdrnot.quantity('1 as', 'time'):.1f} as; "
+        f"misfit {np.sqrt(misfit[0] / len(runs)) / np.ptp(potential):.2%} of its range"
+    )
+
+
 def main() -> None:
-    studies = {"cross_section": cross_section, "infrared": infrared}
+    studies = {"cross_section": cross_section, "infrared": infrared, "streaking": streaking}
     parser = argparse.ArgumentParser(description="Run a worked example, and draw its figure.")
     parser.add_argument("study", choices=studies)
     parser.add_argument("folder", type=Path)
