@@ -138,6 +138,11 @@ def converge(
     needed = {"ionization" if name in IONIZATION_COLUMNS else name for name in names}
     quantities = sorted({"occupations", *needed} - {"populations"})
     job = job.with_values({"solver.method": "tdrnot", "observe.quantities": quantities})
+    if job.settings.solver.norbs == "auto":
+        raise ValueError(
+            'converge raises a fixed count of orbitals: give one, or with norbs = "auto" scan over '
+            "solver.occupation_tolerance"
+        )
     climber = _Climber(names, relative, report)
     if ladders := systems.basis_ladders(job.system, job.settings.solver.spin, job.counts):
         if start is not None or step != 2 or set(names).intersection(FIELDS):
@@ -151,7 +156,7 @@ def converge(
     max_norbs = 40 if max_norbs is None else max_norbs
     if check.integer("step", step, 2, 64) % 2:
         raise ValueError(f"step must be even, not {step}")
-    first = job.settings.solver.norbs if start is None else start
+    first = int(job.settings.solver.norbs) if start is None else start
     check.integer("max_norbs", max_norbs, check.integer("start", first, 2, 128), check.MAX_NORBS)
     job = job.with_values({"observe.quantities": sorted({*quantities, "truncation"})})
     full, rungs = (

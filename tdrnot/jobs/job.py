@@ -13,6 +13,7 @@ from ..model.state import State
 from ..observables.photoelectrons import require_absorber
 from ..observables.yields import check_radius
 from ..pulses.interpolation import is_plain
+from ..solvers.growth import Ladder, ladder_for
 from ..solvers.safety import Watch
 from ..storage import results
 from ..support import checks as check
@@ -116,9 +117,17 @@ class Job:
         return ("tdrnot", "exact") if method == "both" else (method,)
 
     @property
-    def counts(self) -> tuple[int, ...]:
-        """TDRNOT's spatial orbitals in each block."""
+    def _ladder(self) -> Ladder | None:
         solver = self.settings.solver
+        limits = solver.occupation_tolerance, solver.max_norbs
+        return ladder_for(self.system.geometry, solver.spin, solver.norbs, *limits)
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """TDRNOT's spatial orbitals in each block. Growing ones start from these."""
+        solver = self.settings.solver
+        if self._ladder:
+            return self._ladder.start
         size = solver.norbs if solver.orbitals is None else solver.orbitals
         return self.system.geometry.counts(size, solver.spin, check.MAX_NORBS)
 
@@ -179,7 +188,7 @@ class Job:
             norbs = 0
             if "tdrnot" in self.solvers:
                 counts = self.counts
-                norbs = geometry.norbs(counts, solver.spin)
+                norbs = self._ladder.most if self._ladder else geometry.norbs(counts, solver.spin)
                 machine.require_memory(
                     500 * sum(counts) * geometry.size, "the orbitals", "lower norbs or points"
                 )

@@ -54,6 +54,13 @@ def _whole(value: object) -> int:
     return int(number)
 
 
+def _count(value: object) -> int | str:
+    try:
+        return "auto" if value == "auto" else _whole(value)
+    except ValueError:
+        raise ValueError(f'{value!r} must be a whole number, or "auto"') from None
+
+
 def _listed(value: object) -> object:
     return list(value) if isinstance(value, list | tuple) else [value]
 
@@ -171,7 +178,9 @@ class AbsorberSection(Section):
 
 class SolverSection(Section):
     method: Annotated[str, _word("method", ("tdrnot", "exact", "both"))] = "tdrnot"
-    norbs: Whole = 8
+    norbs: Annotated[int | str, BeforeValidator(_count)] = 8
+    occupation_tolerance: Annotated[Number, Field(ge=1e-14, le=1e-2)] | None = None
+    max_norbs: Whole | None = None
     orbitals: Annotated[list[Whole] | None, BeforeValidator(_listed)] = None
     mmax: Whole | None = None
     spin: Annotated[str, _word("spin", check.EXCHANGE)] = "singlet"

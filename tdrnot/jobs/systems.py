@@ -7,6 +7,7 @@ from ..line import models
 from ..line.grid import Grid
 from ..model.system import Absorber, System
 from ..pulses.interpolation import Interpolant
+from ..solvers.growth import STEP_TOLERANCE
 from ..sphere import models as atoms
 from ..sphere.geometry import Sphere
 from ..sphere.grid import MAX_L, MAX_ORDER, SphericalGrid
@@ -43,15 +44,20 @@ def complete(settings: Settings) -> None:
     atom, solver = settings.system.model == "atom", settings.solver
     for name, keys in (_LINE_KEYS if atom else _ATOM_KEYS).items():
         given = getattr(settings, name).model_fields_set.intersection(keys)
-        if given:
+        if given - ({"norbs"} if solver.norbs == "auto" else set()):
             kind, own = ("a line", _ATOM_KEYS) if atom else ('model = "atom"', _LINE_KEYS)
             raise ValueError(
                 f'{name}.{min(given)} belongs to {kind}, and model = "{settings.system.model}" '
                 f"takes {', '.join(own[name])}: remove it, or change the model"
             )
+    if solver.norbs == "auto" and "tolerance" not in solver.model_fields_set:
+        settings.solver = solver = solver.model_copy(update={"tolerance": STEP_TOLERANCE})
     if atom:
         defaults = {"gauge": "length", "tolerance": Sphere.tolerance}
-        defaults["orbitals"] = [3, 1] if solver.spin == "singlet" else [4, 2]
+        if solver.norbs != "auto":
+            defaults["orbitals"] = [3, 1] if solver.spin == "singlet" else [4, 2]
+        elif solver.orbitals:
+            raise ValueError('solver: give either orbitals or norbs = "auto", which chooses them')
         unset = {
             key: value for key, value in defaults.items() if key not in solver.model_fields_set
         }

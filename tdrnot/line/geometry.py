@@ -1,6 +1,7 @@
 """The line, behind the interface of a geometry."""
 
 import threading
+from collections.abc import Sequence
 from functools import cached_property
 from types import ModuleType
 from typing import Any
@@ -58,6 +59,7 @@ class LineEngine(OrbitalEngine):
 class Line(Geometry):
     grid: Grid
     tolerance = 1e-8
+    occupation_tolerance, max_norbs = 5e-6, 64
 
     def __init__(self, grid: Grid) -> None:
         self.grid, self.shape, self.sectors = grid, (grid.points,), ((0, 1),)
@@ -87,6 +89,11 @@ class Line(Geometry):
         if isinstance(size, list | tuple):
             raise ValueError("orbitals for each |m| belong to an atom: on a line, give norbs")
         return (check.orbital_count(size, spin, self.grid.points, most),)
+
+    def ladders(self, spin: str) -> tuple[Counts, list[Sequence[int]]]:
+        pairs = (4, 6, 8, 12, 16, 24, 32, 48, 64, 96)
+        counts = [n * check.PAIR_WIDTH[spin] for n in pairs]
+        return (counts[0],), [counts]
 
     def interaction(self, profile: Any) -> Reals:
         if profile is None:

@@ -153,6 +153,9 @@ class Geometry(ABC):
     sectors: tuple[tuple[int, int], ...]
     #: The default of a time step's error, which leaves the dipole right to about 1e-7.
     tolerance: float
+    #: The defaults of a growing solver.
+    occupation_tolerance: float
+    max_norbs: int
 
     @cached_property
     def size(self) -> int:
@@ -165,6 +168,10 @@ class Geometry(ABC):
 
     def blocks(self, counts: Sequence[int]) -> tuple[Block, ...]:
         return _blocks(tuple(counts), self.sectors, self.size)
+
+    @abstractmethod
+    def ladders(self, spin: str) -> tuple[Counts, list[Sequence[int]]]:
+        """The counts that a growing solver starts with, and those that each block may take."""
 
     def norbs(self, counts: Counts, spin: str) -> int:
         """The number of spin orbitals."""

@@ -22,6 +22,7 @@ UNITS = {
     "acceleration": "atomic unit of acceleration",
     "autocorrelation": "1",
     "entropy": "1",
+    "norbs": "1",
     "field": "atomic unit of electric field",
     "truncation": "hartree",
     "error_bound": "1",

@@ -67,7 +67,8 @@ def _attribute(name: str, probe: Probe, state: State, t: float) -> Any:
 
 
 def _occupations(probe: Probe, state: State, t: float) -> Reals:
-    return state.leading_occupations(probe.occupation_count)
+    found = state.leading_occupations(probe.occupation_count)
+    return np.pad(found, (0, probe.occupation_count - len(found))) if probe.grows else found
 
 
 def _autocorrelation(probe: Probe, state: State, t: float) -> complex:
@@ -91,6 +92,8 @@ def _truncation(probe: Probe, state: State, t: float) -> float:
     return probe.truncation_residual(state)
 
 
+#: A growing solver always records it.
+NORBS = Observable("norbs", partial(_attribute, "norbs"))
 SIMPLE = (
     Observable("norm", partial(_attribute, "norm")),
     Observable("dipole", partial(_attribute, "dipole")),

@@ -32,6 +32,8 @@ class Probe(ABC):
     initial: State
     #: How many occupations to record.
     occupation_count: int
+    #: Whether the state's orbitals grow in number.
+    grows = False
     _phase = (math.inf, 0.0)
     #: It is followed only if an observable asks for it.
     ion: Ion | None = dataclasses.field(default=None, kw_only=True)

@@ -11,6 +11,7 @@ from ..model.state import State
 from ..support import machine
 from ..support.checks import Reals
 from . import Observable, Probe, resolve
+from .catalogue import NORBS
 from .ion import Ion
 
 
@@ -21,7 +22,7 @@ class Recorder:
         self, probe: Probe, observe: Iterable[str | Observable], times: Reals, earlier: Run | None
     ) -> None:
         self.probe, self.times, self.rows = probe, times, 1
-        self.observables, size = resolve(observe), 0
+        self.observables, size = resolve(observe) + [NORBS] * probe.grows, 0
         if earlier is not None and not earlier.carried:  # It began without its ion.
             self.observables = [
                 replace(o, prepare=None, finish=None, companions=()) if o.companions else o

@@ -53,6 +53,7 @@ RECORDED = {
     "velocity": Quantity("velocity", "nm/fs"),
     "acceleration": Quantity("acceleration", "nm/fs²"),
     "field": Quantity("field", "V/nm"),
+    "norbs": Quantity("$N_o$"),
     "entropy": Quantity("entropy"),
     "populations": Quantity("populations"),
     "autocorrelation": Quantity("|autocorrelation|"),

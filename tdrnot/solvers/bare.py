@@ -30,6 +30,7 @@ def propagate_bare(
     check.instance("ground", ground, OrbitalState)
     check.instance("field", field, Field)
     ground.require(solver.system.grid, solver.spin, "ground")
+    solver = solver.with_counts(ground.counts)
     copies = np.repeat([block.copies for block in ground.blocks], ground.counts)
     sizes = (
         np.abs(ground.part(block)[1][:: check.PAIR_WIDTH[ground.spin]]) for block in ground.blocks

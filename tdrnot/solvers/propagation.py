@@ -27,9 +27,6 @@ from .safety import Watch
 #: Called with the time reached, and a function that returns the run so far.
 Progress = Callable[[float, Callable[[], Run]], object]
 
-#: The state returns to Python at least this often, to be rescaled, reported and checkpointed.
-_LONGEST_LEG = 5.0
-
 
 def _legs(
     start: float, times: Reals, kicks: Iterable[float], longest: float
@@ -76,6 +73,15 @@ class Propagator(ABC, Generic[S]):
     def _adopt(self, state: State) -> S:
         """The state in this solver's representation."""
 
+    @property
+    def _default_tolerance(self) -> float | None:
+        """None stands for that of the geometry."""
+        return None
+
+    def _take_up(self, state: State) -> S:
+        """The last state of an earlier run."""
+        return self._adopt(state)
+
     @abstractmethod
     def _motion(self, state: S, tolerance: float) -> Motion[S]: ...
 
@@ -105,7 +111,8 @@ class Propagator(ABC, Generic[S]):
             What to record beside norm and dipole; see `tdrnot.observables`.
         tolerance
             The error allowed in each time step, relative to ‖Ψ‖. The default is 1e-8 on a line and
-            1e-6 for an atom, and both leave the dipole right to about 1e-7.
+            1e-6 for an atom, and both leave the dipole right to about 1e-7. With ``norbs="auto"``
+            it is 1e-6.
         progress
             Called at least every 5 a.u. with the time and a function that returns the run so far.
         resume
@@ -123,6 +130,7 @@ class Propagator(ABC, Generic[S]):
             check.instance("field", field, Field)
         if state.norm == 0:
             raise ValueError("state is zero everywhere: give one that can be normalised")
+        tolerance = self._default_tolerance if tolerance is None else tolerance
         tolerance = checked_tolerance(tolerance, self.system)
         first = float(moments[0])
         field = field and field.during(first, float(moments[-1]))
@@ -132,7 +140,7 @@ class Propagator(ABC, Generic[S]):
             current = initial = self._adopt(state).in_frame(state.frame)
             recorder = Recorder(self._probe(field, initial), observe, moments, resume)
             if resume is not None and resume.final_time > first:
-                current = self._adopt(resume.final).in_frame(_frame_at(field, resume.final_time))
+                current = self._take_up(resume.final).in_frame(_frame_at(field, resume.final_time))
                 if recorder.probe.ion:
                     recorder.probe.ion.start(current, resume.final_time, resume.carried)
             motion = self._motion(current.in_length_gauge(), tolerance)
@@ -172,10 +180,10 @@ class Propagator(ABC, Generic[S]):
             return run
 
         # However strong the absorber, one leg must not shrink the state out of range.
-        longest = min(_LONGEST_LEG, 50 / max(self.system.absorption.max(), 1e-9))
+        longest = min(motion.longest_leg, 50 / max(self.system.absorption.max(), 1e-9))
         longest = min(longest, ion.longest_leg if ion else math.inf)
         try:
-            watch.inspect(state)
+            watch.inspect(state, motion.hazards(state))
             for start, end, due in _legs(reached[1], recorder.times, dict(kicks), longest):
                 boost = sum(size for when, size in kicks if when == start)
                 boost *= bool(field and field.gauge == "length")
@@ -186,7 +194,7 @@ class Propagator(ABC, Generic[S]):
                 state = state.in_frame(_frame_at(field, end))
                 if ion:
                     ion.advance(before, state, boost, start, end)
-                watch.inspect(state)
+                watch.inspect(state, motion.hazards(state))
                 if due:
                     recorder.record(state)
                 reached = (state, end, recorder.rows, copy(ion))

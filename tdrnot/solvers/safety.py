@@ -58,8 +58,8 @@ class Watch:
         lacking = [b for b in state.blocks if len(state.part(b)[1]) < state.part(b)[0].shape[1] - 1]
         return float(state.occupations[-1]) if lacking and self.interacting else 0.0
 
-    def inspect(self, state: State) -> None:
-        found = self.geometry.hazards(state, 0.0)
+    def inspect(self, state: State, others: dict[str, Hazard]) -> None:
+        found = self.geometry.hazards(state, 0.0) | others
         if self.rim is not None:
             found["density reached"] = Hazard(
                 2 * state.weights @ self.rim, _EDGE_PROBABILITY, _EDGE

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.geometry import STIFF
+from ..model.geometry import STIFF, Counts
 from ..model.orbital_state import OrbitalState
 from ..model.state import State
 from ..model.system import System
@@ -19,6 +19,7 @@ from ..support import checks as check
 from ..support.checks import Reals
 from ..support.errors import PhysicsWarning
 from . import newton
+from .growth import STEP_TOLERANCE, GrowingMotion, ladder_for
 from .imaginary_time import lowest_flow
 from .motion import Motion
 from .orbital_motion import FORMS, OrbitalMotion, fill_empty, renormalized, with_frozen_phases
@@ -36,6 +37,7 @@ class Solver(Propagator[OrbitalState]):
     ----------
     norbs
         On a line: N_o, even. A singlet has N_o/2 spatial orbitals, and a triplet N_o.
+        In either geometry, ``"auto"`` adds orbitals during a run as the state needs them.
     orbitals
         For an atom: the number of spatial orbitals with |m| = 0, 1, 2, ... One with |m| > 0 stands
         for +m and -m. Whole shells are (1,), (3, 1), (6, 3, 1) and (10, 6, 3, 1) for the singlet,
@@ -53,12 +55,18 @@ class Solver(Propagator[OrbitalState]):
         grids and for atoms. ``"auto"`` chooses by the spread of the one-body energies.
     threads
         OpenMP threads. More than one pays from about a thousand points.
+    occupation_tolerance
+        With ``norbs="auto"``, orbitals are added once the weakest has about this occupation. The
+        default is 5e-6 on a line and 1e-4 for an atom.
+    max_norbs
+        With ``norbs="auto"``, the ceiling on N_o: by default 64 on a line and 80 for an atom. A run
+        warns if it needs more.
     """
 
     def __init__(
         self,
         system: System,
-        norbs: int | None = None,
+        norbs: int | str | None = None,
         spin: str = "singlet",
         *,
         orbitals: Sequence[int] | None = None,
@@ -66,6 +74,8 @@ class Solver(Propagator[OrbitalState]):
         form: str = "auto",
         integrator: str = "auto",
         threads: int = 1,
+        occupation_tolerance: float | None = None,
+        max_norbs: int | None = None,
     ) -> None:
         check.instance("system", system, System)
         geometry = system.geometry
@@ -74,8 +84,14 @@ class Solver(Propagator[OrbitalState]):
         size = list(orbitals) if isinstance(orbitals, Iterable) else orbitals
         if orbitals is not None and not isinstance(size, list):
             raise ValueError(f"orbitals must be a count for each |m|, such as (3, 1), not {size!r}")
-        self.counts = geometry.counts(norbs if size is None else size, spin, check.MAX_NORBS)
-        self.orbitals = self.counts if isinstance(norbs or size, list | tuple) else None
+        # A growing solver is that of its first counts, and makes the others when it needs them.
+        self._ladder = ladder_for(geometry, spin, norbs, occupation_tolerance, max_norbs)
+        self._rungs: dict[Counts, Solver] = {}
+        if self._ladder:
+            self.counts = self._ladder.start
+        else:
+            self.counts = geometry.counts(norbs if size is None else size, spin, check.MAX_NORBS)
+        self.orbitals = self.counts if geometry.has_blocks else None
         self.system, self.norbs, self.spin = system, geometry.norbs(self.counts, spin), spin
         self.convention = check.choice("convention", convention, CONVENTIONS)
         self.form = check.choice("form", form, FORMS)
@@ -93,6 +109,10 @@ class Solver(Propagator[OrbitalState]):
                 stacklevel=2,
             )
 
+    @property
+    def _default_tolerance(self) -> float | None:
+        return STEP_TOLERANCE if self._ladder else None
+
     def _module(self) -> ModuleType | None:
         """The kernel, unless it is made on demand."""
         return None
@@ -101,6 +121,9 @@ class Solver(Propagator[OrbitalState]):
     def _options(self) -> dict[str, Any]:
         names = ("norbs", "spin", "convention", "form", "integrator", "threads")
         options = {name: getattr(self, name) for name in names}
+        if ladder := self._ladder:
+            limits = {"occupation_tolerance": ladder.tolerance, "max_norbs": ladder.most}
+            return options | {"norbs": "auto"} | limits
         return (
             options | {"norbs": None, "orbitals": list(self.counts)} if self.orbitals else options
         )
@@ -110,7 +133,7 @@ class Solver(Propagator[OrbitalState]):
         return {
             "solver": "tdrnot",
             **self._options,
-            "norbs": self.norbs,
+            "norbs": "auto" if self._ladder else self.norbs,
             "kernel": self.engine.module.__name__,
         }
 
@@ -119,7 +142,21 @@ class Solver(Propagator[OrbitalState]):
         return partial(type(self), **self._options), (self.system,)
 
     def __repr__(self) -> str:
-        return f"<Solver: {self.spin}, norbs={self.norbs}, {self.system.grid}>"
+        return f"<Solver: {self.spin}, norbs={self.settings['norbs']}, {self.system.grid}>"
+
+    def with_counts(self, counts: Counts) -> "Solver":
+        """A growing solver's fixed one for these counts. Any other solver is its own."""
+        if not self._ladder:
+            return self
+        if counts not in self._rungs:
+            size = {"norbs": self.system.geometry.norbs(counts, self.spin)}
+            options: dict[str, Any] = self._options | {
+                "occupation_tolerance": None,
+                "max_norbs": None,
+            }
+            options |= {"norbs": None, "orbitals": counts} if self.orbitals else size
+            self._rungs[counts] = Solver(self.system, **options)
+        return self._rungs[counts]
 
     def kernel(self, absorbing: bool) -> Any:
         threaded = self.threads > 1 and self.engine.module.HAS_THREADS
@@ -146,6 +183,14 @@ class Solver(Propagator[OrbitalState]):
         check.choice("method", method, METHODS)
         check.number("tolerance", tolerance, 1e-14, 1e-2)
         check.integer("max_steps", max_steps, 1, 10**9)
+        if self._ladder:
+            counts, tried = self.counts, None
+            while counts != tried:
+                state = self.with_counts(counts).ground_state(
+                    method, tolerance=tolerance, max_steps=max_steps
+                )
+                counts, tried = self._ladder.raised(state, counts), counts
+            return state
         kernel = self.kernel(absorbing=False)
         with blas.single_thread():
             flow = lowest_flow(self.engine, kernel, max_steps)
@@ -163,6 +208,8 @@ class Solver(Propagator[OrbitalState]):
         return state
 
     def _adopt(self, state: State) -> OrbitalState:
+        if self._ladder:
+            return self.with_counts(self._ladder.needed(state))._adopt(state)
         adopted = state.to_orbitals(self.orbitals or self.norbs)
         if adopted is not state:
             lost = 1 - abs(adopted.overlap(state)) ** 2 / max(state.norm**2, 1e-300)
@@ -178,12 +225,28 @@ class Solver(Propagator[OrbitalState]):
             else adopted
         )
 
+    def _take_up(self, state: State) -> OrbitalState:
+        if self._ladder and isinstance(state, OrbitalState) and state.norbs <= self._ladder.most:
+            return self.with_counts(state.counts)._adopt(state)
+        return self._adopt(state)
+
     def is_stiff(self) -> bool:
         if self.integrator == "auto":
             return bool(self.engine.energy_spread + self.system.absorption.max() > STIFF)
         return self.integrator == "implicit"
 
     def _motion(self, state: OrbitalState, tolerance: float) -> Motion[OrbitalState]:
+        if self._ladder:
+
+            def enter(
+                old: OrbitalState, counts: Counts
+            ) -> tuple[OrbitalState, Motion[OrbitalState]]:
+                rung = self.with_counts(counts)
+                grown = rung._adopt(old).in_frame(old.frame)
+                return grown, rung._motion(grown.in_length_gauge(), tolerance)
+
+            inner = self.with_counts(state.counts)._motion(state, tolerance)
+            return GrowingMotion(self._ladder, inner, enter)
         kernel, stiff = self.kernel(absorbing=True), self.is_stiff()
         moved, fields = kernel.action(state.basis, state.matrix)
         paired = state.matrix.T
@@ -194,7 +257,12 @@ class Solver(Propagator[OrbitalState]):
         )
 
     def _probe(self, field: Field | None, initial: OrbitalState) -> Probe:
-        return OrbitalProbe(self.system, field, initial, self.norbs, lambda _: self.engine)
+        count = self._ladder.most if self._ladder else self.norbs
+        probe = OrbitalProbe(
+            self.system, field, initial, count, lambda counts: self.with_counts(counts).engine
+        )
+        probe.grows = bool(self._ladder)
+        return probe
 
 
 def by_spin_orbital(state: OrbitalState, values: Reals) -> Reals:

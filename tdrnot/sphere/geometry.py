@@ -1,5 +1,6 @@
 """The sphere, behind the interface of a geometry. A row is u_l(r) for l = 0 ... lmax."""
 
+from collections.abc import Sequence
 from functools import cache
 from types import ModuleType
 from typing import Any
@@ -39,6 +40,7 @@ def _mixed(matrix: Reals, functions: Complexes) -> Complexes:
 class Sphere(Geometry):
     grid: SphericalGrid
     tolerance = 1e-6  # Most of the estimate is in fast modes near the nucleus, where it cancels.
+    occupation_tolerance, max_norbs = 1e-4, 80
 
     def __init__(self, grid: SphericalGrid) -> None:
         self.grid, self.elements = grid, Elements(grid.edges, grid.order)
@@ -103,6 +105,12 @@ class Sphere(Geometry):
         moved = -1j * self.elements.apply(self.elements.derivative, u)
         moved += drift * _mixed(gaunt.cosine(self.grid.lmax, block.number), u)
         return np.asarray((u.conj() * moved).real.sum(axis=(0, 1)) / self.widths)
+
+    def ladders(self, spin: str) -> tuple[Counts, list[Sequence[int]]]:
+        # Whole shells. A block is filled from m = 0 only by multipoles of at least its |m|.
+        singlet, blocks = spin == "singlet", min(self.grid.lmax, self.grid.multipoles) + 1
+        shells = (*((1, 3, 6, 10, 15, 21) if singlet else (2, 4, 8, 12, 18)), 28, 40, 64, 128, 256)
+        return (shells[1], shells[0])[:blocks], [shells] * min(blocks, MAX_BLOCKS)
 
     def counts(self, size: Any, spin: str, most: int) -> Counts:
         width = check.PAIR_WIDTH[check.choice("spin", spin, check.PAIR_WIDTH)]

@@ -1,0 +1,105 @@
+"""Orbitals that grow as needed."""
+
+import pickle
+
+import numpy as np
+import pytest
+
+import tdrnot
+from support import distance
+from tdrnot.pulses import Sin2
+from tdrnot.solvers.growth import Ladder
+
+SYSTEM = tdrnot.helium(tdrnot.Grid(121, 0.5), tdrnot.Absorber(18))
+TIMES = np.arange(0, 41, 2.0)
+FIELDS = {"singlet": Sin2(0.55, 0.35, 40).field(), "triplet": Sin2(0.9, 0.35, 40).field()}
+
+
+def run_of(solver):
+    return solver.propagate(solver.ground_state(), FIELDS[solver.spin], TIMES, tolerance=1e-6)
+
+
+@pytest.mark.parametrize("spin", ["singlet", "triplet"])
+def test_the_error_falls_with_the_tolerance(spin):
+    truth, errors = run_of(tdrnot.ExactSolver(SYSTEM, spin)), []
+    assert 2 * truth.final.weights[np.abs(SYSTEM.grid.x) > 10].sum() + 1 - truth.norm[-1] > 0.05
+    for tolerance in (1e-3, 1e-4, None):
+        run = run_of(tdrnot.Solver(SYSTEM, "auto", spin, occupation_tolerance=tolerance))
+        errors.append(np.abs(run.dipole - truth.dipole).max() / np.abs(truth.dipole).max())
+    assert errors[0] > errors[1] > errors[2] and errors[2] < 2e-3
+    assert run.norbs[0] < run.norbs[-1] == run.final.norbs and (np.diff(run.norbs) >= 0).all()
+    assert run.occupations.sum(axis=1) == pytest.approx(2 * run.norm)
+    assert not any("ceiling" in message for message in run.warnings)
+
+
+def test_the_ceiling_warns():
+    solver = pickle.loads(pickle.dumps(tdrnot.Solver(SYSTEM, "auto", max_norbs=12)))
+    with pytest.warns(tdrnot.PhysicsWarning, match="ceiling max_norbs"):
+        run = run_of(solver)
+    assert run.norbs.max() == 12 and run.occupations.shape[1] == 12
+
+
+def test_a_state_is_cut_to_what_it_needs():
+    solver = tdrnot.Solver(SYSTEM, "auto")
+    for rich in (tdrnot.Solver(SYSTEM, 32), tdrnot.ExactSolver(SYSTEM)):
+        run = solver.propagate(rich.ground_state(), None, [0, 1])
+        assert run.norbs[0] == solver.ground_state().norbs < 32
+
+
+def test_a_job_resumes(tmp_path):
+    pulse = {"shape": "sin2", "frequency": 0.35, "amplitude": 0.55, "duration": 40}
+    document = {"grid": {"points": 121, "spacing": 0.5}, "absorber": {"start": 18}, "field": pulse}
+    document |= {"solver": {"norbs": "auto"}, "observe": {"quantities": ["energy", "ionization"]}}
+    job = tdrnot.Job(document | {"times": {"step": 2}})
+    whole = tdrnot.run_job(job)["tdrnot"]
+    tdrnot.run_job(job.with_values({"times.end": 22}), tmp_path / "a.h5")
+    tdrnot.resume(tmp_path / "a.h5", 40)
+    run = tdrnot.load(tmp_path / "a.h5")
+    assert run.norbs[0] < run.norbs[11] and (run.norbs == whole.norbs).all()
+    assert distance(run.final, whole.final) < 1e-4
+    assert run.energy == pytest.approx(whole.energy, abs=1e-5)
+    assert "N_o = auto" in tdrnot.summary(tmp_path / "a.h5")
+    assert (
+        tdrnot.plot(tmp_path / "a.h5", ["norbs"]).axes[0].lines[0].get_ydata()[-1] == run.norbs[-1]
+    )
+    with pytest.raises(ValueError, match="occupation_tolerance"):
+        tdrnot.converge(job)
+
+
+def test_an_atom_picks_its_blocks():
+    system = tdrnot.atom(tdrnot.SphericalGrid(20, 3))
+    ground = tdrnot.Solver(system, "auto").ground_state()
+    assert ground.counts == (6, 3, 1)
+    ladder = Ladder(system.geometry, "singlet", 1e-4, None)
+    for orbital, expected in ((5, (10, 3, 1)), (8, (6, 6, 1)), (9, (6, 3, 3, 1))):
+        amplitudes = ground.amplitudes.copy()
+        amplitudes[orbital] = 0.05
+        assert ladder.raised(ground.like(ground.basis, amplitudes), ground.counts) == expected
+
+
+def test_an_atom_grows_from_a_single_orbital():
+    document = {"system": {"model": "atom"}, "grid": {"radius": 20, "lmax": 3}, "times": {"end": 1}}
+    system = tdrnot.Job(document | {"solver": {"norbs": "auto"}}).system
+    start, field = tdrnot.Solver(system, orbitals=(1,)).ground_state(), Sin2(0.3, 1.2, 8).field()
+    fixed, run = (
+        tdrnot.Solver(system, **options).propagate(start, field, np.arange(9.0))
+        for options in ({"orbitals": (6, 3, 1)}, {"norbs": "auto", "max_norbs": 28})
+    )
+    assert run.norbs[0] == 10 and run.final.counts == (6, 3, 1)
+    assert run.dipole == pytest.approx(fixed.dipole, abs=0.01 * np.abs(fixed.dipole).max())
+
+
+@pytest.mark.parametrize(
+    "options, words",
+    [
+        ({"norbs": 8, "max_norbs": 16}, "go with"),
+        ({"norbs": "auto", "max_norbs": 4}, "max_norbs"),
+        ({"norbs": "auto", "occupation_tolerance": 0}, "occupation_tolerance"),
+        ({"norbs": "many"}, "norbs"),
+    ],
+)
+def test_nonsense_is_refused(options, words):
+    with pytest.raises(ValueError, match=words):
+        tdrnot.Solver(SYSTEM, **options)
+    with pytest.raises(ValueError, match=words):
+        tdrnot.Job({"solver": options, "times": {"end": 1}})
