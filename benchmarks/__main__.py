@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 import tdrnot
 from tdrnot.kernels import toolchain
 
-from . import atoms, evaluation, idea, runs, scaling
+from . import atoms, evaluation, idea, runs, scaling, studies
 from .harness import AccuracyError, Row
 
 GROUPS = {
@@ -25,6 +25,10 @@ GROUPS = {
     "atom-gauges": atoms.gauges,
     "atom-scaling": atoms.scaling,
     "atom-exact": atoms.against_exact,
+    "harmonics": studies.harmonics,
+    "knee": studies.knee,
+    "growth": studies.growth,
+    "outflow": studies.outflow,
     "evaluation": evaluation.against_numpy,
     "peak": evaluation.share_of_peak,
     "fixed-count": evaluation.fixed_count,

@@ -69,7 +69,9 @@ def rabi(quick: bool) -> Iterator[Row]:
     details |= {"late_error": late[0], "baseline_late_error": late[1]}
     details |= {"baseline_error": their_error, "evaluations": run.info["evaluations"]}
     name = f"Rabi run to t = {times[-1]:g}, against solve_ivp"
-    yield Row(name, theirs / seconds, at_least=8, details=details | {"baseline_evaluations": count})
+    yield Row(
+        name, theirs / seconds, at_least=13, details=details | {"baseline_evaluations": count}
+    )
 
 
 def _full_ground(system: tdrnot.System) -> tdrnot.OrbitalState:

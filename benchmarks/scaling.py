@@ -1,9 +1,15 @@
 """Threads, spacing, size, memory and start-up."""
 
 import os
+import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from functools import partial
+from subprocess import PIPE, Popen
+from typing import Any
+
+import numpy as np
 
 import tdrnot
 from tdrnot.support.machine import usable_cores
@@ -19,13 +25,36 @@ def _run(
     return partial(solver.propagate, solver.ground_state(), FIELD, [0, end], ())
 
 
+_WORKER = """
+import sys
+from benchmarks.scaling import _run
+run = _run(4096, 5)
+for _ in sys.stdin:
+    print(run().info["seconds"], flush=True)
+"""
+
+
 def threads(quick: bool) -> Iterator[Row]:
-    if usable_cores() > 1:
-        runs = _run(4096, 5), _run(4096, 5, threads=2)
-        one, two = fastest(*runs, rounds=1 if quick else 12)
-        require(abs(runs[0]().dipole[-1] - runs[1]().dipole[-1]) < 1e-10, "the dipoles differ")
-        details = {"ours_s": two, "baseline_s": one}
-        yield Row("two threads against one, 4096 points", one / two, at_least=1.6, details=details)
+    """Two separate processes show what two cores can give at that moment."""
+    if usable_cores() < 2:
+        return
+    single, double = _run(4096, 5), _run(4096, 5, threads=2)
+    require(abs(single().dipole[-1] - double().dipole[-1]) < 1e-10, "the dipoles differ")
+    command, times = [sys.executable, "-W", "ignore", "-c", _WORKER], []
+    with ExitStack() as stack:
+        workers: list[Any] = [
+            stack.enter_context(Popen(command, stdin=PIPE, stdout=PIPE, text=True, bufsize=1))
+            for _ in range(2)
+        ]
+        for _ in range(1 if quick else 10):
+            for worker in workers:
+                worker.stdin.write("\n")
+            apart = 1 / sum(1 / float(worker.stdout.readline()) for worker in workers)
+            times.append((apart, double().info["seconds"], single().info["seconds"]))
+    apart, two, one = map(float, np.median(times, axis=0))
+    details = {"ours_s": two, "baseline_s": apart, "one_thread_s": one}
+    name = "two threads against two processes, 4096 points"
+    yield Row(name, 100 * apart / two, "%", at_least=85, details=details)
 
 
 def spacing(quick: bool) -> Iterator[Row]:

@@ -15,7 +15,11 @@ from matplotlib.figure import Figure
 
 import tdrnot
 
-NORBS = {"harmonics": [4, 8, 16, 24], "fano": [8, 12, 16, 24], "knee": [2, 8, 16, 32]}
+NORBS: dict[str, list[int | str]] = {
+    "harmonics": [4, 8, 16, "auto"],
+    "fano": [8, 12, 16, 24],
+    "knee": [2, 8, 16, 32, "auto"],
+}
 INTENSITIES = np.geomspace(2.5e14, 3e15, 7)
 
 #: The runs of each N_o, and of "exact": one for each intensity, or else just one.

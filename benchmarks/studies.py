@@ -1,0 +1,133 @@
+"""Whole studies at the accuracy that they need, growing orbitals, and following what leaves."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import tdrnot
+
+from . import atoms
+from .harness import AccuracyError, Row, fastest, helium, require
+
+_EXAMPLES = Path(__file__).parent.parent / "examples"
+_EXACT = {"solver.method": "exact", "solver.norbs": 8, "solver.tolerance": 1e-6}
+
+
+def _study(name: str, quick: bool, values: dict[str, Any]) -> tdrnot.Run:
+    brief = {"times.end": 4, "grid.points": 121, "absorber.start": 12} if quick else {}
+    job = tdrnot.Job.read(_EXAMPLES / f"{name}.toml").with_values(brief | values)
+    return next(iter(tdrnot.run_job(job).values()))
+
+
+def _rows(name: str, seconds: list[float], errors: list[float], fixed: int) -> Iterator[Row]:
+    details = {"ours_s": seconds[0], "error": errors[0]}
+    yield Row(
+        f"{name}, against our exact solver",
+        seconds[2] / seconds[0],
+        details=details | {"baseline_s": seconds[2]},
+    )
+    yield Row(
+        f"{name}, against N_o = {fixed} with its defaults",
+        seconds[1] / seconds[0],
+        at_least=2,
+        details=details | {"baseline_s": seconds[1], "baseline_error": errors[1]},
+    )
+
+
+def harmonics(quick: bool) -> Iterator[Row]:
+    """The plateau must be right to 3% on average."""
+    runs = [_study("harmonics", quick, values) for values in ({}, {"solver.norbs": 16}, _EXACT)]
+    spectra = [tdrnot.harmonic_spectrum(run) for run in runs]
+    order = spectra[2].energy / runs[2].info["frequency"]
+    plateau = (order > 1) & (order < 60)
+    gaps = [np.abs(np.log10(each.values / spectra[2].values))[plateau] for each in spectra[:2]]
+    errors = [float(10 ** gap.mean() - 1) for gap in gaps]
+    require(quick or errors[0] < 0.035, f"the plateau is off by {errors[0]:.1%}")
+    yield from _rows("harmonics study", [run.info["seconds"] for run in runs], errors, 16)
+
+
+def knee(quick: bool) -> Iterator[Row]:
+    """Three of the study's intensities. Double ionisation must be right to 13% at each."""
+    seconds, yields = np.zeros(3), []
+    for intensity in (3.783e14,) if quick else (3.783e14, 8.66e14, 1.983e15):
+        at = {"field.intensity": f"{intensity} W/cm2"}
+        fixed = {"solver.norbs": 16 if quick else 32}
+        runs = [_study("knee", quick, at | values) for values in ({}, fixed, _EXACT)]
+        seconds += [run.info["seconds"] for run in runs]
+        yields.append([run.ionization[-1, 2] for run in runs])
+    found = np.array(yields)
+    errors = np.abs(found[:, :2] / found[:, 2:] - 1).max(axis=0).tolist()
+    require(quick or errors[0] < 0.13, f"double ionisation is off by {errors[0]:.0%}")
+    yield from _rows("knee study", seconds.tolist(), errors, 32)
+
+
+def growth(quick: bool) -> Iterator[Row]:
+    """The baseline is the ladder's least N_o whose dipole is as good, at the same tolerance."""
+    system, field = helium(301), tdrnot.pulses.Sin2(1.0, 0.2, 100).field()
+    times = np.arange(0, 5 if quick else 101, 2.0)
+
+    def prepared(solver: Any) -> Any:
+        return partial(solver.propagate, solver.ground_state(), field, times, (), tolerance=1e-6)
+
+    truth, ours = (
+        prepared(tdrnot.ExactSolver(system))().dipole,
+        prepared(tdrnot.Solver(system, "auto")),
+    )
+    error = np.abs(ours().dipole - truth).max() / np.abs(truth).max()
+    yield Row("error of the dipole with growing orbitals", 100 * error, "%", at_most=0.2)
+    for norbs in (16, 24, 32, 48):
+        fixed = prepared(tdrnot.Solver(system, norbs))
+        if (theirs := np.abs(fixed().dipole - truth).max() / np.abs(truth).max()) <= error:
+            seconds = fastest(ours, fixed, rounds=0 if quick else 2)
+            details = {"ours_s": seconds[0], "baseline_s": seconds[1], "baseline_error": theirs}
+            name = f"growing orbitals, against N_o = {norbs}"
+            yield Row(name, seconds[1] / seconds[0], at_least=1.5, details=details)
+            return
+    raise AccuracyError("no fixed count was as accurate")
+
+
+def outflow(quick: bool) -> Iterator[Row]:
+    """What the ion and the photoelectrons add to a run, and what the small box saves."""
+    sin2 = tdrnot.pulses.Sin2
+    line, atom = (
+        tdrnot.Solver(helium(401), 16),
+        tdrnot.Solver(atoms.helium(7), orbitals=atoms.ORBITALS),
+    )
+    for name, solver, field in (
+        ("line", line, sin2(0.6, 0.2, 100).field()),
+        ("atom", atom, sin2(0.05, 1.47, 60).field("length")),
+    ):
+        times = np.linspace(0, 2 if quick else 100, 3 if quick else 21)
+        run = partial(solver.propagate, solver.ground_state(), field, times)
+        calls = [partial(run, observe) for observe in ((), "ionization", "photoelectrons")]
+        plain, *others = fastest(*calls, rounds=0 if quick else 2)
+        for quantity, seconds in zip(("ionization", "photoelectrons"), others, strict=True):
+            yield Row(
+                f"time that {quantity} adds, {name}", 100 * (seconds / plain - 1), "%", at_most=25
+            )
+    # The large box must hold the first electrons, of speed 0.84, until the last have left.
+    duration = 10 if quick else 800
+    field, times = sin2(0.01, 1.1, duration).field(), np.array([0.0, duration + 60])
+    boxes = helium(281), tdrnot.helium(tdrnot.Grid(int(5 * (duration + 60))))
+    runs = [
+        (solver := tdrnot.Solver(system, 8)).propagate(solver.ground_state(), field, times, observe)
+        for system, observe in zip(boxes, ("photoelectrons", ()), strict=True)
+    ]
+    small, large = (
+        tdrnot.photoelectron_spectrum(runs[0]),
+        tdrnot.photoelectron_spectrum(runs[1].final),
+    )
+    if not quick:
+        peaks = small.peaks()[0], large.peaks()[0]
+        require(abs(peaks[0] - peaks[1]) < 5e-3, f"the peaks differ: {peaks}")
+    ours, theirs = (run.info["seconds"] for run in runs)
+    details = {"ours_s": ours, "baseline_s": theirs}
+    yield Row(
+        "spectrum from a small box, against a large one",
+        theirs / ours,
+        at_least=10,
+        details=details,
+    )
