@@ -32,7 +32,8 @@ markdown_extensions:
   - toc: {permalink: true}
 nav:
   - index.md
-  - Learn: [tutorial.md, method.md, library.md, studies.md]
+  - Learn: [tutorial.md, method.md, library.md, atoms.md, ionisation.md]
+  - Examples: [helium.md, studies.md]
   - Look up: [jobs.md, tables.md, commands.md, observables.md, results.md, clusters.md, api.md]
   - Evidence: [paper.md, performance.md, equations.md]
   - Inside: [numerics.md, architecture.md]
