@@ -14,6 +14,8 @@ from .harness import AccuracyError, Row, fastest, helium, require
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 _EXACT = {"solver.method": "exact", "solver.norbs": 8, "solver.tolerance": 1e-6}
+#: The weakest yields need more than the default, and 13% needs no more than 32 orbitals.
+_KNEE = {"solver.occupation_tolerance": 2e-6, "solver.max_norbs": 32}
 
 
 def _study(name: str, quick: bool, values: dict[str, Any]) -> tdrnot.Run:
@@ -55,7 +57,7 @@ def knee(quick: bool) -> Iterator[Row]:
     for intensity in (3.783e14,) if quick else (3.783e14, 8.66e14, 1.983e15):
         at = {"field.intensity": f"{intensity} W/cm2"}
         fixed = {"solver.norbs": 16 if quick else 32}
-        runs = [_study("knee", quick, at | values) for values in ({}, fixed, _EXACT)]
+        runs = [_study("knee", quick, at | values) for values in (_KNEE, fixed, _EXACT)]
         seconds += [run.info["seconds"] for run in runs]
         yields.append([run.ionization[-1, 2] for run in runs])
     found = np.array(yields)
