@@ -314,18 +314,12 @@ def validate(document: dict[str, Any]) -> Settings:
 
 #: Scans name their points by a hash of the settings. These keys enter it only where they are used,
 #: so that a folder of points that were computed without them is still recognised.
-_OPTIONAL_KEYS = {
-    "corners",
-    "radius",
-    "width",
-    "edges",
-    "order",
-    "lmax",
-    "multipoles",
-    "orbitals",
-    "mmax",
+_OPTIONAL_KEYS: dict[type[Section], str] = {
+    GridSection: "radius width edges order lmax multipoles",
+    SolverSection: "orbitals mmax occupation_tolerance max_norbs",
+    FieldSection: "corners",
+    ObserveSection: "ion_levels max_energy energy_points",
 }
-_OPTIONAL_KEYS |= {"ion_levels", "max_energy", "energy_points"}
 
 
 def identity(section: Any) -> Any:
@@ -334,10 +328,11 @@ def identity(section: Any) -> Any:
         return [identity(item) for item in section]
     if not isinstance(section, Section):
         return section
+    optional = _OPTIONAL_KEYS.get(type(section), "").split()
     return {
         key: identity(value)
         for key, value in vars(section).items()
-        if key not in _OPTIONAL_KEYS or value != type(section).model_fields[key].default
+        if key not in optional or value != type(section).model_fields[key].default
     }
 
 
