@@ -10,7 +10,7 @@ _PANELS = (
     "occupations ionization truncation error_bound orbitals response harmonics absorption "
     "photoelectrons density current pair_density momenta"
 )
-_SPECIAL_PANELS = "ion_levels angles anisotropy plane_density"
+_SPECIAL_PANELS = "ion_levels angles anisotropy plane_density norbs"
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -15,8 +15,8 @@ from .quantities import SYSTEMS
 
 Source = Run | str | os.PathLike[str]
 
-#: The panels that need an atom, or a run that follows its ion.
-SPECIAL_PANELS = ("ion_levels", "angles", "anisotropy", "plane_density")
+#: The panels that need an atom, a run that follows its ion, or orbitals that grow.
+SPECIAL_PANELS = ("ion_levels", "angles", "anisotropy", "plane_density", "norbs")
 #: The other names that `plot` can show.
 PANELS = tuple(name for name in (*curves.PANELS, *maps.PANELS) if name not in SPECIAL_PANELS)
 
