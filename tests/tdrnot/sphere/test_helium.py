@@ -92,7 +92,9 @@ def test_lbnl_dipoles():
 
 @pytest.mark.parametrize("gauge", ["length", "velocity"])
 def test_hookes_atom(gauge):
-    system = tdrnot.System(tdrnot.SphericalGrid(edges=[0, 2, 4, 7, 11], lmax=9), lambda r: r**2 / 8)
+    # A classical dipole needs an interaction that is the same about any centre: more multipoles.
+    grid = tdrnot.SphericalGrid(edges=[0, 2, 4, 7, 11], lmax=9, multipoles=8)
+    system = tdrnot.System(grid, lambda r: r**2 / 8)
     solvers = [tdrnot.Solver(system, orbitals=counts) for counts in ((1,), (3, 1), (6, 3, 1))]
     grounds, t = [solver.ground_state() for solver in solvers], np.linspace(0, 8, 9)
     above = np.array([ground.energy for ground in grounds]) - 2
