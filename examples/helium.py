@@ -49,15 +49,9 @@ def cross_section(figure: Figure, folder: Path) -> None:
 
 
 def yield_job(intensity: float) -> tdrnot.Job:
-    """A yield needs no room for electrons to come back, but more angles in a stronger field."""
-    values: dict[str, object] = {
-        "grid.radius": 40,
-        "absorber.start": 21,
-        "grid.lmax": 39 if intensity > 1e15 else 31,
-    }
-    values |= {"observe.quantities": "ionization", "times.step": 2}
-    job = tdrnot.Job.read(HERE / "helium_800nm.toml")
-    return job.with_values(values | {"field.constants.i": intensity})
+    """A stronger field needs more angles."""
+    values = {"field.constants.i": intensity, "grid.lmax": 39 if intensity > 1e15 else 31}
+    return tdrnot.Job.read(HERE / "helium_800nm.toml").with_values(values)
 
 
 def infrared(figure: Figure, folder: Path) -> None:
@@ -75,11 +69,11 @@ def infrared(figure: Figure, folder: Path) -> None:
     left.set_xticks(list(PUBLISHED), [f"{i / 1e14:g}e14" for i in PUBLISHED])
     left.set_xticks([], minor=True)
     left.legend(frameon=False)
-    job = tdrnot.Job.read(HERE / "helium_800nm.toml")
+    job = tdrnot.Job.read(HERE / "helium_harmonics.toml")
     for run in scanned(job, "solver.orbitals", [*SHELLS], folder / "harmonics"):
         spectrum, omega = tdrnot.harmonic_spectrum(run), run.info["frequency"]
         right.semilogy(spectrum.energy / omega, spectrum.values, lw=0.8)
-        print(f"{name_of(run):<18}{run.info['seconds']:4.0f} s  harmonics", *run.warnings)
+        print(f"{name_of(run):<18}{run.info['seconds']:4.0f} s  harmonics")
     ponderomotive = tdrnot.quantity("4e14 W/cm2", "intensity") / (4 * omega**2)
     cutoff = (3.17 * ponderomotive + 1.32 * 0.9037) / omega
     right.axvline(cutoff, color="0.6", ls=":", label="3.17 $U_p$ + 1.32 $I_p$")
