@@ -123,7 +123,7 @@ def generate(spec: Spec, folder: Path) -> Path:
         forms=[lower_natural(motion.derive(spec.spin, name)) for name in motion.CONVENTIONS],
         matrix=lower_matrix(matrix_form.derive()),
         stationary=lower_stationary(spins.width),
-        tables=tableaux.explicit() | tableaux.additive(),
+        tables=tableaux.tables(implicit=True),
         implicit=True,
     )
     return _write(files, folder)
@@ -132,7 +132,7 @@ def generate(spec: Spec, folder: Path) -> Path:
 def generate_fixed(name: str, folder: Path) -> Path:
     """Write a kernel that serves every orbital count into ``folder``."""
     templates, implicit = _FIXED[name]
-    tables = tableaux.explicit() | (tableaux.additive() if implicit else tableaux.wide())
+    tables = tableaux.tables(implicit)
     derived = {"outflow": lower_outflow(), "angular": lower_angular()} if "ion" in name else {}
     return _write(
         _render(templates, "codegen", tables=tables, implicit=implicit, **derived), folder

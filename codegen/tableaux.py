@@ -2,7 +2,7 @@
 
 Explicit: Dormand and Prince's DOP853, from SciPy. Implicit-explicit: ARK5(4)8L[2]SA₂ of
 C. A. Kennedy and M. H. Carpenter, Appl. Numer. Math. 136, 183 (2019), as tabulated in SUNDIALS.
-The wide method is our own; see `wide`.
+The wide method and the interpolants are our own; see `wide` and `dense`.
 """
 
 from fractions import Fraction
@@ -43,6 +43,26 @@ _IMPLICIT = """
 _EMBEDDED = """
     0 0 520639020421/8300446712847 4550235134915/17827758688493 1482366381361/6201654941325 \
         5551607622171/13911031047899 -5266607656330/36788968843917 1074053359553/5740751784926
+"""
+_DOP_DENSE = """
+    0.8017288827168447 0 0 0 0 53.831480502657016 16.614339255507954 -67.79371393726817 \
+        5.649542058486487 -7.888606483374167 -0.21477027872598037 -4.836570533774439e-14 \
+        4.763509218150667e-14
+    -5.154254900457938 0 0 0 0 -186.74913797888223 -14.826045190728898 191.2031662324447 \
+        -43.01360778537124 56.49363508684574 2.1276806291054724 1.2518972403759605 \
+        -1.3333333333314494
+    13.261345602352662 0 0 0 0 1000.4486041800545 97.17607742842071 -1023.121686472337 \
+        241.88599501351996 -319.14791775494405 -10.394628893770573 -5.663344658844506 \
+        5.5555555555479605
+    -10.698665096312357 0 0 0 0 -3991.3770962835215 -829.23320823417 4554.916998351474 \
+        -714.7064889456899 964.9214302582651 23.799778354873155 7.377251595078405 \
+        -4.999999999994986
+    -2.7014952981509204 0 0 0 0 5825.038384710282 1459.174882415454 -6928.158505173737 \
+        885.0156357329669 -1209.5345699579436 -23.997204614785833 -2.50379448076059 \
+        -2.3333333333279134
+    4.545634543968277 0 0 0 0 -2696.7419222378376 -727.0145277751693 3267.152537039413 \
+        -374.51991170695436 515.0038679014885 8.880510204107791 -0.4172990801214482 \
+        3.1111111111063403
 """
 
 
@@ -89,3 +109,25 @@ def wide() -> dict[str, NDArray[np.float64]]:
         0.04084153461797094 0 0.029874117230996793"""
     rows = {"WIDE_NODES": nodes, "WIDE_WEIGHTS": weights, "WIDE_ERROR": error}
     return {name: np.array(text.split(), float) for name, text in rows.items()}
+
+
+def dense() -> dict[str, NDArray[np.float64]]:
+    """Weights that give the state within a step: row p multiplies θ^(p + 1), for 0 ≤ θ ≤ 1.
+
+    The last slope is the one at the step's end, which the next step needs anyway, so they cost no
+    evaluation. For DOP853 they meet the conditions of order 6. What freedom remains makes their
+    error least along the imaginary axis, where it is about the step's own estimated error. For the
+    wide method they are Hermite's cubic, whose error (λΔt)⁴/384 is below that estimate.
+    """
+    first, last = np.eye(9)[[0, 8]]
+    mean = np.r_[wide()["WIDE_WEIGHTS"], 0]
+    cubic = [first, 3 * mean - 2 * first - last, first + last - 2 * mean]
+    return {
+        "DOP_DENSE": np.array(_DOP_DENSE.split(), float).reshape(6, 13),
+        "WIDE_DENSE": np.array(cubic),
+    }
+
+
+def tables(implicit: bool) -> dict[str, NDArray[np.float64]]:
+    """All that a stepper reads. Only one with an implicit part also interpolates."""
+    return explicit() | wide() | (additive() | dense() if implicit else {})

@@ -27,17 +27,24 @@ cdef extern from "tableaux.h" nogil:
     const double DOP_WEIGHTS[12]
     const double DOP_ERROR5[12]
     const double DOP_ERROR3[12]
+    const double WIDE_NODES[8]
+    const double WIDE_WEIGHTS[8]
+    const double WIDE_ERROR[8]
     const double ARK_NODES[8]
     const double ARK_EXPLICIT[8][8]
     const double ARK_IMPLICIT[8][8]
     const double ARK_WEIGHTS[8]
     const double ARK_ERROR[8]
+    const double DOP_DENSE[6][13]
+    const double WIDE_DENSE[3][9]
 
 cdef enum:
     SLOPES = 16
     # A run has stalled if this many steps in a row advance it by less than STALLED_TIME.
     STALLED_STEPS = 5000
 cdef double STALLED_TIME = 1e-3
+# The explicit methods are stable while |EΔt| is below these. The wide one has 2% to spare.
+cdef double DOP_REACH = 5.96, WIDE_REACH = 6.79
 
 INTERFACE = 1
 HAS_THREADS = bool(THREADED)
@@ -70,10 +77,16 @@ cdef class Stepper:
     cdef cvec *trial
     cdef cvec *error
     cdef cvec *slopes[SLOPES]
-    cdef double drift[12]  # A(t) at the stages
-    cdef double force[12]  # E(t) at the stages
+    cdef double drift[13]  # A(t) at the stages, and at the step's end
+    cdef double force[13]  # E(t) likewise
     cdef public double time, step, longest_step
     cdef readonly long evaluations, accepted, rejected
+    # The largest |E| in the equation. Where it is given, the wide method is used while it pays.
+    cdef public double spread
+    cdef bint wide
+    cdef int streak, patience  # Steps since the method changed, and those between two trials.
+    # Explicit steps pass these times, which descend, and put (time, parts) into `visited`.
+    cdef public list visits, visited
 
     cdef void derivative(self, cvec *y, cvec *out, double drift, double force) noexcept nogil:
         pass
@@ -99,6 +112,10 @@ cdef class Stepper:
     cdef void solve_stiff(self, cvec *right, cvec *out) noexcept nogil:
         """Solve (1 - step L) out = right, with the step that was last factored."""
         pass
+
+    cdef tuple parts(self, cvec *y):
+        """A state vector as arrays."""
+        return ()
 
     cdef void *allocate(self, Py_ssize_t size) except NULL:
         """Zeroed and aligned bytes. Blocks are staggered, to spread them over the cache sets."""
@@ -182,28 +199,88 @@ cdef class Stepper:
         self.sum_slopes(self.error, NULL, ARK_ERROR, 8, step)
         return sqrt(self.squared_error(self.error))
 
+    cdef double wide_step(self, double step) noexcept nogil:
+        """One step of the wide method, likewise."""
+        cdef double weight
+        cdef int i
+        for i in range(1, 8):
+            weight = step * WIDE_NODES[i]
+            combine(self.threads, self.size, self.trial, self.state, 1, &self.slopes[i - 1], &weight)
+            self.stage(i, self.trial)
+        self.sum_slopes(self.trial, self.state, WIDE_WEIGHTS, 8, step)
+        self.sum_slopes(self.error, NULL, WIDE_ERROR, 8, step)
+        return sqrt(self.squared_error(self.error))
+
+    cdef void choose_method(self) noexcept:
+        """Take the wide method while it needs fewer evaluations than DOP853 possibly could."""
+        cdef double even = fmin(DOP_REACH / self.spread, self.longest_step) * 8 / 12
+        self.streak += 1
+        if self.wide and self.step < even:
+            self.patience = 4 if self.streak > 20 else min(2 * self.patience + 4, 256)
+            self.wide, self.streak, self.step = False, 0, 1.2 * even
+        elif self.wide:
+            self.step = fmin(self.step, WIDE_REACH / self.spread)
+        elif self.step > even and self.streak > self.patience:
+            self.wide, self.streak, self.step = True, 0, 1.1 * even
+
+    cdef bint visit(self, double start, double step, int stages) except -1:
+        """Interpolate within the step just made. Returns whether the next one has its first slope."""
+        cdef const double *table = &WIDE_DENSE[0][0] if self.wide else &DOP_DENSE[0][0]
+        cdef double weights[13]
+        cdef double moment, share
+        cdef int j, power
+        cdef bint evaluated = False
+        cdef unsigned long mode
+        while self.visits and self.visits[len(self.visits) - 1] <= self.time:
+            moment = self.visits.pop()
+            if moment == self.time:
+                self.visited.append((moment, self.parts(self.trial)))
+                continue
+            share = (moment - start) / step
+            for j in range(stages + 1):
+                weights[j] = 0
+                for power in reversed(range(3 if self.wide else 6)):
+                    weights[j] = (weights[j] + table[power * (stages + 1) + j]) * share
+            with nogil:
+                mode = flush_denormals()
+                if not evaluated:
+                    self.stage(stages, self.trial)
+                self.sum_slopes(self.error, self.state, weights, stages + 1, step)
+                set_float_mode(mode)
+            evaluated = True
+            self.visited.append((moment, self.parts(self.error)))
+        if evaluated:
+            self.slopes[0], self.slopes[stages] = self.slopes[stages], self.slopes[0]
+        return evaluated
+
     def advance(self, double end, field, bint velocity_gauge, double tolerance, bint stiff):
         """Step from `time` to `end`. Returns "done", or why it stopped before.
 
         The GIL is taken once a step, to call `field` and to let Ctrl-C through. The field is
         read strictly inside the interval, so it may jump at either end.
         """
-        cdef const double *nodes = DOP_NODES
-        cdef int i, stages = 12, order = 8
+        cdef const double *nodes
+        cdef int i, stages, order, samples
         cdef double earliest = nextafter(self.time, INFINITY), latest = nextafter(end, -INFINITY)
-        cdef double step, pieces, value, ratio, growth, checkpoint = self.time, before = 1
-        cdef bint retry = False, singular = False
+        cdef double start, step, pieces, node, value, ratio, growth
+        cdef double checkpoint = self.time, before = 1
+        cdef bint retry = False, sloped = False, singular = False
         cdef long attempts = 0
         cdef unsigned long mode
-        if stiff:
-            nodes, stages, order = ARK_NODES, 8, 5
         while self.time < end:
-            pieces = ceil((end - self.time) / fmin(self.step, self.longest_step) * (1 - 1e-12))
-            step = (end - self.time) / pieces
-            for i in range(stages):
-                value = 0
+            nodes, stages, order = DOP_NODES, 12, 8
+            if stiff:
+                nodes, stages, order = ARK_NODES, 8, 5
+            elif self.wide:
+                nodes, stages, order = WIDE_NODES, 8, 4
+            start = self.time
+            pieces = ceil((end - start) / fmin(self.step, self.longest_step) * (1 - 1e-12))
+            step = (end - start) / pieces
+            samples = stages + bool(self.visits)
+            for i in range(samples):
+                value, node = 0, nodes[i] if i < stages else 1
                 if field is not None:
-                    value = field(fmin(fmax(self.time + nodes[i] * step, earliest), latest))
+                    value = field(fmin(fmax(start + node * step, earliest), latest))
                     if not isfinite(value):
                         return "field"
                 self.drift[i] = value if velocity_gauge else 0
@@ -211,18 +288,23 @@ cdef class Stepper:
             with nogil:
                 mode = flush_denormals()
                 if not retry:
-                    self.stage(0, self.state)
+                    if not sloped:
+                        self.stage(0, self.state)
                     singular = self.near_singularity()
                 if not singular:
-                    ratio = self.additive_step(step) if stiff else self.explicit_step(step)
+                    if stiff:
+                        ratio = self.additive_step(step)
+                    else:
+                        ratio = self.wide_step(step) if self.wide else self.explicit_step(step)
                 set_float_mode(mode)
             self.check()
             if singular:
                 return "singular"
             ratio = fmax(ratio / tolerance, 1e-10) if isfinite(ratio) else 1e10
             if ratio <= 1:
+                self.time = end if pieces == 1 else start + step
+                sloped = not stiff and self.visit(start, step, stages)
                 self.state, self.trial = self.trial, self.state
-                self.time = end if pieces == 1 else self.time + step
                 self.accepted += 1
                 # Proportional-integral control keeps steps steady at the limit of stability.
                 growth = 0.9 * pow(ratio, -0.8 / order) * pow(before, 0.2 / order)
@@ -234,6 +316,8 @@ cdef class Stepper:
                 self.step, retry = step * fmax(0.9 * pow(ratio, -1.0 / order), 0.1), True
                 if self.step < 1e-15 * fmax(1, fabs(self.time)):
                     return "stalled"
+            if self.spread > 0 and not stiff:
+                self.choose_method()
             attempts += 1
             if attempts % STALLED_STEPS == 0:
                 if self.time - checkpoint < STALLED_TIME:

@@ -24,7 +24,7 @@ from ..support.checks import Complexes, Reals
 from .volkov import Flight
 
 #: The source is smooth, as the ion's own motion is not part of it, so this spacing is enough.
-_LONGEST_LEG = 1.0
+_LONGEST_PIECE = 1.0
 #: A combination is dropped below this share of ρ's trace, and a source below this rate.
 _SHARE, _NO_SOURCE = 1e-9, 1e-20
 #: The functions of a block: as many as it has orbitals, within these. An exact state has the most.
@@ -98,11 +98,11 @@ class Ion:
         return self.engine.levels(self.level_count)
 
     @property
-    def longest_leg(self) -> float:
+    def longest_piece(self) -> float:
         if not self.absorbing:
             return np.inf
         # A photoelectron's phase must not turn once from stop to stop.
-        return min(_LONGEST_LEG, 4 / self.flight.detector.energies[-1] if self.flight else np.inf)
+        return min(_LONGEST_PIECE, 4 / self.flight.detector.energies[-1] if self.flight else np.inf)
 
     def start(self, state: State, t: float, carried: Mapping[str, Any] | None) -> None:
         self.now = Snapshot.from_arrays(carried) if carried else Snapshot()
@@ -211,8 +211,13 @@ class Ion:
             k: Part(moved[blocks[k].rows, blocks[k].columns], p.waves) for k, p in parts.items()
         }, float(lost)
 
-    def advance(self, before: State, after: State, kick: float, start: float, end: float) -> None:
-        """Follow one leg of the run. ``kick`` is the boost that the pair got at its start."""
+    def advance(
+        self, before: State, after: State, kick: float, start: float, end: float, noise: float
+    ) -> None:
+        """Follow the run to its next stop.
+
+        ``kick`` is the boost that the pair got at ``start``, and ``noise`` the error of its steps.
+        """
         if not self.absorbing:
             return
         now, half, rate = self.now, (end - start) / 2, self._rate
@@ -227,7 +232,7 @@ class Ion:
         self._find_sources(after, end)
         # The norm says best how much went, unless so little did that its own error shows.
         taken = half * (rate + self._rate)
-        taken = before.norm - after.norm if taken > 1e-4 * before.norm else taken
+        taken = before.norm - after.norm if taken > 100 * noise * before.norm else taken
         self.now = replace(self.now, absorbed=now.absorbed + taken)
 
     def overlaps(self, rows: Complexes, block: Block, drift: float) -> Complexes:

@@ -4,6 +4,7 @@ Nothing here comes from `derivations`: it is the independent check on TDRNOT.
 """
 
 import warnings
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -29,15 +30,16 @@ class _GridMotion(Motion[WaveFunction]):
         self.shift = shift
 
     def advance(
-        self, state: WaveFunction, field: Field | None, start: float, end: float
-    ) -> WaveFunction:
+        self, state: WaveFunction, field: Field | None, start: float, stops: Sequence[float]
+    ) -> Iterator[WaveFunction]:
+        (end,) = stops
         scale, shift = np.sqrt(state.norm), self.shift - energy_offset(field, (start + end) / 2)
         self.kernel.load([array * (1 / scale) for array in state.arrays], shift)
         step_kernel(self.kernel, field, start, end, self.tolerance, self.stiff)
         arrays = self.kernel.store()
         for array in arrays:
             array *= scale * np.exp(-2j * shift * (end - start))
-        return WaveFunction.scaled(state.grid, state.spin, arrays)
+        yield WaveFunction.scaled(state.grid, state.spin, arrays)
 
 
 class ExactSolver(Propagator[WaveFunction]):

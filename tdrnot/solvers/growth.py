@@ -6,7 +6,7 @@ block is a sentinel for the one above it.
 """
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ..model.geometry import Counts, Geometry, Hazard
@@ -14,7 +14,7 @@ from ..model.orbital_state import OrbitalState
 from ..model.state import State
 from ..pulses.field import Field
 from ..support import checks as check
-from .motion import Motion
+from .motion import Motion, frame_at
 
 #: The tolerance holds as it is for this many pairs. An early error has longer to grow, and a
 #: further orbital costs more the more there are, so it is scaled with this power of the count.
@@ -114,7 +114,7 @@ def ladder_for(
 class GrowingMotion(Motion[OrbitalState]):
     """``enter(state, counts)`` returns the state in those counts, and its motion."""
 
-    longest_leg = 2.0
+    longest_piece, longest_leg = 2.0, 4.0
 
     def __init__(
         self,
@@ -123,17 +123,22 @@ class GrowingMotion(Motion[OrbitalState]):
         enter: Callable[[OrbitalState, Counts], tuple[OrbitalState, Motion[OrbitalState]]],
     ) -> None:
         self.ladder, self.inner, self.enter = ladder, inner, enter
-        self.tolerance = inner.tolerance
+        self.tolerance, self.most_stops = inner.tolerance, inner.most_stops
         self._earlier: Counter[str] = Counter()
 
     def advance(
-        self, state: OrbitalState, field: Field | None, start: float, end: float
-    ) -> OrbitalState:
-        if (counts := self.ladder.raised(state, state.counts)) != state.counts:
-            state, inner = self.enter(state, counts)
-            self._earlier.update(self.inner.work())
-            self.inner = inner
-        return self.inner.advance(state, field, start, end)
+        self, state: OrbitalState, field: Field | None, start: float, stops: Sequence[float]
+    ) -> Iterator[OrbitalState]:
+        """Every stop can start a rung, so the result does not depend on where legs end."""
+        left, states = list(stops), None
+        while left:
+            if (counts := self.ladder.raised(state, state.counts)) != state.counts:
+                state, inner = self.enter(state.in_frame(frame_at(field, start)), counts)
+                self._earlier.update(self.inner.work())
+                self.inner, states = inner, None
+            states = states or self.inner.advance(state, field, start, tuple(left))
+            state, start = next(states), left.pop(0)
+            yield state
 
     def work(self) -> dict[str, Any]:
         return {name: value + self._earlier[name] for name, value in self.inner.work().items()}

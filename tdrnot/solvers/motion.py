@@ -1,10 +1,11 @@
-"""What a solver does between two stops of a run."""
+"""What a solver does in one leg of a run."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
 from typing import Any, Generic, TypeVar
 
 from ..model.geometry import Hazard
-from ..model.state import State
+from ..model.state import Frame, State
 from ..model.system import System
 from ..pulses.field import Field
 from ..support import checks as check
@@ -17,18 +18,28 @@ def checked_tolerance(tolerance: float | None, system: System) -> float:
     return check.number("tolerance", given, 1e-14, 1e-2)
 
 
+def frame_at(field: Field | None, t: float) -> Frame:
+    return Frame(field.drift(t), field.onset(t)) if field else Frame()
+
+
 class Motion(ABC, Generic[S]):
     """A kernel in the service of one run."""
 
     #: The state returns to Python at least this often, to be rescaled, reported and checkpointed.
     longest_leg = 5.0
+    #: And a stop is made at least this often.
+    longest_piece = longest_leg
+    #: How many stops one leg may hold. With more than one, steps need not land on them.
+    most_stops = 1
 
     def __init__(self, kernel: Any, tolerance: float, stiff: bool) -> None:
         self.kernel, self.tolerance, self.stiff = kernel, tolerance, stiff
 
     @abstractmethod
-    def advance(self, state: S, field: Field | None, start: float, end: float) -> S:
-        """The state at ``end``."""
+    def advance(
+        self, state: S, field: Field | None, start: float, stops: Sequence[float]
+    ) -> Iterator[S]:
+        """The state at each of the stops of one leg."""
 
     def hazards(self, state: S) -> dict[str, Hazard]:
         return {}

@@ -4,6 +4,7 @@ The paper's equations divide by n_k - n_n and by n_k. Near such a point the same
 integrated as Ψ = Φ C Φᵀ, and the natural orbitals are recovered by factorizing C.
 """
 
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
 
@@ -28,6 +29,12 @@ DAMPING = 1e-10
 ERROR_FLOOR = 1e-2
 #: A leg whose orbitals end further from orthogonal than this many tolerances is not used.
 _DRIFT = 1e3
+#: Below this tolerance the interpolant's rounding would show, so steps land on every stop.
+_DENSE_TOLERANCE = 1e-11
+#: The most stops in a leg, and the most numbers that their states may hold together.
+_STOPS, _HELD = 32, 2**22
+#: From this tolerance on, steps may be of order 4. A tighter one asks for small phase errors too.
+_WIDE_TOLERANCE = 1e-6
 
 
 def with_frozen_phases(state: OrbitalState, frozen: Reals) -> OrbitalState:
@@ -87,23 +94,61 @@ class OrbitalMotion(Motion[OrbitalState]):
         kernel.damping, kernel.error_floor = DAMPING, ERROR_FLOOR
         kernel.least_gap, kernel.least_root = _HANDOVER[form]
 
+    def save_steps(self, size: int, spread: float) -> None:
+        """Pass stops without landing, and widen the steps if the energies' ``spread`` is given."""
+        if self.stiff or not hasattr(self.kernel, "visits"):  # As in a folder of version 0.1.
+            return
+        if self.tolerance >= _DENSE_TOLERANCE:
+            self.most_stops = int(np.clip(_HELD // size, 1, _STOPS))
+        if self.tolerance >= _WIDE_TOLERANCE:
+            self.kernel.spread = spread
+
     def work(self) -> dict[str, Any]:
         return super().work() | {"time_in_matrix_form": self.time_in_matrix_form}
 
     def advance(
-        self, state: OrbitalState, field: Field | None, start: float, end: float
-    ) -> OrbitalState:
-        scale = np.linalg.norm(state.amplitudes)
+        self, state: OrbitalState, field: Field | None, start: float, stops: Sequence[float]
+    ) -> Iterator[OrbitalState]:
+        left, reached = list(stops), state
+        try:
+            for reached in self._leg(state, field, start, stops):
+                start = left.pop(0)
+                yield reached
+        except Exception:
+            # Going from stop to stop saves those before the failure.
+            self.kernel.step = max(self.kernel.step, 1e-2)
+            for end in left if len(stops) > 1 else ():
+                (reached,), start = self._leg(reached, field, start, [end]), end
+                yield reached
+            raise
+
+    def _leg(
+        self, state: OrbitalState, field: Field | None, start: float, stops: Sequence[float]
+    ) -> Iterator[OrbitalState]:
+        scale, left, now = np.linalg.norm(state.amplitudes), list(stops), start
         state = state.like(state.basis, state.amplitudes / scale)
-        now, self.shift = start, self.energy - energy_offset(field, (start + end) / 2)
-        if self.form == "natural" or self._is_regular(state):
-            state, now = self._natural_leg(state, field, start, end)
-        if now < end:
-            state = self._matrix_leg(state, field, now, end)
-        turn = np.exp(-1j * self.shift * (end - start))
-        if self.convention == "pino":
-            return state.like(turn * state.basis, scale * state.amplitudes)
-        return state.like(state.basis, turn**2 * scale * state.amplitudes)
+        self.shift = self.energy - energy_offset(field, (start + left[-1]) / 2)
+        natural = self.form == "natural" or self._is_regular(state)
+        for form in (self._natural_form, self._matrix_form)[not natural :]:
+            for reached in form(state, field, now, tuple(left)) if left else ():
+                state, now = reached
+                if now == left[0]:
+                    turn = np.exp(-1j * self.shift * (left.pop(0) - start))
+                    if self.convention == "pino":
+                        yield state.like(turn * state.basis, scale * state.amplitudes)
+                    else:
+                        yield state.like(state.basis, turn**2 * scale * state.amplitudes)
+
+    def _stepped(
+        self, field: Field | None, start: float, stops: Sequence[float], allowed: tuple[str, ...]
+    ) -> list[tuple[float, tuple[Complexes, Complexes]]]:
+        """The time and the state vector at each stop that is passed, and where the kernel ends."""
+        kernel = self.kernel
+        visited: list[Any] = []
+        if self.most_stops > 1:
+            kernel.visits, kernel.visited = list(stops[-2::-1]), visited
+        step_kernel(kernel, field, start, stops[-1], self.tolerance, self.stiff, allowed)
+        return [*visited, (kernel.time, kernel.store())]
 
     def _is_regular(self, state: OrbitalState) -> bool:
         """With a margin, so that the forms do not alternate at every leg."""
@@ -115,19 +160,30 @@ class OrbitalMotion(Motion[OrbitalState]):
                 return False
         return bool(sizes.min() > 1.5 * root * sizes[0])
 
-    def _natural_leg(
-        self, state: OrbitalState, field: Field | None, start: float, end: float
-    ) -> tuple[OrbitalState, float]:
-        """The state as far as the paper's equations carry it, and its time."""
-        pino, width = self.convention == "pino", PAIR_WIDTH[state.spin]
-        angles = () if pino else np.angle(state.amplitudes)
+    def _natural_form(
+        self, state: OrbitalState, field: Field | None, start: float, stops: Sequence[float]
+    ) -> Iterator[tuple[OrbitalState, float]]:
+        """States and their times, as far as the paper's equations carry them."""
+        angles = () if self.convention == "pino" else np.angle(state.amplitudes)
         self.kernel.load(self.convention, renormalized(state), angles, self.shift)
         allowed = ("singular", "stalled") if self.form == "auto" else ()
-        step_kernel(self.kernel, field, start, end, self.tolerance, self.stiff, allowed)
-        rows, angles = self.kernel.store()
-        roots = np.linalg.norm(rows, axis=1)
+        for now, parts in self._stepped(field, start, stops, allowed):
+            if found := self._from_rows(state, *parts):
+                yield found, (start := now)
+            elif self.form == "auto":
+                return
+            else:
+                raise PropagationError(
+                    f"the run stopped at t = {start:.6g}: the natural orbitals lost their "
+                    "orthogonality. Use form='auto'",
+                    start,
+                )
+
+    def _from_rows(self, state: OrbitalState, rows: Complexes, angles: Any) -> OrbitalState | None:
+        """The state of these renormalized orbitals, unless they have drifted from orthogonality."""
+        roots, width = np.linalg.norm(rows, axis=1), PAIR_WIDTH[state.spin]
         sizes = np.sqrt(roots * roots[mates(len(roots), state.spin)] / width)
-        phases = self.frozen if pino else np.exp(1j * angles.real)
+        phases = self.frozen if self.convention == "pino" else np.exp(1j * angles.real)
         amplitudes = by_orbital((sizes * phases + 0j)[::width], state.spin)
         # Gram-Schmidt removes the integration error's share in the overlaps.
         basis, order = np.zeros_like(rows), np.arange(len(rows))
@@ -135,26 +191,20 @@ class OrbitalMotion(Motion[OrbitalState]):
             basis[own, columns] = orthonormalize(rows[own, columns])
             order[own] = own.start + np.argsort(-sizes[own], kind="stable")  # Past a crossing.
         # These equations assume orthogonality, and an absorber can amplify a lack of it.
-        if np.linalg.norm(rows - roots[:, None] * basis) > _DRIFT * self.tolerance * roots.max():
-            if self.form == "auto":
-                return state, start
-            raise PropagationError(
-                f"the run stopped at t = {start:.6g}: the natural orbitals lost their "
-                "orthogonality. Use form='auto'",
-                start,
-            )
-        return self._in_convention(state, basis[order], amplitudes[order]), self.kernel.time
+        if np.linalg.norm(rows - roots[:, None] * basis) <= _DRIFT * self.tolerance * roots.max():
+            return self._in_convention(state, basis[order], amplitudes[order])
+        return None
 
-    def _matrix_leg(
-        self, state: OrbitalState, field: Field | None, start: float, end: float
-    ) -> OrbitalState:
+    def _matrix_form(
+        self, state: OrbitalState, field: Field | None, start: float, stops: Sequence[float]
+    ) -> Iterator[tuple[OrbitalState, float]]:
         self.kernel.load("matrix", state.basis, state.matrix, self.shift)
         self.kernel.step = max(self.kernel.step, 1e-6)
-        step_kernel(self.kernel, field, start, end, self.tolerance, self.stiff)
-        self.time_in_matrix_form += end - start
-        rows, matrix = self.kernel.store()
-        basis, amplitudes = factorize_blocks(rows, matrix, state.blocks, state.spin)
-        return self._in_convention(state, *align(basis, amplitudes, state.basis, state.spin))
+        for now, (rows, matrix) in self._stepped(field, start, stops, ()):
+            basis, amplitudes = factorize_blocks(rows, matrix, state.blocks, state.spin)
+            state = self._in_convention(state, *align(basis, amplitudes, state.basis, state.spin))
+            self.time_in_matrix_form += now - start
+            yield state, (start := now)
 
     def _in_convention(
         self, before: OrbitalState, basis: Complexes, amplitudes: Complexes

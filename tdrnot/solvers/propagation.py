@@ -4,9 +4,8 @@ import math
 import time
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from copy import copy
-from itertools import pairwise
 from typing import Any, Generic
 
 from numpy.typing import ArrayLike
@@ -19,32 +18,13 @@ from ..observables.recording import Recorder
 from ..pulses.field import Field
 from ..support import blas, interrupts
 from ..support import checks as check
-from ..support.checks import Reals
 from ..support.errors import Interrupted, PhysicsWarning, PropagationError
-from .motion import Motion, S, checked_tolerance
+from .motion import Motion, S, checked_tolerance, frame_at
 from .safety import Watch
+from .schedule import legs, pieces
 
 #: Called with the time reached, and a function that returns the run so far.
 Progress = Callable[[float, Callable[[], Run]], object]
-
-
-def _legs(
-    start: float, times: Reals, kicks: Iterable[float], longest: float
-) -> Iterator[tuple[float, float, bool]]:
-    """Stretches of time, and whether each ends at one of ``times``."""
-    for end in map(float, times[times > start]):
-        corners = sorted({start, end, *(t for t in kicks if start < t < end)})
-        for left, right in pairwise(corners):
-            pieces, here = max(math.ceil((right - left) / longest - 1e-9), 1), left
-            for piece in range(1, pieces + 1):
-                there = right if piece == pieces else left + (right - left) * piece / pieces
-                yield here, there, there == end
-                here = there
-        start = end
-
-
-def _frame_at(field: Field | None, t: float) -> Frame:
-    return Frame(field.drift(t), field.onset(t)) if field else Frame()
 
 
 def _entering(state: State, frame: Frame) -> tuple[State, float]:
@@ -136,11 +116,11 @@ class Propagator(ABC, Generic[S]):
         field = field and field.during(first, float(moments[-1]))
         watch = Watch(self.system, field, moments)
         with blas.single_thread():
-            state, kick = _entering(state, _frame_at(field, first))
+            state, kick = _entering(state, frame_at(field, first))
             current = initial = self._adopt(state).in_frame(state.frame)
             recorder = Recorder(self._probe(field, initial), observe, moments, resume)
             if resume is not None and resume.final_time > first:
-                current = self._take_up(resume.final).in_frame(_frame_at(field, resume.final_time))
+                current = self._take_up(resume.final).in_frame(frame_at(field, resume.final_time))
                 if recorder.probe.ion:
                     recorder.probe.ion.start(current, resume.final_time, resume.carried)
             motion = self._motion(current.in_length_gauge(), tolerance)
@@ -181,26 +161,31 @@ class Propagator(ABC, Generic[S]):
 
         # However strong the absorber, one leg must not shrink the state out of range.
         longest = min(motion.longest_leg, 50 / max(self.system.absorption.max(), 1e-9))
-        longest = min(longest, ion.longest_leg if ion else math.inf)
+        apart = min(longest, motion.longest_piece, ion.longest_piece if ion else math.inf)
+        moments = dict(kicks)
+        stream = pieces(reached[1], recorder.times, moments, apart)
         try:
             watch.inspect(state, motion.hazards(state))
-            for start, end, due in _legs(reached[1], recorder.times, dict(kicks), longest):
-                boost = sum(size for when, size in kicks if when == start)
+            for leg in legs(stream, moments, longest, motion.most_stops):
+                boost = sum(size for when, size in kicks if when == leg[0].start)
                 boost *= bool(field and field.gauge == "length")
-                before, state = state, state.boosted(boost)
                 blas.keep_limit()
+                states: Iterable[S] = [state] * len(leg)
                 if state.norm > 1e-280:  # Else all has been absorbed.
-                    state = motion.advance(state, field, start, end)
-                state = state.in_frame(_frame_at(field, end))
-                if ion:
-                    ion.advance(before, state, boost, start, end)
-                watch.inspect(state, motion.hazards(state))
-                if due:
-                    recorder.record(state)
-                reached = (state, end, recorder.rows, copy(ion))
-                if progress:
-                    progress(end, so_far)
-                interrupts.raise_dropped()
+                    stops = [piece.end for piece in leg]
+                    states = motion.advance(state.boosted(boost), field, leg[0].start, stops)
+                for (start, end, due), moved in zip(leg, states, strict=False):
+                    before, state = state, moved.in_frame(frame_at(field, end))
+                    if ion:
+                        ion.advance(before, state, boost, start, end, motion.tolerance)
+                    boost = 0.0
+                    watch.inspect(state, motion.hazards(state))
+                    if due:
+                        recorder.record(state)
+                    reached = (state, end, recorder.rows, copy(ion))
+                    if progress:
+                        progress(end, so_far)
+                    interrupts.raise_dropped()
         except PropagationError as error:
             error.run = so_far()
             raise

@@ -252,9 +252,11 @@ class Solver(Propagator[OrbitalState]):
         paired = state.matrix.T
         energy = np.vdot(paired @ state.basis, 2 * paired @ moved + fields).real
         shift = float(energy) / max(2 * state.norm, 1e-300)
-        return OrbitalMotion(
+        motion = OrbitalMotion(
             kernel, tolerance, stiff, shift, self.frozen_phases, self.convention, self.form
         )
+        motion.save_steps(state.basis.size, self.engine.energy_spread * (self.integrator == "auto"))
+        return motion
 
     def _probe(self, field: Field | None, initial: OrbitalState) -> Probe:
         count = self._ladder.most if self._ladder else self.norbs

@@ -92,3 +92,34 @@ def test_wide_tableau_has_order_4_and_its_stated_reach():
     growth = np.polynomial.Polynomial([1, *powers])
     assert np.abs(growth(1j * np.linspace(0, 48**0.5, 2000))).max() < 1 + 1e-10
     assert abs(growth(7j)) > 1
+
+
+def rooted_trees(stages, order):
+    """Order, elementary weights and density of each tree, for a matrix of stages."""
+    trees = []
+
+    def forests(size, first):
+        if not size:
+            yield []
+        for index in range(first, len(trees)):
+            if trees[index][0] <= size:
+                yield from (
+                    [trees[index], *rest] for rest in forests(size - trees[index][0], index)
+                )
+
+    for size in range(1, order + 1):
+        for forest in list(forests(size - 1, 0)):
+            weights = np.prod([np.ones(len(stages)), *(stages @ t[1] for t in forest)], axis=0)
+            trees.append((size, weights, size * np.prod([t[2] for t in forest])))
+    return trees
+
+
+@pytest.mark.parametrize("method, order, count", [("DOP", 6, 37), ("WIDE", 3, 4)])
+def test_interpolants_have_their_order_and_end_at_the_step(method, order, count):
+    tables = tableaux.tables(implicit=True)
+    weights, dense = tables[f"{method}_WEIGHTS"], tables[f"{method}_DENSE"]
+    inner = tables["DOP_STAGES"] if method == "DOP" else np.diag(tables["WIDE_NODES"][1:], -1)
+    trees = rooted_trees(np.pad(np.vstack([inner, weights]), ((0, 0), (0, 1))), order)
+    assert len(trees) == count and dense.sum(axis=0) == pytest.approx([*weights, 0], abs=1e-11)
+    for size, elementary, density in trees:
+        assert dense @ elementary == pytest.approx(np.eye(order)[size - 1] / density, abs=1e-11)

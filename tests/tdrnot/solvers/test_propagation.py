@@ -112,8 +112,9 @@ def test_error_follows_the_tolerance(norbs, integrator):
 @pytest.mark.parametrize(
     "integrator, order, counts", [("explicit", 8, (20, 40)), ("implicit", 5, (80, 160))]
 )
-def test_order_of_convergence(integrator, order, counts):
-    """With a loose tolerance, closely spaced times fix the step."""
+def test_order_of_convergence(integrator, order, counts, monkeypatch):
+    """With a loose tolerance, landing on closely spaced times fixes the step."""
+    monkeypatch.setattr("tdrnot.solvers.orbital_motion._STOPS", 1)
     solver = tdrnot.Solver(ABSORBING, 4, integrator=integrator, form="matrix")
     ground = solver.ground_state()
     best = solver.propagate(ground, FIELD, [0, 4], tolerance=1e-14).final
@@ -265,14 +266,14 @@ def test_complete_absorption_ends_at_zero(norbs):
 )
 def test_breakdown_names_time_and_cause_and_keeps_the_rows(norbs, late, cause):
     solver, started = solver_for(small_helium(), norbs=norbs), []
-    field = tdrnot.Field(electric=lambda t: late(t) if started and t > 2.5 else 0.0)
+    field = tdrnot.Field(electric=lambda t: late(t) if started and t > 7.5 else 0.0)
     with pytest.raises(tdrnot.PropagationError, match=cause) as caught:
         solver.propagate(
-            solver.ground_state(), field, np.arange(6), progress=lambda t, _: started.append(t)
+            solver.ground_state(), field, np.arange(11), progress=lambda t, _: started.append(t)
         )
     run = caught.value.run
-    assert 2 <= caught.value.time <= 2.5 and "t = 2" in str(caught.value)
-    assert list(run.t) == [0, 1, 2] and run.norm == pytest.approx(1) and run.final_time == 2
+    assert 7 <= caught.value.time <= 7.5 and "t = 7" in str(caught.value)
+    assert list(run.t) == [*range(8)] and run.norm == pytest.approx(1) and run.final_time == 7
 
 
 @pytest.mark.parametrize("norbs", [4, None])

@@ -10,6 +10,7 @@ import time
 import h5py
 import numpy as np
 import pytest
+from scipy.integrate import cumulative_trapezoid
 
 import tdrnot
 from references import DATA
@@ -147,6 +148,18 @@ def test_full_disk(job, unbroken, tmp_path):
     check_same(out, unbroken)
 
 
+def with_a_stop(path, moment):
+    """Unbroken runs with one more node in the ion's trapezoid rule, less the row of that node."""
+    job = tdrnot.Job.read(path)
+    kept, job.times = job.times, np.union1d(job.times, moment)
+    runs = tdrnot.run_job(job)
+    for run in runs.values():
+        rows = np.isin(run.t, kept)
+        run.t, run.data = run.t[rows], {name: column[rows] for name, column in run.data.items()}
+        run.data["error_bound"] = cumulative_trapezoid(run.truncation, run.t, initial=0)
+    return runs
+
+
 @pytest.mark.parametrize("end", [20, 99.5])
 def test_extend_from_a_kick_or_from_between_two_times(job, unbroken, tmp_path, end):
     out = tmp_path / "out.h5"
@@ -155,7 +168,7 @@ def test_extend_from_a_kick_or_from_between_two_times(job, unbroken, tmp_path, e
     with pytest.raises(ValueError, match="earlier than"):
         tdrnot.resume(out, until=10)
     tdrnot.resume(out, until="100 au")
-    check_same(out, unbroken)
+    check_same(out, unbroken if end in unbroken["exact"].t else with_a_stop(job, end))
 
 
 def test_result_holds_the_whole_job(tmp_path):
