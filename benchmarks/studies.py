@@ -111,7 +111,7 @@ def outflow(quick: bool) -> Iterator[Row]:
                 f"time that {quantity} adds, {name}", 100 * (seconds / plain - 1), "%", at_most=25
             )
     # The large box must hold the first electrons, of speed 0.84, until the last have left.
-    duration = 10 if quick else 800
+    duration = 10 if quick else 1200
     field, times = sin2(0.01, 1.1, duration).field(), np.array([0.0, duration + 60])
     boxes = helium(281), tdrnot.helium(tdrnot.Grid(int(5 * (duration + 60))))
     runs = [

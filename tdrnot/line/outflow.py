@@ -46,10 +46,14 @@ class LineDetector(Detector):
         depth = system.absorption[self._where] @ (1 / np.maximum(speed, 1e-9)) * grid.spacing / 2
         self.leak = np.exp(-depth)
         forward = size * np.exp(-1j * (self.momenta * x + extra))
-        self._bras = np.hstack([forward, forward.conj()])
+        # The backward waves are the conjugates, so one real product gives both directions.
+        self._bras = np.hstack([forward.real, forward.imag])
 
     def project(self, functions: Complexes, block: Block) -> Complexes:
-        return np.asarray(functions[:, self._where] @ self._bras).reshape(len(functions), 2, -1)
+        outer, count = functions[:, self._where], len(functions)
+        parts = np.vstack([outer.real, outer.imag]) @ self._bras
+        even, odd = np.hsplit(parts[:count] + 1j * parts[count:], 2)
+        return np.stack([even + 1j * odd, even - 1j * odd], axis=1)
 
 
 class LineIon(IonEngine):

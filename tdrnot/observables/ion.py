@@ -135,14 +135,16 @@ class Ion:
         factor, absorption = self.engine.module.SOURCE, self.system.absorption
         self._rate, self._sources = factor * float(state.weights @ absorption), {}
         self._missed = self._rate
-        for block in state.blocks if self._rate > _NO_SOURCE else ():
+        if self._rate <= _NO_SOURCE:
+            return
+        bras = self.flight and self.flight.bras(t, self.now.flown)
+        for block in state.blocks:
             root = self.geometry.spread(np.sqrt(absorption), block)
             outer = self._outer_functions(state, block, root) * root
             rows = np.sqrt(factor) * state.contracted(block, outer)
             waves = np.empty((len(rows), 0), complex)
-            if self.flight:
-                scale = self.engine.module.FLUX / np.sqrt(factor)
-                waves = self.flight.amplitudes(scale * outer, block, t, self.now.flown)
+            if bras:
+                waves = bras(self.engine.module.FLUX / np.sqrt(factor) * outer, block)
             self._sources[block.number] = Part(rows, waves)
             self._missed -= np.vdot(rows, rows).real
 

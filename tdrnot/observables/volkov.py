@@ -1,6 +1,7 @@
 """The flight of a freed electron through the rest of the field."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -56,15 +57,20 @@ class Flight:
                     )
         return flown
 
-    def amplitudes(self, functions: Complexes, block: Block, t: float, flown: Reals) -> Complexes:
-        """⟨k(t)|function⟩ as [function, wave]."""
+    def bras(self, t: float, flown: Reals) -> Callable[[Complexes, Block], Complexes]:
+        """What takes the functions of a block to ⟨k(t)|function⟩, as [function, wave]."""
+        offset = 0.0
         if self.velocity and self.field:
             offset = self.velocity.drift(t) - self.field.drift(t) - flown[FINAL]
-            functions = (
-                self.geometry.boost(functions, block, -offset) if abs(offset) > 1e-12 else functions
-            )
         # The rate is linear in the energy and in the momentum, so their integrals stand in.
         phase = self.detector.energies * flown[TIME] + self._along * flown[EXCURSION] + flown[PHASE]
-        waves = self.detector.project(functions, block)
-        waves *= np.exp(1j * phase)
-        return waves.reshape(len(functions), -1)
+        turn = np.exp(1j * phase)
+
+        def project(functions: Complexes, block: Block) -> Complexes:
+            if abs(offset) > 1e-12:
+                functions = self.geometry.boost(functions, block, -offset)
+            waves = self.detector.project(functions, block)
+            waves *= turn
+            return waves.reshape(len(functions), -1)
+
+        return project
