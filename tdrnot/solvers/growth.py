@@ -9,6 +9,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
+from ..model.factorization import align, factorize_blocks
 from ..model.geometry import Counts, Geometry, Hazard
 from ..model.orbital_state import OrbitalState
 from ..model.state import State
@@ -21,6 +24,8 @@ from .motion import Motion, frame_at
 _PAIRS, _POWER = 8, 3
 #: A time step's default error. It is still far below that of the truncation.
 STEP_TOLERANCE = 1e-6
+#: In atomic units of time; see `with_head_start`.
+_HEAD_START = 0.05
 _CEILING = (
     " is reached, and the weakest orbital's occupation rose to {value:.1e}, above "
     "occupation_tolerance. Raise max_norbs, or check the result against a run with fewer orbitals."
@@ -109,6 +114,20 @@ def ladder_for(
     if tolerance is not None or most is not None:
         raise ValueError('occupation_tolerance and max_norbs go with norbs = "auto"')
     return None
+
+
+def with_head_start(state: OrbitalState, kernel: Any) -> OrbitalState:
+    """Give the empty orbitals what (Q⊗Q)HΨ would have put into them just before.
+
+    From zero amplitude they would turn infinitely fast, and the steps would start from nothing.
+    The change is no larger than the truncation's error over that time, and undoes part of it.
+    """
+    empty, fields = state.amplitudes == 0, kernel.action(state.basis, state.matrix)[1]
+    fed = np.outer(empty, empty) * (state.basis.conj() @ fields.T)
+    matrix = state.matrix - 1j * _HEAD_START * fed
+    basis, amplitudes = factorize_blocks(state.basis, matrix, state.blocks, state.spin)
+    amplitudes *= np.linalg.norm(state.amplitudes) / np.linalg.norm(amplitudes)
+    return state.like(*align(basis, amplitudes, state.basis, state.spin))
 
 
 class GrowingMotion(Motion[OrbitalState]):

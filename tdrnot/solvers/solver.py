@@ -19,7 +19,7 @@ from ..support import checks as check
 from ..support.checks import Reals
 from ..support.errors import PhysicsWarning
 from . import newton
-from .growth import STEP_TOLERANCE, GrowingMotion, ladder_for
+from .growth import STEP_TOLERANCE, GrowingMotion, ladder_for, with_head_start
 from .imaginary_time import lowest_flow
 from .motion import Motion
 from .orbital_motion import FORMS, OrbitalMotion, fill_empty, renormalized, with_frozen_phases
@@ -242,7 +242,8 @@ class Solver(Propagator[OrbitalState]):
                 old: OrbitalState, counts: Counts
             ) -> tuple[OrbitalState, Motion[OrbitalState]]:
                 rung = self.with_counts(counts)
-                grown = rung._adopt(old).in_frame(old.frame)
+                grown = with_head_start(rung._adopt(old), rung.kernel(absorbing=False))
+                grown = rung._adopt(grown).in_frame(old.frame)
                 return grown, rung._motion(grown.in_length_gauge(), tolerance)
 
             inner = self.with_counts(state.counts)._motion(state, tolerance)

@@ -8,7 +8,7 @@ import pytest
 import tdrnot
 from support import distance
 from tdrnot.pulses import Sin2
-from tdrnot.solvers.growth import Ladder
+from tdrnot.solvers.growth import Ladder, with_head_start
 
 SYSTEM = tdrnot.helium(tdrnot.Grid(121, 0.5), tdrnot.Absorber(18))
 TIMES = np.arange(0, 41, 2.0)
@@ -30,6 +30,15 @@ def test_the_error_falls_with_the_tolerance(spin):
     assert run.norbs[0] < run.norbs[-1] == run.final.norbs and (np.diff(run.norbs) >= 0).all()
     assert run.occupations.sum(axis=1) == pytest.approx(2 * run.norm)
     assert not any("ceiling" in message for message in run.warnings)
+
+
+@pytest.mark.parametrize("spin", ["singlet", "triplet"])
+def test_new_orbitals_start_with_what_the_exact_motion_gives_them(spin):
+    ground, rich = tdrnot.Solver(SYSTEM, 4, spin).ground_state(), tdrnot.Solver(SYSTEM, 12, spin)
+    started = with_head_start(rich._adopt(ground), rich.kernel(absorbing=False))
+    exact = tdrnot.ExactSolver(SYSTEM, spin).propagate(ground, None, [0, 0.05], ()).final
+    before, after = (1 - abs(state.overlap(exact)) for state in (ground, started))
+    assert after < 0.1 * before and started.norm == pytest.approx(1, abs=1e-12)
 
 
 def test_the_ceiling_warns():
