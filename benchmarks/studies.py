@@ -14,8 +14,9 @@ from .harness import AccuracyError, Row, fastest, helium, require
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 _EXACT = {"solver.method": "exact", "solver.norbs": 8, "solver.tolerance": 1e-6}
-#: The weakest yields need more than the default, and 13% needs no more than 32 orbitals.
-_KNEE = {"solver.occupation_tolerance": 2e-6, "solver.max_norbs": 32}
+#: Each study's orbitals grow to the N_o that its accuracy needs, with steps that are no finer.
+_HARMONICS = {"solver.max_norbs": 16, "solver.tolerance": 1e-5}
+_KNEE = {"solver.max_norbs": 32, "solver.tolerance": 1e-4, "solver.occupation_tolerance": 2e-6}
 
 
 def _study(name: str, quick: bool, values: dict[str, Any]) -> tdrnot.Run:
@@ -41,14 +42,17 @@ def _rows(name: str, seconds: list[float], errors: list[float], fixed: int) -> I
 
 def harmonics(quick: bool) -> Iterator[Row]:
     """The plateau must be right to 3% on average."""
-    runs = [_study("harmonics", quick, values) for values in ({}, {"solver.norbs": 16}, _EXACT)]
-    spectra = [tdrnot.harmonic_spectrum(run) for run in runs]
+    turns = [_HARMONICS, {"solver.norbs": 16}]
+    runs = [_study("harmonics", quick, v) for v in (*turns, _EXACT, *turns * (0 if quick else 2))]
+    seconds = [run.info["seconds"] for run in runs]
+    seconds = [min(seconds[:1] + seconds[3::2]), min(seconds[1:2] + seconds[4::2]), seconds[2]]
+    spectra = [tdrnot.harmonic_spectrum(run) for run in runs[:3]]
     order = spectra[2].energy / runs[2].info["frequency"]
     plateau = (order > 1) & (order < 60)
     gaps = [np.abs(np.log10(each.values / spectra[2].values))[plateau] for each in spectra[:2]]
     errors = [float(10 ** gap.mean() - 1) for gap in gaps]
     require(quick or errors[0] < 0.035, f"the plateau is off by {errors[0]:.1%}")
-    yield from _rows("harmonics study", [run.info["seconds"] for run in runs], errors, 16)
+    yield from _rows("harmonics study", seconds, errors, 16)
 
 
 def knee(quick: bool) -> Iterator[Row]:
