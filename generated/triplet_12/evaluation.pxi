@@ -54,6 +54,7 @@ cdef class Evaluation(Stepper):
         lay_out(g, ORBITALS, points, lines, threads)
         self.extra = whole_granules(ORBITALS * g.stride)
         self.prepare(self.extra + sizeof(Square) // sizeof(cvec) + 1, threads)
+        self.rows = ORBITALS
         g.partial = self.allocate(threads * sizeof(Square))
         self.sources = self.vectors(self.capacity)
         self.fields = self.vectors(self.capacity)

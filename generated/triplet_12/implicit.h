@@ -58,7 +58,7 @@ static void solve_groups(const Layout *g, const OneBody *h, const cplx *band, co
                          cvec *out, int rank, int team) {
     cvec *right = thread_line(h, rank, 0), *y = thread_line(h, rank, 1);
     for (int first = FIRST(GROUPS) * LANES; first < LAST(GROUPS) * LANES; first += LANES) {
-        to_lanes(g, right, in, first);
+        to_lanes(g, right, in, first, g->tiles);
         if (h->stencil.reach == 1) substitute(&h->stencil, band, right, y, 1);
         else substitute(&h->stencil, band, right, y, h->stencil.reach);
         for (int t = 0; t < g->tiles; t++) {

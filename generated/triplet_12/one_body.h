@@ -8,6 +8,10 @@
 #define COUNT (g->count)
 #endif
 #define GROUPS ((COUNT + LANES - 1) / LANES)
+// The grid is cut into windows, which fit the cache and can go to different threads. Each is
+// computed with a margin, over which the recurrences forget a wrong start to 0.27³² = 5e-19.
+#define WINDOW (1280 / LANES)
+#define MARGIN (32 / LANES)
 
 typedef struct {
     Stencil stencil;
@@ -20,9 +24,10 @@ INLINE cvec *thread_line(const OneBody *h, int rank, int which) {
     return h->lines + (3 * rank + which) * line_size(h->stencil.points) + MAX_REACH;
 }
 
-static void to_lanes(const Layout *g, cvec *restrict line, const cvec *restrict rows, int first) {
+static void to_lanes(const Layout *g, cvec *restrict line, const cvec *restrict rows, int first,
+                     int tiles) {
     const ptrdiff_t stride = g->stride;
-    for (int t = 0, tiles = g->tiles; t < tiles; t++) {
+    for (int t = 0; t < tiles; t++) {
         cvec x[LANES];
         UNROLL for (int i = 0; i < LANES; i++)
             x[i] = first + i < COUNT ? rows[(first + i) * stride + t] : (cvec){0};
@@ -36,28 +41,42 @@ INLINE void tile_from_lanes(cvec x[LANES], const cvec *line, int t) {
     transpose_tile(x);
 }
 
-static void one_body_groups(const Layout *g, const OneBody *h, const cvec *restrict in,
-                            cvec *restrict out, double drift, double force, int rank, int team) {
+// The tiles from `start` to before `end`, of the rows from `first` on.
+static void one_body_window(const Layout *g, const OneBody *h, const cvec *restrict in,
+                            cvec *restrict out, double drift, double force, int first, int start,
+                            int end, int rank) {
     cvec *line = thread_line(h, rank, 0), *result = thread_line(h, rank, 1);
     const ptrdiff_t stride = g->stride;
     const double shift = h->shift;
-    for (int first = FIRST(GROUPS) * LANES; first < LAST(GROUPS) * LANES; first += LANES) {
-        to_lanes(g, line, in, first);
-        apply_stencil(&h->stencil, line, result, thread_line(h, rank, 2), drift);
-        for (int t = 0, tiles = g->tiles; t < tiles; t++) {
-            const cvec local = {h->potential[t] - shift + force * h->position[t], -h->absorber[t]};
-            cvec x[LANES];
-            tile_from_lanes(x, result, t);
-            UNROLL for (int i = 0; i < LANES; i++) {
-                const ptrdiff_t at = (first + i) * stride + t;
-                if (first + i < COUNT) out[at] = add_product(x[i], local, in[at]);
-            }
+    const int low = start > MARGIN ? start - MARGIN : 0;
+    const int tiles = (end + MARGIN < g->tiles ? end + MARGIN : g->tiles) - low;
+    const Stencil part = stencil_part(&h->stencil, low * LANES, tiles * LANES);
+    to_lanes(g, line, in + low, first, tiles);
+    memset(line + tiles * LANES, 0, MAX_REACH * sizeof(cvec));
+    memset(result + part.points, 0, (tiles * LANES - part.points) * sizeof(cvec));
+    apply_stencil(&part, line, result, thread_line(h, rank, 2), drift);
+    for (int t = start; t < end; t++) {
+        const cvec local = {h->potential[t] - shift + force * h->position[t], -h->absorber[t]};
+        cvec x[LANES];
+        tile_from_lanes(x, result, t - low);
+        UNROLL for (int i = 0; i < LANES; i++) {
+            const ptrdiff_t at = (first + i) * stride + t;
+            if (first + i < COUNT) out[at] = add_product(x[i], local, in[at]);
         }
     }
+}
+
+static void one_body_range(const Layout *g, const OneBody *h, const cvec *in, cvec *out,
+                           double drift, double force, int rank, int team) {
+    const int last = LAST(g->tiles);
+    for (int start = FIRST(g->tiles); start < last; start += WINDOW)
+        for (int first = 0; first < COUNT; first += LANES)
+            one_body_window(g, h, in, out, drift, force, first, start,
+                            start + WINDOW < last ? start + WINDOW : last, rank);
 }
 
 // out = (T + drift p + V - shift + force x - iΓ) in.
 static void one_body(const Layout *g, const OneBody *h, const cvec *in, cvec *out, double drift,
                      double force) {
-    SHARE(g->threads, one_body_groups(g, h, in, out, drift, force, rank, team));
+    SHARE(g->threads, one_body_range(g, h, in, out, drift, force, rank, team));
 }

@@ -158,11 +158,19 @@ static void combine_range(cvec *out, const cvec *base, int terms, cvec *const *t
     }
 }
 
-// out = base + Σ_j weight[j] term[j]. A null base is zero.
-static void combine(int threads, ptrdiff_t size, cvec *out, const cvec *base, int terms,
+static void combine_rows(int rows, ptrdiff_t count, cvec *out, const cvec *base, int terms,
+                         cvec *const *term, const double *weight, int rank, int team) {
+    for (int n = 0; n < rows; n++) {
+        const ptrdiff_t start = count * n / rows, length = count * (n + 1) / rows - start;
+        combine_range(out, base, terms, term, weight, start + FIRST(length), start + LAST(length));
+    }
+}
+
+// out = base + Σ_j weight[j] term[j]. A null base is zero. Each thread takes its part of each of
+// the rows, as it does in an evaluation, so that little moves between the cores' caches.
+static void combine(int threads, int rows, ptrdiff_t size, cvec *out, const cvec *base, int terms,
                     cvec *const *term, const double *weight) {
-    const ptrdiff_t count = size / GRANULE;
-    SHARE(threads, combine_range(out, base, terms, term, weight, FIRST(count), LAST(count)));
+    SHARE(threads, combine_rows(rows, size / GRANULE, out, base, terms, term, weight, rank, team));
 }
 
 static double squared_norm(ptrdiff_t size, const cvec *x) {

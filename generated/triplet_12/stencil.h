@@ -18,6 +18,15 @@ typedef struct {
 // The length of a line: the points, padded to whole tiles, with zeros on either side.
 INLINE ptrdiff_t line_size(int points) { return points + LANES + 2 * MAX_REACH; }
 
+// For at most `count` points from `first` on. M's pivots but the last are equal, so D's far corner
+// stays right.
+INLINE Stencil stencil_part(const Stencil *whole, int first, int count) {
+    Stencil part = *whole;
+    part.points = count < whole->points - first ? count : whole->points - first;
+    if (part.compact) part.kinetic_pivots += first, part.derivative_pivots += first;
+    return part;
+}
+
 INLINE void compact_sweeps(const Stencil *s, const cvec *restrict u, cvec *restrict out,
                            cvec *restrict slope, double drift, const int driven) {
     const double centre = s->kinetic[0], side = s->kinetic[1], odd = drift * s->derivative[1];

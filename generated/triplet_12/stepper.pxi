@@ -17,7 +17,7 @@ cdef extern from "simd.h" nogil:
         double re, im
     unsigned long flush_denormals()
     void set_float_mode(unsigned long mode)
-    void combine(int threads, Py_ssize_t size, cvec *out, const cvec *base, int terms,
+    void combine(int threads, int rows, Py_ssize_t size, cvec *out, const cvec *base, int terms,
                  cvec **term, const double *weight)
     double squared_norm(Py_ssize_t size, const cvec *x)
 
@@ -72,7 +72,7 @@ cdef class Stepper:
 
     cdef list owned
     cdef Py_ssize_t size, capacity  # Of a state vector, in cvec: in use, and allocated.
-    cdef int threads
+    cdef int threads, rows
     cdef cvec *state
     cdef cvec *trial
     cdef cvec *error
@@ -137,7 +137,7 @@ cdef class Stepper:
     cdef int prepare(self, Py_ssize_t size, int threads) except -1:
         self.owned = []
         self.size = self.capacity = whole_granules(size)
-        self.threads = threads
+        self.threads, self.rows = threads, 1
         self.state = self.vectors(self.capacity)
         self.trial = self.vectors(self.capacity)
         self.error = self.vectors(self.capacity)
@@ -146,6 +146,10 @@ cdef class Stepper:
         self.step = 0.01
         self.longest_step = 0.5  # So that a sudden pulse is not stepped over.
         return 0
+
+    cdef void combine(self, cvec *out, cvec *base, int count, cvec **terms,
+                      const double *weights) noexcept nogil:
+        combine(self.threads, self.rows, self.size, out, base, count, terms, weights)
 
     cdef void sum_slopes(self, cvec *out, cvec *base, const double *weights, int count,
                          double step) noexcept nogil:
@@ -157,7 +161,7 @@ cdef class Stepper:
             if weights[j] != 0:
                 terms[used], factors[used] = self.slopes[j], step * weights[j]
                 used += 1
-        combine(self.threads, self.size, out, base, used, terms, factors)
+        self.combine(out, base, used, terms, factors)
 
     cdef void stage(self, int index, cvec *y) noexcept nogil:
         self.derivative(y, self.slopes[index], self.drift[index], self.force[index])
@@ -193,7 +197,7 @@ cdef class Stepper:
                 weights[8 + j] = ARK_IMPLICIT[i][j] - ARK_EXPLICIT[i][j]
             self.sum_slopes(self.error, self.state, weights, 8 + i, step)
             self.solve_stiff(self.error, self.trial)
-            combine(self.threads, self.size, self.slopes[8 + i], NULL, 2, pair, difference)
+            self.combine(self.slopes[8 + i], NULL, 2, pair, difference)
             self.stage(i, self.trial)
         self.sum_slopes(self.trial, self.state, ARK_WEIGHTS, 8, step)
         self.sum_slopes(self.error, NULL, ARK_ERROR, 8, step)
@@ -205,7 +209,7 @@ cdef class Stepper:
         cdef int i
         for i in range(1, 8):
             weight = step * WIDE_NODES[i]
-            combine(self.threads, self.size, self.trial, self.state, 1, &self.slopes[i - 1], &weight)
+            self.combine(self.trial, self.state, 1, &self.slopes[i - 1], &weight)
             self.stage(i, self.trial)
         self.sum_slopes(self.trial, self.state, WIDE_WEIGHTS, 8, step)
         self.sum_slopes(self.error, NULL, WIDE_ERROR, 8, step)

@@ -94,6 +94,12 @@ def test_every_scheme(scheme, points):
 def test_threads(monkeypatch, threads):
     monkeypatch.setattr("tdrnot.support.machine.usable_cores", lambda: threads)
     check_projected_tdse("triplet", 12, 601, threads=threads)
+    check_projected_tdse("triplet", 12, 15, threads=threads)
+
+
+@pytest.mark.parametrize("scheme, points", [("numerov", 1283), ("numerov", 1330), ("fd12", 1290)])
+def test_windows_of_a_long_grid_join(scheme, points):
+    check_projected_tdse("singlet", 6, points, scheme)
 
 
 @pytest.mark.parametrize("compiler, lanes", [("cc", 2), ("clang", 8)])
