@@ -42,7 +42,7 @@ def _rows(name: str, seconds: list[float], errors: list[float], fixed: int) -> I
 
 def harmonics(quick: bool) -> Iterator[Row]:
     """The plateau must be right to 3% on average."""
-    turns = [_HARMONICS, {"solver.norbs": 16}]
+    turns: list[dict[str, Any]] = [_HARMONICS, {"solver.norbs": 16}]
     runs = [_study("harmonics", quick, v) for v in (*turns, _EXACT, *turns * (0 if quick else 2))]
     seconds = [run.info["seconds"] for run in runs]
     seconds = [min(seconds[:1] + seconds[3::2]), min(seconds[1:2] + seconds[4::2]), seconds[2]]
