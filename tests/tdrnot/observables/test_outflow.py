@@ -42,6 +42,31 @@ def test_coulomb_functions():
         assert found[l] == pytest.approx(np.array(expected), rel=1e-7, abs=1e-30)
 
 
+def test_an_atoms_outgoing_waves_are_the_closed_form():
+    """Landau and Lifshitz's ψ⁻ for a unit charge, with the norm of dN/dE dΩ."""
+    system, k = tdrnot.atom(tdrnot.SphericalGrid(30, 3), tdrnot.Absorber(12)), 0.8
+    grid, geometry = system.grid, system.geometry
+    detector = geometry.ion_engine(system).detector(np.array([k**2 / 2]))
+    outer = grid.r > 12
+    r, widths = grid.r[outer], grid.weights[outer]
+    packet, shares = np.exp(-((r - 21) ** 2) / 8 + 1j * k * r), np.array([1, 0.7j, -0.5, 0.9])
+    function = np.zeros((4, grid.points), complex)
+    function[:, outer] = np.outer(shares, packet * np.sqrt(widths))
+    found = detector.project(function.reshape(1, -1), geometry.blocks([1])[0])[0, :, 0]
+
+    cosines, weights = np.polynomial.legendre.leggauss(30)
+    angular = np.polynomial.legendre.legval(
+        cosines, shares * np.sqrt(np.arange(1, 8, 2) / 4 / np.pi)
+    )
+    size = complex(mpmath.gamma(1 + 1j / k)) * np.exp(np.pi / 2 / k) * np.sqrt(k / (2 * np.pi) ** 3)
+    kummer = np.vectorize(lambda z: complex(mpmath.hyp1f1(-1j / k, 1, z)))
+    along = np.outer(r, cosines)
+    wave = size * np.exp(1j * k * along) * kummer(-1j * k * (r[:, None] + along))
+    for pole, values in ((0, wave), (-1, wave[:, ::-1])):
+        expected = 2 * np.pi * (packet * r * widths) @ values.conj() @ (angular * weights)
+        assert found[pole] == pytest.approx(expected, rel=1e-6)
+
+
 @pytest.mark.parametrize("points, start, norbs", [(141, 14, None), (221, 24, None), (221, 24, 32)])
 def test_double_ionisation_does_not_depend_on_the_box(points, start, norbs):
     field, count = Sin2(0.9, 0.35, 36).field(), observables.ionization(8.2)
@@ -72,6 +97,37 @@ def test_spectrum_is_that_of_a_large_box():
     assert found.values.max() == pytest.approx(expected.values[20:].max(), rel=0.05)
     whole = np.trapezoid(found.values, found.energy)
     assert whole == pytest.approx(small.ionization[-1, 1], rel=0.01)
+
+
+def short_range(points, start=None):
+    grid, absorber = tdrnot.Grid(points, 0.4), start and tdrnot.Absorber(start)
+    return tdrnot.System(grid, lambda x: -np.exp(-(x**2) / 2), 0, absorber)
+
+
+@pytest.mark.parametrize("gauge", ["length", "velocity"])
+def test_an_electron_that_is_absorbed_in_a_field_flies_on_in_it(gauge):
+    """In a large box, each direction's spectrum is the Fourier transform of the freed orbital."""
+    field = (Sin2(0.02, 1.5, 20, delay=5) + Sin2(0.25, 0.08, 70, phase=1)).field(gauge)
+    small = run_of(short_range(301, 15), 2, field, 110, ["photoelectrons"])
+    found, large = tdrnot.photoelectron_spectrum(small), short_range(1201)
+    final, x = run_of(large, 2, field, 110, ()).final, large.grid.x
+    freed, k = final.basis[0] * (1 - np.exp(-((x / 15) ** 8))), np.sqrt(2 * found.energy)
+    expected = [np.abs(np.exp(-1j * np.outer(s * k, x)) @ freed) ** 2 for s in (1, -1)]
+    expected = 2 * np.array(expected) * large.grid.spacing / (2 * np.pi * k)
+    fast = found.energy > 0.15  # The slowest, which the long pulse frees, are still in the box.
+    assert abs(expected[0] - expected[1]).max() > 0.3 * expected.max()
+    assert found.angular[:, fast] == pytest.approx(expected[:, fast], abs=0.02 * expected.max())
+
+
+@pytest.mark.parametrize("gauge", ["length", "velocity"])
+def test_the_ion_feels_a_late_kick(gauge):
+    """Without interaction the yields are binomial, whenever the first electron went."""
+    field = (Kick(1.0, delay=1) + Kick(-1.0, delay=40)).field(gauge)
+    run = run_of(short_range(201, 12), 2, field, 70, observables.ionization(8))
+    bound = np.sqrt(run.regions[-1, 0])
+    assert run.absorbed[5, 0] > 0.2
+    expected = [bound**2, 2 * bound * (1 - bound), (1 - bound) ** 2]
+    assert run.ionization[-1] == pytest.approx(expected, abs=1e-3)
 
 
 def test_shake_up_conserves_energy_and_its_spectra_hold_the_levels_yields():
