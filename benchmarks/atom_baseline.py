@@ -119,6 +119,14 @@ class NumpyAtom:
         total = np.linalg.norm(c.T @ rows) ** 2 + np.linalg.norm(change[-size:]) ** 2
         return float(np.sqrt(total / np.linalg.norm(c) ** 2 + 1e-4 * np.linalg.norm(rows) ** 2))
 
+    def orthonormalized(self, y: Complexes) -> Complexes:
+        """The same Ψ. Left alone, the orbitals' overlaps and C's symmetry drift."""
+        size = self.count**2
+        rows, c = y[:-size].reshape(self.count, -1), y[-size:].reshape(self.count, -1)
+        root = np.linalg.cholesky(self.together * (rows @ rows.conj().T))
+        c = root.T @ c @ root
+        return np.concatenate([np.linalg.inv(root) @ rows, (c + c.T) / 2], axis=None)
+
     def propagate(
         self, y: Complexes, force: Callable[[float], float], end: float, tolerance: float
     ) -> tuple[Complexes, int]:
@@ -148,7 +156,9 @@ class NumpyAtom:
             ratio, count = max(self.error(y, error) / tolerance, 1e-10), count + 8
             if ratio <= 1:
                 t, y = t + step, y + change
+                if t // 5 > (t - step) // 5:  # As often as the solver does it.
+                    y = self.orthonormalized(y)
                 step, before = step * min(0.9 * ratio**-0.16 * before**0.04, 4), max(ratio, 1e-4)
             else:
                 step *= max(0.9 * ratio**-0.2, 0.1)
-        return y, count
+        return self.orthonormalized(y), count

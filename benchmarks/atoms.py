@@ -90,9 +90,7 @@ def six_cycles(quick: bool) -> Iterator[Row]:
     start = np.concatenate([ground.basis, ground.matrix], axis=None)
     ours, run = timed(lambda: solver.propagate(ground, field, [0, end], (), tolerance=tolerance))
     theirs, (vector, count) = timed(lambda: baseline.propagate(start, infrared, end, tolerance))
-    rows, matrix = vector[:-100].reshape(10, -1), vector[-100:].reshape(10, 10)
-    overlaps = baseline.together * (rows.conj() @ rows.T)
-    yields = 1 - run.norm[-1], 1 - np.vdot(matrix, overlaps @ matrix @ overlaps.T).real
+    yields = 1 - run.norm[-1], 1 - np.linalg.norm(vector[-(baseline.count**2) :]) ** 2
     require(abs(yields[0] - yields[1]) < 1e-5, f"the yields differ: {yields}")
     details = {"ours_s": ours, "baseline_s": theirs, "yields": yields}
     details |= {"evaluations": run.info["evaluations"], "baseline_evaluations": count}
@@ -144,16 +142,16 @@ def scaling(quick: bool) -> Iterator[Row]:
 def against_exact(quick: bool) -> Iterator[Row]:
     """The same basis, with |m| ≤ 2, pulse and tolerance. Each starts from its ground state."""
     for lmax in (2,) if quick else (2, 5, 10, 20):
-        system, end = helium(lmax), 0.5 if lmax > 5 or quick else 2.0
-        solver, full = tdrnot.Solver(system, orbitals=ORBITALS), tdrnot.ExactSolver(system, mmax=2)
-        ground = solver.ground_state()
-        small = tdrnot.ExactSolver(helium(2), mmax=2).ground_state().to_orbitals((40, 30, 20))
-        basis = np.pad(small.basis, ((0, 0), (0, system.geometry.size - small.basis.shape[1])))
-        start = tdrnot.OrbitalState.natural(
-            system.grid, "singlet", basis, small.amplitudes, small.counts
+        system = helium(lmax)
+        solvers: list[Any] = [
+            tdrnot.Solver(system, orbitals=ORBITALS),
+            tdrnot.ExactSolver(system, mmax=2),
+        ]
+        ours, theirs = (
+            solver.propagate(solver.ground_state(), _ULTRAVIOLET, [0, end], ()).info["seconds"]
+            / end
+            for solver, end in zip(solvers, (20, 0.5 if quick else 20 / lmax), strict=True)
         )
-        ours = solver.propagate(ground, _ULTRAVIOLET, [0, 20], ()).info["seconds"] / 20
-        theirs = full.propagate(start, _ULTRAVIOLET, [0, end], ()).info["seconds"] / end
         details = {"ours_s_per_au": ours, "baseline_s_per_au": theirs}
         details["baseline_bytes"] = exact.memory(system.grid, 2)
         yield Row(f"atom, lmax {lmax}, against our exact solver", theirs / ours, details=details)
