@@ -128,6 +128,12 @@ def test_the_ion_feels_a_late_kick(gauge):
     assert run.absorbed[5, 0] > 0.2
     expected = [bound**2, 2 * bound * (1 - bound), (1 - bound) ** 2]
     assert run.ionization[-1] == pytest.approx(expected, abs=1e-3)
+    system = short_range(201)
+    stays = (
+        abs(np.linalg.eigh(dense_h(system).real)[1][:, 0] ** 2 @ np.exp(1j * system.grid.x)) ** 2
+    )
+    between = 2 * stays * (1 - np.sqrt(run.regions[1:6, 0]))
+    assert run.ion_levels[1:6, 0] == pytest.approx(between, abs=1e-3)
 
 
 def test_shake_up_conserves_energy_and_its_spectra_hold_the_levels_yields():
