@@ -1,6 +1,6 @@
 """Whole studies at the accuracy that they need, growing orbitals, and following what leaves."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 import tdrnot
+from tdrnot.support.checks import Reals
 
-from . import atoms
+from . import atoms, released
 from .harness import AccuracyError, Row, fastest, helium, require
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -19,37 +20,47 @@ _HARMONICS = {"solver.max_norbs": 16, "solver.tolerance": 1e-5}
 _KNEE = {"solver.max_norbs": 32, "solver.tolerance": 1e-4, "solver.occupation_tolerance": 2e-6}
 
 
-def _study(name: str, quick: bool, values: dict[str, Any]) -> tdrnot.Run:
+def _study(name: str, quick: bool, values: dict[str, Any], old: bool = False) -> tdrnot.Run:
     brief = {"times.end": 4, "grid.points": 121, "absorber.start": 12} if quick else {}
     job = tdrnot.Job.read(_EXAMPLES / f"{name}.toml").with_values(brief | values)
-    return next(iter(tdrnot.run_job(job).values()))
+    return released.run_job(job.document) if old else next(iter(tdrnot.run_job(job).values()))
 
 
-def _rows(name: str, seconds: list[float], errors: list[float], fixed: int) -> Iterator[Row]:
-    details = {"ours_s": seconds[0], "error": errors[0]}
-    yield Row(
-        f"{name}, against our exact solver",
-        seconds[2] / seconds[0],
-        details=details | {"baseline_s": seconds[2]},
-    )
-    yield Row(
-        f"{name}, against N_o = {fixed} with its defaults",
-        seconds[1] / seconds[0],
-        at_least=2,
-        details=details | {"baseline_s": seconds[1], "baseline_error": errors[1]},
-    )
+def _contenders(
+    name: str, quick: bool, ours: dict[str, Any], fixed: int, shared: dict[str, Any]
+) -> list[Callable[[], tdrnot.Run]]:
+    """Growing orbitals, a fixed count in this version and in version 0.1, and the exact solver."""
+    run, count = partial(_study, name, quick), shared | {"solver.norbs": fixed}
+    return [
+        partial(run, shared | ours),
+        partial(run, count),
+        partial(run, count, old=True),
+        partial(run, shared | _EXACT),
+    ]
+
+
+def _rows(name: str, seconds: Reals, errors: list[float], fixed: int) -> Iterator[Row]:
+    baselines = f"N_o = {fixed}", f"version 0.1 with N_o = {fixed}", "our exact solver"
+    for k, baseline in enumerate(baselines, 1):
+        details = {"ours_s": seconds[0], "error": errors[0]}
+        details |= {"baseline_s": seconds[k], "baseline_error": errors[k]}
+        target = 2 if k == 2 else None
+        yield Row(
+            f"{name}, against {baseline}", seconds[k] / seconds[0], "×", target, None, details
+        )
 
 
 def harmonics(quick: bool) -> Iterator[Row]:
     """The plateau must be right to 3% on average."""
-    turns: list[dict[str, Any]] = [_HARMONICS, {"solver.norbs": 16}]
-    runs = [_study("harmonics", quick, v) for v in (*turns, _EXACT, *turns * (0 if quick else 2))]
-    seconds = [run.info["seconds"] for run in runs]
-    seconds = [min(seconds[:1] + seconds[3::2]), min(seconds[1:2] + seconds[4::2]), seconds[2]]
-    spectra = [tdrnot.harmonic_spectrum(run) for run in runs[:3]]
-    order = spectra[2].energy / runs[2].info["frequency"]
+    calls = _contenders("harmonics", quick, _HARMONICS, 16, {})
+    runs = [call() for call in calls]
+    seconds = np.array([run.info["seconds"] for run in runs])
+    for _ in range(0 if quick else 2):
+        seconds[:3] = np.minimum(seconds[:3], [call().info["seconds"] for call in calls[:3]])
+    spectra = [tdrnot.harmonic_spectrum(run) for run in runs]
+    order = spectra[-1].energy / runs[-1].info["frequency"]
     plateau = (order > 1) & (order < 60)
-    gaps = [np.abs(np.log10(each.values / spectra[2].values))[plateau] for each in spectra[:2]]
+    gaps = [np.abs(np.log10(each.values / spectra[-1].values))[plateau] for each in spectra]
     errors = [float(10 ** gap.mean() - 1) for gap in gaps]
     require(quick or errors[0] < 0.035, f"the plateau is off by {errors[0]:.1%}")
     yield from _rows("harmonics study", seconds, errors, 16)
@@ -57,17 +68,16 @@ def harmonics(quick: bool) -> Iterator[Row]:
 
 def knee(quick: bool) -> Iterator[Row]:
     """Three of the study's intensities. Double ionisation must be right to 13% at each."""
-    seconds, yields = np.zeros(3), []
+    seconds, yields = np.zeros(4), []
     for intensity in (3.783e14,) if quick else (3.783e14, 8.66e14, 1.983e15):
         at = {"field.intensity": f"{intensity} W/cm2"}
-        fixed = {"solver.norbs": 16 if quick else 32}
-        runs = [_study("knee", quick, at | values) for values in (_KNEE, fixed, _EXACT)]
+        runs = [call() for call in _contenders("knee", quick, _KNEE, 16 if quick else 32, at)]
         seconds += [run.info["seconds"] for run in runs]
         yields.append([run.ionization[-1, 2] for run in runs])
     found = np.array(yields)
-    errors = np.abs(found[:, :2] / found[:, 2:] - 1).max(axis=0).tolist()
+    errors = np.abs(found / found[:, -1:] - 1).max(axis=0).tolist()
     require(quick or errors[0] < 0.13, f"double ionisation is off by {errors[0]:.0%}")
-    yield from _rows("knee study", seconds.tolist(), errors, 32)
+    yield from _rows("knee study", seconds, errors, 32)
 
 
 def growth(quick: bool) -> Iterator[Row]:
@@ -87,7 +97,7 @@ def growth(quick: bool) -> Iterator[Row]:
     for norbs in (16, 24, 32, 48):
         fixed = prepared(tdrnot.Solver(system, norbs))
         if (theirs := np.abs(fixed().dipole - truth).max() / np.abs(truth).max()) <= error:
-            seconds = fastest(ours, fixed, rounds=0 if quick else 2)
+            seconds = fastest(ours, fixed, rounds=0 if quick else 5)
             details = {"ours_s": seconds[0], "baseline_s": seconds[1], "baseline_error": theirs}
             name = f"growing orbitals, against N_o = {norbs}"
             yield Row(name, seconds[1] / seconds[0], at_least=1.5, details=details)
@@ -109,7 +119,7 @@ def outflow(quick: bool) -> Iterator[Row]:
         times = np.linspace(0, 2 if quick else 100, 3 if quick else 21)
         run = partial(solver.propagate, solver.ground_state(), field, times)
         calls = [partial(run, observe) for observe in ((), "ionization", "photoelectrons")]
-        plain, *others = fastest(*calls, rounds=0 if quick else 2)
+        plain, *others = fastest(*calls, rounds=0 if quick else 5)
         for quantity, seconds in zip(("ionization", "photoelectrons"), others, strict=True):
             yield Row(
                 f"time that {quantity} adds, {name}", 100 * (seconds / plain - 1), "%", at_most=25
@@ -118,10 +128,12 @@ def outflow(quick: bool) -> Iterator[Row]:
     duration = 10 if quick else 1200
     field, times = sin2(0.01, 1.1, duration).field(), np.array([0.0, duration + 60])
     boxes = helium(281), tdrnot.helium(tdrnot.Grid(int(5 * (duration + 60))))
-    runs = [
-        (solver := tdrnot.Solver(system, 8)).propagate(solver.ground_state(), field, times, observe)
-        for system, observe in zip(boxes, ("photoelectrons", ()), strict=True)
+    calls = [
+        partial((box := tdrnot.Solver(system, 8)).propagate, box.ground_state(), field, times, what)
+        for system, what in zip(boxes, ("photoelectrons", ()), strict=True)
     ]
+    turns = [[call() for call in calls] for _ in range(1 if quick else 2)]
+    runs = turns[0]
     small, large = (
         tdrnot.photoelectron_spectrum(runs[0]),
         tdrnot.photoelectron_spectrum(runs[1].final),
@@ -129,7 +141,7 @@ def outflow(quick: bool) -> Iterator[Row]:
     if not quick:
         peaks = small.peaks()[0], large.peaks()[0]
         require(abs(peaks[0] - peaks[1]) < 5e-3, f"the peaks differ: {peaks}")
-    ours, theirs = (run.info["seconds"] for run in runs)
+    ours, theirs = np.min([[run.info["seconds"] for run in turn] for turn in turns], axis=0)
     details = {"ours_s": ours, "baseline_s": theirs}
     yield Row(
         "spectrum from a small box, against a large one",
