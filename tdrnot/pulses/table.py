@@ -52,11 +52,12 @@ class Table(Pulse):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_spline" in state:  # The layout of version 0.1.
-            times, name = (
-                state["_times"],
-                "electric" if state["_gauge"] == "length" else "vector_potential",
-            )
-            state = vars(Table(times, **{name: state["_spline"](times)}, plain=True))
+            times, spline = state["_times"], state["_spline"]
+            name = "electric" if state["_gauge"] == "length" else "vector_potential"
+            # A spline that another SciPy pickled cannot be called, but it has its coefficients.
+            cubics = spline._c if hasattr(spline, "_c") else spline.c
+            values = np.r_[cubics[-1], np.polyval(cubics[:, -1], times[-1] - times[-2])]
+            state = vars(Table(times, **{name: values}, plain=True))
         vars(self).update(state)
 
     @property
