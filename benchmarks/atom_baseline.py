@@ -76,20 +76,23 @@ class NumpyAtom:
             fields[others][skip:] += w[skip:]
         return _real_times(self.from_angles, fields)
 
+    def parts(self, y: Complexes) -> tuple[Complexes, Complexes]:
+        """Views of a vector's orbitals, one in each row, and of its C."""
+        size = self.count**2
+        return y[:-size].reshape(self.count, -1), y[-size:].reshape(self.count, -1)
+
     def field_free(self, y: Complexes) -> Complexes:
-        u = y[: -(self.count**2)].reshape(self.shape)
+        u = self.parts(y)[0].reshape(self.shape)
         moved = (u.reshape(-1, len(self.r)) @ self.kinetic).reshape(self.shape)
         moved += self.local * u
         return moved
 
     def __call__(self, y: Complexes, force: float) -> Complexes:
-        u, c = (
-            y[: -(self.count**2)].reshape(self.shape),
-            y[-(self.count**2) :].reshape(self.count, -1),
-        )
+        rows, c = self.parts(y)
+        u = rows.reshape(self.shape)
         moved = self.field_free(y)
         moved += _real_times(self.cosine, u) * (force * self.r)
-        rows, moved = u.reshape(self.count, -1), moved.reshape(self.count, -1)
+        moved = moved.reshape(rows.shape)
         fields, bras = self.mean_field(u, c).reshape(rows.shape), rows.conj()
         inverse = np.linalg.inv(self.together * (bras @ rows.T))
         h, v = (inverse @ (self.together * (bras @ kets.T)) for kets in (moved, fields))
@@ -106,7 +109,7 @@ class NumpyAtom:
 
         def solve(right: Complexes) -> Complexes:
             y = right.copy()
-            rows = y[: -(self.count**2)].reshape(self.count, -1).T
+            rows = self.parts(y)[0].T
             lapack.zgbtrs(factors, self.span, self.span, rows, pivots, overwrite_b=True)
             return y
 
@@ -114,15 +117,13 @@ class NumpyAtom:
 
     def error(self, y: Complexes, change: Complexes) -> float:
         """The kernel's measure."""
-        size, c = self.count**2, y[-(self.count**2) :].reshape(self.count, -1)
-        rows = change[:-size].reshape(self.count, -1)
-        total = np.linalg.norm(c.T @ rows) ** 2 + np.linalg.norm(change[-size:]) ** 2
+        c, (rows, c_change) = self.parts(y)[1], self.parts(change)
+        total = np.linalg.norm(c.T @ rows) ** 2 + np.linalg.norm(c_change) ** 2
         return float(np.sqrt(total / np.linalg.norm(c) ** 2 + 1e-4 * np.linalg.norm(rows) ** 2))
 
     def orthonormalized(self, y: Complexes) -> Complexes:
         """The same Ψ. Left alone, the orbitals' overlaps and C's symmetry drift."""
-        size = self.count**2
-        rows, c = y[:-size].reshape(self.count, -1), y[-size:].reshape(self.count, -1)
+        rows, c = self.parts(y)
         root = np.linalg.cholesky(self.together * (rows @ rows.conj().T))
         c = root.T @ c @ root
         return np.concatenate([np.linalg.inv(root) @ rows, (c + c.T) / 2], axis=None)

@@ -90,7 +90,7 @@ def six_cycles(quick: bool) -> Iterator[Row]:
     start = np.concatenate([ground.basis, ground.matrix], axis=None)
     ours, run = timed(lambda: solver.propagate(ground, field, [0, end], (), tolerance=tolerance))
     theirs, (vector, count) = timed(lambda: baseline.propagate(start, infrared, end, tolerance))
-    yields = 1 - run.norm[-1], 1 - np.linalg.norm(vector[-(baseline.count**2) :]) ** 2
+    yields = 1 - run.norm[-1], 1 - np.linalg.norm(baseline.parts(vector)[1]) ** 2
     require(abs(yields[0] - yields[1]) < 1e-5, f"the yields differ: {yields}")
     details = {"ours_s": ours, "baseline_s": theirs, "yields": yields}
     details |= {"evaluations": run.info["evaluations"], "baseline_evaluations": count}

@@ -68,16 +68,16 @@ def harmonics(quick: bool) -> Iterator[Row]:
 
 def knee(quick: bool) -> Iterator[Row]:
     """Three of the study's intensities. Double ionisation must be right to 13% at each."""
-    seconds, yields = np.zeros(4), []
+    seconds, yields, fixed = np.zeros(4), [], 16 if quick else 32
     for intensity in (3.783e14,) if quick else (3.783e14, 8.66e14, 1.983e15):
         at = {"field.intensity": f"{intensity} W/cm2"}
-        runs = [call() for call in _contenders("knee", quick, _KNEE, 16 if quick else 32, at)]
+        runs = [call() for call in _contenders("knee", quick, _KNEE, fixed, at)]
         seconds += [run.info["seconds"] for run in runs]
         yields.append([run.ionization[-1, 2] for run in runs])
     found = np.array(yields)
     errors = np.abs(found / found[:, -1:] - 1).max(axis=0).tolist()
     require(quick or errors[0] < 0.13, f"double ionisation is off by {errors[0]:.0%}")
-    yield from _rows("knee study", seconds, errors, 32)
+    yield from _rows("knee study", seconds, errors, fixed)
 
 
 def growth(quick: bool) -> Iterator[Row]:
