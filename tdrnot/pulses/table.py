@@ -19,6 +19,15 @@ def _within(curve: Any, sign: int, offset: float, t: float) -> float:
     return sign * (float(curve(t)) - offset) if inside else math.nan
 
 
+def _stored_cubics(spline: Any) -> Any:
+    """The coefficients of an unpickled spline, whichever SciPy wrote it."""
+    if hasattr(spline, "c"):
+        return spline.c
+    # An older SciPy leaves a newer one's fields unread. The only matrix is the coefficients.
+    [cubics] = (field for field in vars(spline).values() if np.ndim(field) == 2)
+    return cubics
+
+
 class Table(Pulse):
     """Values of A or E at increasing times, never extrapolated. A repeated time is a jump.
 
@@ -52,10 +61,8 @@ class Table(Pulse):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_spline" in state:  # The layout of version 0.1.
-            times, spline = state["_times"], state["_spline"]
+            times, cubics = state["_times"], _stored_cubics(state["_spline"])
             name = "electric" if state["_gauge"] == "length" else "vector_potential"
-            # A spline that another SciPy pickled cannot be called, but it has its coefficients.
-            cubics = spline._c if hasattr(spline, "_c") else spline.c
             values = np.r_[cubics[-1], np.polyval(cubics[:, -1], times[-1] - times[-2])]
             state = vars(Table(times, **{name: values}, plain=True))
         vars(self).update(state)
