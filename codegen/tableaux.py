@@ -93,6 +93,28 @@ def additive() -> dict[str, NDArray[np.float64]]:
     }
 
 
+def additive_sums() -> dict[str, NDArray[np.float64]]:
+    """The additive pair as the kernel sums it, with no stiff slope formed but the first.
+
+    Stage i solves (1 - γΔt L) Y_i = R_i, so γΔt L Y_i is Y_i - R_i. That makes each R_i a sum of
+    what is stored anyway. The columns are the eight Δt f(Y_j), then Δt L y, Y_1 to Y_7, and y.
+    Rows 1 to 7 give the R_i, row 8 the new state, and row 9 its error.
+    """
+    pair, unit = additive(), np.eye(17)
+    slopes, stiff, state = unit[:8], [unit[8]], unit[16]
+    rest, diagonal = pair["ARK_IMPLICIT"] - pair["ARK_EXPLICIT"], pair["ARK_IMPLICIT"][1, 1]
+    sums = [state]
+    for i in range(1, 8):
+        sums.append(state + pair["ARK_EXPLICIT"][i] @ slopes + rest[i, :i] @ stiff)
+        stiff.append((unit[8 + i] - sums[i]) / diagonal)
+    sums += [state + pair["ARK_WEIGHTS"] @ slopes, pair["ARK_ERROR"] @ slopes]
+    return {
+        "ARK_NODES": pair["ARK_NODES"],
+        "ARK_DIAGONAL": np.array([diagonal]),
+        "ARK_SUMS": np.array(sums),
+    }
+
+
 def wide() -> dict[str, NDArray[np.float64]]:
     """Eight stages of order 4, for steps that stability limits and accuracy does not.
 
@@ -130,4 +152,4 @@ def dense() -> dict[str, NDArray[np.float64]]:
 
 def tables(implicit: bool) -> dict[str, NDArray[np.float64]]:
     """All that a stepper reads. Only one with an implicit part also interpolates."""
-    return explicit() | wide() | (additive() | dense() if implicit else {})
+    return explicit() | wide() | (additive_sums() | dense() if implicit else {})

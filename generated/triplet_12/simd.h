@@ -146,31 +146,35 @@ INLINE unsigned long flush_denormals(void) { return 0; }
 
 #define GRANULE 4  // State vectors are whole multiples of this many cvec.
 
-static void combine_range(cvec *out, const cvec *base, int terms, cvec *const *term,
-                          const double *weight, ptrdiff_t first, ptrdiff_t last) {
-    for (ptrdiff_t at = first * GRANULE; at < last * GRANULE; at += GRANULE) {
-        cvec sum[GRANULE];
-        UNROLL for (int i = 0; i < GRANULE; i++) sum[i] = base ? base[at + i] : (cvec){0};
-        for (int j = 0; j < terms; j++)
-            UNROLL for (int i = 0; i < GRANULE; i++)
-                sum[i] = add(sum[i], scaled(term[j][at + i], weight[j]));
-        UNROLL for (int i = 0; i < GRANULE; i++) out[at + i] = sum[i];
-    }
+static void combine_range(int sums, cvec *const *out, const cvec *base, int terms,
+                          cvec *const *term, const double *weight, ptrdiff_t first, ptrdiff_t last) {
+    for (ptrdiff_t at = first * GRANULE; at < last * GRANULE; at += GRANULE)
+        for (int k = 0; k < sums; k++) {
+            cvec sum[GRANULE], *to = out[k] + at;
+            UNROLL for (int i = 0; i < GRANULE; i++) sum[i] = base ? base[at + i] : (cvec){0};
+            for (int j = 0; j < terms; j++)
+                UNROLL for (int i = 0; i < GRANULE; i++)
+                    sum[i] = add(sum[i], scaled(term[j][at + i], weight[j * sums + k]));
+            UNROLL for (int i = 0; i < GRANULE; i++) to[i] = sum[i];
+        }
 }
 
-static void combine_rows(int rows, ptrdiff_t count, cvec *out, const cvec *base, int terms,
-                         cvec *const *term, const double *weight, int rank, int team) {
+static void combine_rows(int rows, ptrdiff_t count, int sums, cvec *const *out, const cvec *base,
+                         int terms, cvec *const *term, const double *weight, int rank, int team) {
     for (int n = 0; n < rows; n++) {
         const ptrdiff_t start = count * n / rows, length = count * (n + 1) / rows - start;
-        combine_range(out, base, terms, term, weight, start + FIRST(length), start + LAST(length));
+        combine_range(sums, out, base, terms, term, weight, start + FIRST(length),
+                      start + LAST(length));
     }
 }
 
-// out = base + Σ_j weight[j] term[j]. A null base is zero. Each thread takes its part of each of
-// the rows, as it does in an evaluation, so that little moves between the cores' caches.
-static void combine(int threads, int rows, ptrdiff_t size, cvec *out, const cvec *base, int terms,
-                    cvec *const *term, const double *weight) {
-    SHARE(threads, combine_rows(rows, size / GRANULE, out, base, terms, term, weight, rank, team));
+// out[k] = base + Σ_j weight[j][k] term[j], for all k in one pass over the terms. A null base is
+// zero. Each thread takes its part of each of the rows, as it does in an evaluation, so that little
+// moves between the cores' caches.
+static void combine(int threads, int rows, ptrdiff_t size, int sums, cvec *const *out,
+                    const cvec *base, int terms, cvec *const *term, const double *weight) {
+    SHARE(threads,
+          combine_rows(rows, size / GRANULE, sums, out, base, terms, term, weight, rank, team));
 }
 
 static double squared_norm(ptrdiff_t size, const cvec *x) {

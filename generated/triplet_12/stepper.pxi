@@ -17,8 +17,8 @@ cdef extern from "simd.h" nogil:
         double re, im
     unsigned long flush_denormals()
     void set_float_mode(unsigned long mode)
-    void combine(int threads, int rows, Py_ssize_t size, cvec *out, const cvec *base, int terms,
-                 cvec **term, const double *weight)
+    void combine(int threads, int rows, Py_ssize_t size, int sums, cvec **out, const cvec *base,
+                 int terms, cvec **term, const double *weight)
     double squared_norm(Py_ssize_t size, const cvec *x)
 
 cdef extern from "tableaux.h" nogil:
@@ -31,10 +31,8 @@ cdef extern from "tableaux.h" nogil:
     const double WIDE_WEIGHTS[8]
     const double WIDE_ERROR[8]
     const double ARK_NODES[8]
-    const double ARK_EXPLICIT[8][8]
-    const double ARK_IMPLICIT[8][8]
-    const double ARK_WEIGHTS[8]
-    const double ARK_ERROR[8]
+    const double ARK_DIAGONAL[1]
+    const double ARK_SUMS[10][17]
     const double DOP_DENSE[6][13]
     const double WIDE_DENSE[3][9]
 
@@ -149,7 +147,7 @@ cdef class Stepper:
 
     cdef void combine(self, cvec *out, cvec *base, int count, cvec **terms,
                       const double *weights) noexcept nogil:
-        combine(self.threads, self.rows, self.size, out, base, count, terms, weights)
+        combine(self.threads, self.rows, self.size, 1, &out, base, count, terms, weights)
 
     cdef void sum_slopes(self, cvec *out, cvec *base, const double *weights, int count,
                          double step) noexcept nogil:
@@ -180,27 +178,43 @@ cdef class Stepper:
         cdef double third = self.squared_error(self.error)
         return 0 if fifth == 0 else fifth / sqrt(fifth + 0.01 * third)
 
+    cdef void additive_sums(self, cvec **out, int row, int count, cvec *base, int first,
+                            double step) noexcept nogil:
+        """`count` rows of ARK_SUMS from `row` on, over the terms that the first of them has.
+
+        `base` stands for y and for the stages before `first`.
+        """
+        cdef cvec *terms[SLOPES + 1]
+        cdef double factors[(SLOPES + 1) * 4]
+        cdef int j, k, used = 0
+        for j in range(SLOPES + 1):
+            if j % 8 >= first and ARK_SUMS[row][j] != 0:
+                terms[used] = self.slopes[j] if j < SLOPES else self.state
+                for k in range(count):
+                    factors[used * count + k] = ARK_SUMS[row + k][j] * (step if j <= 8 else 1)
+                used += 1
+        combine(self.threads, self.rows, self.size, count, out, base, used, terms, factors)
+
     cdef double additive_step(self, double step) noexcept nogil:
-        """One implicit-explicit step, likewise. Slopes 0 to 7 hold f, and 8 to 15 hold L y."""
-        cdef double weights[SLOPES]
-        cdef double diagonal = step * ARK_IMPLICIT[1][1]
-        cdef double difference[2]
-        cdef cvec *pair[2]
-        cdef int i, j
-        difference[0], difference[1] = 1 / diagonal, -1 / diagonal
-        pair[0], pair[1] = self.trial, self.error
-        self.factor_stiff(diagonal)
+        """One implicit-explicit step, likewise. Slopes 0 to 7 hold f, 8 L y, and the rest the Y_i.
+
+        Memory limits the sums. So stage 4 also adds up what the later stages need from the earlier
+        ones, in the places of their Y_i.
+        """
+        cdef cvec *out[4]
+        cdef int i
+        out[:] = [self.error, self.slopes[13], self.slopes[14], self.slopes[15]]
+        self.factor_stiff(step * ARK_DIAGONAL[0])
         self.stiff_part(self.state, self.slopes[8])
         for i in range(1, 8):
-            for j in range(8):
-                weights[j] = ARK_EXPLICIT[i][j]
-                weights[8 + j] = ARK_IMPLICIT[i][j] - ARK_EXPLICIT[i][j]
-            self.sum_slopes(self.error, self.state, weights, 8 + i, step)
-            self.solve_stiff(self.error, self.trial)
-            self.combine(self.slopes[8 + i], NULL, 2, pair, difference)
-            self.stage(i, self.trial)
-        self.sum_slopes(self.trial, self.state, ARK_WEIGHTS, 8, step)
-        self.sum_slopes(self.error, NULL, ARK_ERROR, 8, step)
+            if i <= 4:
+                self.additive_sums(out, i, 4 if i == 4 else 1, NULL, 0, step)
+            else:
+                self.additive_sums(out, i, 1, self.slopes[8 + i], 4, step)
+            self.solve_stiff(self.error, self.slopes[8 + i])
+            self.stage(i, self.slopes[8 + i])
+        out[0], out[1] = self.trial, self.error
+        self.additive_sums(out, 8, 2, NULL, 0, step)
         return sqrt(self.squared_error(self.error))
 
     cdef double wide_step(self, double step) noexcept nogil:

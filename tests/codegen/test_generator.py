@@ -82,6 +82,22 @@ def test_additive_tableau_meets_the_coupled_order_conditions():
             assert b @ first @ second @ first @ c == pytest.approx(1 / 120, abs=1e-14)
 
 
+def test_additive_sums_make_the_step_of_the_tableau():
+    pair, sums = tableaux.additive(), tableaux.additive_sums()["ARK_SUMS"]
+    stiff, mild = -0.4 - 30j, 0.3j  # Δt times the two parts of a linear f.
+    matrix = np.eye(8) - stiff * pair["ARK_IMPLICIT"] - mild * pair["ARK_EXPLICIT"]
+    stages = np.linalg.solve(matrix, np.ones(8))
+    slopes = (stiff + mild) * stages
+    found = sums @ np.r_[slopes, stiff, stages[1:], 1]
+    assert found[1:8] == pytest.approx((1 - stiff * 2 / 9) * stages[1:], abs=1e-12)
+    assert found[8:] == pytest.approx(
+        [1 + pair["ARK_WEIGHTS"] @ slopes, pair["ARK_ERROR"] @ slopes], abs=1e-12
+    )
+    # Rows that are summed in one pass take their terms from the first of them.
+    assert (sums[4] != 0).tolist() == (np.arange(17) % 8 < 4).tolist()
+    assert not sums[9, sums[8] == 0].any()
+
+
 def test_wide_tableau_has_order_4_and_its_stated_reach():
     c, b, error = (tableaux.wide()[f"WIDE_{name}"] for name in ("NODES", "WEIGHTS", "ERROR"))
     a = np.diag(c[1:], -1)
