@@ -64,7 +64,8 @@ class Job:
             gauge = settings.solver.gauge
             self.field = pulse.field(gauge, self.times[0], self.times[-1]) if pulse else None
             bound = self.field and self.field.during(self.times[0], self.times[-1])
-            self.early_warnings = Watch(self.system, bound, self.times).messages([])
+            watch = Watch(self.system, bound, self.times, settings.observe.quantities)
+        self.early_warnings = watch.messages([])
         self.early_warnings += _bare_wavelengths(self.document, settings)
         if settings.initial.state == "stored":
             with under("initial.file"):

@@ -227,6 +227,10 @@ class Geometry(ABC):
     def hazards(self, state: "State | None", momentum: float) -> dict[str, Hazard]:
         """Signs of a grid too coarse for the state or for this momentum, by their first words."""
 
+    def harmonic_hazards(self, photons: float, gauge: str) -> dict[str, Hazard]:
+        """What else stands in the way of high harmonics, where U_p/ω is ``photons``."""
+        return {}
+
     # Solving.
 
     @abstractmethod

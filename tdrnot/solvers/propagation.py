@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ..model.run import Run
 from ..model.state import Frame, State
 from ..model.system import System
-from ..observables import Observable, Probe
+from ..observables import Observable, Probe, resolve
 from ..observables.recording import Recorder
 from ..pulses.field import Field
 from ..support import blas, interrupts
@@ -114,7 +114,8 @@ class Propagator(ABC, Generic[S]):
         tolerance = checked_tolerance(tolerance, self.system)
         first = float(moments[0])
         field = field and field.during(first, float(moments[-1]))
-        watch = Watch(self.system, field, moments)
+        observe = resolve(observe)
+        watch = Watch(self.system, field, moments, [each.name for each in observe])
         with blas.single_thread():
             state, kick = _entering(state, frame_at(field, first))
             current = initial = self._adopt(state).in_frame(state.frame)

@@ -1,5 +1,7 @@
 """Notice when the box, the spacing or the orbital count makes a run untrustworthy."""
 
+from collections.abc import Container
+
 import numpy as np
 
 from ..model.geometry import Hazard
@@ -14,19 +16,32 @@ _LAST_OCCUPATION = 1e-3
 _FIELD_SAMPLES = 4000
 
 
-def _vector_potential(field: Field | None, times: Reals) -> Reals:
-    """Samples of A(t) without its kicks. Taking them rejects a field that is not finite."""
+def _vector_potential(field: Field | None, times: Reals) -> tuple[Reals, Reals]:
+    """Times, and A at them without its kicks. Taking these rejects a field that is not finite."""
     if field is None:
-        return np.zeros(1)
+        return times[:1], np.zeros(1)
     field.sample(times[:: len(times) // _FIELD_SAMPLES + 1])
     count = int(np.clip(2 * (times[-1] - times[0]), 2, _FIELD_SAMPLES))
     corners = np.clip(field.corners[:: len(field.corners) // _FIELD_SAMPLES + 1], *times[[0, -1]])
     knots = np.union1d(np.linspace(times[0], times[-1], count), corners)
     t = (knots[1:] + knots[:-1]) / 2 if len(knots) > 1 else knots  # Never on a jump.
-    values = field.sample(t)
     if field.gauge == "length":
-        return np.r_[0, -np.cumsum(values * np.diff(knots))]
-    return np.r_[values, field.sample(knots)]
+        return knots, np.r_[0, -np.cumsum(field.sample(t) * np.diff(knots))]
+    t = np.union1d(t, knots)
+    return t, field.sample(t)
+
+
+def _amplitude(values: Reals) -> float:
+    """Half of the swing that goes both ways, so that a steady drift has none."""
+    rise = (values - np.minimum.accumulate(values)).max()
+    fall = (np.maximum.accumulate(values) - values).max()
+    return float(min(rise, fall) / 2)
+
+
+def _ponderomotive_photons(t: Reals, potential: Reals) -> float:
+    """U_p/ω, which is a quarter of the quiver momentum times the quiver radius."""
+    excursion = np.cumsum(potential * np.diff(t, prepend=t[0]))
+    return _amplitude(potential) * _amplitude(excursion) / 4
 
 
 _EDGE = (
@@ -42,13 +57,18 @@ _ORBITALS = (
 class Watch:
     """Keeps the worst values that a run meets."""
 
-    def __init__(self, system: System, field: Field | None, times: Reals) -> None:
-        samples = _vector_potential(field, times)
+    def __init__(
+        self, system: System, field: Field | None, times: Reals, recorded: Container[str] = ()
+    ) -> None:
+        t, samples = _vector_potential(field, times)
         kicks = sum(abs(size) for _, size in field.kicks) if field else 0
         kicks += abs(field.onset(times[0])) if field and field.gauge == "length" else 0
         self.geometry, self.field_varies = system.geometry, bool(np.ptp(samples))
         # An electron that is scattered back reaches 10 U_p.
         self.worst = self.geometry.hazards(None, np.sqrt(5) * (np.abs(samples).max() + kicks))
+        if field and "acceleration" in recorded:
+            photons = _ponderomotive_photons(t, samples)
+            self.worst |= self.geometry.harmonic_hazards(photons, field.gauge)
         self.interacting = bool(np.ptp(system.interaction))
         distance = np.abs(self.geometry.coordinate)
         self.rim = None if system.absorption.any() else distance >= 0.965 * distance.max()

@@ -150,6 +150,9 @@ class Sphere(Geometry):
     def hazards(self, state: State | None, momentum: float) -> dict[str, Hazard]:
         return resolution.hazards(self, state)
 
+    def harmonic_hazards(self, photons: float, gauge: str) -> dict[str, Hazard]:
+        return resolution.harmonic_hazards(self.grid.lmax, photons, gauge)
+
     def orbital_engine(
         self, system: System, spin: str, counts: Counts, module: ModuleType | None = None
     ) -> OrbitalEngine:

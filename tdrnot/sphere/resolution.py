@@ -15,6 +15,17 @@ _ANGULAR_SHARE, _RADIAL_SHARE = 0.02, 0.002
 _OUTSIDE = 6.0
 #: ... but with no less than this, which stands for the bound electrons.
 _LEAST = 1e-4
+#: The least lmax for harmonics, over U_p/ω. docs/atoms.md says how these were measured.
+_HARMONIC_LMAX = {"length": 4, "velocity": 3}
+
+
+def harmonic_hazards(lmax: int, photons: float, gauge: str) -> dict[str, Hazard]:
+    """The highest l can hold little and still reflect the few electrons that come back."""
+    advice = (
+        f" lmax = {{value:g}} or more in this field and gauge, not {lmax}. Raise lmax until the "
+        "spectrum of the acceleration settles."
+    )
+    return {"the harmonics need": Hazard(round(_HARMONIC_LMAX[gauge] * photons, 0), lmax, advice)}
 
 
 def hazards(sphere: "Sphere", state: State | None) -> dict[str, Hazard]:

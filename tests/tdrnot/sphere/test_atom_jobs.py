@@ -6,7 +6,7 @@ import pytest
 
 import tdrnot
 from references import DATA
-from support import distance
+from support import ROOT, distance
 from tdrnot import cli, plots
 
 ATOM = tdrnot.atom(tdrnot.SphericalGrid(10, 1))
@@ -131,3 +131,37 @@ def test_converge_raises_lmax_and_the_order_and_scans_work(tmp_path):
     assert np.abs(first.dipole - enough.dipole).max() > 3e-3
     scan = tdrnot.scan(coarse, {"grid.lmax": [1, 3]}, tmp_path)
     assert scan.rows[0]["dipole"] == pytest.approx(first.dipole[-1]) != scan.rows[1]["dipole"]
+
+
+def infrared(lmax, gauge="length", quantities=("acceleration",), **field):
+    """U_p/ω is 10 for the default field."""
+    pulse = {"shape": "custom", "vector_potential": "2 * sin(0.1 * t)"} | field
+    return job(
+        grid=JOB["grid"] | {"lmax": lmax},
+        solver={"orbitals": [1], "gauge": gauge},
+        field=pulse,
+        times={"end": 200},
+        observe={"quantities": list(quantities)},
+    )
+
+
+@pytest.mark.parametrize("gauge, least", [("length", 40), ("velocity", 30)])
+def test_too_few_angles_for_harmonics_warn_before_the_run(gauge, least):
+    [message] = infrared(least - 1, gauge).early_warnings
+    assert message.startswith(f"the harmonics need lmax = {least} or more")
+    assert not infrared(least, gauge).early_warnings
+
+
+@pytest.mark.parametrize("gauge", ["length", "velocity"])
+def test_yields_and_static_fields_need_no_angles_for_harmonics(gauge):
+    assert not infrared(2, gauge, ["occupations"]).early_warnings
+    assert not infrared(2, gauge, vector_potential="0.02 * t").early_warnings
+
+
+def test_the_harmonics_example_has_enough_angles_and_the_yield_example_has_not():
+    harmonics, yields = (
+        tdrnot.Job.read(ROOT / "examples" / f"helium_{name}.toml")
+        for name in ("harmonics", "800nm")
+    )
+    assert not harmonics.early_warnings and not yields.early_warnings
+    assert yields.with_values({"observe.quantities": ["acceleration"]}).early_warnings

@@ -201,10 +201,32 @@ def test_published_yields(intensity):
     assert 1 - run.ionization[-1, 0] == pytest.approx(references.YIELDS_800_NM[intensity], rel=0.03)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("gauge, warned, settled", [("length", 19, 38), ("velocity", 14, 29)])
+def test_the_warning_tells_wrong_harmonics_from_settled_ones(gauge, warned, settled):
+    values = {"solver.orbitals": [1], "solver.gauge": gauge, "solver.tolerance": 1e-7}
+    values |= {"field.constants.i": 2e14, "grid.radius": 56, "absorber.start": 36}
+    job = tdrnot.Job.read(ROOT / "examples" / "helium_harmonics.toml").with_values(values)
+    runs = [
+        tdrnot.run_job(job.with_values({"grid.lmax": lmax}))["tdrnot"]
+        for lmax in (warned, settled, 55)
+    ]
+    warns = [any("the harmonics need" in message for message in run.warnings) for run in runs]
+    assert warns == [True, False, False]
+    poor, good, truth = map(tdrnot.harmonic_spectrum, runs)
+    plateau = (truth.energy > 0.92) & (truth.energy < 2.6)
+
+    def factor(spectrum):
+        return np.exp(np.abs(np.log(spectrum.values / truth.values))[plateau].mean())
+
+    assert factor(poor) > 1.5 and factor(good) < 1.05
+
+
 @pytest.mark.parametrize(
     "grid, pulse, words",
     [
         ({"lmax": 3}, Sin2(1.5, 0.2, 40), "lmax = 3 is too low"),
+        ({"lmax": 3}, Sin2(2.0, 0.2, 63), "the harmonics need lmax"),
         ({"lmax": 4, "width": 9, "order": 6}, Sin2(0.1, 3, 10), "radial elements are too few"),
     ],
 )
@@ -212,5 +234,6 @@ def test_a_basis_that_is_too_small_warns(grid, pulse, words):
     solver = tdrnot.Solver(
         tdrnot.atom(tdrnot.SphericalGrid(30, **grid), tdrnot.Absorber(20)), orbitals=(1,)
     )
-    run = solver.propagate(solver.ground_state(), pulse.field("length"), [0, pulse.end])
+    field, times = pulse.field("length"), [0, pulse.end]
+    run = solver.propagate(solver.ground_state(), field, times, iter(["acceleration"]))
     assert any(words in message for message in run.warnings)
