@@ -71,7 +71,9 @@ def knee(quick: bool) -> Iterator[Row]:
     seconds, yields, fixed = np.zeros(4), [], 16 if quick else 32
     for intensity in (3.783e14,) if quick else (3.783e14, 8.66e14, 1.983e15):
         at = {"field.intensity": f"{intensity} W/cm2"}
-        runs = [call() for call in _contenders("knee", quick, _KNEE, fixed, at)]
+        calls = _contenders("knee", quick, _KNEE, fixed, at)
+        calls[0]()  # The others compile before their clock starts, and growing orbitals on the way.
+        runs = [call() for call in calls]
         seconds += [run.info["seconds"] for run in runs]
         yields.append([run.ionization[-1, 2] for run in runs])
     found = np.array(yields)
