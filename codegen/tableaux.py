@@ -66,9 +66,10 @@ _DOP_DENSE = """
 """
 
 
-def _rows(text: str) -> NDArray[np.float64]:
-    rows = [[float(Fraction(x)) for x in line.split()] for line in text.strip().splitlines()]
-    return np.array([row + [0.0] * (8 - len(row)) for row in rows])
+def _rows(text: str) -> NDArray[np.object_]:
+    """Exact fractions. Sums of floats would round differently from one CPU to the next."""
+    rows = [[Fraction(x) for x in line.split()] for line in text.strip().splitlines()]
+    return np.array([row + [Fraction(0)] * (8 - len(row)) for row in rows])
 
 
 def explicit() -> dict[str, NDArray[np.float64]]:
@@ -82,7 +83,7 @@ def explicit() -> dict[str, NDArray[np.float64]]:
     }
 
 
-def additive() -> dict[str, NDArray[np.float64]]:
+def _exact_pair() -> dict[str, NDArray[np.object_]]:
     stiff = _rows(_IMPLICIT)
     return {
         "ARK_NODES": stiff.sum(axis=1),
@@ -93,6 +94,10 @@ def additive() -> dict[str, NDArray[np.float64]]:
     }
 
 
+def additive() -> dict[str, NDArray[np.float64]]:
+    return {name: table.astype(float) for name, table in _exact_pair().items()}
+
+
 def additive_sums() -> dict[str, NDArray[np.float64]]:
     """The additive pair as the kernel sums it, with no stiff slope formed but the first.
 
@@ -100,7 +105,7 @@ def additive_sums() -> dict[str, NDArray[np.float64]]:
     what is stored anyway. The columns are the eight Δt f(Y_j), then Δt L y, Y_1 to Y_7, and y.
     Rows 1 to 7 give the R_i, row 8 the new state, and row 9 its error.
     """
-    pair, unit = additive(), np.eye(17)
+    pair, unit = _exact_pair(), np.eye(17, dtype=object)
     slopes, stiff, state = unit[:8], [unit[8]], unit[16]
     rest, diagonal = pair["ARK_IMPLICIT"] - pair["ARK_EXPLICIT"], pair["ARK_IMPLICIT"][1, 1]
     sums = [state]
@@ -109,9 +114,9 @@ def additive_sums() -> dict[str, NDArray[np.float64]]:
         stiff.append((unit[8 + i] - sums[i]) / diagonal)
     sums += [state + pair["ARK_WEIGHTS"] @ slopes, pair["ARK_ERROR"] @ slopes]
     return {
-        "ARK_NODES": pair["ARK_NODES"],
-        "ARK_DIAGONAL": np.array([diagonal]),
-        "ARK_SUMS": np.array(sums),
+        "ARK_NODES": pair["ARK_NODES"].astype(float),
+        "ARK_DIAGONAL": np.array([diagonal], float),
+        "ARK_SUMS": np.array(sums, float),
     }
 
 

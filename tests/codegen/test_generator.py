@@ -17,7 +17,8 @@ def sources(folder):
 
 
 def test_committed_specimen_is_current_and_the_output_deterministic(tmp_path):
-    environment = os.environ | {"PYTHONHASHSEED": "123"}
+    # Another CPU's BLAS rounds differently, and must not change a digit.
+    environment = os.environ | {"PYTHONHASHSEED": "123", "OPENBLAS_CORETYPE": "Nehalem"}
     answer = python(
         "-m", "codegen", "--norbs", 12, "--spin", "triplet", cwd=tmp_path, env=environment
     )
@@ -93,6 +94,7 @@ def test_additive_sums_make_the_step_of_the_tableau():
     assert found[8:] == pytest.approx(
         [1 + pair["ARK_WEIGHTS"] @ slopes, pair["ARK_ERROR"] @ slopes], abs=1e-12
     )
+    assert sums[2:8, 8].tolist() == [-2 / 9] * 6  # Only exact sums give this to the last bit.
     # Rows that are summed in one pass take their terms from the first of them.
     assert (sums[4] != 0).tolist() == (np.arange(17) % 8 < 4).tolist()
     assert not sums[9, sums[8] == 0].any()
