@@ -54,7 +54,7 @@ def _family(source: Source) -> str:
 
 
 def key_of(source: Source, compiler: toolchain.Compiler) -> str:
-    return _family(source) + _hash(repr(compiler), toolchain.cpu_features())[:8]
+    return _family(source) + _hash(repr(compiler), *toolchain.cpu_flags())[:8]
 
 
 def _checksum(folder: Path) -> str:
@@ -133,25 +133,34 @@ def _built_elsewhere(source: Source) -> Path | None:
     return max(usable)[1] if usable else None
 
 
-def load(source: Source) -> ModuleType:
-    """The compiled module, whose name is its key. It is built if the cache lacks it."""
+def _entry_for(source: Source) -> Path:
+    """This machine's own build. If it cannot make one, another's that it can run."""
     try:
         compiler = toolchain.find_compiler()
-        folder = directory() / key_of(source, compiler)
     except toolchain.NoCompiler:
-        if not (found := _built_elsewhere(source)):
-            raise
-        compiler, folder = None, found
+        if found := _built_elsewhere(source):
+            return found
+        raise
+    folder = directory() / key_of(source, compiler)
+    if folder in _loaded or _manifest(folder):
+        return folder
+    try:
+        _build(source, compiler, folder)
+    except OSError as error:
+        if found := _built_elsewhere(source):
+            return found
+        raise BuildError(
+            f"cannot write to the kernel cache {folder.parent} ({error.strerror}): "
+            "set TDRNOT_CACHE to a writable folder with free space"
+        ) from error
+    return folder
+
+
+def load(source: Source) -> ModuleType:
+    """The compiled module, whose name is its key. It is built if the cache lacks it."""
+    folder = _entry_for(source)
     if folder in _loaded:
         return _loaded[folder]
-    if compiler and not _manifest(folder):
-        try:
-            _build(source, compiler, folder)
-        except OSError as error:
-            raise BuildError(
-                f"cannot write to the kernel cache {folder.parent} ({error.strerror}): "
-                "set TDRNOT_CACHE to a writable folder with free space"
-            ) from error
     spec = importlib.util.spec_from_file_location(folder.name, folder / toolchain.LIBRARY)
     assert spec and spec.loader
     try:

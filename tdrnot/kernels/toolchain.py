@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 import shlex
 import shutil
 import subprocess
@@ -49,6 +50,13 @@ int threads(void) { return omp_get_max_threads(); }
 int probe;
 """
 LIBRARY = "kernel.so"
+#: The flags in /proc/cpuinfo for instructions that a compiler may use, on x86-64 and on ARM. The
+#: others, such as pti and hypervisor, describe the operating system.
+_INSTRUCTION_SET = re.compile(
+    r"(mmx|sse|ssse|avx|amx|apx|fma|bmi|sha|3dnow|movdir|asimd|sve|sme(?!p|$)|flagm|lrcpc).*"
+    r"|pni|f16c|abm|popcnt|movbe|adx|v?aes|v?pclmulqdq|gfni|xop|tbm|cx16|lahf_lm|cmov"
+    r"|fp|fphp|atomics|crc32|i8mm|bf16|fcma|jscvt|ilrcpc|frint|pmull|mops|cssc"
+)
 
 
 @dataclass(frozen=True)
@@ -124,7 +132,9 @@ def library_versions() -> dict[str, str]:
 def cpu_flags() -> list[str]:
     """The instruction sets. A build for one CPU runs on another that has all of its flags."""
     lines = [line for line in cpu_features().splitlines() if line.startswith(("flags", "Features"))]
-    return lines[0].partition(":")[2].split() if lines else [cpu_features()]
+    if not lines:
+        return [cpu_features()]
+    return sorted(filter(_INSTRUCTION_SET.fullmatch, lines[0].partition(":")[2].split()))
 
 
 def fingerprint() -> list[str]:

@@ -249,3 +249,26 @@ def test_apples_clang_gets_its_own_openmp_flags(folder, monkeypatch):
     )
     flags = toolchain._accepted_flags(toolchain.Compiler((os.environ["CC"],), "", ()), folder)
     assert flags[:2] == ["-Xpreprocessor", "-fopenmp"] and flags[-1] == "-lomp"
+
+
+def test_only_instruction_sets_decide_where_a_kernel_runs(folder, monkeypatch):
+    def on_node(flags):
+        monkeypatch.setattr(toolchain, "cpu_features", lambda: f"flags : {flags}")
+        return load(folder).__name__
+
+    built = on_node("sse2 avx2 pti hypervisor smep")
+    assert on_node("avx2 sse2 ibrs_enhanced") == built
+    monkeypatch.setenv("CC", "no-such-compiler")
+    assert on_node("sse2 avx2 avx512f") == built
+    with pytest.raises(tdrnot.BuildError):
+        on_node("sse2 pti hypervisor smep")
+
+
+def test_a_cache_that_cannot_be_written_serves_another_compilers_build(folder, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(13, "Permission denied")
+
+    built = load(folder)
+    wrap_compiler(folder, monkeypatch, "")
+    monkeypatch.setattr(cache, "_build", refuse)
+    assert load(folder) is built
