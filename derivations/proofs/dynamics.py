@@ -104,25 +104,48 @@ def equal_absorption(model: Model) -> Iterator[Expr]:
         yield paper.occupation_rate(k) - paper.occupation_rate(k ^ 1) - imbalance
 
 
-@proof("none", faults.FIELD_MIXING, faults.ORBITAL_MIXING, counts=GENERAL, spins=("singlet",))
+def _summed_over_the_grid(expression: Expr) -> Expr:
+    """What the symbols of the matrix form mean. It is not the derivation's own list."""
+    m = matrices
+    meanings = [
+        (m.vPsi * m.Phi_conj, m.G),
+        (m.hPhi_T * m.Phi_conj, m.h_T),
+        (m.Phi_T * m.Phi_conj, m.S_T),
+        (m.Phi_dagger * m.G, m.V),
+        (m.Phi_dagger * m.hPhi, m.h),
+        (m.Phi_dagger * m.Phi, m.S),
+    ]
+    return sp.expand(sp.expand(expression).subs(meanings))
+
+
+@proof(
+    "none",
+    faults.FIELD_MIXING,
+    faults.ORBITAL_MIXING,
+    faults.MATRIX_INTERACTION,
+    faults.OVERLAP,
+    counts=GENERAL,
+    spins=("singlet",),
+)
 def matrix_form(model: Model) -> Iterator[Expr]:
     """The Φ C Φᵀ form is the projected TDSE, for either spin and any overlap.
 
     Ψ and HΨ have the same exchange symmetry, so a residual that Φ* annihilates lies in Q⊗Q.
     """
     m, equations = matrices, matrices.derive()
+    action = m.hPhi * m.C * m.Phi_T + m.Phi * m.C * m.hPhi_T + m.vPsi
     velocity = m.hPhi + m.G * equations.field_mixing + m.Phi * equations.orbital_mixing
     # The gauge: its transpose also removes the term Φ C (i∂ₜΦ)ᵀ Φ* below.
-    yield m.contract(m.Phi_dagger * velocity)
+    yield _summed_over_the_grid(m.Phi_dagger * velocity)
     rate = (velocity * m.C + m.Phi * equations.coefficient_rate) * m.Phi_T
-    yield m.contract((rate - m.ACTION) * m.Phi_conj)
+    yield _summed_over_the_grid((rate - action) * m.Phi_conj)
 
 
 @proof("none", faults.MATRIX_INTERACTION, faults.FIELD_MIXING, counts=(2, 4), absorber=True)
 def matrix_form_hamiltonian(model: Model) -> Iterator[Expr]:
     """The Φ C Φᵀ form has the same H: written out in matrix elements, it moves Ψ as Eq. (33) does.
 
-    The proof above takes HΨ from the derivation, so this one ties that to the model.
+    It takes orthonormal orbitals, and ties the HΨ of the proof above to the model.
     """
     m, size, count = matrices, model.size, len(model.occupied)
     orbitals, h = sp.eye(size)[:, :count], Matrix(size, size, lambda a, b: model.h(int(a), int(b)))

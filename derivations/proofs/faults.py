@@ -21,6 +21,11 @@ def _in_interaction(action: Expr, factor: int) -> Expr:
     return action.subs(matrix_form.vPsi, factor * matrix_form.vPsi)
 
 
+def _in_overlap(expression: Expr, power: int) -> Expr:
+    """A fault that orthonormal orbitals would hide."""
+    return expression.subs(matrix_form.V, matrix_form.S**power * matrix_form.V)
+
+
 def _in_first_index(gamma: Expr, factor: int) -> Expr:
     return gamma * (1 + (factor - 1) * symbols.i)
 
@@ -47,6 +52,7 @@ MATE = Mutation(spin.Sector, "mate", change=_in_mate)
 ADJOINT = Mutation(symbols.W, "_eval_conjugate")
 
 MATRIX_INTERACTION = Mutation(matrix_form, "ACTION", change=_in_interaction)
+OVERLAP = Mutation(matrix_form, "contract", change=_in_overlap)
 FIELD_MIXING = Mutation(matrix_form, "derive", "field_mixing")
 ORBITAL_MIXING = Mutation(matrix_form, "derive", "orbital_mixing")
 TRUNCATION_WEIGHTS = tuple(Mutation(truncation, "weights", part) for part in range(3))

@@ -4,8 +4,8 @@ import pytest
 import sympy as sp
 
 from derivations import __main__ as command
+from derivations import matrix_form, truncation
 from derivations import symbols as s
-from derivations import truncation
 from derivations.model import reduced
 from derivations.motion import derive
 from derivations.proofs import PROOFS, faults
@@ -70,3 +70,14 @@ def test_a_mean_field_that_is_no_sum_over_pairs_fails_for_any_count():
 
 def test_the_recorded_residual_uses_the_derived_weights():
     assert probe.TRUNCATION_WEIGHTS == truncation.weights() == (1, -2, 1)
+
+
+@pytest.mark.parametrize("index", range(6))
+def test_a_definition_that_is_right_only_for_orthonormal_orbitals_fails(index, monkeypatch):
+    (proof,) = (proof for proof in PROOFS if proof.name == "matrix_form")
+    definitions = list(matrix_form._DEFINITIONS)
+    product, name = definitions[index]
+    definitions[index] = product, name * matrix_form.S
+    monkeypatch.setattr(matrix_form, "_DEFINITIONS", definitions)
+    monkeypatch.setattr(matrix_form, "derive", matrix_form.derive.__wrapped__)
+    assert not proof.holds()
