@@ -66,7 +66,12 @@ def to_xarray(run: "Run") -> Any:
         axes = ["t", *(f"{name}_axis_{k}" for k in range(1, values.ndim))]
         if values.ndim == 2 and (known := _second_axis(run, name)):
             axes[1], coordinates[known[0]] = known[0], (known[0], *known[1])
-        variables[name] = (axes, values, {"units": UNITS.get(name, "atomic units")})
+        unit = {"units": UNITS.get(name, "atomic units")}
+        if np.iscomplexobj(values):  # NetCDF has no complex numbers.
+            variables[f"{name}_real"] = (axes, values.real, unit)
+            variables[f"{name}_imag"] = (axes, values.imag, unit)
+        else:
+            variables[name] = (axes, values, unit)
     if run.spectra:
         spectrum = PhotoelectronSpectrum.of(run)
         coordinates["photoelectron_energy"] = (
@@ -86,4 +91,9 @@ def to_xarray(run: "Run") -> Any:
     # NetCDF holds only numbers and text as attributes.
     plain = (int, float, str)
     info = {k: v if type(v) in plain else json.dumps(v) for k, v in run.info.items()}
-    return xarray.Dataset(variables, coordinates, info | {"warnings": "\n".join(run.warnings)})
+    info["warnings"] = "\n".join(run.warnings)
+    if any(map(np.iscomplexobj, run.data.values())):
+        from .dataset import SplitDataset
+
+        return SplitDataset(variables, coordinates, info)
+    return xarray.Dataset(variables, coordinates, info)

@@ -2,6 +2,7 @@ import re
 
 import numpy as np
 import pytest
+import xarray
 
 import tdrnot
 from tdrnot import cli, plots
@@ -81,3 +82,12 @@ def test_to_xarray(runs):
     assert data.density.integrate("x").values == pytest.approx(2 * run.norm, abs=1e-6)
     assert data.populations.sel(level=0, t=0) > 0.99 and data.attrs["norbs"] == 4
     assert np.array_equal(data.occupations.sel(orbital=3), run.occupations[:, 2])
+
+
+def test_a_complex_observable_goes_to_netcdf(runs, tmp_path):
+    run = runs["tdrnot"]
+    run.to_xarray().to_netcdf(tmp_path / "run.nc")
+    with xarray.open_dataset(tmp_path / "run.nc") as stored:
+        joined = stored.autocorrelation_real + 1j * stored.autocorrelation_imag
+        assert np.array_equal(joined, run.autocorrelation)
+    assert run.to_xarray().sel(t=1).autocorrelation == run.autocorrelation[2]
