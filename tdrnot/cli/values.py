@@ -8,7 +8,6 @@ import numpy as np
 
 from ..jobs import units
 from ..jobs.scan import MAX_POINTS
-from ..jobs.text import NUMBER
 
 
 def _split(flag: str, text: str) -> tuple[str, str]:
@@ -43,9 +42,30 @@ def variation(text: str) -> tuple[str, list[Any]]:
         ]
         return key, [_value(f"{number} {span[5]}") for number in numbers]
     items = [item.strip() for item in values.split(";" if ";" in values else ",") if item.strip()]
-    if len(items) > 1 and all(re.fullmatch(NUMBER, item) for item in items[:-1]):
-        # In "400,800 nm" the unit belongs to every number.
-        unit = units.split(items[-1])[1] if re.match(NUMBER, items[-1]) else ""
-        unit = "" if unit == "pi" and not re.fullmatch(rf"{NUMBER}\s+\S+", items[-1]) else unit
-        items[:-1] = [f"{item} {unit}" for item in items[:-1]]
-    return key, [_value(item) for item in items]
+    return key, [_value(item) for item in _with_shared_unit(text, items)]
+
+
+def _parts(item: str) -> tuple[float, str] | None:
+    """The number and the unit, if the item is a quantity and not a word or a formula."""
+    try:
+        number, unit = units.split(item)
+    except ValueError:
+        return None
+    if unit == "pi" and not re.search(r"\d\s+(pi|π)$", item):  # As in pi/2.
+        return number, ""
+    return None if re.match(r"[*/^+(-]", unit) else (number, unit)
+
+
+def _with_shared_unit(text: str, items: list[str]) -> list[str]:
+    """In "400,800 nm" the unit belongs to every number."""
+    quantities = [parts for item in items if (parts := _parts(item))]
+    if len(quantities) < len(items) or not any(unit for _, unit in quantities):
+        return items
+    if not any(unit for _, unit in quantities[:-1]):
+        return [*(f"{item} {quantities[-1][1]}" for item in items[:-1]), items[-1]]
+    if any(number and not unit for number, unit in quantities):
+        raise ValueError(
+            f"--vary {text}: some values have a unit and some have none. Give one to each, or to "
+            "the last alone."
+        )
+    return items

@@ -2,6 +2,7 @@
 
 import ast
 import math
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -52,6 +53,19 @@ def parse(text: str, variable: str, constants: Mapping[str, float] | None = None
     if variable in (constants or {}):
         raise ValueError(f"{variable} is the formula's variable: give the constant another name")
     return Formula(tree, variable, {"pi": np.pi, "e": np.e, **(constants or {})})
+
+
+def refuse_hidden_number(text: str, constants: Mapping[str, float]) -> None:
+    """Formulas ignore letter case, so a constant E must not meet Euler's number in one."""
+    if "e" not in constants:
+        return
+    spellings = set(re.findall(r"(?<![\w.])[eE](?!\w)", text))
+    exponential = re.search(r"(?i)(?<![\w.])e\s*(\^|\*\*)\s*(?![\s\d.]|-\s*[\d.])", text)
+    if len(spellings) > 1 or exponential:
+        raise ValueError(
+            "the constant E would replace Euler's number e, as formulas ignore letter case: give "
+            "the constant another name, such as E0, or write exp(...)"
+        )
 
 
 class Formula:

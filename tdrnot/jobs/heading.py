@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from . import units
+from . import units, vocabulary
 
 _BRACKETS = re.compile(r"[(\[{]\s*([^()\[\]{}]*(?:\{[^{}]*\}[^()\[\]{}]*)*?)\s*[)\]}]")
 #: What stands in brackets without being a unit: V(x), or a component as in E(1) and E(z).
@@ -15,6 +15,8 @@ _SUFFIX = re.compile(r"(?:\s*/\s*|_|\s+in\s+|\s*[,:]\s*|\s+)")
 _AMBIGUOUS = re.compile(
     r"(?i)[a-z]|a0|as|am|us|um|em|es|is|ha|eh|pi|[a-z][sm](?<!fs)(?<!nm)(?<!ps)"
 )
+#: A factor beside a unit, as in "E x1000 (V/m)".
+_FACTOR = re.compile(r"(?i)[x×*/]\s*\d\S*|10\^\S*|\de[+-]?\d+|\d*00+")
 
 
 @dataclass(frozen=True)
@@ -52,8 +54,8 @@ def _splits(line: str) -> Iterator[list[str]]:
     yield re.split(r"(?<=[)\]])\s+(?![(\[])", line.strip())
 
 
-def _placed(line: str, filled: Sequence[int], indexed: bool) -> list[str] | None:
-    """One unit or an empty string for each column, if the line has a cell for each."""
+def _by_column(line: str, filled: Sequence[int], indexed: bool) -> Iterator[list[str]]:
+    """The ways to read a line that give one cell for each column."""
     for cells in _splits(line):
         cells = [cell.strip().strip('"') for cell in cells]
         if cells and re.fullmatch(r"(?i)(units?|long name|columns?):?", cells[0]):
@@ -63,10 +65,73 @@ def _placed(line: str, filled: Sequence[int], indexed: bool) -> list[str] | None
         if indexed and len(cells) == len(filled) - 1:  # pandas gives its index no heading.
             cells = ["", *cells]
         if len(cells) == len(filled):
-            bare = all(units.is_unit(cell) or not cell.strip("-") for cell in cells)
-            if any(found := [_unit_of(cell, bare) for cell in cells]):
-                return found
-    return None
+            yield cells
+
+
+def _units_of(cells: Sequence[str]) -> list[str]:
+    bare = all(units.is_unit(cell) or not cell.strip("-") for cell in cells)
+    return [_unit_of(cell, bare) for cell in cells]
+
+
+def _cells_of(line: str, filled: Sequence[int], indexed: bool) -> list[str]:
+    """The reading that finds units, or else the first. A remark has only empty cells."""
+    readings = list(_by_column(line, filled, indexed))
+    with_units = [cells for cells in readings if any(_units_of(cells))]
+    return (with_units + readings + [[""] * len(filled)])[0]
+
+
+def _text_of(line: str) -> str:
+    return re.sub(r"^ *(#+|%|!|//) *", "", line)[:2000]
+
+
+def _unknown_in(cell: str, unit: str) -> str:
+    """A word of a column's cell that is neither a known name nor its unit."""
+    if not unit:
+        return vocabulary.first_unknown(cell)
+    if _BRACKETS.search(cell) and unit in cell:  # Brackets say that the rest is the name.
+        factor = _FACTOR.search(_BRACKETS.sub(" ", cell))
+        return factor[0] if factor else ""
+    for gap in _SUFFIX.finditer(cell):
+        if cell[gap.end() :].replace("_per_", "/").replace("_", "/") == unit:
+            return vocabulary.first_unknown(cell[: gap.start()])
+    return ""
+
+
+def _names_columns(line: str, cells: Sequence[str]) -> bool:
+    """Whether the line is a heading, and not a remark that happens to have as many words."""
+    starts = [re.split(r"[\W_]", cell)[0] for cell in cells]
+    if vocabulary.is_name(starts[0]):
+        return True
+    has_sentence = any(len(_BRACKETS.sub("", cell).split()) > 2 for cell in cells)
+    has_marks = re.search(r"[,;\t|_/]", line.strip())
+    is_row_of_units = any(map(units.is_unit, cells))
+    return all(cells) and bool(has_marks) and not (has_sentence or is_row_of_units)
+
+
+def unknown_words(
+    above: Sequence[tuple[int, str]], filled: Sequence[int], indexed: bool, used: Mapping[int, str]
+) -> Iterator[tuple[int, str]]:
+    """The line and the word, for each word over a column in use that might be a unit.
+
+    The heading is the last line that names the columns, with any row of units below it.
+    ``used`` has the unit that was found for each column in use.
+    """
+    rows = [(n, _text_of(line)) for n, line in above]
+    for number, line in rows:
+        if (foreign := vocabulary.FOREIGN_UNIT.search(line)) and not all(used.values()):
+            yield number, foreign[0]
+    by_line = [(number, line, _cells_of(line, filled, indexed)) for number, line in rows]
+    for first in reversed(range(len(by_line))):
+        _, line, cells = by_line[first]
+        if _names_columns(line, [cells[column] for column in sorted(used)]):
+            break
+    else:
+        return
+    for number, _, cells in by_line[first:]:
+        for column, found in used.items():
+            unit = _units_of(cells)[column]
+            if (unit or not found) and (word := _unknown_in(cells[column], unit)):
+                yield number, word
 
 
 def _mentions(number: int, line: str) -> Iterator[Mention]:
@@ -93,8 +158,8 @@ def read(
     """
     found, loose = [""] * len(filled), []
     for number, line in reversed(above):
-        line = re.sub(r"^ *(#+|%|!|//) *", "", line)[:2000]
-        placed = _placed(line, filled, indexed) or [""] * len(filled)
+        line = _text_of(line)
+        placed = _units_of(_cells_of(line, filled, indexed))
         mentions = list(_mentions(number, line))
         # A remark may happen to have as many words as there are columns.
         used = [(placed[column], kind) for column, kind in kinds.items() if placed[column]]

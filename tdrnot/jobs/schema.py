@@ -61,7 +61,7 @@ def _count(value: object) -> int | str:
         raise ValueError(f'{value!r} must be a whole number, or "auto"') from None
 
 
-def _listed(value: object) -> object:
+def _listed(value: object) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value]
 
 
@@ -286,7 +286,7 @@ class Settings(Section):
         """Read the carriers first, so that any time can be given in cycles."""
         if info.context is not None and isinstance(values, dict):
             keys = ("shape", "frequency", "wavelength")
-            for pulse in values.get("field", []):
+            for pulse in _listed(values.get("field", [])):
                 try:
                     carrier = {key: pulse[key] for key in keys if key in pulse}
                     info.context["pulses"].append(FieldSection.model_validate(carrier))

@@ -13,19 +13,23 @@ import numpy as np
 from ..pulses.interpolation import first_disorder
 from ..support.checks import Reals
 from . import heading, units
-from .text import AMBIGUOUS_COMMA, NUMBER, read_text, to_number
+from .text import AMBIGUOUS_COMMA, BARE_EXPONENT, NUMBER, read_text, to_number
 
 MAX_BYTES = 50 * 10**6
 MAX_ROWS = 10**6
 
 _COMMENT = re.compile(r"(#|%|!|//).*")
 _NUMBER = re.compile(NUMBER)
+_WHOLE_CELL = re.compile(rf"(?!,){NUMBER}(?<!,)")
 #: The order matters: "1,5;2,5" and "1,5 2,5" are two numbers with decimal commas.
 _SEPARATORS = (";", "\t", "|", " ", ",")
 #: A spreadsheet's error cell, such as #VALUE!, #N/A or ####. It does not start a comment.
 _ERROR_CELL = re.compile(r"#(?=[A-ZÄÖÜ/0]+[!?]|N/A|NV\b|#+\s*[,;\t ]\s*[+-]?\.?\d[\d.,;\seE+-]*$)")
 _BROKEN = re.compile(r"(?i)[+-]?(nan|inf(inity)?)|n/?a|null|none|err:\d+|\ufffd.*|\*+")
 _DASH = re.compile(r"[-–—?]{1,3}")
+
+#: Text, each with the number of its line.
+_Lines = list[tuple[int, str]]
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -44,7 +48,7 @@ def _layout(line: str) -> tuple[str, list[int]] | None:
     for separator in _SEPARATORS:
         cells = _cells(line, separator)
         filled = [index for index, cell in enumerate(cells) if cell]
-        if len(filled) > 1 and all(re.fullmatch(rf"(?!,){NUMBER}(?<!,)", cells[i]) for i in filled):
+        if len(filled) > 1 and _are_numbers(cells, filled):
             return separator, filled
     return None
 
@@ -62,7 +66,57 @@ def _check_commas(rows: Sequence[tuple[int, list[str]]]) -> None:
 def _uncommented(line: str) -> str:
     if "#" in line and (error := _ERROR_CELL.search(line)) and "#" not in line[: error.start()]:
         line = re.sub(r"[#!]", "\ufffd", line)
-    return _COMMENT.sub("", line)
+    return BARE_EXPONENT.sub(r"\1e", _COMMENT.sub("", line))
+
+
+def _without_remarks(content: _Lines, columns: Sequence[int]) -> tuple[_Lines, _Lines]:
+    """The lines with a zero for each cell that is not in use, and the words that stood there."""
+    for separator in _SEPARATORS:
+        last_rows = [_cells(line, separator) for _, line in content[-9:]]
+        margin = min((_leading_blanks(cells) for cells in last_rows), default=0)
+        used = [margin + column - 1 for column in columns]
+        if 2 * sum(_are_numbers(cells, used) for cells in last_rows[-3:]) > len(last_rows[-3:]):
+            break
+    else:
+        return content, []
+    table = {
+        n: cells for n, line in content if _are_numbers(cells := _cells(line, separator), used)
+    }
+    words = [
+        (number, cell)
+        for number, cells in table.items()
+        for cell in cells
+        if cell and not _NUMBER.fullmatch(cell)
+    ]
+    if separator == " ":  # A remark may have many words, and a lost cell would shift the others.
+        numeric = {number: _numeric_width(cells, max(used)) for number, cells in table.items()}
+        usual = min(Counter(numeric.values()).most_common(1)[0][0], min(numeric.values()) + 1)
+        table = {number: cells for number, cells in table.items() if numeric[number] >= usual}
+        width = min(usual + 1, max(map(len, table.values())))
+    else:
+        width = max(map(len, table.values()))
+    if not words:
+        return content, []
+
+    def masked(cells: list[str]) -> str:
+        kept = [f'"{cells[k]}"' if k in used else "0" for k in range(margin, width)]
+        return separator.join([""] * margin + kept)
+
+    return [(n, masked(table[n]) if n in table else line) for n, line in content], words
+
+
+def _leading_blanks(cells: Sequence[str]) -> int:
+    return next((index for index, cell in enumerate(cells) if cell), 0)
+
+
+def _are_numbers(cells: Sequence[str], places: Sequence[int]) -> bool:
+    return all(k < len(cells) and _WHOLE_CELL.fullmatch(cells[k]) for k in places)
+
+
+def _numeric_width(cells: Sequence[str], last_used: int) -> int:
+    """The count of cells before the first word that follows the columns in use."""
+    later = range(last_used, len(cells))
+    return next((k for k in later if not _NUMBER.fullmatch(cells[k])), len(cells))
 
 
 def _is_damaged(line: str, separator: str, filled: Sequence[int], rows: int) -> bool:
@@ -78,7 +132,7 @@ def _is_damaged(line: str, separator: str, filled: Sequence[int], rows: int) -> 
     ):
         return any(numbers) or any(broken)
     if len(cells) != filled[-1] + 1:
-        return False
+        return _are_numbers(cells, filled)  # A row with a remark.
     # With spaces between the cells, "Run 5" is a title, but "1O.0 0.5" is a row with a slip.
     slip = separator != " " or bool(re.search(r"\d", cells[filled[0]]))
     return numbers[filled[0]] or (slip and all(numbers[i] for i in filled[1:]))
@@ -90,6 +144,7 @@ class _Columns:
     line_numbers: list[int]
     units: list[str]
     unplaced: list[heading.Mention]
+    unknown_words: _Lines
 
 
 def _columns(
@@ -97,6 +152,7 @@ def _columns(
 ) -> _Columns:
     content = [(n, _uncommented(line)) for n, line in enumerate(lines, start=1)]
     content = [(n, line) for n, line in content if line.strip(' \t,;|"')]
+    content, remarks = _without_remarks(content, columns) if columns else (content, [])
     starts = (
         (index, layout)
         for index, (_, line) in enumerate(content)
@@ -108,7 +164,8 @@ def _columns(
         example = "line {} is {!r:.60}, and ".format(*content[-1]) if content else ""
         raise ValueError(
             f"{example}no row holds two numbers and nothing else. Part them by commas, "
-            "semicolons, tabs or spaces, and start any remark with #."
+            "semicolons, tabs or spaces, and start any remark with #, or name the two columns, as "
+            "in columns = [1, 2]."
         )
     while first and not _layout(above := content[first - 1][1]):
         if not _is_damaged(above, separator, filled, len(content) - first):
@@ -147,12 +204,19 @@ def _columns(
     _check_commas(rows)
     values = np.array([[to_number(cell) for cell in cells] for _, cells in rows])
     found, unplaced = heading.read(headings, filled, indexed, dict(zip(picked, kinds, strict=True)))
-    return _Columns(values, [n for n, _ in rows], [found[index] for index in picked], unplaced)
+    used = {index: found[index] for index in picked}
+    unplaced += [heading.Mention(n, word, False) for n, word in remarks if units.is_unit(word)]
+    unknown = list(heading.unknown_words(headings, filled, indexed, used))
+    return _Columns(values, [n for n, _ in rows], [found[k] for k in picked], unplaced, unknown)
 
 
-def _refuse_unplaced(table: _Columns) -> None:
+def _refuse_guesses(table: _Columns, kinds: tuple[str, str]) -> None:
+    """No word that may be a unit is passed over."""
     for mention in table.unplaced:
+        fitting = [kind for kind in kinds if units.is_unit(mention.unit, kind)]
         harmless = units.is_atomic(mention.unit) and all(map(units.is_atomic, table.units))
+        if not mention.of_a_number and not all(units.is_atomic(mention.unit, k) for k in fitting):
+            harmless = False
         if all(table.units) and (mention.of_a_number or mention.unit in table.units):
             harmless = True
         if not harmless:
@@ -161,6 +225,11 @@ def _refuse_unplaced(table: _Columns) -> None:
                 'column. Say what both are in, as in units = ["fs", "V/nm"] or ["au", "au"]; '
                 "if they are in the other order, add columns = [2, 1]."
             )
+    for line, word in table.unknown_words:
+        raise ValueError(
+            f"line {line}: the word {word!r} in the heading is not known, and may be a unit. Say "
+            'what both columns are in, as in units = ["Å", "eV"] or ["au", "au"].'
+        )
 
 
 def read_table(
@@ -171,13 +240,15 @@ def read_table(
 ) -> Reals:
     """Rows of (argument, value) in atomic units, in order of the argument."""
     lines = read_text(path, MAX_BYTES).split("\n")
+    if kinds[1] == "vector potential":
+        kinds = kinds[0], units.TABULATED_POTENTIAL
     try:
         if len(lines) > MAX_ROWS + 100:
             raise ValueError(f"it has more than the limit of {MAX_ROWS:,} rows: thin it out")
         table = _columns(lines, kinds, columns)
         values = table.values
         if not given_units:
-            _refuse_unplaced(table)
+            _refuse_guesses(table, kinds)
         for index, (kind, headed) in enumerate(zip(kinds, table.units, strict=True)):
             unit = given_units[index] if given_units else headed
             try:

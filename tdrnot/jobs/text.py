@@ -21,6 +21,8 @@ NUMBER = r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eEdD][+-]?\d+)?"
 #: Its comma could be a decimal comma or a thousands separator.
 AMBIGUOUS_COMMA = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 FORTRAN_EXPONENT = re.compile(r"(?<![\w.])(\d+\.?\d*|\.\d+)[dD](?=[+-]?\d)")
+#: Fortran drops the letter from an exponent of three digits, as in 4.2-101.
+BARE_EXPONENT = re.compile(r"(?<![\w.])(\d*\.\d+)(?=[+-][1-9]\d\d(?![\w.]))")
 
 
 def read_text(path: Path, limit: int) -> str:

@@ -22,14 +22,19 @@ _PREFIXES |= {"c": 1e-2, "k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12, "P": 1e15}
 _SI = {"m": 1 / _BOHR, "s": 1 / _TIME, "eV": 1 / _HARTREE, "Hz": 2 * math.pi * _TIME}
 _SI |= {"V": 1 / (_FIELD * _BOHR), "W": 1 / (_INTENSITY * _BOHR**2), "rad": 1.0}
 _ANGSTROM = 1e-10 / _BOHR
-_ENERGY = dict.fromkeys(("hartree", "ha", "eh", "h"), 1.0) | {"ry": 0.5, "rydberg": 0.5}
+_ENERGY = dict.fromkeys(("hartree", "ha", "eh", "h"), 1.0) | dict.fromkeys(
+    ("ry", "ryd", "rydberg"), 0.5
+)
 _ENERGY |= dict.fromkeys(("cm-1", "1/cm"), 200 * math.pi * _BOHR / constants.fine_structure)
+#: A table may hold the vector potential as the energy eA of Gaussian units, which is c times A.
+TABULATED_POTENTIAL = "a tabulated vector potential"
 #: For each kind: its SI units, those that have any letter case, and how to list them.
 _KINDS: dict[str, tuple[tuple[str, ...], dict[str, float], str]] = {
     "number": ((), {}, "no unit"),
     "length": (
         ("m",),
-        {"bohr": 1.0, "a0": 1.0, "b": 1.0, "angstrom": _ANGSTROM, "pm": 1e-12 / _BOHR},
+        {"bohr": 1.0, "a0": 1.0, "b": 1.0, "pm": 1e-12 / _BOHR}
+        | dict.fromkeys(("angstrom", "angstroem", "ang", "angs"), _ANGSTROM),
         "bohr, Å, or m with a prefix",
     ),
     "time": (("s",), {"ps": 1e-12 / _TIME}, "s with a prefix, such as fs"),
@@ -42,6 +47,7 @@ _KINDS: dict[str, tuple[tuple[str, ...], dict[str, float], str]] = {
     "intensity": ((), {}, "W/cm2 or W/m2, with any prefixes"),
     "field": ((), {}, "V/m or V/Å, with any prefixes"),
     "vector potential": ((), {}, "atomic units"),
+    TABULATED_POTENTIAL: ((), {}, "atomic units, or an energy as Octopus writes it"),
     "angle": (("rad",), {"deg": math.pi / 180, "pi": math.pi}, "rad, deg or pi"),
 }
 #: Past these, a bare number cannot be meant in atomic units. Each has a unit to suggest.
@@ -108,6 +114,8 @@ def _size(unit: str, kind: str) -> float | None:
     above, slash, below = name.partition("/")
     if kind == "time" and above.lower() == "hbar":  # As Octopus writes it.
         return 1 / energy if (energy := _simple(below, "energy")) else None
+    if kind == TABULATED_POTENTIAL:
+        return energy * constants.fine_structure if (energy := _simple(name, "energy")) else None
     if kind not in ("field", "intensity"):
         return _simple(name, kind)
     below = "angstrom" if below == "A" else below
@@ -134,8 +142,9 @@ def is_unit(word: str, kind: str | None = None) -> bool:
     return 0 < len(word) < 40 and any(_size(word, each) for each in ([kind] if kind else _KINDS))
 
 
-def is_atomic(word: str) -> bool:
-    return any(_size(word, kind) == 1 for kind in _KINDS)
+def is_atomic(word: str, kind: str | None = None) -> bool:
+    """Whether the word is the atomic unit of this kind, or of any."""
+    return any(_size(word, each) == 1 for each in ([kind] if kind else _KINDS))
 
 
 def split(value: object) -> tuple[float, str]:

@@ -7,6 +7,7 @@ import pytest
 
 import tdrnot
 from support import ROOT
+from tdrnot.cli.values import variation
 from tdrnot.jobs import formula, schema
 from tdrnot.jobs.table import read_table
 
@@ -385,3 +386,91 @@ def test_a_bare_wavelength_warns_and_limits_come_before_any_work():
 def test_deep_keys_are_an_error(tmp_path):
     with pytest.raises(ValueError, match="nested too deeply"):
         job_from(tmp_path, ".".join("a" * 2000) + " = 1")
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        *("r/A,V/eV", "r_A,V_eV", "x,V_kcal", "x V/kJ", "rAng,V", "x,V\nfurlong,erg"),
+        *("# r in Angstroem, V in foo", "x,V_1e3_eV", "x,V x1000 (eV)", "Abstand;Wert"),
+        "# energies in kcal/mol",
+    ],
+)
+def test_a_word_that_may_be_a_unit_is_refused(tmp_path, heading):
+    text = TABLE.replace("x,V", heading)
+    with pytest.raises(ValueError, match=r"line \d.*units = "):
+        table_from(tmp_path, text)
+    assert table_from(tmp_path, text, given_units=("Å", "eV"))[0, 0] == pytest.approx(-2.8345892)
+
+
+@pytest.mark.parametrize(
+    "heading, scales",
+    [
+        ("x_Ang,V_ryd", [1.8897261, 0.5]),
+        ("r_au,V (Ryd)", [1, 0.5]),
+        *((names, [1, 1]) for names in ("r,V_eff(r)", "Position,Potential energy", "# my table")),
+    ],
+)
+def test_known_words_in_a_heading(tmp_path, heading, scales):
+    found = table_from(tmp_path, TABLE.replace("x,V", heading))
+    assert found == pytest.approx(np.array(ROWS) * scales)
+
+
+@pytest.mark.parametrize("unit, energy", [("H", 1), ("eV", 1 / 27.211386)])
+def test_the_vector_potential_of_octopus_is_divided_by_c(tmp_path, unit, energy):
+    text = f"# Iter t A(1)\n#[Iter n.] [hbar/H] [{unit}]\n0 0.0 0.0\n1 1.0 137.035999\n"
+    (tmp_path / "laser").write_text(text)
+    rows = read_table(tmp_path / "laser", ("time", "vector potential"), (2, 3))
+    assert rows[1] == pytest.approx([1, energy])
+
+
+def test_fortran_exponents_of_three_digits(tmp_path):
+    rows = table_from(tmp_path, " 0.1E+01 -4.2-101\n 0.2E+01 0.5+100\n")
+    assert rows.tolist() == [[1, -4.2e-101], [2, 0.5e100]]
+
+
+@pytest.mark.parametrize(
+    "text, columns",
+    [
+        ("t (fs),E (V/nm),Remarks\n0.5,1,first\n1.5,2,\n2.5,0.5,not 7\n", (1, 2)),
+        ("t (fs);Shot;E (V/nm)\n0,5;a b;1\n1,5;NaN;2\n2,5;3;0,5\n", (1, 3)),
+        ("t/fs E/V/nm note\n0.5 1 the first one\n1.5 2\n2.5 0.5 fine\n", (1, 2)),
+    ],
+)
+def test_columns_that_are_not_used_may_hold_anything(tmp_path, text, columns):
+    assert pulse_from(tmp_path, text, columns=columns) == pytest.approx(LAB)
+
+
+def test_remarks_hide_neither_a_row_nor_a_unit(tmp_path):
+    with pytest.raises(ValueError, match="line 1"):
+        pulse_from(tmp_path, "0,0,start\n1,2\n2,0\n")
+    with pytest.raises(ValueError, match="mentions the unit 'fs'"):
+        pulse_from(tmp_path, "0 fs 0\n1 fs 2\n", columns=(1, 3))
+
+
+@pytest.mark.parametrize(
+    "values, expected",
+    [
+        ("0,1/4,1 cycles", ["0 cycles", "1/4 cycles", "1 cycles"]),
+        ("1×10^14,2e14 W/cm2", ["1×10^14 W/cm2", "2e14 W/cm2"]),
+        ("0,1/2,1 pi", ["0 pi", "1/2 pi", "1 pi"]),
+        ("0,1,pi/2", [0, 1, "pi/2"]),
+        ("0,500 as,1 fs", [0, "500 as", "1 fs"]),
+        ("1,0.1*t", [1, "0.1*t"]),
+    ],
+)
+def test_a_list_shares_its_unit(values, expected):
+    assert variation(f"key={values}") == ("key", expected)
+
+
+@pytest.mark.parametrize("values", ["1 fs,2,3", "500 as,1,2 fs"])
+def test_a_list_with_some_units_is_refused(values):
+    with pytest.raises(ValueError, match="some have none"):
+        variation(f"key={values}")
+
+
+@pytest.mark.parametrize("section", schema.SECTIONS)
+@pytest.mark.parametrize("value", [0.05, "text", [1], True])
+def test_a_section_that_is_no_table_is_named(section, value):
+    with pytest.raises(ValueError, match=f"{section}.*must be a table"):
+        tdrnot.Job({"times": {"end": 1}, section: value})
