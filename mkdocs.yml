@@ -34,6 +34,6 @@ nav:
   - index.md
   - Learn: [tutorial.md, method.md, library.md, atoms.md, ionisation.md]
   - Examples: [helium.md, studies.md]
-  - Look up: [jobs.md, tables.md, commands.md, observables.md, results.md, clusters.md, api.md]
+  - Look up: [jobs.md, tables.md, commands.md, observables.md, warnings.md, results.md, clusters.md, api.md]
   - Evidence: [paper.md, performance.md, equations.md]
   - Inside: [numerics.md, architecture.md]

@@ -2,7 +2,6 @@
 
 import os
 import sys
-import warnings
 from argparse import Namespace
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -13,7 +12,8 @@ import tdrnot
 
 from ..kernels import cache as kernel_cache
 from ..storage import files
-from ..support.errors import Interrupted, PhysicsWarning
+from ..support.errors import Interrupted
+from ..support.notices import Code, warn
 
 
 def _print_table(rows: Sequence[Mapping[str, Any]]) -> None:
@@ -43,8 +43,7 @@ def run(options: Namespace) -> None:
     if options.set:
         job = job.with_values(dict(map(assignment, options.set)))
     files.refuse_input(out, [options.job], "the job file itself")
-    for message in job.early_warnings:
-        warnings.warn(message, PhysicsWarning, stacklevel=1)
+    warn(job.early_warnings)
     with _resumable(out):
         tdrnot.run_job(
             job, out, force=options.force, checkpoint=options.checkpoint, progress=not options.quiet
@@ -103,8 +102,7 @@ def converge(options: Namespace) -> int:
         options.job, options.observe, options.tolerance, report=report, **settings
     )
     last = ladder.enough or ladder.rungs[-1]
-    for message in last.run.warnings:
-        warnings.warn(message, PhysicsWarning, stacklevel=1)
+    warn(last.run.warnings)
     reached = f"N_o = {last.norbs}" + f" ({last.basis})" * bool(last.basis)
     if ladder.converged:
         print(f"Settled to {options.tolerance:g} at {reached}.")
@@ -134,8 +132,8 @@ def scan(options: Namespace) -> int:
     for point in result.failed:
         print(f"tdrnot: the point {point.values} failed: {point.error}", file=sys.stderr)
     if warned := sum(bool(row.get("warnings")) for row in result.rows):
-        message = f"{warned} run(s) gave warnings: see the table's column of that name"
-        warnings.warn(message, PhysicsWarning, stacklevel=1)
+        text = f"{warned} run(s) gave warnings: see the table's column of that name."
+        warn([Code.SCAN_POINTS.message(text)])
     done = len(result.points) - len(result.failed)
     print(f"Wrote {options.out / TABLE}: {done} of {len(result.points)} points are done")
     return 1 if result.failed else 0

@@ -18,6 +18,7 @@ from ..solvers.safety import Watch
 from ..storage import results
 from ..support import checks as check
 from ..support import machine
+from ..support.notices import Code
 from . import assemble, schema, systems, units
 from .assemble import under
 from .document import Document, lower_keys, read_document
@@ -65,8 +66,9 @@ class Job:
             self.field = pulse.field(gauge, self.times[0], self.times[-1]) if pulse else None
             bound = self.field and self.field.during(self.times[0], self.times[-1])
             watch = Watch(self.system, bound, self.times, settings.observe.quantities)
-        self.early_warnings = watch.messages([])
-        self.early_warnings += _bare_wavelengths(self.document, settings)
+        #: Those about the job's text, which its runs repeat, and all that are known before a run.
+        self.input_warnings = _bare_wavelengths(self.document, settings)
+        self.early_warnings = watch.messages() + self.input_warnings
         if settings.initial.state == "stored":
             with under("initial.file"):
                 self.stored_state = self.stored_state or self._read_state()
@@ -213,8 +215,11 @@ class Job:
 def _bare_wavelengths(document: Document, settings: schema.Settings) -> list[str]:
     """A wavelength of 800 bohr is possible, but seldom what was meant."""
     return [
-        f"wavelength = {pulse.wavelength:g} has no unit, so it is in bohr: "
-        f'{pulse.wavelength * 0.0529177:.3g} nm. For nanometres, write "{pulse.wavelength:g} nm".'
+        Code.BARE_WAVELENGTH.message(
+            f"wavelength = {pulse.wavelength:g} has no unit, so it is in bohr: "
+            f"{pulse.wavelength * 0.0529177:.3g} nm. For nanometres, write "
+            f'"{pulse.wavelength:g} nm".'
+        )
         for given, pulse in zip(document.get("field", []), settings.field, strict=True)
         if pulse.wavelength and pulse.wavelength < 4000 and not units.split(given["wavelength"])[1]
     ]

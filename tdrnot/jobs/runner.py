@@ -18,6 +18,7 @@ from ..solvers.propagation import Propagator
 from ..solvers.solver import Solver
 from ..storage import files, results
 from ..support import checks as check
+from ..support import notices
 from ..support.errors import Interrupted, PropagationError
 from ..support.progress import progress_bar
 from . import units
@@ -94,6 +95,7 @@ class _Runner:
         if settings.observe.populations:
             run.info["levels"] = settings.observe.populations
         run.info["complete"] = _is_complete(run, self.job)
+        run.warnings += self.job.input_warnings
         self.runs[name] = results.RunRecord(run, initial)
         if self.out:
             began = time.monotonic()
@@ -105,6 +107,7 @@ class _Runner:
         job, earlier = self.job, self.runs.get(name)
         if earlier and _is_complete(earlier.run, job):
             return
+        notices.warn(job.input_warnings)
         solver = self.solver(name)
         initial = earlier.initial if earlier and earlier.initial else self.initial_state(solver)
         label = f"N_o = {solver.settings['norbs']}" if name == "tdrnot" else name

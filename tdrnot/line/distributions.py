@@ -1,7 +1,5 @@
 """How fast the freed electrons of a state on the line move."""
 
-import warnings
-
 import numpy as np
 
 from ..model.distribution import Distribution, require_square, within
@@ -12,7 +10,7 @@ from ..model.state import State
 from ..model.system import DEFAULT_RADIUS
 from ..support import checks as check
 from ..support.checks import Complexes
-from ..support.errors import PhysicsWarning
+from ..support.notices import Code, warn
 from .grid import Grid, grid_of
 
 
@@ -24,21 +22,19 @@ class _Outgoing:
         if 1.5 * check.positive("radius", radius) >= grid.edge:
             raise ValueError(f"radius must be below {grid.edge / 1.5:g}, two thirds of the box")
         if state.norm < 0.99:
-            warnings.warn(
+            text = (
                 f"{1 - state.norm:.1%} of the state was absorbed, and is missing from the "
-                "momentum distribution: use a box that holds the electrons",
-                PhysicsWarning,
-                stacklevel=3,
+                "momentum distribution: use a box that holds the electrons."
             )
+            warn([Code.ABSORBED_MOMENTA.message(text)], stacklevel=3)
         rise = np.clip(2 * (np.abs(grid.x) / radius - 1), 0, 1)
         self.mask = np.sin(np.pi / 2 * rise) ** 2 * np.sqrt(grid.spacing / (2 * np.pi))
         if state.energy is not None and (beyond := state.weights @ rise) > 1e-6:
-            warnings.warn(
+            text = (
                 f"this stationary state reaches past the radius {radius:g} ({2 * beyond:.2g} "
-                "electrons), and that part counts as freed: use a larger radius",
-                PhysicsWarning,
-                stacklevel=3,
+                "electrons), and that part counts as freed: use a larger radius."
             )
+            warn([Code.PAST_RADIUS.message(text)], stacklevel=3)
         self.size = 2 * grid.points
         self.momenta = 2 * np.pi * np.fft.fftfreq(self.size, grid.spacing)
 

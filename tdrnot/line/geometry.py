@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 
 from ..kernels import cache, sources
-from ..model.geometry import Block, Counts, ExactEngine, Geometry, Hazard, OrbitalEngine
+from ..model.geometry import Block, Counts, ExactEngine, Geometry, OrbitalEngine, Swing
 from ..model.orbital_state import OrbitalState
 from ..model.outflow import IonEngine
 from ..model.state import State
 from ..model.system import System, sampled
 from ..support import checks as check
 from ..support.checks import Complexes, Reals
+from ..support.notices import Code, Hazard, Hazards
 from . import exact, levels, starts, tables
 from .grid import Grid, grid_of
 from .outflow import LineIon
@@ -100,13 +101,13 @@ class Line(Geometry):
             raise ValueError("a line needs an interaction, such as lambda r: 1 / np.hypot(r, 1)")
         return sampled("interaction", profile, "r", np.arange(self.grid.points) * self.grid.spacing)
 
-    def hazards(self, state: State | None, momentum: float) -> dict[str, Hazard]:
-        finest = np.pi / 2 / max(momentum, 1e-9)  # Four points to a wavelength.
-        advice = (
-            f" {self.grid.spacing:g} is too coarse: this field gives momenta up to {momentum:.3g} "
-            f"a.u. Use a spacing below {finest:.2g}."
+    def field_hazards(self, swing: Swing, harmonics: bool) -> Hazards:
+        finest = np.pi / 2 / max(swing.fastest, 1e-9)  # Four points to a wavelength.
+        text = (
+            "the spacing {value:g} is too coarse: this field gives momenta up to "
+            f"{swing.fastest:.3g} a.u. Use a spacing below {finest:.2g}."
         )
-        return {"the spacing": Hazard(self.grid.spacing, finest, advice)} if state is None else {}
+        return {Code.SPACING: Hazard(self.grid.spacing, finest, text)}
 
     def orbital_engine(
         self, system: System, spin: str, counts: Counts, module: ModuleType | None = None

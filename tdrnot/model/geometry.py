@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
+from ..support.notices import Hazards
 
 if TYPE_CHECKING:
     from .orbital_state import OrbitalState
@@ -52,12 +53,20 @@ def _blocks(counts: Counts, sectors: tuple[tuple[int, int], ...], size: int) -> 
     return tuple(found)
 
 
-class Hazard(NamedTuple):
-    """A sign of trouble in a run. Over ``limit``, ``advice`` is formatted with ``value``."""
+class Swing(NamedTuple):
+    """What a field does to a free electron."""
 
-    value: float
-    limit: float
-    advice: str
+    #: The greatest momentum, which an electron reaches that is scattered back: that of 10 U_p.
+    fastest: float
+    #: The amplitudes of the quiver motion.
+    momentum: float
+    radius: float
+    gauge: str
+
+    @property
+    def photons(self) -> float:
+        """U_p/ω."""
+        return self.momentum * self.radius / 4
 
 
 class Space(ABC):
@@ -224,11 +233,11 @@ class Geometry(ABC):
         """The checked samples of a system's interaction, against distance."""
 
     @abstractmethod
-    def hazards(self, state: "State | None", momentum: float) -> dict[str, Hazard]:
-        """Signs of a grid too coarse for the state or for this momentum, by their first words."""
+    def field_hazards(self, swing: Swing, harmonics: bool) -> Hazards:
+        """Signs of a grid too coarse for a field, or for its high harmonics if those are wanted."""
 
-    def harmonic_hazards(self, photons: float, gauge: str) -> dict[str, Hazard]:
-        """What else stands in the way of high harmonics, where U_p/ω is ``photons``."""
+    def state_hazards(self, state: "State") -> Hazards:
+        """Signs of a grid too coarse for a state on its way."""
         return {}
 
     # Solving.

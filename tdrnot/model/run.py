@@ -6,7 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..legacy import messages as legacy
 from ..support.checks import Reals
+from ..support.notices import code_of
 from . import labels
 from .state import State
 
@@ -26,7 +28,7 @@ class Run:
     info
         The solver's settings, and the work it did.
     warnings
-        The messages of the `PhysicsWarning` that the run gave.
+        The messages of the `PhysicsWarning` that the run gave. Each ends with its code.
     """
 
     t: Reals
@@ -49,6 +51,11 @@ class Run:
                 f"the run has no {name!r}: it recorded {', '.join(data)}. Add it to `observe`."
             )
         return np.asarray(data[name])
+
+    @property
+    def warning_codes(self) -> list[str]:
+        """The code of each of the warnings, such as "few-orbitals"."""
+        return [code_of(legacy.with_code(message)) or "" for message in self.warnings]
 
     def to_xarray(self) -> Any:
         """The run as an `xarray.Dataset`, with coordinates and units. It needs that package."""

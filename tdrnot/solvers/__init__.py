@@ -1,4 +1,4 @@
 """The two solvers: real time and stationary states, written once for every geometry.
 
-May import: support, model, kernels, pulses, observables.
+May import: support, legacy, model, kernels, pulses, observables.
 """

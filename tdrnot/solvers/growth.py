@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 
 from ..model.factorization import align, factorize_blocks
-from ..model.geometry import Counts, Geometry, Hazard
+from ..model.geometry import Counts, Geometry
 from ..model.orbital_state import OrbitalState
 from ..model.state import State
 from ..pulses.field import Field
 from ..support import checks as check
+from ..support.notices import Code, Hazard, Hazards
 from .motion import Motion, frame_at
 
 #: The tolerance holds as it is for this many pairs. An early error has longer to grow, and a
@@ -27,8 +28,9 @@ STEP_TOLERANCE = 1e-6
 #: In atomic units of time; see `with_head_start`.
 _HEAD_START = 0.05
 _CEILING = (
-    " is reached, and the weakest orbital's occupation rose to {value:.1e}, above "
-    "occupation_tolerance. Raise max_norbs, or check the result against a run with fewer orbitals."
+    "the ceiling max_norbs is reached, and the weakest orbital's occupation rose to {value:.1e}, "
+    "above occupation_tolerance. Raise max_norbs, or check the result against a run with fewer "
+    "orbitals."
 )
 
 
@@ -99,11 +101,11 @@ class Ladder:
             counts = larger
         return counts
 
-    def hazards(self, state: OrbitalState) -> dict[str, Hazard]:
+    def hazards(self, state: OrbitalState) -> Hazards:
         wishes = self._wishes(state, state.counts)
         stuck = wishes and self.raised(state, state.counts) == state.counts
         worst = wishes[0][0] if stuck else 0.0
-        return {"the ceiling max_norbs": Hazard(worst, self.limit(state.counts), _CEILING)}
+        return {Code.CEILING: Hazard(worst, self.limit(state.counts), _CEILING)}
 
 
 def ladder_for(
@@ -162,5 +164,5 @@ class GrowingMotion(Motion[OrbitalState]):
     def work(self) -> dict[str, Any]:
         return {name: value + self._earlier[name] for name, value in self.inner.work().items()}
 
-    def hazards(self, state: OrbitalState) -> dict[str, Hazard]:
+    def hazards(self, state: OrbitalState) -> Hazards:
         return self.ladder.hazards(state)

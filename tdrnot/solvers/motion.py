@@ -4,11 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import Any, Generic, TypeVar
 
-from ..model.geometry import Hazard
 from ..model.state import Frame, State
 from ..model.system import System
 from ..pulses.field import Field
 from ..support import checks as check
+from ..support.notices import Hazards
 
 S = TypeVar("S", bound=State)
 
@@ -41,7 +41,7 @@ class Motion(ABC, Generic[S]):
     ) -> Iterator[S]:
         """The state at each of the stops of one leg."""
 
-    def hazards(self, state: S) -> dict[str, Hazard]:
+    def hazards(self, state: S) -> Hazards:
         return {}
 
     def work(self) -> dict[str, Any]:

@@ -2,7 +2,6 @@
 
 import math
 import time
-import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from copy import copy
@@ -16,9 +15,9 @@ from ..model.system import System
 from ..observables import Observable, Probe, resolve
 from ..observables.recording import Recorder
 from ..pulses.field import Field
-from ..support import blas, interrupts
+from ..support import blas, interrupts, notices
 from ..support import checks as check
-from ..support.errors import Interrupted, PhysicsWarning, PropagationError
+from ..support.errors import Interrupted, PropagationError
 from .motion import Motion, S, checked_tolerance, frame_at
 from .safety import Watch
 from .schedule import legs, pieces
@@ -116,6 +115,8 @@ class Propagator(ABC, Generic[S]):
         field = field and field.during(first, float(moments[-1]))
         observe = resolve(observe)
         watch = Watch(self.system, field, moments, [each.name for each in observe])
+        if resume is not None:
+            watch.go_on_from(resume)
         with blas.single_thread():
             state, kick = _entering(state, frame_at(field, first))
             current = initial = self._adopt(state).in_frame(state.frame)
@@ -126,8 +127,7 @@ class Propagator(ABC, Generic[S]):
                     recorder.probe.ion.start(current, resume.final_time, resume.carried)
             motion = self._motion(current.in_length_gauge(), tolerance)
             run = self._drive(motion, current, kick, recorder, watch, progress, resume)
-        for message in run.warnings:
-            warnings.warn(message, PhysicsWarning, stacklevel=2)
+        notices.warn(run.warnings)
         return run
 
     def _drive(
@@ -143,10 +143,7 @@ class Propagator(ABC, Generic[S]):
         field, began = recorder.probe.field, time.perf_counter()
         kicks, first = field.kicks if field else (), float(recorder.times[0])
         impulses = ((first, kick), *kicks)
-        drive = {
-            "kicks": [[t, size] for t, size in impulses if size and t >= first],
-            "waveform": watch.field_varies,
-        }
+        drive = {"kicks": [[t, size] for t, size in impulses if size and t >= first]}
         # One tuple, so that an interrupt never finds a state beside another state's time.
         ion = recorder.probe.ion
         reached = (state, earlier.final_time if earlier else first, recorder.rows, copy(ion))
@@ -155,9 +152,9 @@ class Propagator(ABC, Generic[S]):
             work = motion.work() | {"seconds": time.perf_counter() - began}
             if earlier:
                 work = {name: value + earlier.info.get(name, 0) for name, value in work.items()}
-            info = self.settings | {"tolerance": motion.tolerance} | drive | work
+            info = self.settings | {"tolerance": motion.tolerance} | drive | watch.info() | work
             run = recorder.run(*reached, info)
-            run.warnings += watch.messages(earlier.warnings if earlier else [])
+            run.warnings += watch.messages()
             return run
 
         # However strong the absorber, one leg must not shrink the state out of range.

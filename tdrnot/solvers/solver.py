@@ -18,6 +18,7 @@ from ..support import blas, machine
 from ..support import checks as check
 from ..support.checks import Reals
 from ..support.errors import PhysicsWarning
+from ..support.notices import Code
 from . import newton
 from .growth import STEP_TOLERANCE, GrowingMotion, ladder_for, with_head_start
 from .imaginary_time import lowest_flow
@@ -102,12 +103,12 @@ class Solver(Propagator[OrbitalState]):
         self.engine = geometry.orbital_engine(system, spin, self.counts, self._module())
         self.frozen_phases = np.array(self.engine.module.FROZEN_PHASES)
         if self.threads > 1 and not self.engine.module.HAS_THREADS:
-            warnings.warn(
+            text = (
                 "the compiler has no OpenMP, so the solver runs on one thread. Install its "
                 "OpenMP library (for Apple's clang: `brew install libomp`), then run "
-                "`tdrnot cache clear`.",
-                stacklevel=2,
+                "`tdrnot cache clear`."
             )
+            warnings.warn(Code.NO_THREADS.message(text), stacklevel=2)
 
     @property
     def _default_tolerance(self) -> float | None:

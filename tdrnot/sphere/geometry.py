@@ -9,13 +9,14 @@ import numpy as np
 
 from ..kernels import cache as kernels
 from ..kernels import sources
-from ..model.geometry import Block, Counts, ExactEngine, Geometry, Hazard, OrbitalEngine
+from ..model.geometry import Block, Counts, ExactEngine, Geometry, OrbitalEngine, Swing
 from ..model.orbital_state import OrbitalState
 from ..model.outflow import IonEngine
 from ..model.state import State
 from ..model.system import System
 from ..support import checks as check
 from ..support.checks import Complexes, Reals
+from ..support.notices import Hazards
 from . import exact, gaunt, resolution
 from .engine import SphereEngine
 from .grid import SphericalGrid
@@ -147,11 +148,11 @@ class Sphere(Geometry):
             raise ValueError("an atom's interaction is always 1/r₁₂: leave interaction out")
         return 1 / self.coordinate
 
-    def hazards(self, state: State | None, momentum: float) -> dict[str, Hazard]:
-        return resolution.hazards(self, state)
+    def field_hazards(self, swing: Swing, harmonics: bool) -> Hazards:
+        return resolution.harmonic_hazards(self.grid, swing) if harmonics else {}
 
-    def harmonic_hazards(self, photons: float, gauge: str) -> dict[str, Hazard]:
-        return resolution.harmonic_hazards(self.grid.lmax, photons, gauge)
+    def state_hazards(self, state: State) -> Hazards:
+        return resolution.state_hazards(self.elements, state)
 
     def orbital_engine(
         self, system: System, spin: str, counts: Counts, module: ModuleType | None = None

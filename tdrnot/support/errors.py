@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+from .notices import PhysicsWarning as PhysicsWarning
+
 if TYPE_CHECKING:
     from ..model.run import Run
     from ..model.state import State
@@ -37,7 +39,3 @@ class Interrupted(KeyboardInterrupt):
     def __init__(self, message: str, run: "Run | None" = None) -> None:
         super().__init__(message)
         self.run = run
-
-
-class PhysicsWarning(UserWarning):
-    """A run finished, but its box, spacing or orbital count may have spoilt it."""

@@ -147,9 +147,9 @@ def infrared(lmax, gauge="length", quantities=("acceleration",), **field):
 
 @pytest.mark.parametrize("gauge, least", [("length", 40), ("velocity", 30)])
 def test_too_few_angles_for_harmonics_warn_before_the_run(gauge, least):
-    [message] = infrared(least - 1, gauge).early_warnings
+    message = infrared(least - 1, gauge).early_warnings[0]
     assert message.startswith(f"the harmonics need lmax = {least} or more")
-    assert not infrared(least, gauge).early_warnings
+    assert "[harmonic-lmax]" not in " ".join(infrared(least, gauge).early_warnings)
 
 
 @pytest.mark.parametrize("gauge", ["length", "velocity"])
@@ -165,3 +165,5 @@ def test_the_harmonics_example_has_enough_angles_and_the_yield_example_has_not()
     )
     assert not harmonics.early_warnings and not yields.early_warnings
     assert yields.with_values({"observe.quantities": ["acceleration"]}).early_warnings
+    [message] = harmonics.with_values({"grid.width": 4}).early_warnings
+    assert "false plateau" in message and message.endswith("[harmonic-elements]")

@@ -1,0 +1,43 @@
+"""Measure how far and how fast a field drives a free electron."""
+
+import numpy as np
+
+from ..model.geometry import Swing
+from ..pulses.field import Field
+from ..support.checks import Reals
+
+_SAMPLES = 4000
+
+
+def _vector_potential(field: Field, times: Reals) -> tuple[Reals, Reals]:
+    """Times, and A at them without its kicks. Taking these rejects a field that is not finite."""
+    field.sample(times[:: len(times) // _SAMPLES + 1])
+    count = int(np.clip(2 * (times[-1] - times[0]), 2, _SAMPLES))
+    corners = np.clip(field.corners[:: len(field.corners) // _SAMPLES + 1], times[0], times[-1])
+    knots = np.union1d(np.linspace(times[0], times[-1], count), corners)
+    t = (knots[1:] + knots[:-1]) / 2 if len(knots) > 1 else knots  # Never on a jump.
+    if field.gauge == "length":
+        return knots, np.r_[0, -np.cumsum(field.sample(t) * np.diff(knots))]
+    t = np.union1d(t, knots)
+    return t, field.sample(t)
+
+
+def _amplitude(values: Reals) -> float:
+    """Half of the swing that goes both ways, so that a steady drift has none."""
+    rise = (values - np.minimum.accumulate(values)).max()
+    fall = (np.maximum.accumulate(values) - values).max()
+    return float(min(rise, fall) / 2)
+
+
+def measure_swing(field: Field | None, times: Reals) -> tuple[Swing, bool]:
+    """The swing over these times, and whether the field does more than kick."""
+    if field is None:
+        return Swing(0.0, 0.0, 0.0, "length"), False
+    t, potential = _vector_potential(field, times)
+    kicks = sum(abs(size) for _, size in field.kicks)
+    if field.gauge == "length":
+        kicks += abs(field.onset(times[0]))
+    excursion = np.cumsum(potential * np.diff(t, prepend=t[0]))
+    fastest = float(np.sqrt(5) * (np.abs(potential).max() + kicks))
+    swing = Swing(fastest, _amplitude(potential), _amplitude(excursion), field.gauge)
+    return swing, bool(np.ptp(potential))

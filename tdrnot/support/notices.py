@@ -1,0 +1,90 @@
+"""Warnings. Each message ends with a stable code in brackets, which docs/warnings.md explains."""
+
+import re
+import warnings
+from collections.abc import Iterable, Mapping
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Code(StrEnum):
+    # The basis.
+    UNRESOLVED_STATE = "unresolved-state"
+    SPACING = "spacing"
+    LMAX = "lmax"
+    RADIAL_ELEMENTS = "radial-elements"
+    HARMONIC_LMAX = "harmonic-lmax"
+    HARMONIC_ELEMENTS = "harmonic-elements"
+    # The orbitals.
+    FEW_ORBITALS = "few-orbitals"
+    CEILING = "ceiling"
+    LEVEL_SPECTRUM = "level-spectrum"
+    # The start.
+    START_CUT = "start-cut"
+    START_MOVES = "start-moves"
+    UNBOUND = "unbound"
+    START_IN_ABSORBER = "start-in-absorber"
+    PAST_RADIUS = "past-radius"
+    EARLY_PULSE = "early-pulse"
+    EARLIER_LOSSES = "earlier-losses"
+    EARLIER_ELECTRONS = "earlier-electrons"
+    # The box.
+    BOX_EDGE = "box-edge"
+    QUIVER = "quiver"
+    ABSORBER_REFLECTS = "absorber-reflects"
+    ABSORBER_TRANSMITS = "absorber-transmits"
+    ABSORBED_MOMENTA = "absorbed-momenta"
+    FROZEN_ION = "frozen-ion"
+    # Spectra.
+    STILL_IN_BOX = "still-in-box"
+    ENERGY_RANGE = "energy-range"
+    FIELD_EXTENDED = "field-extended"
+    ALIASING = "aliasing"
+    CUT_SHORT = "cut-short"
+    # Input and machines.
+    BARE_WAVELENGTH = "bare-wavelength"
+    SCAN_POINTS = "scan-points"
+    NO_WORKERS = "no-workers"
+    NO_THREADS = "no-threads"
+
+    def message(self, text: str) -> str:
+        return f"{text} [{self}]"
+
+
+def code_of(message: str) -> str | None:
+    found = re.search(r" \[([a-z-]+)\]$", message)
+    return found[1] if found else None
+
+
+class PhysicsWarning(UserWarning):
+    """A result was reached, but a setting may have spoilt it. ``code`` says which kind."""
+
+    @property
+    def code(self) -> str | None:
+        return code_of(str(self))
+
+
+class Hazard(NamedTuple):
+    """A sign of trouble. Over ``limit`` it warns, with ``text`` formatted with ``value``."""
+
+    value: float
+    limit: float
+    text: str
+
+
+Hazards = dict[Code, Hazard]
+
+
+def messages(hazards: Mapping[Code, Hazard]) -> list[str]:
+    """The warnings of those hazards that are over their limits."""
+    return [
+        code.message(hazard.text.format(value=hazard.value))
+        for code, hazard in hazards.items()
+        if hazard.value > hazard.limit
+    ]
+
+
+def warn(texts: Iterable[str], stacklevel: int = 2) -> None:
+    """Give each as a `PhysicsWarning`. ``stacklevel`` counts from the caller."""
+    for text in texts:
+        warnings.warn(text, PhysicsWarning, stacklevel=stacklevel + 1)
