@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import warnings
 from itertools import product
 from pathlib import Path
 
@@ -23,6 +24,14 @@ def solver_for(system, spin="singlet", norbs=None, **options):
 
 def small_helium(points=61, absorber=None):
     return tdrnot.helium(tdrnot.Grid(points, 0.5), absorber)
+
+
+def codes_of(call, *arguments, **options):
+    """The codes of the warnings that a call gives."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", tdrnot.PhysicsWarning)
+        call(*arguments, **options)
+    return {each.message.code for each in caught if each.category is tdrnot.PhysicsWarning}
 
 
 def distance(first, second):

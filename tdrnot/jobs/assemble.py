@@ -12,7 +12,7 @@ from .. import pulses
 from ..storage.results import TableRecord
 from ..support import checks as check
 from ..support.checks import Reals
-from . import formula
+from . import curves
 from .schema import Curve, FieldSection, Settings, TimesSection
 
 MAX_TIMES = 10**7
@@ -30,12 +30,12 @@ def under(key: str) -> Iterator[None]:
         raise ValueError(f"{key}: {error}") from None
 
 
-def _custom_pulse(key: str, section: FieldSection, tables: Tables) -> pulses.Pulse:
+def _custom_pulse(key: str, section: FieldSection, tables: Tables, edition: int) -> pulses.Pulse:
     name = section.one_of("vector_potential", "electric")
     curve = getattr(section, name)
     with under(name):
         if curve.formula is not None:
-            function = {name: formula.parse(curve.formula, "t", section.constants)}
+            function = {name: curves.parsed(curve.formula, "t", section.constants, edition)}
             return pulses.Custom(**function, corners=section.corners)
         if section.corners:
             raise ValueError("corners apply to a formula: a table's rows show its own")
@@ -44,12 +44,12 @@ def _custom_pulse(key: str, section: FieldSection, tables: Tables) -> pulses.Pul
         return pulses.Table(rows[:, 0], **{name: rows[:, 1]}, plain=plain)
 
 
-def _pulse(key: str, section: FieldSection, tables: Tables) -> pulses.Pulse:
+def _pulse(key: str, section: FieldSection, tables: Tables, edition: int) -> pulses.Pulse:
     def required(name: str) -> float:
         return float(getattr(section, section.one_of(name)))
 
     if section.shape == "custom":
-        return _custom_pulse(key, section, tables)
+        return _custom_pulse(key, section, tables, edition)
     if section.shape == "kick":
         return pulses.Kick(required("amplitude"), section.delay)
     section.one_of("frequency", "wavelength")
@@ -80,12 +80,12 @@ def _times(section: TimesSection, pulses_end: float) -> Reals:
     return check.increasing("times", np.r_[before, end])
 
 
-def drive(settings: Settings, tables: Tables) -> tuple[pulses.Pulse | None, Reals]:
+def drive(settings: Settings, tables: Tables, edition: int) -> tuple[pulses.Pulse | None, Reals]:
     """The sum of the pulses, and the times to record."""
     parts = {}
     for index, section in enumerate(settings.field, start=1):
         with under(key := f"field.{index}"):
-            parts[key] = _pulse(key, section, tables)
+            parts[key] = _pulse(key, section, tables, edition)
     pulse = reduce(add, parts.values()) if parts else None
     with under("times"):
         times = _times(settings.times, pulse.end if pulse else math.inf)

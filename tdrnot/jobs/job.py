@@ -9,6 +9,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+
 from ..model.state import State
 from ..observables.photoelectrons import require_absorber
 from ..observables.yields import check_radius
@@ -58,8 +60,14 @@ class Job:
         self.stored_state = _inputs.state if _inputs else None
         self.settings = settings = schema.validate(self.document)
         systems.complete(settings)
-        self.system = systems.system(settings, self._table)
-        pulse, self.times = assemble.drive(settings, self._table)
+        if settings.initial.state == "stored" and not self.stored_state:
+            with under("initial.file"):
+                self.stored_state = self._read_state()
+        self.system = systems.system(settings, self._table, self.edition, self.stored_state)
+        if self.stored_state:
+            with under("initial.file"):
+                self.stored_state.require(self.system.grid, settings.solver.spin, "the state")
+        pulse, self.times = assemble.drive(settings, self._table, self.edition)
         self._check_sizes()
         with under("field"):
             gauge = settings.solver.gauge
@@ -69,10 +77,6 @@ class Job:
         #: Those about the job's text, which its runs repeat, and all that are known before a run.
         self.input_warnings = _bare_wavelengths(self.document, settings)
         self.early_warnings = watch.messages() + self.input_warnings
-        if settings.initial.state == "stored":
-            with under("initial.file"):
-                self.stored_state = self.stored_state or self._read_state()
-                self.stored_state.require(self.system.grid, settings.solver.spin, "the state")
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Version 0.1 pickled every attribute."""
@@ -155,6 +159,9 @@ class Job:
             digest.update(rows.tobytes() + (b"" if plain or is_plain(*rows.T) else b"limited"))
         if self.follows_ion:  # A point whose ion was frozen has other yields.
             digest.update(b"ion")
+        unfitted = systems.system(self.settings, self._table, 1, None)
+        if not np.array_equal(unfitted.potential, self.system.potential):
+            digest.update(b"fitted")
         if self.stored_state:
             digest.update(
                 b"".join(self.stored_state.rows(b).tobytes() for b in self.stored_state.blocks)

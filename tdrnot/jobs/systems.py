@@ -1,19 +1,22 @@
 """Turn a job's settings into a system. No other part of a job knows the geometries."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from ..line import models
 from ..line.grid import Grid
-from ..model.system import Absorber, System
+from ..model.state import State
+from ..model.system import Absorber, System, sampled
 from ..pulses.interpolation import Interpolant
 from ..solvers.growth import STEP_TOLERANCE
 from ..sphere import models as atoms
 from ..sphere.geometry import Sphere
 from ..sphere.grid import MAX_L, MAX_ORDER, SphericalGrid
+from ..storage.results import FITTED
 from ..support import checks as check
 from ..support.checks import Reals
-from . import formula
+from . import curves
 from .assemble import Tables, under
 from .schema import Settings
 
@@ -24,19 +27,24 @@ _ATOM_KEYS = {
 }
 
 
-def _profile(settings: Settings, name: str, points: Reals, tables: Tables) -> Any:
-    curve = getattr(settings.system, name)
-    variable = "x" if name == "potential" and settings.system.model != "atom" else "r"
+def _profile(settings: Settings, name: str, points: Reals, tables: Tables, edition: int) -> Any:
+    """The potential or the interaction as a function. A table must cover the points."""
+    curve, central = getattr(settings.system, name), settings.system.model == "atom"
+    variable = "x" if name == "potential" and not central else "r"
     with under(f"system.{name}"):
         if curve is None:
             raise ValueError('a custom model needs it: give a formula, or { table = "FILE" }')
         if curve.formula is not None:
-            own = name in settings.system.model_fields_set
-            return formula.parse(curve.formula, variable, settings.system.constants if own else {})
+            constants = (
+                settings.system.constants if name in settings.system.model_fields_set else {}
+            )
+            return curves.parsed(curve.formula, variable, constants, edition)
         rows, plain = tables(f"system.{name}", curve, ("length", "energy"))
         with under(curve.table):
             check.covers(rows[:, 0], points[0], points[-1], variable, "the grid")
-        return Interpolant(rows[:, 0], rows[:, 1], plain)(points)
+        if central and edition >= FITTED:
+            return curves.central_potential(rows, plain)
+        return Interpolant(rows[:, 0], rows[:, 1], plain)
 
 
 def complete(settings: Settings) -> None:
@@ -74,32 +82,38 @@ def _grid(settings: Settings) -> Any:
 
 
 def _atom(
-    settings: Settings, grid: SphericalGrid, absorber: Absorber | None, tables: Tables
+    settings: Settings, grid: SphericalGrid, absorber: Absorber | None, tables: Tables, edition: int
 ) -> System:
     section = settings.system
-    potential = _profile(settings, "potential", grid.r, tables) if section.potential else None
-    with under("system"):
-        if potential is None:
+    if section.potential is None:
+        with under("system"):
             return atoms.atom(grid, absorber, charge=section.charge)
+    potential = _profile(settings, "potential", grid.r, tables, edition)
+    with under("system"):
         if "charge" in section.model_fields_set:
             raise ValueError(
                 "give either charge or potential: write the nucleus into the potential"
             )
+        if edition < FITTED:
+            potential = sampled("potential", potential, "r", grid.r)
         return System(grid, potential, absorber=absorber)
 
 
-def system(settings: Settings, tables: Tables) -> System:
+def system(settings: Settings, tables: Tables, edition: int, start: State | None) -> System:
+    """``start`` is the stored state. If it is on the default elements, they stay as they are."""
     grid = _grid(settings)
+    if edition < FITTED or (start and start.grid == grid):
+        grid = replace(grid)  # With given edges.
     absorber, section = None, settings.system
     if settings.absorber:
         with under("absorber"):
             absorber = Absorber(**vars(settings.absorber))
             absorber.on(grid)
     if section.model == "atom":
-        return _atom(settings, grid, absorber, tables)
+        return _atom(settings, grid, absorber, tables, edition)
     if section.model == "custom":
-        potential = _profile(settings, "potential", grid.x, tables)
-        interaction = _profile(settings, "interaction", grid.x - grid.x[0], tables)
+        potential = _profile(settings, "potential", grid.x, tables, edition)
+        interaction = _profile(settings, "interaction", grid.x - grid.x[0], tables, edition)
         with under("system"):
             return System(grid, potential, interaction, absorber)
     with under("system"):

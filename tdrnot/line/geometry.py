@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..kernels import cache, sources
-from ..model.geometry import Block, Counts, ExactEngine, Geometry, OrbitalEngine, Swing
+from ..model.geometry import Block, Counts, ExactEngine, Geometry, OrbitalEngine, Sampler, Swing
 from ..model.orbital_state import OrbitalState
 from ..model.outflow import IonEngine
 from ..model.state import State
@@ -17,7 +17,7 @@ from ..model.system import System, sampled
 from ..support import checks as check
 from ..support.checks import Complexes, Reals
 from ..support.notices import Code, Hazard, Hazards
-from . import exact, levels, starts, tables
+from . import exact, levels, resolution, starts, tables
 from .grid import Grid, grid_of
 from .outflow import LineIon
 
@@ -102,12 +102,14 @@ class Line(Geometry):
         return sampled("interaction", profile, "r", np.arange(self.grid.points) * self.grid.spacing)
 
     def field_hazards(self, swing: Swing, harmonics: bool) -> Hazards:
-        finest = np.pi / 2 / max(swing.fastest, 1e-9)  # Four points to a wavelength.
-        text = (
-            "the spacing {value:g} is too coarse: this field gives momenta up to "
-            f"{swing.fastest:.3g} a.u. Use a spacing below {finest:.2g}."
-        )
-        return {Code.SPACING: Hazard(self.grid.spacing, finest, text)}
+        return {Code.SPACING: resolution.field_hazard(self.grid, swing)}
+
+    def finer_samples(self, potential: Sampler) -> Reals:
+        """Half way between the points."""
+        return potential(self.coordinate[:-1] + self.grid.spacing / 2)
+
+    def resolution_hazard(self, system: System, state: State) -> Hazard:
+        return resolution.energy_hazard(self.grid, system, state)
 
     def orbital_engine(
         self, system: System, spin: str, counts: Counts, module: ModuleType | None = None

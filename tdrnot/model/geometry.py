@@ -10,7 +10,7 @@ equal ones is scaled by the square root of their number.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
 from types import ModuleType
@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 import numpy as np
 
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
-from ..support.notices import Hazards
+from ..support.notices import Hazard, Hazards
 
 if TYPE_CHECKING:
     from .orbital_state import OrbitalState
@@ -33,6 +33,8 @@ STIFF = 80.0
 
 #: Spatial orbitals in each block.
 Counts = tuple[int, ...]
+#: A function at an array of coordinates. It raises a `ValueError` where it is not finite.
+Sampler = Callable[[Reals], Reals]
 
 
 class Block(NamedTuple):
@@ -221,6 +223,23 @@ class Geometry(ABC):
 
     def dipole(self, state: "State") -> float:
         return 2 * state.expectation(self.position).real
+
+    # Potentials that are given as functions.
+
+    def fitted(self, potential: Sampler) -> Space:
+        """The grid that suits the potential, as far as the user left that open."""
+        return self.grid
+
+    def sampled(self, potential: Sampler) -> Reals:
+        return potential(self.coordinate)
+
+    @abstractmethod
+    def finer_samples(self, potential: Sampler) -> Reals:
+        """What `resolution_hazard` needs to know of the potential between the points."""
+
+    @abstractmethod
+    def resolution_hazard(self, system: "System", state: "State") -> Hazard:
+        """The error that the grid gives to the energy of a stationary state."""
 
     # Arguments and warnings.
 

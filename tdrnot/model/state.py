@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from ..support import checks as check
 from ..support.checks import EXCHANGE, PAIR_WIDTH, Complexes, Reals
 from .geometry import Block, Geometry, Space
+from .system import System
 
 if TYPE_CHECKING:
     from .orbital_state import OrbitalState
@@ -29,6 +30,14 @@ class Frame(NamedTuple):
     onset: float = 0.0
 
 
+class Origin(NamedTuple):
+    """The Hamiltonian that a state is stationary in, and the levels that lie below it."""
+
+    potential: Reals
+    interaction: Reals
+    below: tuple["State", ...] = ()
+
+
 class State(ABC):
     """The spatial state of two electrons in one spin sector.
 
@@ -43,6 +52,7 @@ class State(ABC):
     grid: Any
     spin: str
     energy: float | None = None
+    origin: Origin | None = None
     frame: Frame = Frame()
 
     @property
@@ -84,6 +94,13 @@ class State(ABC):
 
         For an atom, ``norbs`` may also be a count of spatial orbitals for each |m|.
         """
+
+    def is_stationary_in(self, system: System) -> bool:
+        """As far as that is known. A state from a file has only its energy to say so."""
+        if self.origin is None:
+            return self.energy is not None
+        same_potential = np.array_equal(self.origin.potential, system.potential)
+        return same_potential and np.array_equal(self.origin.interaction, system.interaction)
 
     def in_frame(self, frame: Frame) -> Self:
         """The same numbers, read in another frame."""
@@ -193,3 +210,9 @@ def by_block(name: str, values: Any, geometry: Geometry) -> list[Any]:
     if not isinstance(values, list | tuple) or not 0 < len(values) <= len(geometry.sectors):
         raise ValueError(f"{name} must be a list of 1 to {len(geometry.sectors)} arrays, by block")
     return list(values)
+
+
+def mark_as_levels(states: Sequence[State], system: System) -> None:
+    """Note that these are the system's lowest states, in order."""
+    for index, state in enumerate(states):
+        state.origin = Origin(system.potential, system.interaction, tuple(states[:index]))

@@ -1,7 +1,9 @@
 """Two electrons on a grid: H = h₁ + h₂ + v, with h = T + V - iΓ."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,8 @@ from .geometry import Geometry, Space, require_grid
 DEFAULT_RADIUS = 10.0
 
 Profile = Callable[[Reals], ArrayLike] | ArrayLike
+#: What a user's function may raise away from the grid's points.
+_UNDEFINED = (ValueError, ArithmeticError, LookupError)
 
 
 @dataclass(frozen=True)
@@ -59,9 +63,14 @@ class System:
 
     Attributes
     ----------
+    grid
+        The given one. An atom's default elements are refined where its potential needs that.
     potential, interaction, absorption
         The read-only samples of V, v and Γ.
     """
+
+    #: The potential between the points, by which the grid is checked, if that is known.
+    finer_potential: Reals | None = None
 
     def __init__(
         self,
@@ -73,12 +82,26 @@ class System:
         require_grid(grid)
         if absorber is not None:
             check.instance("absorber", absorber, Absorber)
+        if callable(potential):
+            grid, potential = self._resolve(grid, potential)
         self.grid: Any = grid
         self.absorber = absorber
         where = grid.geometry.coordinate_name, grid.geometry.coordinate
         self.potential = sampled("potential", potential, *where)
         self.interaction = grid.geometry.interaction(interaction)
         self.absorption = sampled("absorber", absorber.on(grid) if absorber else 0, *where)
+
+    def _resolve(self, grid: Space, potential: Profile) -> tuple[Space, Profile]:
+        """The grid that suits a function, and its values there."""
+        sampler = partial(sampled, "potential", potential, grid.geometry.coordinate_name)
+        try:
+            fitted = grid.geometry.fitted(sampler)
+            values = fitted.geometry.sampled(sampler)
+        except _UNDEFINED:
+            return grid, potential
+        with suppress(*_UNDEFINED):
+            self.finer_potential = fitted.geometry.finer_samples(sampler)
+        return fitted, values
 
     @property
     def geometry(self) -> Geometry:

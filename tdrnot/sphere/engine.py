@@ -1,6 +1,7 @@
 """An atom's TDRNOT kernel, and what the search for its ground state needs."""
 
 from functools import cached_property
+from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +13,9 @@ from . import gaunt, tables
 
 if TYPE_CHECKING:
     from .geometry import Sphere
+
+#: Of a matrix in (r₁, r₂), no more than this many columns are held at once.
+_COLUMNS = 192
 
 
 class SphereEngine(OrbitalEngine):
@@ -64,10 +68,6 @@ class SphereEngine(OrbitalEngine):
         values = functions / np.sqrt(sphere.widths)
         return [OrbitalState(sphere.grid, self.spin, [values[[0, k]]], [matrix]) for k in others]
 
-    @cached_property
-    def _coulomb(self) -> Reals:
-        return np.array([self.sphere.elements.coulomb(k) for k in range(self.sphere.top + 1)])
-
     def squared_interaction(self, state: OrbitalState) -> float:
         """Within the basis, whose blocks reach further than the state's."""
         lmax, total = self.system.grid.lmax, 0.0
@@ -92,14 +92,12 @@ class SphereEngine(OrbitalEngine):
         """‖Σ_t R_t(r₁, r₂) first_t(1) second_t(2)‖², where R_t is the multipole ``orders[t]``."""
         functions = (np.concatenate(side).transpose(2, 0, 1) for side in (firsts, seconds))
         left, right = (side.conj() @ side.transpose(0, 2, 1) for side in functions)
-        total = 0.0
-        for j in np.unique(orders):
-            for k in np.unique(orders[orders >= j]):
-                a, b = (
-                    gram[:, orders == j][:, :, orders == k].reshape(len(gram), -1)
-                    for gram in (left, right)
-                )
-                total += (1 if j == k else 2) * np.vdot(
-                    self._coulomb[j] * self._coulomb[k], (a @ b.T).real
-                )
+        total, points, present = 0.0, len(left), np.unique(orders)
+        for first in range(0, points, _COLUMNS):
+            columns = slice(first, first + _COLUMNS)
+            radial = {k: self.sphere.elements.coulomb(k, columns) for k in present}
+            for j, k in combinations_with_replacement(present, 2):
+                a, b = (gram[:, orders == j][:, :, orders == k] for gram in (left, right[columns]))
+                products = (a.reshape(len(a), -1) @ b.reshape(len(b), -1).T).real
+                total += (1 if j == k else 2) * np.vdot(radial[j] * radial[k], products)
         return float(total)

@@ -9,7 +9,6 @@ import numpy as np
 from ..kernels import cache, sources
 from ..model.factorization import first_large
 from ..model.geometry import ExactEngine
-from ..model.orbital_state import OrbitalState
 from ..model.system import System
 from ..model.wave_function import WaveFunction
 from ..support import blas, machine
@@ -22,8 +21,6 @@ from .hamiltonian import Hamiltonian, Remainder
 
 #: For each stored complex number: the integrator's 19 vectors, the work arrays, and the states.
 _BYTES_PER_NUMBER = 16 * (19 + 14 + 8)
-#: A job's bound states have at most this lmax, mmax and radius, and these orbitals.
-_LEVEL_LMAX, _LEVEL_MMAX, _LEVEL_RADIUS, _LEVEL_ORBITALS = 3, 2, 60.0, (30, 20, 10)
 
 
 def _checked_mmax(grid: SphericalGrid, mmax: int | None) -> int:
@@ -134,31 +131,3 @@ class SphereExact(ExactEngine):
     def interaction_energy(self, state: WaveFunction) -> float:
         vector = self.hamiltonian.vector(state.arrays)
         return float(np.vdot(vector, Remainder(self.hamiltonian, 2)(vector)))
-
-
-def bound_states(system: System, spin: str, count: int) -> list[OrbitalState]:
-    """The lowest exact states in the low l and the inner part of the basis, as orbitals."""
-    grid = system.grid
-    edges = grid.edges[: np.searchsorted(grid.edges, _LEVEL_RADIUS) + 1]
-    small = SphericalGrid(
-        None, min(grid.lmax, _LEVEL_LMAX), edges=edges, order=grid.order, multipoles=grid.multipoles
-    )
-    engine = SphereExact(
-        System(small, system.potential[: small.points]), spin, min(grid.lmax, _LEVEL_MMAX)
-    )
-    check.integer("the number of levels", count, 1, engine.dimension)
-    found = []
-    for state in engine.eigenstates(count, 1e-9):
-        counts = [
-            min(n, len(array) // 2 * 2)
-            for n, array in zip(_LEVEL_ORBITALS, state.arrays, strict=False)
-        ]
-        cut = state.to_orbitals(counts)
-        basis = np.zeros((len(cut.basis), *system.geometry.shape), complex)
-        basis[:, : small.lmax + 1, : small.points] = cut.basis.reshape(-1, *cut.geometry.shape)
-        found.append(
-            OrbitalState.natural(
-                grid, spin, basis.reshape(len(basis), -1), cut.amplitudes, cut.counts
-            )
-        )
-    return found

@@ -1,6 +1,7 @@
 """The sphere, behind the interface of a geometry. A row is u_l(r) for l = 0 ... lmax."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from types import ModuleType
 from typing import Any
@@ -9,15 +10,16 @@ import numpy as np
 
 from ..kernels import cache as kernels
 from ..kernels import sources
-from ..model.geometry import Block, Counts, ExactEngine, Geometry, OrbitalEngine, Swing
+from ..model.geometry import Block, Counts, ExactEngine, Geometry, OrbitalEngine, Sampler, Swing
 from ..model.orbital_state import OrbitalState
 from ..model.outflow import IonEngine
 from ..model.state import State
 from ..model.system import System
 from ..support import checks as check
 from ..support.checks import Complexes, Reals
-from ..support.notices import Hazards
-from . import exact, gaunt, resolution
+from ..support.notices import Hazard, Hazards
+from . import exact, gaunt, levels, one_electron, resolution
+from .edges import fitted_edges
 from .engine import SphereEngine
 from .grid import SphericalGrid
 from .outflow import SphereIon
@@ -57,23 +59,23 @@ class Sphere(Geometry):
 
     def radial_states(self, potential: Reals, l: int, count: int) -> tuple[Reals, Reals]:
         """The lowest energies and functions of one electron with this l."""
-        from scipy.linalg import eig_banded, solve_banded
+        return one_electron.radial_states(self.elements, potential, l, count)
 
-        span, points = self.elements.span, self.grid.points
-        band = self.elements.diagonals(self.elements.stiffness / 2).T.copy()
-        band[span] += potential + l * (l + 1) / (2 * self.coordinate**2)
-        wanted = (0, min(count, points) - 1)
-        energies = eig_banded(
-            band[span:], lower=True, eigvals_only=True, select="i", select_range=wanted
-        )
-        functions = np.random.default_rng(0).uniform(size=(len(energies), points))
-        for energy, function in zip(energies, functions, strict=True):
-            shifted = band.copy()
-            shifted[span] -= energy - 1e-9
-            for _ in range(3):  # Inverse iteration, which keeps the cost linear in the points.
-                function[:] = solve_banded((span, span), shifted, function)
-                function /= np.linalg.norm(function)
-        return energies, functions
+    def fitted(self, potential: Sampler) -> SphericalGrid:
+        grid = self.grid
+        if grid.width is None:
+            return grid
+        edges = fitted_edges(grid.radius, grid.width, grid.order, self.coordinate, potential)
+        return grid if edges == grid.edges else replace(grid, edges=edges)
+
+    def sampled(self, potential: Sampler) -> Reals:
+        return self.elements.sampled(potential)
+
+    def finer_samples(self, potential: Sampler) -> Reals:
+        return resolution.finer_elements(self.elements).sampled(potential)
+
+    def resolution_hazard(self, system: System, state: State) -> Hazard:
+        return resolution.energy_hazard(self.elements, system, state)
 
     def kinetic(self, rows: Complexes, block: Block) -> Complexes:
         u, l = self.waves(rows, block), np.arange(block.number, self.shape[0])[:, None]
@@ -171,4 +173,4 @@ class Sphere(Geometry):
         return SphereIon(system)
 
     def levels(self, system: System, spin: str, count: int) -> list[OrbitalState]:
-        return exact.bound_states(system, spin, count)
+        return levels.bound_states(system, spin, count)

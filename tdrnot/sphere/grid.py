@@ -1,29 +1,16 @@
 """The basis of an atom."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-import numpy as np
-
 from ..model.geometry import Geometry, Space
 from ..support import checks as check
 from ..support.checks import Reals
+from .edges import MAX_POINTS, default_edges
 
-MAX_POINTS, MAX_L, MAX_ORDER = 100_000, 300, 20
-#: Around the nucleus. With order 9 they give helium's energy to 1e-9.
-_INNER_EDGES = (0.0, 0.5, 1.5, 3.0, 5.0, 8.0)
-
-
-def _default_edges(radius: float, width: float) -> list[float]:
-    edges = [0.0]
-    for stop in [*(edge for edge in _INNER_EDGES[1:] if 1.2 * edge < radius), radius]:
-        if (count := math.ceil((stop - edges[-1]) / width - 1e-9)) > MAX_POINTS:
-            raise ValueError(f"the grid would have over {MAX_POINTS:,} points: lower radius")
-        edges += np.linspace(edges[-1], stop, count + 1)[1:].tolist()
-    return edges
+MAX_L, MAX_ORDER = 300, 20
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -33,7 +20,8 @@ class SphericalGrid(Space):
     Parameters
     ----------
     radius
-        Of the sphere; the default is 40. The elements are then chosen for you.
+        Of the sphere; the default is 40. The elements are then chosen for you. A system with a
+        heavy nucleus, or with steps in its potential, refines them: see its ``grid``.
     lmax
         The largest angular momentum of one electron. Helium's ground state needs about 3, weak
         ultraviolet light a few more, and a strong infrared pulse 20 to 50.
@@ -53,6 +41,8 @@ class SphericalGrid(Space):
     order: int
     lmax: int
     multipoles: int
+    #: It is None if the edges were given. Those are never refined.
+    width = None
 
     def __init__(
         self,
@@ -66,9 +56,8 @@ class SphericalGrid(Space):
     ) -> None:
         if edges is None:
             size = check.number("radius", 40.0 if radius is None else radius, 1e-3)
-            edges = _default_edges(
-                size, check.number("width", 4.0 if width is None else width, 1e-4)
-            )
+            width = check.number("width", 4.0 if width is None else width, 1e-4)
+            edges = default_edges(size, width)
         elif radius is not None or width is not None:
             raise ValueError("give either edges, or radius and width, but not both")
         places = check.increasing("edges", edges)
@@ -83,8 +72,11 @@ class SphericalGrid(Space):
         multipoles = min(4, 2 * lmax) if multipoles is None else multipoles
         multipoles = check.integer("multipoles", multipoles, 0, 2 * MAX_L)
         vars(self).update(
-            edges=tuple(places.tolist()), order=order, lmax=lmax, multipoles=multipoles
+            edges=tuple(places.tolist()), order=order, lmax=lmax, multipoles=multipoles, width=width
         )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return super().__getstate__() | {"width": self.width}
 
     def __repr__(self) -> str:
         edges = ", ".join(f"{edge:g}" for edge in self.edges[:16]) + (

@@ -18,4 +18,5 @@ def atom(
             f"grid must be a tdrnot.SphericalGrid, not {type(grid).__name__}: the one-dimensional "
             "model is tdrnot.helium"
         )
-    return System(grid, -check.positive("charge", charge) / grid.r, absorber=absorber)
+    nucleus = check.positive("charge", charge)
+    return System(grid, lambda r: -nucleus / r, absorber=absorber)

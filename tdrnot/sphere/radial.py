@@ -4,6 +4,7 @@ A function's numbers are u(r_a) √w_a, so local potentials are diagonal. The me
 T. N. Rescigno and C. W. McCurdy, Phys. Rev. A 62, 032706 (2000).
 """
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -100,8 +101,27 @@ class Elements:
         scale = np.sqrt((2 * multipole + 1) / self.weights) / self.r
         return scale, (self.r / self.edges[-1]) ** multipole / np.sqrt(self.edges[-1])
 
-    def coulomb(self, multipole: int) -> Reals:
-        """The same as a dense matrix."""
+    def coulomb(self, multipole: int, columns: slice = slice(None)) -> Reals:
+        """The same as a dense matrix, or some of its columns."""
+        from scipy.linalg import solveh_banded
+
         scale, wall = self.poisson(multipole)
-        operator = self.dense(self.stiffness) + np.diag(multipole * (multipole + 1) / self.r**2)
-        return np.asarray(scale[:, None] * np.linalg.inv(operator) * scale + np.outer(wall, wall))
+        band = self.diagonals(self.stiffness).T[self.span :].copy()
+        band[0] += multipole * (multipole + 1) / self.r**2
+        points = np.arange(len(self.r))
+        sources = (points[:, None] == points[columns]) * scale[columns]
+        solved = solveh_banded(band, sources, lower=True)
+        return np.asarray(scale[:, None] * solved + np.outer(wall, wall[columns]))
+
+    def sampled(self, potential: Callable[[Reals], Reals]) -> Reals:
+        """The values at the points. On an edge at a jump, each side counts with its own weight."""
+        values, edges = potential(self.r).copy(), self.edges[1:-1]
+        far_left, left, right, far_right = (
+            potential(edges * (1 + offset * 1e-9)) for offset in (-2, -1, 1, 2)
+        )
+        smooth = np.abs(left - far_left) + np.abs(far_right - right)
+        jumps = np.flatnonzero(np.abs(right - left) > 100 * smooth + 1e-9)
+        before, after = self.local_weights[:-1, -1], self.local_weights[1:, 0]
+        means = (before * left + after * right) / (before + after)
+        values[self.span * (jumps + 1) - 1] = means[jumps]
+        return values

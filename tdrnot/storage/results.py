@@ -32,7 +32,8 @@ from .states import put, read_state, write_state
 #: The newest. Version 2 adds states in blocks, and a file without those is still version 1.
 FORMAT_VERSION = 2
 #: In edition 0, the autocorrelation is taken in the run's own gauge, and the ion is not followed.
-EDITION = 1
+#: From edition `FITTED` on, the default elements, start and step suit the system and the pulses.
+EDITION = FITTED = 2
 
 
 class DamagedResult(ValueError):

@@ -474,3 +474,14 @@ def test_a_list_with_some_units_is_refused(values):
 def test_a_section_that_is_no_table_is_named(section, value):
     with pytest.raises(ValueError, match=f"{section}.*must be a table"):
         tdrnot.Job({"times": {"end": 1}, section: value})
+
+
+def test_a_constant_does_not_replace_eulers_number():
+    def job(text):
+        pulse = {"shape": "custom", "electric": text, "constants": {"E": 0.3}}
+        return tdrnot.Job({"field": pulse, "times": {"end": 2}})
+
+    assert job("E * exp(-t)").field.strength(1) == pytest.approx(0.3 / np.e)
+    for text in ("E * e^(-t)", "E * E^(-t)", "e**t"):
+        with pytest.raises(ValueError, match="would replace Euler's number"):
+            job(text)
