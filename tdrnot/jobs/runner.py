@@ -16,6 +16,7 @@ from ..observables.yields import without_ion
 from ..solvers.exact import ExactSolver
 from ..solvers.propagation import Propagator
 from ..solvers.solver import Solver
+from ..solvers.start import binding_hazard
 from ..storage import files, results
 from ..support import checks as check
 from ..support import notices
@@ -60,11 +61,22 @@ class _Runner:
         highest = max([*start, *settings.observe.populations])
         return self.job.system.geometry.levels(self.job.system, settings.solver.spin, highest + 1)
 
-    def initial_state(self, solver: Propagator[Any]) -> State:
+    @cached_property
+    def own_warnings(self) -> list[str]:
+        """Those that the solver cannot know of."""
+        found = list(self.job.input_warnings)
+        if highest := max(self.job.settings.observe.populations, default=0):
+            hazard = binding_hazard(self.job.system, self.levels[highest], f"level {highest}")
+            found += notices.messages({notices.Code.UNBOUND: hazard})
+        return found
+
+    def initial_state(self, solver: Propagator[Any], begun_with: State | None) -> State:
         initial = self.job.settings.initial
-        if initial.state == "excited":
+        # A file does not hold the levels below, which the solver needs to settle the state again.
+        keeps_own = begun_with is not None and self.job.edition < results.FITTED
+        if initial.state == "excited" and not keeps_own:
             return self.levels[initial.level]
-        return self.job.stored_state or solver.ground_state()
+        return self.job.stored_state or begun_with or solver.ground_state()
 
     def observed(self) -> list[str | observables.Observable]:
         section = self.job.settings.observe
@@ -95,7 +107,7 @@ class _Runner:
         if settings.observe.populations:
             run.info["levels"] = settings.observe.populations
         run.info["complete"] = _is_complete(run, self.job)
-        run.warnings += self.job.input_warnings
+        run.warnings += self.own_warnings
         self.runs[name] = results.RunRecord(run, initial)
         if self.out:
             began = time.monotonic()
@@ -107,9 +119,9 @@ class _Runner:
         job, earlier = self.job, self.runs.get(name)
         if earlier and _is_complete(earlier.run, job):
             return
-        notices.warn(job.input_warnings)
+        notices.warn(self.own_warnings)
         solver = self.solver(name)
-        initial = earlier.initial if earlier and earlier.initial else self.initial_state(solver)
+        initial = self.initial_state(solver, earlier.initial if earlier else None)
         label = f"N_o = {solver.settings['norbs']}" if name == "tdrnot" else name
         reached = earlier.run.final_time if earlier else job.times[0]
         with progress_bar(label, job.times[0], job.times[-1], show_progress, reached) as report:

@@ -3,23 +3,23 @@
 Nothing here comes from `derivations`: it is the independent check on TDRNOT.
 """
 
-import warnings
 from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..model.state import State
+from ..model.state import State, mark_as_levels
 from ..model.system import System
 from ..model.wave_function import WaveFunction
 from ..observables import GridProbe, Probe
 from ..pulses.field import Field
 from ..pulses.stepping import energy_offset, step_kernel
 from ..support import checks as check
-from ..support.errors import PhysicsWarning
+from ..support import notices
 from .motion import Motion
 from .propagation import Propagator
+from .start import stationary_hazards
 
 MAX_STATES = 200
 
@@ -97,7 +97,10 @@ class ExactSolver(Propagator[WaveFunction]):
         """The lowest ``count`` states of the spin sector, in order of energy."""
         check.integer("count", count, 1, min(self.engine.dimension, MAX_STATES))
         check.number("tolerance", tolerance, 1e-14, 1e-2)
-        return self.engine.eigenstates(count, tolerance)
+        states = self.engine.eigenstates(count, tolerance)
+        mark_as_levels(states, self.system)
+        notices.warn(notices.messages(stationary_hazards(self.system, states[-1])))
+        return states
 
     def _adopt(self, state: State) -> WaveFunction:
         blocks = state.geometry.blocks([0] * self.engine.block_count)
@@ -109,10 +112,11 @@ class ExactSolver(Propagator[WaveFunction]):
         kept = WaveFunction.scaled(state.grid, state.spin, arrays).norm
         if kept == 0:
             raise ValueError(f"state lies wholly above mmax = {self.mmax}: raise that")
-        if (lost := 1 - kept / state.norm) > 1e-3:
-            message = f"mmax = {self.mmax} leaves out {lost:.2%} of the state: raise it"
-            warnings.warn(message, PhysicsWarning, stacklevel=3)
-        return WaveFunction.scaled(state.grid, state.spin, [a / np.sqrt(1 - lost) for a in arrays])
+        scale = np.sqrt(state.norm / kept)
+        return WaveFunction.scaled(state.grid, state.spin, [scale * array for array in arrays])
+
+    def _cut_text(self, adopted: WaveFunction) -> str:
+        return f"mmax = {self.mmax} leaves out {{value:.2%}} of the state: raise it."
 
     def _motion(self, state: WaveFunction, tolerance: float) -> Motion[WaveFunction]:
         kernel, stiff, energy = self.engine.stepper(state, tolerance)

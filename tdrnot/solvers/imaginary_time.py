@@ -6,6 +6,7 @@ the slow modes. After each step a singular value decomposition returns to the be
 so nothing is divided by an occupation, and signs and parities are free to change.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,10 +18,9 @@ from ..model.factorization import (
     first_large,
     orthonormalize,
     pair_blocks,
-    paired_matrix,
     rotate_pairs,
 )
-from ..model.geometry import OrbitalEngine
+from ..model.geometry import Block, OrbitalEngine
 from ..model.orbital_state import OrbitalState
 from ..support.checks import EXCHANGE, PAIR_WIDTH, Complexes, Reals
 from ..support.errors import ConvergenceError
@@ -46,37 +46,15 @@ class Flow:
     """A normalised state on its way down. The kernel must have no absorber."""
 
     def __init__(self, engine: OrbitalEngine, kernel: Any, start: OrbitalState) -> None:
-        """``start`` is cut or filled to the engine's orbital counts."""
+        """``start`` is normalised, and has the engine's orbital counts."""
         self.engine, self.kernel, self.spin, self.steps = engine, kernel, engine.spin, 0
-        self.geometry, potential = start.geometry, engine.system.potential
-        self.blocks, count = self.geometry.blocks(engine.counts), sum(engine.counts)
+        self.geometry, self.blocks = start.geometry, start.blocks
         labels = np.repeat(np.arange(len(self.blocks)), engine.counts)
         #: Orbitals of different blocks are orthogonal, whatever their rows hold.
         self.together = labels[:, None] == labels
-        # A little complex noise keeps no parity and no sign fixed. The seed is fixed.
-        random, shape = np.random.default_rng(0), (count, self.geometry.size)
-        noise = random.standard_normal(shape) + 1j * random.standard_normal(shape)
-        kernel.factor(potential - engine.floor(potential), 10.0)
-        for _ in range(12):
-            noise = self._orthonormal(kernel.solve(noise))
-        amplitudes = np.zeros(count, complex)
-        for block, given in zip(self.blocks, start.blocks, strict=False):
-            rows, (orbitals, sizes) = noise[block.rows, block.columns], start.part(given)
-            known = min(len(rows), len(orbitals))
-            rows[:known] = orbitals[:known] + 0.01 * rows[:known][::-1]
-            amplitudes[block.rows][:known] = sizes[:known] / np.abs(start.amplitudes).max()
-        amplitudes = amplitudes[:: PAIR_WIDTH[self.spin]]
-        amplitudes = by_orbital(np.where(np.abs(amplitudes) > 1e-8, amplitudes, 1e-8), self.spin)
-        self.basis = self._orthonormal(noise)
-        self.matrix = paired_matrix(amplitudes / np.linalg.norm(amplitudes), self.spin)
+        self.basis, self.matrix = start.basis, start.matrix
         self.pace, self.reach = 2.0, 0.01
         self.measure()
-
-    def _orthonormal(self, functions: Complexes) -> Complexes:
-        basis = np.zeros_like(functions)
-        for _, rows, columns, _ in self.blocks:
-            basis[rows, columns] = orthonormalize(functions[rows, columns])
-        return basis
 
     def elements(self, kets: Complexes) -> Complexes:
         """⟨a|ket_b⟩ for the present orbitals a."""
@@ -238,10 +216,37 @@ class Flow:
         return state
 
 
+def _orthonormal(functions: Complexes, blocks: Sequence[Block]) -> Complexes:
+    basis = np.zeros_like(functions)
+    for _, rows, columns, _ in blocks:
+        basis[rows, columns] = orthonormalize(functions[rows, columns])
+    return basis
+
+
+def _with_noise(engine: OrbitalEngine, kernel: Any, start: OrbitalState) -> OrbitalState:
+    """The start, cut or filled to the engine's counts. Noise keeps no parity and no sign fixed."""
+    blocks, potential = start.geometry.blocks(engine.counts), engine.system.potential
+    random, shape = np.random.default_rng(0), (sum(engine.counts), start.geometry.size)
+    noise = random.standard_normal(shape) + 1j * random.standard_normal(shape)
+    kernel.factor(potential - engine.floor(potential), 10.0)
+    for _ in range(12):
+        noise = _orthonormal(kernel.solve(noise), blocks)
+    amplitudes = np.zeros(len(noise), complex)
+    for block, given in zip(blocks, start.blocks, strict=False):
+        rows, (orbitals, sizes) = noise[block.rows, block.columns], start.part(given)
+        known = min(len(rows), len(orbitals))
+        rows[:known] = orbitals[:known] + 0.01 * rows[:known][::-1]
+        amplitudes[block.rows][:known] = sizes[:known] / np.abs(start.amplitudes).max()
+    amplitudes = amplitudes[:: PAIR_WIDTH[engine.spin]]
+    amplitudes = by_orbital(np.where(np.abs(amplitudes) > 1e-8, amplitudes, 1e-8), engine.spin)
+    basis, amplitudes = _orthonormal(noise, blocks), amplitudes / np.linalg.norm(amplitudes)
+    return OrbitalState.natural(start.grid, engine.spin, basis, amplitudes, engine.counts)
+
+
 def lowest_flow(engine: OrbitalEngine, kernel: Any, max_steps: int) -> Flow:
     """The flow, among those from every start, that is in the deepest minimum."""
-    best, *others = (Flow(engine, kernel, start) for start in engine.starts())
-    flows = [best, *others]
+    flows = [Flow(engine, kernel, _with_noise(engine, kernel, start)) for start in engine.starts()]
+    best = flows[0]
     # Each round drops the flows that lie higher than their residual could explain.
     for tolerance, steps in ((3e-2, 40), (3e-3, 100), (1e-4, 200), (1e-6, 400)):
         if len(flows) > 1:

@@ -18,9 +18,12 @@ from ..pulses.field import Field
 from ..support import blas, interrupts, notices
 from ..support import checks as check
 from ..support.errors import Interrupted, PropagationError
+from ..support.notices import Code, Hazard, Hazards
 from .motion import Motion, S, checked_tolerance, frame_at
 from .safety import Watch
 from .schedule import legs, pieces
+from .settling import infidelity
+from .start import start_hazards
 
 #: Called with the time reached, and a function that returns the run so far.
 Progress = Callable[[float, Callable[[], Run]], object]
@@ -51,6 +54,28 @@ class Propagator(ABC, Generic[S]):
     @abstractmethod
     def _adopt(self, state: State) -> S:
         """The state in this solver's representation."""
+
+    @abstractmethod
+    def _cut_text(self, adopted: S) -> str:
+        """The warning for a state of which the representation leaves out a share ``{value}``."""
+
+    def _settled(self, state: State) -> tuple[State, Hazards]:
+        """What is stationary here in place of a level."""
+        return state, {}
+
+    def _start(self, given: State, frame: Frame, duration: float) -> tuple[S, float, Hazards]:
+        """The first state, the kick that it got, and what is wrong with it."""
+        state, hazards = given, {}
+        if given.is_stationary_in(self.system):
+            hazards = start_hazards(self.system, given, duration)
+            if given.origin:
+                state, moves = self._settled(given)
+                hazards |= moves
+        entered, kick = _entering(state, frame)
+        adopted = self._adopt(entered).in_frame(frame)
+        lost = max(infidelity(state, given), infidelity(adopted, entered))
+        hazards[Code.START_CUT] = Hazard(lost, 1e-3, self._cut_text(adopted))
+        return adopted, kick, hazards
 
     @property
     def _default_tolerance(self) -> float | None:
@@ -118,8 +143,9 @@ class Propagator(ABC, Generic[S]):
         if resume is not None:
             watch.go_on_from(resume)
         with blas.single_thread():
-            state, kick = _entering(state, frame_at(field, first))
-            current = initial = self._adopt(state).in_frame(state.frame)
+            initial, kick, hazards = self._start(state, frame_at(field, first), moments[-1] - first)
+            watch.note(hazards)
+            current = initial
             recorder = Recorder(self._probe(field, initial), observe, moments, resume)
             if resume is not None and resume.final_time > first:
                 current = self._take_up(resume.final).in_frame(frame_at(field, resume.final_time))

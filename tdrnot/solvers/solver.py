@@ -10,21 +10,22 @@ import numpy as np
 
 from ..model.geometry import STIFF, Counts
 from ..model.orbital_state import OrbitalState
-from ..model.state import State
+from ..model.state import State, mark_as_levels
 from ..model.system import System
 from ..observables import OrbitalProbe, Probe
 from ..pulses.field import Field
-from ..support import blas, machine
+from ..support import blas, machine, notices
 from ..support import checks as check
 from ..support.checks import Reals
-from ..support.errors import PhysicsWarning
-from ..support.notices import Code
+from ..support.notices import Code, Hazards
 from . import newton
 from .growth import STEP_TOLERANCE, GrowingMotion, ladder_for, with_head_start
 from .imaginary_time import lowest_flow
 from .motion import Motion
 from .orbital_motion import FORMS, OrbitalMotion, fill_empty, renormalized, with_frozen_phases
 from .propagation import Propagator
+from .settling import NEGLIGIBLE, infidelity, settle
+from .start import stationary_hazards
 
 CONVENTIONS = ("pino", "parallel")
 INTEGRATORS = ("auto", "explicit", "implicit")
@@ -184,14 +185,17 @@ class Solver(Propagator[OrbitalState]):
         check.choice("method", method, METHODS)
         check.number("tolerance", tolerance, 1e-14, 1e-2)
         check.integer("max_steps", max_steps, 1, 10**9)
-        if self._ladder:
-            counts, tried = self.counts, None
-            while counts != tried:
-                state = self.with_counts(counts).ground_state(
-                    method, tolerance=tolerance, max_steps=max_steps
-                )
-                counts, tried = self._ladder.raised(state, counts), counts
-            return state
+        counts, tried = self.counts, None
+        while counts != tried:
+            state = self.with_counts(counts)._lowest(method, tolerance, max_steps)
+            tried = counts
+            if self._ladder:
+                counts = self._ladder.raised(state, counts)
+        mark_as_levels([state], self.system)
+        notices.warn(notices.messages(stationary_hazards(self.system, state)))
+        return state
+
+    def _lowest(self, method: str, tolerance: float, max_steps: int) -> OrbitalState:
         kernel = self.kernel(absorbing=False)
         with blas.single_thread():
             flow = lowest_flow(self.engine, kernel, max_steps)
@@ -212,19 +216,25 @@ class Solver(Propagator[OrbitalState]):
         if self._ladder:
             return self.with_counts(self._ladder.needed(state))._adopt(state)
         adopted = state.to_orbitals(self.orbitals or self.norbs)
-        if adopted is not state:
-            lost = 1 - abs(adopted.overlap(state)) ** 2 / max(state.norm**2, 1e-300)
-            if lost > 1e-3:
-                message = (
-                    f"N_o = {self.norbs} leaves out {lost:.2%} of the state: use more orbitals"
-                )
-                warnings.warn(message, PhysicsWarning, stacklevel=3)
         adopted = fill_empty(adopted, self.counts, self.kernel(absorbing=False))
         return (
             with_frozen_phases(adopted, self.frozen_phases)
             if self.convention == "pino"
             else adopted
         )
+
+    def _cut_text(self, adopted: OrbitalState) -> str:
+        return f"N_o = {adopted.norbs} leaves out {{value:.2%}} of the state: use more orbitals."
+
+    def _settled(self, state: State) -> tuple[State, Hazards]:
+        if self._ladder:
+            return self.with_counts(self._ladder.needed(state))._settled(state)
+        cut = state.to_orbitals(self.orbitals or self.norbs)
+        if infidelity(cut, state) < NEGLIGIBLE:
+            return state, {}
+        kernel = self.kernel(absorbing=False)
+        settled, hazard = settle(self.engine, kernel, fill_empty(cut, self.counts, kernel), state)
+        return settled, {Code.START_MOVES: hazard}
 
     def _take_up(self, state: State) -> OrbitalState:
         if self._ladder and isinstance(state, OrbitalState) and state.norbs <= self._ladder.most:

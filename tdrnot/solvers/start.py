@@ -1,0 +1,46 @@
+"""Notice when a stationary state is not what its user takes it for."""
+
+import numpy as np
+
+from ..model.state import State
+from ..model.system import System
+from ..support.notices import Code, Hazard, Hazards
+
+#: A state of the box has about 6e-3 electrons in its outer tenth.
+_AT_THE_WALL = 1e-3
+_ABSORBED = 1e-3
+
+
+def binding_hazard(system: System, state: State, name: str = "this stationary state") -> Hazard:
+    distance = np.abs(system.geometry.coordinate)
+    return Hazard(
+        float(2 * state.weights @ (distance > 0.9 * system.grid.edge)),
+        _AT_THE_WALL,
+        f"{name} fills the box, with {{value:.1e}} electrons in its outer tenth: it is not bound, "
+        "or the box is too small for it. Choose a lower level, or a larger box.",
+    )
+
+
+def stationary_hazards(system: System, state: State) -> Hazards:
+    return {
+        Code.UNRESOLVED_STATE: system.geometry.resolution_hazard(system, state),
+        Code.UNBOUND: binding_hazard(system, state),
+    }
+
+
+def idle_loss(system: System, state: State, duration: float) -> float:
+    """What the absorber takes of a stationary state in this time, to first order."""
+    return float(-np.expm1(-4 * duration * (state.weights @ system.absorption)))
+
+
+def start_hazards(system: System, state: State, duration: float) -> Hazards:
+    """Of a stationary state that a run starts from."""
+    found = stationary_hazards(system, state)
+    if found[Code.UNBOUND].value <= _AT_THE_WALL:
+        found[Code.START_IN_ABSORBER] = Hazard(
+            idle_loss(system, state, duration),
+            _ABSORBED,
+            "the first state reaches into the absorber, which takes up to {value:.1%} of it with "
+            "no field. Start the absorber further out.",
+        )
+    return found
