@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from ..support import checks as check
+from ..support.checks import Reals
 from .field import Field, Waveform
 
 GAUGES = ("velocity", "length")
@@ -87,6 +88,9 @@ class PulseField(Field):
             return self.during(self.start, end).in_velocity_gauge().drive(math.inf)(end)
         return super().final_potential()
 
+    def missed_share(self) -> float:
+        return self._pulse.share_before(*self._span)
+
     def onset(self, t: float) -> float:
         earlier = sum(size for time, size in self._signal.kicks if time < t)
         return float(self._signal.given_potential(t) + earlier)
@@ -111,6 +115,15 @@ class Pulse(ABC):
     def end(self) -> float:
         """When the pulse is over. It is infinite if the pulse does not say."""
         return math.inf
+
+    @property
+    def begin(self) -> float:
+        """When the pulse begins. It is minus infinity if the pulse does not say."""
+        return -math.inf
+
+    def share_before(self, start: float, end: float) -> float:
+        """The share of its energy that a run from ``start`` to ``end`` comes too late for."""
+        return 0.0
 
     def field(self, gauge: str = "velocity", start: float = 0.0, end: float | None = None) -> Field:
         """The pulse in the ``"velocity"`` or the ``"length"`` gauge, for `Solver.propagate`.
@@ -141,3 +154,17 @@ class Sum(Pulse):
     @property
     def end(self) -> float:
         return max(self.first.end, self.second.end)
+
+    @property
+    def begin(self) -> float:
+        return min(self.first.begin, self.second.begin)
+
+    def share_before(self, start: float, end: float) -> float:
+        """That of the part which loses most, as a weak flash matters beside a strong pulse."""
+        return max(self.first.share_before(start, end), self.second.share_before(start, end))
+
+
+def share_of_squares(before: Reals, after: Reals) -> float:
+    """Of two sets of samples at equal spacing, the first one's share in the sum of squares."""
+    early = float(before @ before)
+    return early / (early + float(after @ after)) if early else 0.0

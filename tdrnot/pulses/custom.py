@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .base import Pulse, Signal
+from .base import Pulse, Signal, share_of_squares
 from .field import Field, Waveform, checked_corners, minus_slope, sample
 from .survey import Integral, Survey, margin, survey
 
@@ -53,6 +53,22 @@ class Custom(Pulse):
         if field := state.get("_given"):  # The layout of version 0.1.
             state = vars(Custom(field.vector_potential, field.electric))
         vars(self).update(state)
+
+    def share_before(self, start: float, end: float) -> float:
+        """Only a formula is read outside the run. One that never began, such as sin(t), is cut."""
+        if not hasattr(self._function, "landmarks"):
+            return 0.0
+        length = max(end - start, 500.0)
+        t = np.linspace(start - 4 * length, start + length, 100_001)
+        values = self._function(t) + np.zeros_like(t)
+        if not np.isfinite(values).all():
+            return 0.0
+        if not self._is_electric:
+            values = np.gradient(values)
+        long_before = np.abs(values[t < start - 2 * length]).max()
+        if long_before >= 1e-6 * np.abs(values).max():
+            return 0.0
+        return share_of_squares(values[t < start - t[1] + t[0]], values[t >= start])
 
     def signal(self, start: float, end: float) -> Signal:
         function = self._function

@@ -144,6 +144,10 @@ class Field:
         """The kick that a state gets if it meets the field at ``t``, already switched on."""
         return self._kicked(t) if self.gauge == "length" else self.drift(t)
 
+    def missed_share(self) -> float:
+        """The share of a pulse's energy that is known to come before the run."""
+        return 0.0
+
     def strength(self, t: float) -> float:
         """E(t), in either gauge. At a corner it is the value just after, unless the run ends."""
         if self.gauge == "length":

@@ -5,8 +5,10 @@ from abc import abstractmethod
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 
+import numpy as np
+
 from ..support import checks as check
-from .base import Pulse, Signal
+from .base import Pulse, Signal, share_of_squares
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,13 @@ class Kick(Pulse):
     def end(self) -> float:
         return self.delay
 
+    @property
+    def begin(self) -> float:
+        return self.delay
+
+    def share_before(self, start: float, end: float) -> float:
+        return float(self.delay < start and self.amplitude != 0)
+
 
 @dataclass(frozen=True)
 class _Carrier(Pulse):
@@ -44,6 +53,19 @@ class _Carrier(Pulse):
     @abstractmethod
     def _envelope(self, age: float) -> tuple[float, float]:
         """The envelope and its slope, at a time within the pulse counted from its start."""
+
+    @property
+    def begin(self) -> float:
+        return self.delay
+
+    def share_before(self, start: float, end: float) -> float:
+        if start <= self.delay or self.amplitude == 0:
+            return 0.0
+        last = self.end if math.isfinite(self.end) else max(start, end)
+        ages = (last - self.delay) * (np.arange(2000) + 0.5) / 2000
+        envelope = np.array([self._envelope(age)[0] for age in ages.tolist()])
+        early = ages < start - self.delay
+        return share_of_squares(envelope[early], envelope[~early])
 
     @property
     def _reference(self) -> float:

@@ -8,15 +8,32 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support import checks as check
-from .base import Pulse, Signal
+from ..support.checks import Reals
+from .base import Pulse, Signal, share_of_squares
+from .field import Waveform
 from .interpolation import Interpolant, check_axis
 from .survey import survey
 
+#: A table has come to rest if its field is below this share of the peak.
+_AT_REST = 1e-4
 
-def _within(curve: Any, sign: int, offset: float, t: float) -> float:
-    """A table's curve, up to rounding in its ends, and never extrapolated."""
-    inside = curve.x[0] - 0.01 <= t <= curve.x[-1] + 0.01
-    return sign * (float(curve(t)) - offset) if inside else math.nan
+
+def _held(curve: Any, sign: int, offset: float, t: float) -> float:
+    """A table's vector potential, which stays as it is beyond the rows."""
+    return sign * (float(curve(min(max(t, curve.x[0]), curve.x[-1]))) - offset)
+
+
+def _inside(curve: Any, sign: int, t: float) -> float:
+    """A table's electric field, which is zero beyond the rows, up to rounding in their ends."""
+    slack = 1e-6 * (curve.x[-1] - curve.x[0]) / len(curve.x) + 1e-9 * abs(t)
+    return sign * float(curve(t)) if curve.x[0] - slack <= t <= curve.x[-1] + slack else 0.0
+
+
+_within = _held  # Its name in pickled fields of version 0.2.
+
+
+def _if_known(function: Waveform, first: float, last: float, t: float) -> float:
+    return function(t) if first - 0.01 <= t <= last + 0.01 else math.nan
 
 
 def _stored_cubics(spline: Any) -> Any:
@@ -29,8 +46,9 @@ def _stored_cubics(spline: Any) -> Any:
 
 
 class Table(Pulse):
-    """Values of A or E at increasing times, never extrapolated. A repeated time is a jump.
+    """Values of A or E at increasing times. A repeated time is a jump.
 
+    A table that begins or ends with no field has none beyond. Any other must cover the run.
     Smooth rows are joined by a cubic spline. It does not ring at a corner or swing across a gap.
     ``plain`` makes it one spline whatever the rows are.
     """
@@ -75,8 +93,32 @@ class Table(Pulse):
     def end(self) -> float:
         return float(self._times[-1])
 
+    @property
+    def begin(self) -> float:
+        return float(self._times[0])
+
+    def _field_at_rows(self) -> Reals:
+        return np.asarray(self._curve.pieces(self._times, 0 if self._is_electric else 1))
+
+    def share_before(self, start: float, end: float) -> float:
+        if any(time < start for time, _ in self.kicks):
+            return 1.0
+        weighted = self._field_at_rows() * np.sqrt(np.gradient(self._times))
+        return share_of_squares(weighted[self._times < start], weighted[self._times >= start])
+
+    def _known(self) -> tuple[float, float]:
+        """The times between which the field is known. A table at rest stays so."""
+        field = np.abs(self._field_at_rows())
+        at_rest = field[[0, -1]] <= _AT_REST * field.max()
+        if not self._is_electric:
+            smooth = self._curve.pieces(self._times)
+            ends = smooth[[0, -1]] + [0, sum(size for _, size in self.kicks)]
+            at_rest |= np.abs(ends) <= _AT_REST * np.abs(smooth).max()
+        return -math.inf if at_rest[0] else self.begin, math.inf if at_rest[1] else self.end
+
     def _stops(self, start: float, end: float) -> tuple[float, ...]:
         rows, known = self._times, self._curve.corners
+        start, end = max(start, self.begin), min(end, self.end)
         if end <= start:
             return tuple(known.tolist())
         cuts = np.r_[start, known[(start < known) & (known < end)], end]
@@ -86,16 +128,25 @@ class Table(Pulse):
         return tuple(np.unique(np.r_[known, rows[after - 1], rows[after]]).tolist())
 
     def require(self, start: float, end: float) -> None:
-        """Raise a `ValueError` unless the rows reach from ``start`` to ``end``."""
-        check.covers(self._times, start, end, "t", "the run")
+        """Raise a `ValueError` unless the field is known from ``start`` to ``end``."""
+        first, last = self._known()
+        low = self.begin if math.isinf(first) else start
+        high = self.end if math.isinf(last) else end
+        check.covers(self._times, low, high, "t", "the run")
 
     def signal(self, start: float, end: float) -> Signal:
         if start < end:
             self.require(start, end)
         pieces, corners = self._curve.pieces, self._stops(start, end)
-        given = partial(_within, pieces, 1, 0.0)
         if self._is_electric:
             area = pieces.antiderivative()
-            return Signal(partial(_within, area, -1, float(area(start))), given, (), corners)
-        slope = partial(_within, pieces.derivative(), -1, 0.0)
-        return Signal(given, slope, self.kicks, corners, given)
+            potential = partial(_held, area, -1, _held(area, 1, 0.0, start))
+            electric = partial(_inside, pieces, 1)
+        else:
+            potential = partial(_held, pieces, 1, 0.0)
+            electric = partial(_inside, pieces.derivative(), -1)
+        potential = partial(_if_known, potential, *self._known())
+        electric = partial(_if_known, electric, *self._known())
+        if self._is_electric:
+            return Signal(potential, electric, (), corners)
+        return Signal(potential, electric, self.kicks, corners, potential)

@@ -175,8 +175,10 @@ def test_tables_must_cover_the_grid_and_the_times(tmp_path):
         ValueError, match=r"system\.potential: v\.dat: the table covers x = -10 to 20"
     ):
         job.with_values({"grid.points": 45})
-    with pytest.raises(ValueError, match=r"field\.1: v\.dat: the table covers t = -10 to 20"):
-        job.with_values({"times.end": 21})
+    assert job.with_values({"times.end": 21}).field.strength(21) == 0
+    np.savetxt(tmp_path / "e.dat", np.c_[x, np.sin(x)])
+    with pytest.raises(ValueError, match=r"field\.1: e\.dat: the table covers t = -10 to 20"):
+        job.with_values({"times.end": 21, "field.vector_potential.table": "e.dat"})
 
 
 @pytest.mark.parametrize(

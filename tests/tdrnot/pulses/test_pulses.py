@@ -57,3 +57,12 @@ def test_bad_pulses():
         PULSES["A table"].field("velocity", 0, 40)
     with pytest.raises(ValueError, match="needs `end`"):
         PULSES["E(t)"].field().drift(1)
+
+
+@pytest.mark.parametrize("kind", ["electric", "vector_potential"])
+def test_a_table_at_rest_has_no_field_beyond_its_rows(kind):
+    t = np.linspace(2, 12, 201)
+    table = Table(t, **{kind: np.sin(np.pi * (t - 2) / 10) ** 2})
+    field = table.field("velocity", 0, 50)
+    assert field.strength(1) == field.strength(40) == field.drift(1) == 0
+    assert field.drift(40) == pytest.approx(-5 if kind == "electric" else 0, abs=1e-6)
