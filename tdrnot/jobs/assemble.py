@@ -6,16 +6,12 @@ from contextlib import contextmanager
 from functools import reduce
 from operator import add
 
-import numpy as np
-
 from .. import pulses
-from ..storage.results import TableRecord
-from ..support import checks as check
+from ..model.system import System
+from ..storage.results import FITTED, TableRecord
 from ..support.checks import Reals
-from . import curves
-from .schema import Curve, FieldSection, Settings, TimesSection
-
-MAX_TIMES = 10**7
+from . import curves, timing
+from .schema import Curve, FieldSection, Settings
 
 #: Returns the table under a key, given the kinds of its two columns.
 Tables = Callable[[str, Curve, tuple[str, str]], TableRecord]
@@ -68,30 +64,29 @@ def _pulse(key: str, section: FieldSection, tables: Tables, edition: int) -> pul
     return pulses.FlatTop(*wave, required("ramp"), duration, section.ramp_down, **timing)
 
 
-def _times(section: TimesSection, pulses_end: float) -> Reals:
-    end = pulses_end if section.end is None else section.end
-    if not section.start < end < math.inf:
-        raise ValueError(f"give an end that is later than the start, {section.start:g}")
-    steps = (end - section.start) / section.step
-    if steps > MAX_TIMES:
-        raise ValueError(f"{steps:.3g} times are over the limit of {MAX_TIMES:,}: raise step")
-    # Whole steps, so that an extended run has the same times. Only the last may be shorter.
-    before = section.start + section.step * np.arange(max(math.ceil(steps - 1e-6), 1), dtype=float)
-    return check.increasing("times", np.r_[before, end])
-
-
-def drive(settings: Settings, tables: Tables, edition: int) -> tuple[pulses.Pulse | None, Reals]:
-    """The sum of the pulses, and the times to record."""
+def drive(
+    settings: Settings, system: System, tables: Tables, edition: int
+) -> tuple[pulses.Pulse | None, Reals]:
+    """The sum of the pulses, and the times to record. It fills in the start and the step."""
     parts = {}
     for index, section in enumerate(settings.field, start=1):
         with under(key := f"field.{index}"):
             parts[key] = _pulse(key, section, tables, edition)
     pulse = reduce(add, parts.values()) if parts else None
+    left_open = {"start", "step"} - settings.times.model_fields_set if edition >= FITTED else set()
+    if "start" in left_open and settings.initial.state != "stored":
+        start = timing.early_start(settings.times, list(parts.values()))
+        settings.times = settings.times.model_copy(update={"start": start})
     with under("times"):
-        times = _times(settings.times, pulse.end if pulse else math.inf)
+        times = timing.recorded_times(settings.times, pulse.end if pulse else math.inf)
     for (key, part), section in zip(parts.items(), settings.field, strict=True):
         if isinstance(part, pulses.Table):
             curve = section.vector_potential or section.electric
             with under(f"{key}: {curve and curve.table}"):
                 part.require(times[0], times[-1])
+    if "step" in left_open and pulse:
+        with under("field"):
+            step = timing.fine_step(settings, system, list(parts.values()), times)
+        settings.times = settings.times.model_copy(update={"step": step})
+        times = timing.recorded_times(settings.times, pulse.end)
     return pulse, times

@@ -17,6 +17,7 @@ from ..observables.yields import check_radius
 from ..pulses.interpolation import is_plain
 from ..solvers.growth import Ladder, ladder_for
 from ..solvers.safety import Watch
+from ..solvers.start import early_pulse_hazards
 from ..storage import results
 from ..support import checks as check
 from ..support import machine
@@ -67,13 +68,15 @@ class Job:
         if self.stored_state:
             with under("initial.file"):
                 self.stored_state.require(self.system.grid, settings.solver.spin, "the state")
-        pulse, self.times = assemble.drive(settings, self._table, self.edition)
+        pulse, self.times = assemble.drive(settings, self.system, self._table, self.edition)
         self._check_sizes()
         with under("field"):
             gauge = settings.solver.gauge
             self.field = pulse.field(gauge, self.times[0], self.times[-1]) if pulse else None
             bound = self.field and self.field.during(self.times[0], self.times[-1])
             watch = Watch(self.system, bound, self.times, settings.observe.quantities)
+        if not self.stored_state:
+            watch.note(early_pulse_hazards(bound))
         #: Those about the job's text, which its runs repeat, and all that are known before a run.
         self.input_warnings = _bare_wavelengths(self.document, settings)
         self.early_warnings = watch.messages() + self.input_warnings
@@ -114,7 +117,11 @@ class Job:
             place = _assign(document, key, value)
             tables = {k: v for k, v in tables.items() if not _overlap(k, place)}
             state = None if _overlap("initial", place) else state
-        edition = self.edition if set(values) <= {"times.end"} else results.EDITION
+        edition = (
+            self.edition
+            if set(values) <= {"times.start", "times.end", "times.step"}
+            else results.EDITION
+        )
         record = results.JobRecord({}, self._text, tables, state, edition)
         return type(self)(document, self.folder, _inputs=record)
 

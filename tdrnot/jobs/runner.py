@@ -210,7 +210,9 @@ def resume(
         runs = results.read(path).runs
         if until is not None:
             units.split(until)
-            planned, job = job.times[-1], job.with_values({"times.end": until})
+            # The default start and step must not change with the end.
+            kept = {f"times.{key}": getattr(job.settings.times, key) for key in ("start", "step")}
+            planned, job = job.times[-1], job.with_values(kept | {"times.end": until})
             if job.times[-1] < planned:
                 raise ValueError(f"until must not be earlier than the job's end, t = {planned:g}")
             for record in runs.values():

@@ -47,6 +47,10 @@ class Scan:
         return [point for point in self.points if point.error]
 
 
+def _times(document: dict[str, Any]) -> dict[str, Any]:
+    return schema.validate(document).times.model_dump()
+
+
 def _prepare(folder: Path, job: Job) -> tuple[Path, bool]:
     """The point's file, which holds at least its job, and whether the point is done."""
     files.make_folder(folder)
@@ -61,7 +65,7 @@ def _prepare(folder: Path, job: Job) -> tuple[Path, bool]:
             path.replace(path.with_suffix(".damaged"))
             break
         # `resume --until` may have made it another job, which is left as it is.
-        if stored.job and schema.validate(stored.job.document).times == job.settings.times:
+        if stored.job and _times(stored.job.document) == _times(job.document):
             runs = stored.runs
             return path, all(key in runs and runs[key].run.info["complete"] for key in job.solvers)
     with files.Writer(path, force=False) as writer:

@@ -63,7 +63,9 @@ def photoelectron_spectrum(state: State | Run, radius: float = DEFAULT_RADIUS) -
     forward = np.arange(1, grid.points)
     energies = grid.dispersion(project.momenta[: grid.points + 1])
     speed = (energies[2:] - energies[:-2]) / (2 * project.momenta[1])
-    return Spectrum(energies[forward], (density[forward] + density[-forward]) / speed)
+    return Spectrum(
+        energies[forward], (density[forward] + density[-forward]) / speed, windowed=False
+    )
 
 
 def momentum_distribution(

@@ -40,6 +40,8 @@ class Run:
     #: The collected photoelectrons, and what else the run needs to go on with its ion.
     spectra: dict[str, NDArray[Any]] = field(default_factory=dict)
     carried: dict[str, NDArray[Any]] = field(default_factory=dict)
+    #: With "field" observed: the field between the recorded times; see `pulses.impulses`.
+    impulses: Reals | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"spectra": {}, "carried": {}} | state)  # Version 0.1 had neither.

@@ -1,6 +1,6 @@
 """A spectrum, and how to find its peaks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,8 @@ class Spectrum:
     energy: Reals
     values: Reals
     run: Any = None
+    #: Whether it is the transform of a windowed series, whose peaks have side lobes.
+    windowed: bool = field(default=True, kw_only=True)
 
     def peaks(self, low: float = 0.0, high: float = np.inf, threshold: float = 1e-9) -> Reals:
         """The positions of the peaks from ``low`` to ``high``, tallest first.
@@ -30,7 +32,8 @@ class Spectrum:
 
         known = np.isfinite(self.values)
         values = np.where(known, self.values, 0)
-        floor = np.maximum(threshold * values.max(), maximum_filter1d(values, 3 * PADDING + 1))
+        reach = 3 * PADDING + 1 if self.windowed else 1
+        floor = np.maximum(threshold * values.max(), maximum_filter1d(values, reach))
         found, _ = find_peaks(values, height=floor, prominence=values / 2)
         found = found[known[found - 1] & known[found + 1]]  # The rim of a gap is no peak.
         found = found[np.argsort(-values[found])]
@@ -59,6 +62,7 @@ class PhotoelectronSpectrum(Spectrum):
     #: ``values`` is ``weights @ angular``.
     weights: Reals
     levels: dict[str, "PhotoelectronSpectrum"]
+    windowed: bool = False
 
     def anisotropy(self, order: int = 2) -> Reals:
         """An atom's β in dN/dΩ ∝ Σ β_n P_n(cos θ), at each energy. It is NaN without electrons."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.run import Run
 from ..model.state import State
+from ..pulses.impulses import NODES, impulses
 from ..support import machine
 from ..support.checks import Reals
 from . import Observable, Probe, resolve
@@ -40,6 +41,7 @@ class Recorder:
         )
         self.measures = {each.name: each.measure for each in every if each.measure}
         self.columns = {}
+        self._impulses = np.zeros((0, len(NODES)))
         for name, measure in self.measures.items():
             first = np.asarray(measure(probe, probe.initial, float(times[0])))
             kind = np.result_type(first, float)
@@ -49,6 +51,8 @@ class Recorder:
             self.columns[name][0] = first
         if earlier is not None:
             self._take_over(earlier)
+            if earlier.impulses is not None:
+                self._impulses = earlier.impulses[: self.rows - 1]
 
     def _take_over(self, earlier: Run) -> None:
         # The earlier run may have ended between two of these times. That row is left out.
@@ -73,12 +77,21 @@ class Recorder:
             self.columns[name][self.rows] = measure(self.probe, state, t)
         self.rows += 1
 
+    def _impulses_to(self, rows: int) -> Reals | None:
+        if self.probe.field is None or "field" not in self.columns:
+            return None
+        new = impulses(self.probe.field, self.times[len(self._impulses) : rows])
+        self._impulses = np.concatenate([self._impulses, new])
+        return self._impulses[: rows - 1]
+
     def run(
         self, final: State, final_time: float, rows: int, ion: Ion | None, info: dict[str, Any]
     ) -> Run:
         """``ion`` is a copy from the time of ``final``."""
         data = {name: column[:rows] for name, column in self.columns.items()}
-        run = Run(self.times[:rows], data, final, final_time, info)
+        run = Run(
+            self.times[:rows], data, final, final_time, info, impulses=self._impulses_to(rows)
+        )
         for observable in self.observables:
             if observable.conclude:
                 observable.conclude(run)

@@ -1,32 +1,27 @@
 """Spectra of recorded time series: linear response, harmonics and absorption."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..model.run import BareRun, Run
-from ..model.spectrum import PADDING, Spectrum
+from ..model.spectrum import Spectrum
 from ..support import checks as check
-from ..support.checks import Complexes, Reals
+from ..support import notices
+from ..support.checks import Reals
+from . import sampling, transforms
 
 #: Windows by name, as powers of sin(πt/T).
 WINDOWS = {"none": 0, "sin2": 2, "sin4": 4}
-
-
-def _transform(t: Reals, signal: Reals) -> tuple[Reals, Complexes]:
-    """∫ signal exp(iω(t - t₀)) dt by the trapezoid rule. A shorter last step is left out."""
-    if len(t) > 2 and t[-1] - t[-2] < (1 - 1e-6) * (t[1] - t[0]):
-        t, signal = t[:-1], signal[:-1]
-    steps = np.diff(t)
-    if len(t) < 8 or np.ptp(steps) > 1e-6 * steps[0]:
-        raise ValueError("a spectrum needs at least 8 evenly spaced times")
-    size, weights = PADDING * (len(t) - 1), np.r_[0.5, np.ones(len(t) - 2), 0.5] * steps[0]
-    return 2 * np.pi * np.fft.rfftfreq(size, steps[0]), np.fft.rfft(weights * signal, size).conj()
+#: A field has spectral weight down to this share of each pulse's peak. A pulse may be as weak as
+#: the second, beside the strongest.
+_WEIGHT, _WEAKEST = 1e-3, 1e-7
 
 
 def _power(run: Run | BareRun, signal: Reals, window: str) -> Spectrum:
     power = WINDOWS[check.choice("window", window, WINDOWS)]
     taper = np.sin(np.linspace(0, np.pi, len(signal))) ** power
-    energy, transform = _transform(run.t, signal * taper)
-    return Spectrum(energy, np.abs(transform) ** 2, run)
+    values = np.abs(transforms.transform(run.t, signal * taper)) ** 2
+    return Spectrum(transforms.frequencies(run.t), values, run)
 
 
 def _recorded(run: Run, name: str) -> Reals:
@@ -37,12 +32,53 @@ def _recorded(run: Run, name: str) -> Reals:
 
 def response_spectrum(run: Run | BareRun, window: str = "sin4") -> Spectrum:
     """|d(ω)|² of the windowed change of the dipole. After a kick it peaks at each E - E₀."""
-    return _power(run, run.dipole - run.dipole[0], window)
+    spectrum = _power(run, run.dipole - run.dipole[0], window)
+    if isinstance(run, Run):
+        notices.warn(notices.messages(sampling.response_hazards(run)))
+    return spectrum
 
 
 def harmonic_spectrum(run: Run, window: str = "sin2") -> Spectrum:
     """|a(ω)|² of the windowed dipole acceleration."""
-    return _power(run, _recorded(run, "acceleration"), window)
+    spectrum = _power(run, _recorded(run, "acceleration"), window)
+    notices.warn(notices.messages(sampling.harmonic_hazards(run)))
+    return spectrum
+
+
+def _width(size: Reals, peak: int) -> int:
+    """Of a peak at half its height, in points."""
+    low = np.flatnonzero(size < size[peak] / 2)
+    return int(low[low > peak].min(initial=len(size)) - low[low < peak].max(initial=0))
+
+
+def _basin(smooth: Reals, peak: int) -> slice:
+    """From the deepest dip on each side of a peak that comes before anything taller."""
+    taller = np.flatnonzero(smooth > smooth[peak])
+    first, last = (
+        taller[taller < peak].max(initial=0),
+        taller[taller > peak].min(initial=len(smooth)),
+    )
+    return slice(first + smooth[first:peak].argmin(), peak + smooth[peak:last].argmin() + 1)
+
+
+def _has_weight(size: Reals) -> NDArray[np.bool_]:
+    """Where a field's spectrum is notable beside the peak of the pulse that it belongs to."""
+    from scipy.ndimage import maximum_filter1d
+    from scipy.signal import find_peaks
+
+    covered, width = size > _WEIGHT * size.max(), _width(size, int(size.argmax()))
+    done = np.abs(np.arange(len(size)) - size.argmax()) <= 2 * width
+    while True:
+        # Smoothed over the widest pulse so far, side lobes vanish, and other pulses stand out.
+        smooth = np.maximum(maximum_filter1d(size, 2 * width), _WEAKEST * size.max())
+        peaks, _ = find_peaks(np.log(smooth), prominence=np.log(10))
+        if not (peaks := peaks[~done[peaks]]).size:
+            return covered
+        peak = int(peaks[smooth[peaks].argmax()])
+        own = _basin(smooth, peak)
+        covered[own] |= size[own] > _WEIGHT * smooth[peak]
+        done[peak - min(width, peak) : peak + width + 1] = True
+        width = max(width, _width(smooth, peak) - 2 * width)
 
 
 def absorption_spectrum(run: Run) -> Spectrum:
@@ -53,17 +89,17 @@ def absorption_spectrum(run: Run) -> Spectrum:
     """
     from scipy.constants import fine_structure
 
-    fade = np.cos(np.linspace(0, np.pi / 2, len(run.t))) ** 2
-    energy, dipole = _transform(run.t, (run.dipole - run.dipole[0]) * fade)
-    field = np.zeros_like(dipole)
+    energy, field = transforms.frequencies(run.t), transforms.kick_transform(run)
     if run.info.get("waveform", True):
-        field = _transform(run.t, _recorded(run, "field") * fade)[1]
-    for time, size in run.info.get("kicks", []):
-        if time < run.t[-1]:
-            field -= size * np.interp(time, run.t, fade) * np.exp(1j * energy * (time - run.t[0]))
+        _recorded(run, "field")
+        field += transforms.waveform_transform(run)
     if not field.any():
         raise ValueError("run has no field, so there is no absorption: add a kick or a weak pulse")
-    covered = np.abs(field) > 1e-3 * np.abs(field).max()
+    dipole = transforms.transform(
+        run.t, (run.dipole - run.dipole[0]) * transforms.fade(run.t, run.t)
+    )
+    covered = _has_weight(np.abs(field))
     polarizability = -dipole / np.where(covered, field, 1)
     section = 4 * np.pi * fine_structure * energy * polarizability.imag
+    notices.warn(notices.messages(sampling.absorption_hazards(run)))
     return Spectrum(energy, np.where(covered, section, np.nan), run)

@@ -65,16 +65,22 @@ def _orbitals(run: Run) -> Curves:
     return state.geometry.coordinate, curves
 
 
-def _spectrum(make: Callable[[Run], Spectrum], top: float, run: Run) -> Curves:
+def notable_end(spectrum: Spectrum, least: float, share: float) -> float:
+    """An energy past all that exceeds this share of the peak, and no lower than ``least``."""
+    size = np.abs(np.nan_to_num(spectrum.values))
+    return max(least, 1.2 * spectrum.energy[size > share * size.max()].max(initial=0))
+
+
+def _spectrum(make: Callable[[Run], Spectrum], least: float, share: float, run: Run) -> Curves:
     spectrum = make(run)
-    shown = spectrum.energy <= top
+    shown = spectrum.energy <= notable_end(spectrum, least, share)
     return spectrum.energy[shown], {"": spectrum.values[shown]}
 
 
 def _photoelectrons(run: Run) -> Curves:
     if not run.spectra:
         return _spectrum(
-            lambda _: distributions.photoelectron_spectrum(run.final, radius_of(run)), 6, run
+            lambda _: distributions.photoelectron_spectrum(run.final, radius_of(run)), 6, 1e-4, run
         )
     found = PhotoelectronSpectrum.of(run)
     levels = {f"ion {label}": level.values for label, level in found.levels.items()}
@@ -90,9 +96,14 @@ def _anisotropy(run: Run) -> Curves:
 
 _DECADES = {"occupations": 12, "ionization": 10, "ion_levels": 10, "truncation": 8}
 _SPECTRA = {
-    "response": (spectra.response_spectrum, 3, Quantity("|dipole(ω)|²", "nm² fs²"), 14),
-    "harmonics": (spectra.harmonic_spectrum, 8, Quantity("|acceleration(ω)|²", "nm²/fs²"), 14),
-    "absorption": (spectra.absorption_spectrum, 3, Quantity("cross section", "Mb"), 6),
+    "response": (spectra.response_spectrum, (3, 1e-5), Quantity("|dipole(ω)|²", "nm² fs²"), 14),
+    "harmonics": (
+        spectra.harmonic_spectrum,
+        (8, 1e-11),
+        Quantity("|acceleration(ω)|²", "nm²/fs²"),
+        14,
+    ),
+    "absorption": (spectra.absorption_spectrum, (3, 1e-2), Quantity("cross section", "Mb"), 6),
 }
 PANELS = {
     name: Panel(partial(_series, name), TIME, quantity, _DECADES.get(name, 0))
@@ -101,8 +112,8 @@ PANELS = {
 }
 PANELS["orbitals"] = Panel(_orbitals, Quantity("x", "nm"), Quantity("final |orbital|²", "1/nm"), 8)
 PANELS |= {
-    name: Panel(partial(_spectrum, make, top), ENERGY, quantity, decades)
-    for name, (make, top, quantity, decades) in _SPECTRA.items()
+    name: Panel(partial(_spectrum, make, *extent), ENERGY, quantity, decades)
+    for name, (make, extent, quantity, decades) in _SPECTRA.items()
 }
 PANELS["photoelectrons"] = Panel(_photoelectrons, ENERGY, Quantity("photoelectrons", "1/eV"), 8)
 PANELS["anisotropy"] = Panel(_anisotropy, ENERGY, Quantity("anisotropy"))
@@ -137,7 +148,10 @@ def draw(axes: Axes, name: str, runs: Mapping[str, Run], units: str) -> None:
     found = {label: panel.curves(run) for label, run in runs.items()}
     entries = _draw_curves(axes, found, carrier or panel.x.size(units), panel.y.size(units))
     drawn = np.concatenate([np.asarray(line.get_ydata(), float) for line in axes.lines])
-    if panel.decades and (drawn := drawn[drawn > 0]).size:
+    size = np.abs(np.nan_to_num(drawn)).max()
+    if name == "absorption" and (drawn < -0.01 * size).any():  # Gain.
+        axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(0.1 * size)))
+    elif panel.decades and (drawn := drawn[drawn > 0]).size:
         axes.set_yscale("log", nonpositive="mask")
         axes.set_ylim(max(drawn.min() / 2, drawn.max() / 10.0**panel.decades), 2 * drawn.max())
     x = Quantity("harmonic order", "photons of the laser") if carrier else panel.x

@@ -14,7 +14,7 @@ from ..model.run import Run
 from ..model.spectrum import PhotoelectronSpectrum
 from ..sphere import plane
 from ..support.checks import Reals
-from .curves import radius_of, recorded
+from .curves import notable_end, radius_of, recorded
 from .quantities import ENERGY, RECORDED, TIME, Quantity
 
 _PIXELS = 700
@@ -58,7 +58,9 @@ def _pair_density(run: Run) -> Image:
 
 
 def _momenta(run: Run) -> Image:
-    found = distributions.momentum_distribution(run.final, radius_of(run), limit=3)
+    spectrum = distributions.photoelectron_spectrum(run.final, radius_of(run))
+    limit = np.sqrt(2 * notable_end(spectrum, 4.5, 1e-3))
+    found = distributions.momentum_distribution(run.final, radius_of(run), limit)
     first, second, both = (Quantity(name, "a.u.") for name in ("$p_1$", "$p_2$", "momenta"))
     return Image(found.axis, found.axis, found.values, (first, second, both), 4)
 

@@ -23,7 +23,7 @@ from .motion import Motion, S, checked_tolerance, frame_at
 from .safety import Watch
 from .schedule import legs, pieces
 from .settling import infidelity
-from .start import start_hazards
+from .start import early_pulse_hazards, start_hazards
 
 #: Called with the time reached, and a function that returns the run so far.
 Progress = Callable[[float, Callable[[], Run]], object]
@@ -145,6 +145,8 @@ class Propagator(ABC, Generic[S]):
         with blas.single_thread():
             initial, kick, hazards = self._start(state, frame_at(field, first), moments[-1] - first)
             watch.note(hazards)
+            if state.energy is not None:
+                watch.note(early_pulse_hazards(field))
             current = initial
             recorder = Recorder(self._probe(field, initial), observe, moments, resume)
             if resume is not None and resume.final_time > first:

@@ -10,6 +10,7 @@ from ..model.orbital_state import OrbitalState
 from ..model.run import Run
 from ..model.state import State
 from ..model.system import System
+from ..observables.absorber import quiver_hazard
 from ..pulses.field import Field
 from ..support import notices
 from ..support.checks import Reals
@@ -37,6 +38,8 @@ class Watch:
         self.system, self.geometry = system, system.geometry
         self.swing, self.field_varies = measure_swing(field, times)
         self.worst = self.geometry.field_hazards(self.swing, harmonics="acceleration" in recorded)
+        if "acceleration" in recorded and system.absorber:
+            self.note({Code.QUIVER: quiver_hazard(system, self.swing.radius)})
         self.interacting = bool(np.ptp(system.interaction))
         distance = np.abs(self.geometry.coordinate)
         self.rim = None if system.absorption.any() else distance >= 0.965 * distance.max()
@@ -74,7 +77,8 @@ class Watch:
             str(code): max(float(hazard.value), self._earlier_values.get(code, 0.0))
             for code, hazard in self.worst.items()
         }
-        return {"waveform": self.field_varies, "worst": worst}
+        quiver = {"quiver_momentum": self.swing.momentum, "quiver_radius": self.swing.radius}
+        return {"waveform": self.field_varies, "worst": worst} | quiver
 
     def messages(self) -> list[str]:
         """The warnings. One of the run's earlier part stands unless this part is worse."""

@@ -4,11 +4,12 @@ import numpy as np
 
 from ..model.state import State
 from ..model.system import System
+from ..pulses.field import Field
 from ..support.notices import Code, Hazard, Hazards
 
 #: A state of the box has about 6e-3 electrons in its outer tenth.
 _AT_THE_WALL = 1e-3
-_ABSORBED = 1e-3
+_ABSORBED = _MISSED = 1e-3
 
 
 def binding_hazard(system: System, state: State, name: str = "this stationary state") -> Hazard:
@@ -26,6 +27,17 @@ def stationary_hazards(system: System, state: State) -> Hazards:
         Code.UNRESOLVED_STATE: system.geometry.resolution_hazard(system, state),
         Code.UNBOUND: binding_hazard(system, state),
     }
+
+
+def early_pulse_hazards(field: Field | None) -> Hazards:
+    """For a run that starts from a stationary state, and so does not go on from an earlier one."""
+    if field is None:
+        return {}
+    text = (
+        f"{{value:.1%}} of a pulse comes before the run's start at t = {field.start:g}, and is "
+        "left out. Set an earlier start, or a later delay."
+    )
+    return {Code.EARLY_PULSE: Hazard(field.missed_share(), _MISSED, text)}
 
 
 def idle_loss(system: System, state: State, duration: float) -> float:

@@ -93,6 +93,8 @@ def _write_run(group: h5py.Group, record: RunRecord) -> None:
     for kind, arrays in (("spectra", run.spectra), ("carried", run.carried)):
         for name, values in arrays.items():
             put(group.require_group(kind), name, values, "atomic units")
+    if run.impulses is not None:
+        put(group, "impulses", run.impulses, "atomic units")
     write_state(group.create_group("final"), run.final)
     if record.initial:
         write_state(group.create_group("initial"), record.initial)
@@ -118,6 +120,7 @@ def _read_run(group: h5py.Group) -> RunRecord:
         warnings=json.loads(group.attrs["warnings"]),
         spectra={name: values[()] for name, values in group.get("spectra", {}).items()},
         carried={name: values[()] for name, values in group.get("carried", {}).items()},
+        impulses=group["impulses"][()] if "impulses" in group else None,
     )
     return RunRecord(run, read_state(group.get("initial")))
 

@@ -81,3 +81,34 @@ def test_a_start_that_reaches_the_absorber_warns():
     ground, _, excited = solver.eigenstates(3)
     assert codes_of(solver.propagate, excited, None, [0, 5]) == {"start-in-absorber"}
     assert not codes_of(solver.propagate, ground, None, [0, 5])
+
+
+SMALL = {"grid": {"points": 61, "spacing": 0.5}, "absorber": {"start": 9}, "solver": {"norbs": 8}}
+FLASH = {"shape": "sin2", "frequency": 1.5, "amplitude": 0.01, "duration": 6, "delay": -8.2}
+
+
+@pytest.mark.parametrize("pulse", [FLASH, {"shape": "kick", "amplitude": 0.01, "delay": -8.2}])
+def test_the_default_start_comes_before_every_pulse(pulse, tmp_path):
+    document = SMALL | {"field": pulse}
+    timely = run_of(document | {"times": {"start": -8.5, "end": 3}})
+    run_of(document | {"times": {"end": 1}}, tmp_path / "a.h5")
+    run = tdrnot.resume(tmp_path / "a.h5", 3)["tdrnot"]
+    assert run.dipole == pytest.approx(timely.dipole, abs=1e-7)
+    late = tdrnot.Job(document | {"times": {"start": 0, "end": 1}})
+    assert "early-pulse" in tdrnot.run_job(late)["tdrnot"].warning_codes
+    assert late.early_warnings[0].startswith("100.0% of a pulse")
+
+
+@pytest.mark.parametrize(
+    "formula, warns", [("exp(-t^2 / 9) * sin(t)", True), ("sin(t)", False), ("sqrt(t)", False)]
+)
+def test_a_formula_that_peaks_at_the_start_warns(formula, warns):
+    pulse = {"shape": "custom", "electric": f"0.01 * {formula}"}
+    assert bool(tdrnot.Job({"field": pulse, "times": {"end": 9}}).early_warnings) == warns
+
+
+def test_a_run_that_goes_on_misses_no_pulse():
+    solver, field = tdrnot.Solver(small_helium(), 8), tdrnot.pulses.Sin2(0.01, 1, 6).field()
+    half = solver.propagate(solver.ground_state(), field, [0, 3]).final
+    assert "early-pulse" not in codes_of(solver.propagate, half, field, [3, 4])
+    assert "early-pulse" in codes_of(solver.propagate, solver.ground_state(), field, [3, 4])

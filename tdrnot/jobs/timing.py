@@ -1,0 +1,81 @@
+"""The times at which a job records. Those that it leaves open suit its pulses and its system."""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+from operator import add
+
+import numpy as np
+
+from ..model.system import System
+from ..pulses import FlatTop, Gaussian, Pulse, Sin2
+from ..pulses.impulses import impulses
+from ..solvers.swing import measure_swing
+from ..support import checks as check
+from ..support.checks import Reals
+from .schema import Settings, TimesSection
+
+MAX_TIMES = 10**7
+#: The default step is halved only while the run has no more rows than this.
+_MOST_ROWS = 10**5
+
+
+def recorded_times(section: TimesSection, pulses_end: float) -> Reals:
+    end = pulses_end if section.end is None else section.end
+    if not section.start < end < math.inf:
+        raise ValueError(f"give an end that is later than the start, {section.start:g}")
+    steps = (end - section.start) / section.step
+    if steps > MAX_TIMES:
+        raise ValueError(f"{steps:.3g} times are over the limit of {MAX_TIMES:,}: raise step")
+    # Whole steps, so that an extended run has the same times. Only the last may be shorter.
+    before = section.start + section.step * np.arange(max(math.ceil(steps - 1e-6), 1), dtype=float)
+    return check.increasing("times", np.r_[before, end])
+
+
+def early_start(section: TimesSection, pulses: Sequence[Pulse]) -> float:
+    """Zero, or whole steps earlier if a pulse has begun by then."""
+    begins = [
+        pulse.begin
+        for pulse in pulses
+        if -math.inf < pulse.begin < 0 and pulse.share_before(0.0, section.end or 0.0) > 1e-6
+    ]
+    return -section.step * math.ceil(-min(begins) / section.step) if begins else 0.0
+
+
+def _ion_frequency(system: System) -> float:
+    """2⟨p²⟩ of the ion's lowest level, which bounds the mean excitation energy of the pair."""
+    geometry = system.geometry
+    (level,) = geometry.ion_engine(system).levels(1)
+    moved = geometry.momentum(level.row[None], geometry.blocks([1])[0])
+    return 2 * float(np.vdot(moved, moved).real)
+
+
+def _is_broadband(pulse: Pulse, times: Reals) -> bool:
+    """Whether the pulse kicks, or has more detail than samples at these times show."""
+    field = pulse.field("length", times[0], times[-1])
+    if sum(abs(size) for _, size in field.kicks) > 1e-9:
+        return True
+    is_standard = isinstance(pulse, Sin2 | Gaussian | FlatTop)
+    if is_standard and pulse.end - pulse.begin > 20:
+        return False
+    nodes = impulses(field.during(times[0], times[-1]), times)
+    samples = field.sample(times)
+    missed = nodes.sum(axis=1) - np.diff(times) * (samples[1:] + samples[:-1]) / 2
+    return bool(np.abs(missed).sum() > 0.2 * np.abs(nodes).sum())
+
+
+def fine_step(settings: Settings, system: System, parts: Sequence[Pulse], times: Reals) -> float:
+    """The default step, halved until the dipole's spectrum does not fold back."""
+    step = settings.times.step
+    if 2 * len(times) > _MOST_ROWS:
+        return step
+    highest = max(1.5 * (section.carrier or 0) for section in settings.field)
+    if "acceleration" in settings.observe.quantities:
+        field = reduce(add, parts).field(settings.solver.gauge).during(times[0], times[-1])
+        cutoff = 3.17 * measure_swing(field, times)[0].momentum ** 2 / 4
+        highest = max(highest, 1.2 * (cutoff + _ion_frequency(system) / 2))
+    if any(_is_broadband(part, times) for part in parts):
+        highest = max(highest, 2 * _ion_frequency(system))
+    while np.pi / step < highest and 2 * np.ptp(times) / step <= _MOST_ROWS:
+        step /= 2
+    return step
