@@ -12,7 +12,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..model.state import State
-from ..observables.photoelectrons import require_absorber
+from ..observables.photoelectrons import check_collection
 from ..observables.yields import check_radius
 from ..pulses.interpolation import is_plain
 from ..solvers.growth import Ladder, ladder_for
@@ -173,6 +173,8 @@ class Job:
             digest.update(
                 b"".join(self.stored_state.rows(b).tobytes() for b in self.stored_state.blocks)
             )
+            if self.follows_ion and self.stored_state.carried:
+                digest.update(b"carried")
         return digest.hexdigest()[:12]
 
     @property
@@ -212,8 +214,8 @@ class Job:
             if "exact" in self.solvers:
                 geometry.require_exact(solver.mmax)
         if "photoelectrons" in observe.quantities:
-            with under("observe.quantities"):
-                require_absorber(self.system)
+            with under("observe"):
+                check_collection(self.system, observe.max_energy)
         if {"ionization", "photoelectrons"}.intersection(observe.quantities):
             with under("observe.radius"):
                 check_radius(observe.radius, self.system)

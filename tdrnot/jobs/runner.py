@@ -162,7 +162,9 @@ def build_kernels(job: Job) -> None:
     """Put every kernel that the job will need into the cache."""
     runner = _Runner(job, None, {}, 0)
     for name in job.solvers:
-        runner.solver(name)
+        solver = runner.solver(name)
+        if isinstance(solver, Solver):
+            solver.build_kernels()
     if job.follows_ion:
         job.system.geometry.ion_engine(job.system).kernel(1)
     if job.settings.initial.state == "excited" or job.settings.observe.populations:

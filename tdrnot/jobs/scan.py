@@ -82,7 +82,10 @@ def _rows(point: Point) -> list[dict[str, Any]]:
         run = record.run
         row = point.values | {"solver": name, "status": "done", "file": file}
         row |= {column: float(values[-1]) for column, values in export.columns(run).items()}
-        rows.append(row | {"seconds": run.info["seconds"], "warnings": " ".join(run.warnings)})
+        row |= {"seconds": run.info["seconds"], "warnings": " ".join(run.warnings)}
+        if "yield_floor" in run.info:
+            row["yield_floor"] = run.info["yield_floor"]
+        rows.append(row)
     return rows
 
 

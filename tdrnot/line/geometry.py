@@ -1,7 +1,6 @@
 """The line, behind the interface of a geometry."""
 
 import threading
-from collections.abc import Sequence
 from functools import cached_property
 from types import ModuleType
 from typing import Any
@@ -91,10 +90,10 @@ class Line(Geometry):
             raise ValueError("orbitals for each |m| belong to an atom: on a line, give norbs")
         return (check.orbital_count(size, spin, self.grid.points, most),)
 
-    def ladders(self, spin: str) -> tuple[Counts, list[Sequence[int]]]:
-        pairs = (4, 6, 8, 12, 16, 24, 32, 48, 64, 96)
-        counts = [n * check.PAIR_WIDTH[spin] for n in pairs]
-        return (counts[0],), [counts]
+    def rungs(self, spin: str) -> list[Counts]:
+        return [
+            (pairs * check.PAIR_WIDTH[spin],) for pairs in (4, 6, 8, 12, 16, 24, 32, 48, 64, 96)
+        ]
 
     def interaction(self, profile: Any) -> Reals:
         if profile is None:

@@ -17,6 +17,8 @@ from .grid import grid_of
 
 #: The ion's levels are sought within this many points around the deepest well.
 _WINDOW = 1001
+#: The highest momentum of a spectrum, times the spacing.
+_FASTEST = 0.9 * np.pi
 
 
 class LineDetector(Detector):
@@ -24,14 +26,13 @@ class LineDetector(Detector):
 
     def __init__(self, system: System, energies: Reals) -> None:
         grid = grid_of(system)
-        momenta = np.linspace(0, 0.9 * np.pi / grid.spacing, 4000)
+        momenta = np.linspace(0, _FASTEST / grid.spacing, 4000)
         roots = np.sqrt(np.abs(grid.dispersion(momenta)))
-        if energies[-1] > roots[-1] ** 2:
-            raise ValueError(f"max_energy must be below {roots[-1] ** 2:.3g} with this spacing")
         self.energies, self.cosines, self.weights = energies, np.array([1.0, -1.0]), np.ones(2)
         self.momenta = np.interp(np.sqrt(energies), roots, momenta)
         self._where = np.flatnonzero(system.absorption)
-        x = grid.x[self._where, None]
+        self._x = grid.x[self._where]
+        x = self._x[:, None]
         tail = (
             system.potential[self._where] + system.interaction[abs(self._where - grid.points // 2)]
         )
@@ -49,8 +50,10 @@ class LineDetector(Detector):
         # The backward waves are the conjugates, so one real product gives both directions.
         self._bras = np.hstack([forward.real, forward.imag])
 
-    def project(self, functions: Complexes, block: Block) -> Complexes:
+    def project(self, functions: Complexes, block: Block, boost: float = 0.0) -> Complexes:
         outer, count = functions[:, self._where], len(functions)
+        if boost:
+            outer = outer * np.exp(1j * boost * self._x)
         parts = np.vstack([outer.real, outer.imag]) @ self._bras
         even, odd = np.hsplit(parts[:count] + 1j * parts[count:], 2)
         return np.stack([even + 1j * odd, even - 1j * odd], axis=1)
@@ -61,6 +64,8 @@ class LineIon(IonEngine):
         self.system, self.grid = system, grid_of(system)
         spread = self.grid.largest_kinetic_energy + np.ptp(system.potential)
         self.stiff = bool(spread + system.absorption.max() > STIFF)
+        fastest = np.array([_FASTEST / self.grid.spacing])
+        self.highest_energy = float(self.grid.dispersion(fastest)[0])
 
     @cached_property
     def module(self) -> ModuleType:  # type: ignore[override]

@@ -167,6 +167,8 @@ class Geometry(ABC):
     #: The defaults of a growing solver.
     occupation_tolerance: float
     max_norbs: int
+    #: Whether the weakest orbitals stay with the first state's correlation while it is excited.
+    sentinels_lag = False
 
     @cached_property
     def size(self) -> int:
@@ -181,8 +183,8 @@ class Geometry(ABC):
         return _blocks(tuple(counts), self.sectors, self.size)
 
     @abstractmethod
-    def ladders(self, spin: str) -> tuple[Counts, list[Sequence[int]]]:
-        """The counts that a growing solver starts with, and those that each block may take."""
+    def rungs(self, spin: str) -> list[Counts]:
+        """The counts that a growing solver may take. Each holds the one before."""
 
     def norbs(self, counts: Counts, spin: str) -> int:
         """The number of spin orbitals."""

@@ -32,10 +32,10 @@ class Detector(ABC):
     leak: Reals
 
     @abstractmethod
-    def project(self, functions: Complexes, block: Block) -> Complexes:
+    def project(self, functions: Complexes, block: Block, boost: float = 0.0) -> Complexes:
         """⟨wave|function⟩ as [function, direction, energy], with waves normalised in energy.
 
-        The functions are zero outside the absorber.
+        The functions are zero outside the absorber. They are first given the momentum ``boost``.
         """
 
 
@@ -45,6 +45,8 @@ class IonEngine(ABC):
     module: ModuleType
     #: Whether it needs implicit steps.
     stiff: bool
+    #: The most that a spectrum's energies may be on this grid.
+    highest_energy: float
 
     @abstractmethod
     def kernel(self, rows: int) -> Any:

@@ -2,7 +2,7 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
@@ -54,6 +54,8 @@ class State(ABC):
     energy: float | None = None
     origin: Origin | None = None
     frame: Frame = Frame()
+    #: For the last state of a run: the ion that the absorber has left, which goes on with it.
+    carried: Mapping[str, Any] | None = None
 
     @property
     def geometry(self) -> Geometry:

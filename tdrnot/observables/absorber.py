@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..model.state import State
 from ..model.system import System
 from ..support.checks import Reals
 from ..support.notices import Code, Hazard, Hazards
@@ -9,6 +10,10 @@ from ..support.notices import Code, Hazard, Hazards
 #: The electrons that come back with the most energy go this many quiver radii out.
 _EXCURSION = 1.15
 _SLABS = 200
+#: The electrons' speed is taken within this distance before the absorber.
+_ENTRANCE = 4.0
+#: The amplitude that may come back to a run that collects no photoelectrons.
+_ECHO = 0.15
 
 
 def quiver_hazard(system: System, quiver_radius: float) -> Hazard:
@@ -38,19 +43,54 @@ def scattering(system: System, energies: Reals) -> tuple[Reals, Reals]:
     return np.abs((free - slope) / (free + slope)), np.exp(-thickness * waves.imag.sum(axis=0))
 
 
-def echo_hazards(reflected: float, returned: float, limit: float, what: str) -> Hazards:
+def echo_hazards(
+    reflected: float, returned: float, limits: tuple[float, float], what: str
+) -> Hazards:
     """For amplitudes that come back from the absorber itself, and from the wall behind it."""
     effect = f", which puts ripples of about {{value:.0%}} on {what}."
     return {
         Code.ABSORBER_REFLECTS: Hazard(
             2 * reflected,
-            2 * limit,
+            2 * limits[0],
             f"slow electrons bounce off the absorber{effect} Use a wider or weaker absorber.",
         ),
         Code.ABSORBER_TRANSMITS: Hazard(
             2 * returned,
-            2 * limit,
+            2 * limits[1],
             f"fast electrons cross the absorber and return from the wall{effect} Use a wider or "
             "stronger absorber.",
         ),
     }
+
+
+class Traffic:
+    """What enters the absorber. The flux over the density there is the electrons' speed."""
+
+    def __init__(self, system: System) -> None:
+        assert system.absorber
+        self.system, start = system, system.absorber.start
+        distance = np.abs(system.geometry.coordinate)
+        length = max(min(_ENTRANCE, start), 1e-9)
+        self.entrance = ((start - length < distance) & (distance <= start)) / length
+        #: The flux of the first state, which is that of its tail.
+        self.idle_flux = 0.0
+        #: The integrals over time of 1, of the flux and of the density.
+        self.totals = np.zeros(3)
+        #: The probability that is in the entrance and the absorber at present.
+        self.under_way, self.outer = 0.0, 1.0 * (distance > start - length)
+
+    def flux(self, state: State) -> float:
+        return float(2 * state.weights @ self.system.absorption)
+
+    def count(self, state: State, elapsed: float) -> None:
+        self.totals += elapsed * np.array([1, self.flux(state), state.weights @ self.entrance])
+        self.under_way = float(state.weights @ self.outer)
+
+    def hazards(self) -> Hazards:
+        duration, flux, density = self.totals
+        if not (density > 0 and flux > max(100 * self.idle_flux * duration, 1e-12)):
+            return {}
+        if self.under_way > 0.3 * flux:  # The density is still ahead of the flux.
+            return {}
+        (reflected,), (crossed,) = scattering(self.system, np.array([(flux / density) ** 2 / 2]))
+        return echo_hazards(reflected, crossed**2, (_ECHO, _ECHO), "any spectrum of this run")

@@ -7,15 +7,14 @@ import numpy as np
 from ..model.run import Run
 from ..model.system import DEFAULT_RADIUS, System
 from ..support import checks as check
-from ..support import machine
-from ..support.checks import Reals
+from ..support import machine, notices
+from .collection import collection_hazards
+from .floor import yield_floor
 from .probe import Observable, Probe
-from .volkov import FINAL, GREATEST, LEAST, Flight
-from .yields import DEFAULT_LEVELS, MAX_LEVELS, check_radius
+from .volkov import Flight
+from .yields import DEFAULT_LEVELS, MAX_LEVELS, check_radius, outside_of
 
 DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS = 3.0, 600, 100_000
-#: The amplitude at the wall from which a run warns.
-_LEAK = 0.02
 
 
 def photoelectrons(
@@ -49,40 +48,40 @@ def photoelectrons(
     )
 
 
-def require_absorber(system: System) -> None:
+def check_collection(system: System, max_energy: float) -> None:
     if not system.absorption.any():
         raise ValueError(
             "photoelectrons are collected where they are absorbed: give the system an absorber"
         )
+    if max_energy > (highest := system.geometry.ion_engine(system).highest_energy):
+        raise ValueError(
+            f"max_energy must be below {highest:.3g} hartree on this grid, not {max_energy:g}: "
+            "lower it, or use a finer grid"
+        )
 
 
 def _prepare(max_energy: float, points: int, levels: int, radius: float, probe: Probe) -> None:
-    system, ion = probe.system, probe.need_ion(levels)
-    require_absorber(system)
+    system, motion = probe.system, probe.follow_ion(levels)
+    check_collection(system, max_energy)
     check_radius(radius, system)
-    size = (
-        16
-        * points
-        * (system.geometry.size + 200 * (system.geometry.size // len(system.potential) + 9))
-    )
+    directions = system.geometry.size // len(system.potential) + 9
+    size = 16 * points * (system.geometry.size + 200 * directions)
     machine.require_memory(size, f"a spectrum of {points} points", "use fewer")
     energies = max_energy * np.arange(1, points + 1) / points
-    ion.flight = Flight(system.geometry, ion.engine, probe.field, energies)
+    motion.flight = Flight(motion.engine, probe.field, energies)
 
 
 def _finish(levels: int, radius: float, probe: Probe, run: Run) -> None:
-    ion, geometry = probe.need_ion(levels), probe.system.geometry
-    assert ion.flight and probe.system.absorber
-    detector, inside = ion.flight.detector, np.abs(geometry.coordinate) <= radius
-    labels = [level.label for level in ion.levels[:levels]]
-    density = np.zeros((1 + len(labels), ion.flight.size))
-    for block, part in ion.present():
-        within = (part.rows * geometry.spread(inside, block)) @ part.rows.conj().T
+    motion, geometry = probe.follow_ion(levels), probe.system.geometry
+    assert motion.flight
+    detector, outside = motion.flight.detector, outside_of(run.final, radius)
+    labels = [level.label for level in motion.levels[:levels]]
+    density = np.zeros((1 + len(labels), motion.flight.size))
+    for block, part in motion.by_block(probe.ion):
+        within = (part.rows * geometry.spread(1 - outside, block)) @ part.rows.conj().T
         density[0] += ((within.T @ part.waves) * part.waves.conj()).real.sum(axis=0)
-        density[1:] += (
-            np.abs(ion.overlaps(part.rows, block, run.final.frame.drift)[:, :levels].T @ part.waves)
-            ** 2
-        )
+        overlaps = motion.overlaps(part.rows, block, run.final.frame.drift)[:, :levels]
+        density[1:] += np.abs(overlaps.T @ part.waves) ** 2
     # The amplitude that crosses the absorber was never collected, so it is made up for.
     density /= np.tile(1 - detector.leak, len(detector.cosines)) ** 2
     run.spectra = {
@@ -92,40 +91,7 @@ def _finish(levels: int, radius: float, probe: Probe, run: Run) -> None:
         "density": density.reshape(len(density), len(detector.cosines), -1),
     }
     run.info["photoelectron_levels"] = labels
-    run.warnings += _warnings(probe, run, 1.0 * ~inside)
-
-
-def _warnings(probe: Probe, run: Run, outside: Reals) -> list[str]:
-    ion, found, on_their_way = probe.need_ion(1), [], 2 * run.final.weights @ outside
-    assert ion.flight and probe.system.absorber
-    flown, absorbed, spectra = ion.now.flown, ion.now.absorbed, run.spectra
-    if on_their_way > 0.02 * absorbed + 1e-12:
-        found.append(
-            f"slow electrons have not left yet: {on_their_way / (on_their_way + absorbed):.0%} of "
-            "those beyond the radius are still in the box, and are missing from the photoelectron "
-            "spectrum. Run for longer, unless they are bound in Rydberg states."
-        )
-    if (reach := flown[GREATEST] - flown[LEAST]) > probe.system.absorber.start:
-        found.append(
-            f"the quiver motion spans {reach:.3g} bohr, and reaches the absorber: electrons that "
-            "would come back to the ion are collected too early. Start the absorber further out."
-        )
-    total = spectra["weights"] @ spectra["density"][0]
-    counted = np.trapezoid(total, spectra["energy"])
-    if total @ ion.flight.detector.leak > _LEAK * total.sum():
-        ripple = 2 * total @ ion.flight.detector.leak / total.sum()
-        found.append(
-            "fast electrons cross the absorber and return from the wall, which puts ripples of "
-            f"about {ripple:.0%} on the photoelectron spectrum. Use a wider or stronger absorber."
-        )
-    if counted < 0.9 * (absorbed - ion.freed(outside)) and not found:
-        found.append(
-            f"the photoelectron spectrum holds {counted:.3g} of the {absorbed:.3g} that was "
-            "absorbed: raise max_energy, or use more points."
-        )
-    if probe.field and abs(probe.field.final_potential() - flown[FINAL]) > 1e-3:
-        found.append(
-            "the field was extended, and now leaves another vector potential behind, which the "
-            "photoelectrons' momenta lack: run the whole job again."
-        )
-    return found
+    run.info.setdefault("yield_floor", yield_floor(probe, run, probe.ion.absorbed))
+    known = set(run.warning_codes)
+    hazards = collection_hazards(probe, run, outside)
+    run.warnings += notices.messages({k: v for k, v in hazards.items() if k not in known})

@@ -18,6 +18,7 @@ from ..model.system import System
 from ..pulses.field import Field
 from ..support.checks import Complexes
 from .ion import Ion
+from .ion_motion import IonMotion
 
 #: Of ‖vΨ‖², ‖G‖² and ‖V‖² in ‖(Q⊗Q)HΨ‖². A test holds them to `derivations.truncation`.
 TRUNCATION_WEIGHTS = (1, -2, 1)
@@ -32,16 +33,23 @@ class Probe(ABC):
     initial: State
     #: How many occupations to record.
     occupation_count: int
+    _: dataclasses.KW_ONLY
     #: Whether the state's orbitals grow in number.
-    grows = False
-    _phase = (math.inf, 0.0)
-    #: It is followed only if an observable asks for it.
-    ion: Ion | None = dataclasses.field(default=None, kw_only=True)
+    grows: bool = False
+    #: If the first state is stationary: the same, before any kick. Its tail is no yield.
+    resting: State | None = None
+    #: The ion is followed only if an observable asks for it. ``ion`` is that of the present time.
+    ion_motion: IonMotion | None = None
+    ion: Ion = dataclasses.field(default_factory=Ion)
+    #: What observables work out once for a whole run, by a key of their own.
+    constants: dict[Any, Any] = dataclasses.field(default_factory=dict)
+    #: The last time that `ponderomotive_phase` was asked for, and its answer.
+    _phase: tuple[float, float] = (math.inf, 0.0)
 
-    def need_ion(self, levels: int) -> Ion:
-        self.ion = self.ion or Ion(self.system, self.field)
-        self.ion.level_count = max(self.ion.level_count, levels)
-        return self.ion
+    def follow_ion(self, levels: int = 1) -> IonMotion:
+        self.ion_motion = self.ion_motion or IonMotion(self.system, self.field)
+        self.ion_motion.level_count = max(self.ion_motion.level_count, levels)
+        return self.ion_motion
 
     def drift(self, t: float) -> float:
         """A(t) in the velocity gauge, and else 0."""

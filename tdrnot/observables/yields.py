@@ -1,5 +1,6 @@
 """The probabilities of no, single and double ionisation."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -9,10 +10,17 @@ from ..model.run import Run
 from ..model.state import State
 from ..model.system import DEFAULT_RADIUS, System
 from ..support import checks as check
+from ..support import notices
 from ..support.checks import Reals
+from ..support.notices import Code, Hazard
+from .absorber import quiver_hazard
+from .floor import yield_floor
+from .ion_motion import IonMotion
 from .probe import Observable, Probe
 
 DEFAULT_LEVELS, MAX_LEVELS = 3, 50
+#: A stationary first state's probability beyond the radius is taken off the yields, up to this.
+_FAINT = 1e-5
 
 
 def check_radius(radius: float, system: System) -> None:
@@ -48,39 +56,72 @@ def without_ion(radius: float) -> Observable:
 
 
 def _prepare(levels: int, probe: Probe) -> None:
-    probe.need_ion(levels)
+    probe.follow_ion(levels)
 
 
 def _name_levels(levels: int, probe: Probe, run: Run) -> None:
-    found = probe.need_ion(levels).levels[:levels]
+    found = probe.follow_ion(levels).levels[:levels]
     run.info["ion_levels"] = [level.label for level in found]
     run.info["ion_energies"] = [level.energy for level in found]
+    _, single, double = run.data["ionization"][-1]
+    floor = run.info["yield_floor"] = yield_floor(probe, run, single + double)
+    # Single ionisation does not need the electron to come back.
+    rescattered = max(double, *run.data["ion_levels"][-1, 1:], 0.0)
+    if probe.system.absorber and rescattered > 3 * floor and "acceleration" not in run.data:
+        hazard = quiver_hazard(probe.system, run.info["quiver_radius"])
+        run.warnings += notices.messages({Code.QUIVER: hazard})
+
+
+def outside_of(state: State, radius: float) -> Reals:
+    """1 at the points beyond the radius, and 0 at the others."""
+    return 1.0 * (np.abs(state.geometry.coordinate) > radius)
 
 
 def _absorbed(radius: float, probe: Probe, state: State, t: float) -> list[float]:
     """What the absorber has taken, as single and as double ionisation."""
-    ion = probe.need_ion(1)
-    double = ion.freed(1.0 * (np.abs(state.geometry.coordinate) > radius))
-    return [ion.now.absorbed - double, double]
+    double = probe.ion.freed(state.geometry, outside_of(state, radius))
+    return [probe.ion.absorbed - double, double]
+
+
+def _less_tail(
+    count: Callable[[State], Reals], name: str, radius: float, probe: Probe, state: State
+) -> Reals:
+    """A count of freed electrons, less the faint tail of the first state as far as that is left."""
+    outside, resting = outside_of(state, radius), probe.resting
+    if resting is None or 2 * resting.weights @ outside > _FAINT:
+        return count(state)
+    if name not in probe.constants:
+        probe.constants[name] = count(resting)
+    bound = state.norm - 2 * state.weights @ outside
+    return np.maximum(count(state) - max(bound, 0) * probe.constants[name], 0)
+
+
+def _levels_on_grid(radius: float, motion: IonMotion, state: State) -> Reals:
+    outside, yields = outside_of(state, radius), np.zeros(len(motion.levels))
+    for block in state.blocks:
+        freed = state.contracted(block, motion.level_rows(block, state.frame.drift))
+        yields += 2 * (freed.real**2 + freed.imag**2) @ state.geometry.spread(outside, block)
+    return yields
 
 
 def _level_yields(radius: float, levels: int, probe: Probe, state: State, t: float) -> Reals:
-    ion, geometry, drift = probe.need_ion(levels), state.geometry, state.frame.drift
-    outside, yields = np.abs(geometry.coordinate) > radius, np.zeros(len(ion.levels))
-    for block in state.blocks:
-        freed = state.contracted(block, ion.level_rows(block, drift))
-        yields += 2 * (freed.real**2 + freed.imag**2) @ geometry.spread(outside, block)
-    for block, part in ion.present():
-        yields += (np.abs(ion.overlaps(part.rows, block, drift)) ** 2).sum(axis=0)
-    return yields[:levels]
+    motion = probe.follow_ion(levels)
+    on_grid = _less_tail(partial(_levels_on_grid, radius, motion), "levels", radius, probe, state)
+    return (on_grid + motion.level_yields(probe.ion, state.frame.drift))[:levels]
+
+
+def _one_and_both_outside(radius: float, state: State) -> Reals:
+    outside = outside_of(state, radius)
+    both = state.pair_expectation(outside, outside)
+    return np.array([2 * state.pair_expectation(1 - outside, outside), both])
 
 
 def _regions(radius: float, probe: Probe, state: State, t: float) -> list[float]:
     check_radius(radius, probe.system)
-    outside = 1.0 * (np.abs(state.geometry.coordinate) > radius)
-    inside, pair, loss = 1 - outside, state.pair_expectation, 4 * probe.system.absorption
-    on_grid = [pair(inside, inside), 2 * pair(inside, outside), pair(outside, outside)]
-    return [*on_grid, pair(loss, inside), pair(loss, outside)]
+    one, both = _less_tail(partial(_one_and_both_outside, radius), "regions", radius, probe, state)
+    outside, loss = outside_of(state, radius), 4 * probe.system.absorption
+    rates = [state.pair_expectation(loss, 1 - outside), state.pair_expectation(loss, outside)]
+    return [max(state.norm - one - both, 0.0), one, both, *rates]
 
 
 def _frozen_ions(run: Run) -> Reals:
@@ -101,14 +142,27 @@ def _conclude(radius: float, run: Run) -> None:
     absorbed = run.data["absorbed"] if followed else _frozen_ions(run)
     run.data["ionization"] = regions[:, :3] + np.pad(absorbed, ((0, 0), (1, 0)))
     freed = run.data["ionization"][-1, 1:].sum()
-    if (early := regions[0, 1:3].sum()) > max(0.01 * freed, 1e-6):
-        run.warnings.append(
+    hazards = {
+        Code.EARLIER_LOSSES: Hazard(
+            1 - run.data["ionization"][0].sum(),
+            max(0.01 * freed, 1e-6),
+            "the first state lacks {value:.2g} of its norm, which these yields leave out. If an "
+            "earlier run absorbed that, let it observe ionization, and start from its last state.",
+        )
+    }
+    if not absorbed[0].any():  # Else it goes on from an earlier run, with electrons on their way.
+        hazards[Code.PAST_RADIUS] = Hazard(
+            regions[0, 1:3].sum(),
+            max(0.01 * freed, 1e-12),
             f"the first state already reaches past the radius {radius:g} with a probability of "
-            f"{early:.2g}, which counts as ionised. If that state is bound, use a larger radius."
+            "{value:.2g}, which counts as ionised. If that state is bound, use a larger radius.",
         )
-    if not followed and absorbed[-1, 0] > max(0.1 * freed, 1e-6):
-        run.warnings.append(
-            f"{absorbed[-1, 0] / freed:.0%} of the ionisation yield was absorbed as single "
-            "ionisation, and those ions can no longer lose their second electron. Double "
-            "ionisation is then only a lower bound: run the job again from its start."
+    if not followed:
+        hazards[Code.FROZEN_ION] = Hazard(
+            absorbed[-1, 0] / max(freed, 1e-5),
+            0.1,
+            "{value:.0%} of the ionisation yield was absorbed as single ionisation, and those ions "
+            "can no longer lose their second electron. Double ionisation is then only a lower "
+            "bound: run the job again from its start.",
         )
+    run.warnings += notices.messages(hazards)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -121,11 +122,11 @@ PANELS["anisotropy"] = Panel(_anisotropy, ENERGY, Quantity("anisotropy"))
 
 def _draw_curves(
     axes: Axes, found: Mapping[str, Curves], x_unit: float, y_unit: float
-) -> dict[str, Line2D]:
+) -> dict[str, Artist]:
     """Returns the legend. Hues tell a run's curves apart, and shades and dashes the runs."""
     names = list(dict.fromkeys(name for _, curves in found.values() for name in curves))
     exact = [label for label in found if label.endswith("exact")]
-    by_curve, by_run = dict[str, Line2D](), dict[str, Line2D]()
+    by_curve, by_run = dict[str, Artist](), dict[str, Artist]()
     for index, (label, (x, curves)) in enumerate(found.items()):
         for name, values in curves.items():
             if name:
@@ -147,6 +148,7 @@ def draw(axes: Axes, name: str, runs: Mapping[str, Run], units: str) -> None:
     carrier = carriers.pop() if name == "harmonics" and len(carriers) == 1 else None
     found = {label: panel.curves(run) for label, run in runs.items()}
     entries = _draw_curves(axes, found, carrier or panel.x.size(units), panel.y.size(units))
+    axes.margins(x=0)
     drawn = np.concatenate([np.asarray(line.get_ydata(), float) for line in axes.lines])
     size = np.abs(np.nan_to_num(drawn)).max()
     if name == "absorption" and (drawn < -0.01 * size).any():  # Gain.
@@ -154,7 +156,11 @@ def draw(axes: Axes, name: str, runs: Mapping[str, Run], units: str) -> None:
     elif panel.decades and (drawn := drawn[drawn > 0]).size:
         axes.set_yscale("log", nonpositive="mask")
         axes.set_ylim(max(drawn.min() / 2, drawn.max() / 10.0**panel.decades), 2 * drawn.max())
+    floors = [run.info["yield_floor"] for run in runs.values() if "yield_floor" in run.info]
+    if name in ("ionization", "ion_levels") and floors:
+        entries["yield floor"] = style.shade_below(
+            axes, [0, 1], [max(floors)] * 2, whole_width=True
+        )
     x = Quantity("harmonic order", "photons of the laser") if carrier else panel.x
     axes.set(xlabel=x.label(units), ylabel=panel.y.label(units))
-    axes.margins(x=0)
     style.legend(axes, entries)

@@ -102,6 +102,16 @@ def _draw_spectrograms(
         row.colorbar(mesh, ax=axes, label=shown.label(units))
 
 
+def _draw_floors(axes: Any, series: list[_Series], places: list[Any]) -> dict[str, Any]:
+    entries = {}
+    for x, one in zip(places, series, strict=True):
+        if all(row.get("yield_floor") for row in one.rows):
+            floors = np.array([float(row["yield_floor"]) for row in one.rows])
+            order = np.arange(len(x)) if isinstance(x[0], str) else np.argsort(x)
+            entries["yield floor"] = style.shade_below(axes, np.array(x)[order], floors[order])
+    return entries
+
+
 def plot_scan(
     folders: Sequence[str | os.PathLike[str]],
     show: Sequence[str] | None = None,
@@ -138,5 +148,7 @@ def plot_scan(
             axes.set_xscale("log")
         if 0 < 100 * bottom <= top:
             axes.set_yscale("log")
+        if column in export.IONIZATION_COLUMNS[1:] or column.startswith("ion_"):
+            entries |= _draw_floors(axes, list(series.values()), places)
         style.legend(axes, entries)
     return figure

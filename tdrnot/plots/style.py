@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from ..storage import files
 from ..support.checks import choice
@@ -30,7 +30,17 @@ def dashes(index: int) -> Any:
     return ("-", "--", ":", "-.")[index] if index < 4 else (0, (4, 1.5, *(1, 1.5) * (index - 2)))
 
 
-def legend(axes: Axes, entries: Mapping[str, Line2D]) -> None:
+def shade_below(axes: Axes, x: Any, floor: Any, whole_width: bool = False) -> Artist:
+    """Grey over the values that mean nothing. The axes keep their limits."""
+    limits = axes.get_xlim(), axes.get_ylim()
+    place = axes.get_yaxis_transform() if whole_width else axes.transData
+    bottom = min(limits[1][0], np.min(floor))
+    area = axes.fill_between(x, bottom, floor, color="0.5", alpha=0.2, lw=0, transform=place)
+    axes.set(xlim=limits[0], ylim=limits[1])
+    return area
+
+
+def legend(axes: Axes, entries: Mapping[str, Artist]) -> None:
     """Matplotlib would leave out a label that starts with an underscore, as a file's name may."""
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False}
     box = axes.legend(list(entries.values()), [""] * len(entries), fontsize="small", **place)

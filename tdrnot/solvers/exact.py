@@ -118,7 +118,9 @@ class ExactSolver(Propagator[WaveFunction]):
     def _cut_text(self, adopted: WaveFunction) -> str:
         return f"mmax = {self.mmax} leaves out {{value:.2%}} of the state: raise it."
 
-    def _motion(self, state: WaveFunction, tolerance: float) -> Motion[WaveFunction]:
+    def _motion(
+        self, state: WaveFunction, tolerance: float, resting: State | None = None
+    ) -> Motion[WaveFunction]:
         kernel, stiff, energy = self.engine.stepper(state, tolerance)
         return _GridMotion(kernel, tolerance, stiff, energy / 2)
 

@@ -1,39 +1,42 @@
-"""Real time, as far as both solvers share it: the schedule, the recording and the failures."""
+"""What both solvers share: the arguments of a run, and how it starts."""
 
 import math
-import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
-from copy import copy
+from collections.abc import Iterable
+from dataclasses import dataclass
 from typing import Any, Generic
 
 from numpy.typing import ArrayLike
 
 from ..model.run import Run
-from ..model.state import Frame, State
+from ..model.state import State
 from ..model.system import System
 from ..observables import Observable, Probe, resolve
-from ..observables.recording import Recorder
+from ..observables.ion import Ion
+from ..observables.recording import Reached, Recorder
 from ..pulses.field import Field
-from ..support import blas, interrupts, notices
+from ..support import blas, notices
 from ..support import checks as check
-from ..support.errors import Interrupted, PropagationError
+from ..support.checks import Reals
 from ..support.notices import Code, Hazard, Hazards
+from .drive import Drive, Progress
 from .motion import Motion, S, checked_tolerance, frame_at
 from .safety import Watch
-from .schedule import legs, pieces
 from .settling import infidelity
 from .start import early_pulse_hazards, start_hazards
 
-#: Called with the time reached, and a function that returns the run so far.
-Progress = Callable[[float, Callable[[], Run]], object]
 
+@dataclass(frozen=True)
+class _Start(Generic[S]):
+    """A state as a run starts with it."""
 
-def _entering(state: State, frame: Frame) -> tuple[State, float]:
-    """The state as a run starts with it, and the kick that it got from a field already on."""
-    continues = math.isclose(state.frame.onset, frame.onset, rel_tol=1e-9, abs_tol=1e-14)
-    kick = 0.0 if continues else frame.onset
-    return state.boosted(state.frame.drift + kick - frame.drift).in_frame(frame), kick
+    state: S
+    #: The kick that it got from a field already on, and its whole boost, with the change of gauge.
+    kick: float
+    boost: float
+    #: If it is stationary: the same before the boost.
+    resting: State | None
+    hazards: Hazards
 
 
 class Propagator(ABC, Generic[S]):
@@ -63,19 +66,25 @@ class Propagator(ABC, Generic[S]):
         """What is stationary here in place of a level."""
         return state, {}
 
-    def _start(self, given: State, frame: Frame, duration: float) -> tuple[S, float, Hazards]:
-        """The first state, the kick that it got, and what is wrong with it."""
-        state, hazards = given, {}
+    def _start(self, given: State, field: Field | None, times: Reals) -> _Start[S]:
+        state, resting, hazards = given, None, {}
         if given.is_stationary_in(self.system):
-            hazards = start_hazards(self.system, given, duration)
+            hazards = start_hazards(self.system, given, times[-1] - times[0])
             if given.origin:
                 state, moves = self._settled(given)
                 hazards |= moves
-        entered, kick = _entering(state, frame)
+            resting = state
+        if given.energy is not None:
+            hazards |= early_pulse_hazards(field)
+        frame = frame_at(field, float(times[0]))
+        continues = math.isclose(state.frame.onset, frame.onset, rel_tol=1e-9, abs_tol=1e-14)
+        kick = 0.0 if continues else frame.onset
+        boost = state.frame.drift + kick - frame.drift
+        entered = state.boosted(boost).in_frame(frame)
         adopted = self._adopt(entered).in_frame(frame)
         lost = max(infidelity(state, given), infidelity(adopted, entered))
         hazards[Code.START_CUT] = Hazard(lost, 1e-3, self._cut_text(adopted))
-        return adopted, kick, hazards
+        return _Start(adopted, kick, boost, resting, hazards)
 
     @property
     def _default_tolerance(self) -> float | None:
@@ -87,7 +96,7 @@ class Propagator(ABC, Generic[S]):
         return self._adopt(state)
 
     @abstractmethod
-    def _motion(self, state: S, tolerance: float) -> Motion[S]: ...
+    def _motion(self, state: S, tolerance: float, resting: State | None = None) -> Motion[S]: ...
 
     @abstractmethod
     def _probe(self, field: Field | None, initial: S) -> Probe: ...
@@ -138,86 +147,38 @@ class Propagator(ABC, Generic[S]):
         tolerance = checked_tolerance(tolerance, self.system)
         first = float(moments[0])
         field = field and field.during(first, float(moments[-1]))
-        observe = resolve(observe)
-        watch = Watch(self.system, field, moments, [each.name for each in observe])
-        if resume is not None:
-            watch.go_on_from(resume)
+        observables = resolve(observe)
+        watch = Watch(self.system, field, moments, [each.name for each in observables])
         with blas.single_thread():
-            initial, kick, hazards = self._start(state, frame_at(field, first), moments[-1] - first)
-            watch.note(hazards)
-            if state.energy is not None:
-                watch.note(early_pulse_hazards(field))
-            current = initial
-            recorder = Recorder(self._probe(field, initial), observe, moments, resume)
-            if resume is not None and resume.final_time > first:
-                current = self._take_up(resume.final).in_frame(frame_at(field, resume.final_time))
-                if recorder.probe.ion:
-                    recorder.probe.ion.start(current, resume.final_time, resume.carried)
-            motion = self._motion(current.in_length_gauge(), tolerance)
-            run = self._drive(motion, current, kick, recorder, watch, progress, resume)
+            start = self._start(state, field, moments)
+            watch.begin(start.state, start.hazards)
+            probe = self._probe(field, start.state)
+            # A run of version 0.2 counted its first state's tail, and goes on so.
+            if resume is None or resume.info.get("stationary_start"):
+                probe.resting = start.resting
+            recorder = Recorder(probe, observables, moments, resume)
+            ion = Ion()
+            if probe.ion_motion:
+                ion = probe.ion_motion.first(start.state, first, state.carried, start.boost)
+            recorder.begin(ion)
+            reached = Reached(first, start.state, ion, 1)
+            if resume is not None:
+                watch.go_on_from(resume)
+                reached = self._resumed(resume, recorder, reached)
+            motion = self._motion(reached.state.in_length_gauge(), tolerance, start.resting)
+            info = self.settings | {"tolerance": tolerance, "stationary_start": bool(probe.resting)}
+            kicks = [(first, start.kick), *(field.kicks if field else ())]
+            info["kicks"] = [[t, size] for t, size in kicks if size and t >= first]
+            run = Drive(motion, recorder, watch, reached, info, resume).finish(progress)
         notices.warn(run.warnings)
         return run
 
-    def _drive(
-        self,
-        motion: Motion[S],
-        state: S,
-        kick: float,
-        recorder: Recorder,
-        watch: Watch,
-        progress: Progress | None,
-        earlier: Run | None,
-    ) -> Run:
-        field, began = recorder.probe.field, time.perf_counter()
-        kicks, first = field.kicks if field else (), float(recorder.times[0])
-        impulses = ((first, kick), *kicks)
-        drive = {"kicks": [[t, size] for t, size in impulses if size and t >= first]}
-        # One tuple, so that an interrupt never finds a state beside another state's time.
-        ion = recorder.probe.ion
-        reached = (state, earlier.final_time if earlier else first, recorder.rows, copy(ion))
-
-        def so_far() -> Run:
-            work = motion.work() | {"seconds": time.perf_counter() - began}
-            if earlier:
-                work = {name: value + earlier.info.get(name, 0) for name, value in work.items()}
-            info = self.settings | {"tolerance": motion.tolerance} | drive | watch.info() | work
-            run = recorder.run(*reached, info)
-            run.warnings += watch.messages()
-            return run
-
-        # However strong the absorber, one leg must not shrink the state out of range.
-        longest = min(motion.longest_leg, 50 / max(self.system.absorption.max(), 1e-9))
-        apart = min(longest, motion.longest_piece, ion.longest_piece if ion else math.inf)
-        moments = dict(kicks)
-        stream = pieces(reached[1], recorder.times, moments, apart)
-        try:
-            watch.inspect(state, motion.hazards(state))
-            for leg in legs(stream, moments, longest, motion.most_stops):
-                boost = sum(size for when, size in kicks if when == leg[0].start)
-                boost *= bool(field and field.gauge == "length")
-                blas.keep_limit()
-                states: Iterable[S] = [state] * len(leg)
-                if state.norm > 1e-280:  # Else all has been absorbed.
-                    stops = [piece.end for piece in leg]
-                    states = motion.advance(state.boosted(boost), field, leg[0].start, stops)
-                for (start, end, due), moved in zip(leg, states, strict=False):
-                    before, state = state, moved.in_frame(frame_at(field, end))
-                    if ion:
-                        ion.advance(before, state, boost, start, end, motion.tolerance)
-                    boost = 0.0
-                    watch.inspect(state, motion.hazards(state))
-                    if due:
-                        recorder.record(state)
-                    reached = (state, end, recorder.rows, copy(ion))
-                    if progress:
-                        progress(end, so_far)
-                    interrupts.raise_dropped()
-        except PropagationError as error:
-            error.run = so_far()
-            raise
-        except KeyboardInterrupt:
-            raise Interrupted(f"interrupted after t = {reached[1]:g}", so_far()) from None
-        except Exception as error:
-            message = f"the run stopped after t = {reached[1]:g}: {type(error).__name__}: {error}"
-            raise PropagationError(message, reached[1], so_far()) from error
-        return so_far()
+    def _resumed(self, earlier: Run, recorder: Recorder, first: Reached) -> Reached:
+        rows, t = recorder.take_over(earlier), earlier.final_time
+        if t <= first.time:
+            return first
+        probe, ion = recorder.probe, first.ion
+        state = self._take_up(earlier.final).in_frame(frame_at(probe.field, t))
+        if probe.ion_motion:
+            ion = probe.ion_motion.resumed(state, t, earlier.carried)
+        return Reached(t, state, ion, rows)

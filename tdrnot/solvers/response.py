@@ -11,7 +11,8 @@ from ..observables.spectra import WINDOWS, response_spectrum
 from ..pulses.field import Field
 from ..support import checks as check
 from .bare import propagate_bare
-from .propagation import Progress, Propagator
+from .drive import Progress
+from .propagation import Propagator
 from .solver import Solver
 
 

@@ -10,7 +10,8 @@ from ..model.orbital_state import OrbitalState
 from ..model.run import Run
 from ..model.state import State
 from ..model.system import System
-from ..observables.absorber import quiver_hazard
+from ..observables.absorber import Traffic, quiver_hazard
+from ..observables.floor import weakest_share
 from ..pulses.field import Field
 from ..support import notices
 from ..support.checks import Reals
@@ -43,11 +44,25 @@ class Watch:
         self.interacting = bool(np.ptp(system.interaction))
         distance = np.abs(self.geometry.coordinate)
         self.rim = None if system.absorption.any() else distance >= 0.965 * distance.max()
+        #: The weakest orbitals' share of the first state, and the most that it has been.
+        self.weakest: tuple[float, ...] = (0.0, 0.0)
+        # A photoelectron spectrum knows the energies better, and gives these warnings itself.
+        has_own = "photoelectrons" in recorded
+        self.traffic = Traffic(system) if system.absorption.any() and not has_own else None
         #: The worst values and the warnings of the run's earlier part, by code.
         self._earlier_values: dict[str, float] = {}
         self._earlier_messages: dict[str | None, str] = {}
 
+    def begin(self, state: State, hazards: Hazards) -> None:
+        self.note(hazards)
+        if self.traffic:
+            self.traffic.idle_flux = self.traffic.flux(state)
+        self.weakest = (self._weakest_share(state),) * 2
+
     def go_on_from(self, earlier: Run) -> None:
+        self.weakest = tuple(earlier.info.get("weakest_shares", self.weakest))
+        if self.traffic:
+            self.traffic.totals += earlier.info.get("absorber_traffic", 0.0)
         self._earlier_values = earlier.info.get("worst") or legacy.worst_values(earlier.warnings)
         coded = map(legacy.with_code, earlier.warnings)
         self._earlier_messages = {notices.code_of(message): message for message in coded}
@@ -56,18 +71,24 @@ class Watch:
         for code, hazard in hazards.items():
             self.worst[code] = max(hazard, self.worst.get(code, hazard))
 
-    def _last_occupation(self, state: OrbitalState) -> float:
-        """The least occupation, unless the orbitals span all that there is."""
+    def _lacks_orbitals(self, state: OrbitalState) -> bool:
         shapes = (state.part(block)[0].shape for block in state.blocks)
-        lacking = any(count < room - 1 for count, room in shapes)
-        return float(state.occupations[-1]) if lacking and self.interacting else 0.0
+        return self.interacting and any(count < room - 1 for count, room in shapes)
 
-    def inspect(self, state: State, others: Hazards) -> None:
+    def _weakest_share(self, state: State) -> float:
+        if isinstance(state, OrbitalState) and self._lacks_orbitals(state):
+            return weakest_share(state)
+        return 0.0
+
+    def inspect(self, state: State, others: Hazards, elapsed: float) -> None:
+        if self.traffic:
+            self.traffic.count(state, elapsed)
+        self.weakest = self.weakest[0], max(self.weakest[1], self._weakest_share(state))
         found = self.geometry.state_hazards(state) | others
         if self.rim is not None:
             found[Code.BOX_EDGE] = Hazard(2 * state.weights @ self.rim, _EDGE_PROBABILITY, _EDGE)
         if isinstance(state, OrbitalState):
-            last = self._last_occupation(state)
+            last = float(state.occupations[-1]) if self._lacks_orbitals(state) else 0.0
             found[Code.FEW_ORBITALS] = Hazard(last, _LAST_OCCUPATION, _ORBITALS)
         self.note(found)
 
@@ -78,7 +99,11 @@ class Watch:
             for code, hazard in self.worst.items()
         }
         quiver = {"quiver_momentum": self.swing.momentum, "quiver_radius": self.swing.radius}
-        return {"waveform": self.field_varies, "worst": worst} | quiver
+        info: dict[str, Any] = {"waveform": self.field_varies, "worst": worst, **quiver}
+        info["weakest_shares"] = list(map(float, self.weakest))
+        if self.traffic:
+            info["absorber_traffic"] = self.traffic.totals.tolist()
+        return info
 
     def messages(self) -> list[str]:
         """The warnings. One of the run's earlier part stands unless this part is worse."""
@@ -89,4 +114,4 @@ class Watch:
                 found.append(self._earlier_messages[code])
             else:
                 found += notices.messages({code: hazard})
-        return found
+        return found + notices.messages(self.traffic.hazards() if self.traffic else {})

@@ -146,6 +146,11 @@ class Solver(Propagator[OrbitalState]):
     def __repr__(self) -> str:
         return f"<Solver: {self.spin}, norbs={self.settings['norbs']}, {self.system.grid}>"
 
+    def build_kernels(self) -> None:
+        """Compile all that a run may need. Only a growing solver lacks any."""
+        for counts in self._ladder.rungs if self._ladder else ():
+            self.with_counts(counts)
+
     def with_counts(self, counts: Counts) -> "Solver":
         """A growing solver's fixed one for these counts. Any other solver is its own."""
         if not self._ladder:
@@ -246,19 +251,23 @@ class Solver(Propagator[OrbitalState]):
             return bool(self.engine.energy_spread + self.system.absorption.max() > STIFF)
         return self.integrator == "implicit"
 
-    def _motion(self, state: OrbitalState, tolerance: float) -> Motion[OrbitalState]:
+    def _motion(
+        self, state: OrbitalState, tolerance: float, resting: State | None = None
+    ) -> Motion[OrbitalState]:
         if self._ladder:
 
             def enter(
                 old: OrbitalState, counts: Counts
             ) -> tuple[OrbitalState, Motion[OrbitalState]]:
                 rung = self.with_counts(counts)
-                grown = with_head_start(rung._adopt(old), rung.kernel(absorbing=False))
+                grown = with_head_start(
+                    rung._adopt(old), rung.kernel(absorbing=False), rung.is_stiff()
+                )
                 grown = rung._adopt(grown).in_frame(old.frame)
                 return grown, rung._motion(grown.in_length_gauge(), tolerance)
 
             inner = self.with_counts(state.counts)._motion(state, tolerance)
-            return GrowingMotion(self._ladder, inner, enter)
+            return GrowingMotion(self._ladder, resting, inner, enter)
         kernel, stiff = self.kernel(absorbing=True), self.is_stiff()
         moved, fields = kernel.action(state.basis, state.matrix)
         paired = state.matrix.T
@@ -272,11 +281,14 @@ class Solver(Propagator[OrbitalState]):
 
     def _probe(self, field: Field | None, initial: OrbitalState) -> Probe:
         count = self._ladder.most if self._ladder else self.norbs
-        probe = OrbitalProbe(
-            self.system, field, initial, count, lambda counts: self.with_counts(counts).engine
+        return OrbitalProbe(
+            self.system,
+            field,
+            initial,
+            count,
+            lambda counts: self.with_counts(counts).engine,
+            grows=bool(self._ladder),
         )
-        probe.grows = bool(self._ladder)
-        return probe
 
 
 def by_spin_orbital(state: OrbitalState, values: Reals) -> Reals:

@@ -39,5 +39,7 @@ def regular(lmax: int, eta: Reals, rho: Reals) -> Reals:
         if l <= lmax + 1:
             found[l - 1] = values
     outgoing = _outgoing_slope(eta, rho)
-    wronskian = (slopes - outgoing.real * values) ** 2 / outgoing.imag + outgoing.imag * values**2
+    # Deep under a repulsive barrier the flux is lost in rounding, and F is as good as zero.
+    flux = np.maximum(outgoing.imag, 1e-100)
+    wronskian = (slopes - outgoing.real * values) ** 2 / flux + flux * values**2
     return np.asarray(found / np.sqrt(wronskian))

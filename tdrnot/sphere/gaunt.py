@@ -6,7 +6,7 @@ from math import factorial, prod, sqrt
 
 import numpy as np
 
-from ..support.checks import Reals
+from ..support.checks import Complexes, Reals
 
 
 def _three_j(j1: int, j2: int, j3: int, m1: int, m2: int, m3: int) -> float:
@@ -63,3 +63,20 @@ def harmonics(lmax: int, m: int, cosines: Reals) -> Reals:
     for k in range(lmax - m):
         rows.append((cosines * rows[-1] - steps[k] * rows[-2]) / steps[k + 1])
     return np.array(rows[1:])
+
+
+def mixed(matrix: Reals, functions: Complexes) -> Complexes:
+    """A real matrix between the l of [j, l, r], at half the cost of a complex product."""
+    return np.asarray((matrix @ np.ascontiguousarray(functions, complex).view(float)).view(complex))
+
+
+@cache
+def _directions(lmax: int, m: int) -> tuple[Reals, Reals]:
+    """The eigenvalues and eigenvectors of cos θ."""
+    return np.linalg.eigh(cosine(lmax, m))
+
+
+def boosted(functions: Complexes, m: int, phases: Reals) -> Complexes:
+    """[j, l - m, r] times exp(i phases[r] cos θ), within the same l."""
+    cosines, vectors = _directions(m + functions.shape[1] - 1, m)
+    return mixed(vectors, np.exp(1j * np.outer(cosines, phases)) * mixed(vectors.T, functions))

@@ -1,8 +1,6 @@
 """The sphere, behind the interface of a geometry. A row is u_l(r) for l = 0 ... lmax."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 from types import ModuleType
 from typing import Any
 
@@ -27,23 +25,18 @@ from .radial import Elements
 
 #: The most spatial orbitals of a solver, and the most values of |m|.
 MAX_ORBITALS, MAX_BLOCKS = 128, 12
-
-
-@cache
-def _directions(lmax: int, m: int) -> tuple[Reals, Reals]:
-    """The eigenvalues and eigenvectors of cos θ."""
-    return np.linalg.eigh(gaunt.cosine(lmax, m))
-
-
-def _mixed(matrix: Reals, functions: Complexes) -> Complexes:
-    """A real matrix between the l of [j, l, r], at half the cost of a complex product."""
-    return np.asarray((matrix @ np.ascontiguousarray(functions, complex).view(float)).view(complex))
+#: The orbitals with m = 0 of ever more shells. Each further |m| has those of one shell less.
+_SHELLS = {
+    "singlet": (1, 3, 6, 10, 15, 21, 28, 40, 64, 128),
+    "triplet": (2, 4, 8, 12, 18, 28, 40, 64, 128, 256),
+}
 
 
 class Sphere(Geometry):
     grid: SphericalGrid
     tolerance = 1e-6  # Most of the estimate is in fast modes near the nucleus, where it cancels.
     occupation_tolerance, max_norbs = 1e-4, 80
+    sentinels_lag = True
 
     def __init__(self, grid: SphericalGrid) -> None:
         self.grid, self.elements = grid, Elements(grid.edges, grid.order)
@@ -85,35 +78,36 @@ class Sphere(Geometry):
         return np.asarray(moved.reshape(rows.shape) / 2)
 
     def position(self, rows: Complexes, block: Block) -> Complexes:
-        turned = _mixed(gaunt.cosine(self.grid.lmax, block.number), self.waves(rows, block))
+        turned = gaunt.mixed(gaunt.cosine(self.grid.lmax, block.number), self.waves(rows, block))
         return (turned * self.coordinate).reshape(rows.shape)
 
     def momentum(self, rows: Complexes, block: Block) -> Complexes:
         u, where = self.waves(rows, block), (self.grid.lmax, block.number)
-        slope = _mixed(gaunt.cosine(*where), self.elements.apply(self.elements.derivative, u))
-        return -1j * (slope + _mixed(gaunt.barrier(*where), u / self.coordinate)).reshape(
+        slope = gaunt.mixed(gaunt.cosine(*where), self.elements.apply(self.elements.derivative, u))
+        return -1j * (slope + gaunt.mixed(gaunt.barrier(*where), u / self.coordinate)).reshape(
             rows.shape
         )
 
     def boost(self, rows: Complexes, block: Block, momentum: float) -> Complexes:
-        cosines, vectors = _directions(self.grid.lmax, block.number)
-        phases = np.exp(1j * momentum * np.outer(cosines, self.coordinate))
-        return _mixed(vectors, phases * _mixed(vectors.T, self.waves(rows, block))).reshape(
-            rows.shape
-        )
+        moved = gaunt.boosted(self.waves(rows, block), block.number, momentum * self.coordinate)
+        return moved.reshape(rows.shape)
 
     def current(self, rows: Complexes, block: Block, drift: float) -> Reals:
         """Outwards, through the sphere of each radius."""
         u = self.waves(rows, block)
         moved = -1j * self.elements.apply(self.elements.derivative, u)
-        moved += drift * _mixed(gaunt.cosine(self.grid.lmax, block.number), u)
+        moved += drift * gaunt.mixed(gaunt.cosine(self.grid.lmax, block.number), u)
         return np.asarray((u.conj() * moved).real.sum(axis=(0, 1)) / self.widths)
 
-    def ladders(self, spin: str) -> tuple[Counts, list[Sequence[int]]]:
-        # Whole shells. A block is filled from m = 0 only by multipoles of at least its |m|.
-        singlet, blocks = spin == "singlet", min(self.grid.lmax, self.grid.multipoles) + 1
-        shells = (*((1, 3, 6, 10, 15, 21) if singlet else (2, 4, 8, 12, 18)), 28, 40, 64, 128, 256)
-        return (shells[1], shells[0])[:blocks], [shells] * min(blocks, MAX_BLOCKS)
+    def rungs(self, spin: str) -> list[Counts]:
+        """Whole shells, and on the way to each, its orbitals with m = 0 and then with |m| = 1."""
+        # A block is filled from m = 0 only by multipoles of at least its |m|.
+        blocks, sizes = min(self.grid.lmax, self.grid.multipoles) + 1, _SHELLS[spin]
+        found = [sizes[1::-1]]
+        for shell in range(2, len(sizes)):
+            below, whole = found[-1], sizes[shell::-1]
+            found += [whole[:1] + below[1:], whole[:2] + below[2:], whole]
+        return [counts[:blocks] for counts in found]
 
     def counts(self, size: Any, spin: str, most: int) -> Counts:
         width = check.PAIR_WIDTH[check.choice("spin", spin, check.PAIR_WIDTH)]

@@ -1,12 +1,14 @@
 """The ion and the outgoing waves of an atom."""
 
-from functools import cached_property
+import math
+from functools import cache, cached_property
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from ..kernels import cache, sources
+from ..kernels import cache as kernels
+from ..kernels import sources
 from ..model.geometry import Block
 from ..model.outflow import Detector, IonEngine, Level
 from ..model.system import System
@@ -14,37 +16,52 @@ from ..support.checks import Complexes, Reals
 from . import coulomb, gaunt, tables
 
 _LETTERS = "spdfghik"
+#: The most l that the detector has beyond the grid's lmax.
+_MOST_ADDED = 48
 
 
 class SphereDetector(Detector):
     """Coulomb waves of the charge that the ion shows at the wall."""
 
     def __init__(self, system: System, energies: Reals) -> None:
-        from scipy.special import loggamma
-
         grid = self._grid = system.grid
         self.energies, self.momenta = energies, np.sqrt(2 * energies)
         # The field turns a wave's direction, so there are more angles than l. The poles are added.
         cosines, weights = np.polynomial.legendre.leggauss(grid.lmax + 9)
         self.cosines, self.weights = np.r_[1, cosines[::-1], -1], 2 * np.pi * np.r_[0, weights, 0]
         self._first = int(np.flatnonzero(system.absorption)[0])
-        r, widths = grid.r[self._first :], grid.weights[self._first :]
+        self._r, self._widths = grid.r[self._first :], grid.weights[self._first :]
         self.leak = np.exp(-(system.absorption @ grid.weights) / self.momenta)
-        eta = (1 + system.potential[-1] * r[-1]) / self.momenta[:, None]
-        waves = coulomb.regular(grid.lmax, eta, self.momenta[:, None] * r)
-        self._radial = waves * np.sqrt(widths / (np.pi**2 * self.momenta[:, None]))
-        l = np.arange(grid.lmax + 1)[:, None]
-        self._phases = (-1j) ** l * np.exp(1j * loggamma(l + 1 + 1j * eta[:, 0]).imag)
-        self._angular: dict[int, Reals] = {}
+        self._eta = (1 + system.potential[-1] * self._r[-1]) / self.momenta[:, None]
+        self._tabulate(grid.lmax)
 
-    def project(self, functions: Complexes, block: Block) -> Complexes:
-        m, count = block.number, len(functions)
-        if m not in self._angular:
-            self._angular[m] = gaunt.harmonics(self._grid.lmax, m, self.cosines).T.copy()
-        outer = functions.reshape(count, -1, self._grid.points)[..., self._first :]
-        partial = (self._radial[m:] @ outer.transpose(1, 2, 0).copy().view(float)).view(complex)
-        partial = (partial * self._phases[m:, :, None]).transpose(2, 0, 1).copy()
-        return np.asarray((self._angular[m] @ partial.view(float)).view(complex))
+    def _tabulate(self, lmax: int) -> None:
+        from scipy.special import loggamma
+
+        waves = coulomb.regular(lmax, self._eta, self.momenta[:, None] * self._r)
+        self._radial = waves * np.sqrt(self._widths / (np.pi**2 * self.momenta[:, None]))
+        l = np.arange(lmax + 1)[:, None]
+        self._phases = (-1j) ** l * np.exp(1j * loggamma(l + 1 + 1j * self._eta[:, 0]).imag)
+        self._angular = cache(lambda m: gaunt.harmonics(lmax, m, self.cosines).T.copy())
+
+    def _boosted(self, outer: Complexes, m: int, momentum: float) -> Complexes:
+        """So far out, a boost adds angular momentum far beyond the grid's own."""
+        added = min(4 * math.ceil((abs(momentum) * self._r[-1] + 2) / 4), _MOST_ADDED)
+        lmax = self._grid.lmax + added
+        if lmax >= len(self._radial):
+            self._tabulate(self._grid.lmax + min(2 * added, _MOST_ADDED))
+        return gaunt.boosted(np.pad(outer, ((0, 0), (0, added), (0, 0))), m, momentum * self._r)
+
+    def project(self, functions: Complexes, block: Block, boost: float = 0.0) -> Complexes:
+        m = block.number
+        outer = functions.reshape(len(functions), -1, self._grid.points)[..., self._first :]
+        if boost:
+            outer = self._boosted(outer, m, boost)
+        ls = slice(m, m + outer.shape[1])
+        partial = (self._radial[ls] @ outer.transpose(1, 2, 0).copy().view(float)).view(complex)
+        partial = (partial * self._phases[ls, :, None]).transpose(2, 0, 1).copy()
+        angular = self._angular(m)[:, : outer.shape[1]]
+        return np.asarray((angular @ partial.view(float)).view(complex))
 
 
 class SphereIon(IonEngine):
@@ -52,10 +69,13 @@ class SphereIon(IonEngine):
 
     def __init__(self, system: System) -> None:
         self.system, self.sphere = system, system.grid.geometry
+        # Four times the momentum that has two points to its wavelength in the outermost element.
+        spacing = np.diff(system.grid.edges)[-1] / (system.grid.order - 1)
+        self.highest_energy = float((4 * np.pi / spacing) ** 2 / 2)
 
     @cached_property
     def module(self) -> ModuleType:  # type: ignore[override]
-        return cache.load(sources.fixed("atom_ion"))
+        return kernels.load(sources.fixed("atom_ion"))
 
     def kernel(self, rows: int) -> Any:
         m = [self.system.grid.lmax] * rows

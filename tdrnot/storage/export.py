@@ -141,6 +141,10 @@ def summary(path: str | os.PathLike[str]) -> str:
         last = {name: values[-1] for name, values in columns(run).items()}
         shown = [name for name in last if not name[1:].isdigit() or int(name[1:]) < 6]
         lines += [f"  {name:<22}{last[name]: .8g}" for name in shown]
+        if "yield_floor" in info:
+            lines.append(
+                f"  {'yield_floor':<22}{info['yield_floor']: .2g}: smaller yields mean nothing"
+            )
         lines += [f"  warning: {message}" for message in run.warnings]
     if result.job:
         method = str(result.job.document.get("solver", {}).get("method", "")).strip().lower()

@@ -122,6 +122,7 @@ def _read_run(group: h5py.Group) -> RunRecord:
         carried={name: values[()] for name, values in group.get("carried", {}).items()},
         impulses=group["impulses"][()] if "impulses" in group else None,
     )
+    final.carried = run.carried
     return RunRecord(run, read_state(group.get("initial")))
 
 
@@ -142,6 +143,8 @@ def write(writer: files.Writer, result: Result) -> None:
                 tables[key].attrs["plain_spline"] = table.plain
             if job.state:
                 write_state(file.create_group("job/state"), job.state)
+                for name, values in (job.state.carried or {}).items():
+                    put(file.require_group("job/carried"), name, values, "atomic units")
         runs = file.create_group("runs", track_order=True)
         for name, record in result.runs.items():
             _write_run(runs.create_group(name), record)
@@ -161,6 +164,10 @@ def _read(file: h5py.File) -> Result:
             state=read_state(file.get("job/state")),
             edition=int(file["job"].attrs.get("edition", 0)),
         )
+        if job.state:
+            job.state.carried = {
+                name: item[()] for name, item in file.get("job/carried", {}).items()
+            }
     return Result(job, {name: _read_run(group) for name, group in file["runs"].items()})
 
 

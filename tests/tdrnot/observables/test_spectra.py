@@ -45,13 +45,13 @@ def test_the_default_step_follows_carriers_and_harmonics():
 
     assert step(frequency=1.5, amplitude=0.01) == step(frequency=0.057, amplitude=3) == 0.5
     assert step(frequency=7, amplitude=0.01) == 0.25
-    assert step(["acceleration"], frequency=0.057, amplitude=3) == 0.25
+    assert step(["acceleration"], frequency=0.057, amplitude=4) == 0.25
 
 
 def test_a_carrier_or_a_cutoff_beyond_the_spectrum_warns():
     fast = run_of(Sin2(1e-3, 2.4, 40).field(), np.arange(0, 161, 2))
     assert "aliasing" in codes_of(tdrnot.absorption_spectrum, fast)
-    slow = run_of(Sin2(1.6, 0.1, 120).field(), np.arange(0, 121, 2), ["acceleration"])
+    slow = run_of(Sin2(2.4, 0.1, 120).field(), np.arange(0, 121, 2), ["acceleration"])
     assert "aliasing" in codes_of(tdrnot.harmonic_spectrum, slow)
 
 

@@ -1,0 +1,93 @@
+"""Notice when a collected photoelectron spectrum is incomplete or distorted."""
+
+import numpy as np
+
+from ..model.run import Run
+from ..model.spectrum import PhotoelectronSpectrum
+from ..support.checks import Reals
+from ..support.notices import Code, Hazard, Hazards
+from .absorber import echo_hazards, scattering
+from .probe import Probe
+
+#: The amplitudes that may bounce off the absorber, and that may reach the wall.
+_REFLECTED, _LEAK = 0.04, 0.02
+#: How far a level's spectrum may be from its yield, if the level has this share of the ions.
+_MISMATCH, _NOTABLE = 0.15, 0.01
+
+
+def _of_the_box(probe: Probe, run: Run, spectrum: PhotoelectronSpectrum, outside: Reals) -> Hazards:
+    flight, flown, absorber = probe.follow_ion().flight, probe.ion.flown, probe.system.absorber
+    assert flight and flown and absorber
+    absorbed, on_their_way = probe.ion.absorbed, 2 * run.final.weights @ outside
+    if probe.resting:
+        on_their_way -= min(2 * probe.resting.weights @ outside, on_their_way)
+    shares = spectrum.values / max(spectrum.values.sum(), 1e-300)
+    reflected = shares @ scattering(probe.system, spectrum.energy)[0]
+    leaked = shares @ flight.detector.leak
+    if absorbed <= run.info["yield_floor"] * 2:  # There is no spectrum to speak of.
+        reflected = leaked = 0.0
+    hazards = {
+        Code.STILL_IN_BOX: Hazard(
+            on_their_way / (on_their_way + absorbed + 5e-11),
+            0.02,
+            "slow electrons have not left yet: {value:.0%} of those beyond the radius are still in "
+            "the box, and are missing from the photoelectron spectrum. Run for longer, unless they "
+            "are bound in Rydberg states.",
+        ),
+        Code.QUIVER: Hazard(
+            flown.greatest - flown.least,
+            absorber.start,
+            "the quiver motion spans {value:.3g} bohr, and reaches the absorber: electrons that "
+            "would come back to the ion are collected too early. Start the absorber further out.",
+        ),
+    }
+    return hazards | echo_hazards(
+        reflected, leaked, (_REFLECTED, _LEAK), "the photoelectron spectrum"
+    )
+
+
+def _of_the_sums(
+    probe: Probe, run: Run, spectrum: PhotoelectronSpectrum, outside: Reals
+) -> Hazards:
+    single = probe.ion.absorbed - probe.ion.freed(probe.system.geometry, outside)
+    if single <= max(2 * run.info["yield_floor"], 1e-12):
+        return {}
+    counted = np.trapezoid(spectrum.values, spectrum.energy)
+    if not abs(counted / single - 1) <= 0.1:
+        text = (
+            f"the photoelectron spectrum holds {counted:.3g} of the {single:.3g} that was "
+            "absorbed: raise max_energy, or use more points."
+        )
+        return {Code.ENERGY_RANGE: Hazard(1, 0, text)}
+    yields = probe.follow_ion().level_yields(probe.ion, run.final.frame.drift)
+    found = [Hazard(0, _MISMATCH, "")]
+    for (label, level), whole in zip(spectrum.levels.items(), yields, strict=False):
+        if whole > _NOTABLE * single:
+            held = np.trapezoid(level.values, level.energy) / whole
+            text = (
+                f"the spectrum of the ion's level {label} holds {held:.0%} of that level's yield, "
+                "so neither can be trusted. Use more orbitals, or the exact solver."
+            )
+            found.append(Hazard(abs(held - 1), _MISMATCH, text))
+    return {Code.LEVEL_SPECTRUM: max(found)}
+
+
+def collection_hazards(probe: Probe, run: Run, outside: Reals) -> Hazards:
+    spectrum, ion = PhotoelectronSpectrum.of(run), probe.ion
+    hazards = _of_the_box(probe, run, spectrum, outside)
+    hazards[Code.EARLIER_ELECTRONS] = Hazard(
+        ion.inherited / max(ion.absorbed, 1e-12),
+        0.01,
+        "{value:.0%} of the absorbed electrons left during the run that gave the first state, and "
+        "are missing from the photoelectron spectrum. Use one run for all pulses.",
+    )
+    if all(hazard.value <= hazard.limit for hazard in hazards.values()):  # Else those explain it.
+        hazards |= _of_the_sums(probe, run, spectrum, outside)
+    if probe.field and ion.flown:
+        hazards[Code.FIELD_EXTENDED] = Hazard(
+            abs(probe.field.final_potential() - ion.flown.final_potential),
+            1e-3,
+            "the field was extended, and now leaves another vector potential behind, which the "
+            "photoelectrons' momenta lack: run the whole job again.",
+        )
+    return hazards

@@ -1,0 +1,248 @@
+"""Move the ion from one stop of a run to the next.
+
+The source adds functions with the weight of the trapezoid rule, the weakest combinations are
+dropped, and the others move under h.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..model.geometry import Block
+from ..model.orbital_state import OrbitalState
+from ..model.outflow import Level
+from ..model.state import State
+from ..model.system import DEFAULT_RADIUS, System
+from ..pulses.field import Field
+from ..pulses.stepping import energy_offset, step_kernel
+from ..support.checks import Complexes, Reals
+from .ion import Ion, Part, Parts, Source, from_arrays, weights_of
+from .volkov import Flight, Flown
+
+#: The source is smooth, as the ion's own motion is not part of it, so this spacing is enough.
+_LONGEST_PIECE = 1.0
+#: A combination is dropped below this share of ρ's trace, and a source below this rate.
+_SHARE, _NO_SOURCE = 1e-9, 1e-20
+#: Each block may drop this share of all the ions that are made, ...
+_DROPPED = 1e-3
+#: ... counting those whose electron is on its way as if it arrived within this time.
+_FLIGHT_TIME = 50.0
+#: The most functions of a block, and those that take up an exact state's source.
+_MOST, _OUTER = 48, 24
+#: The error of a step, absolute and relative to the ion at most. It is nearly all in the phases
+#: of a fast second electron, which no result reads.
+_TOLERANCE, _LOOSEST = 3e-5, 2e-3
+
+
+class Stretch(NamedTuple):
+    """The pair's way from one stop to the next."""
+
+    start: float
+    end: float
+    before: State
+    after: State
+    #: The boost that it got at the start, and the error of its steps.
+    kick: float
+    noise: float
+
+
+def _outer_functions(state: State, block: Block, root: Reals) -> Complexes:
+    """Orthonormal functions that span the electron being absorbed."""
+    where = np.flatnonzero(root)
+    if isinstance(state, OrbitalState):
+        outer = state.part(block)[0][:, where] * root[where]
+    else:
+        outer = np.random.default_rng(0).standard_normal((_OUTER, len(where))) + 0j
+        strip = state.rows(block)[:, where] * root[where]
+        for _ in range(2):  # Subspace iteration.
+            outer = np.linalg.qr(strip @ outer.conj().T)[0].conj().T @ strip
+    found = np.zeros((min(outer.shape), len(root)), complex)
+    found[:, where] = np.linalg.qr(outer.T)[0].T
+    return found
+
+
+def _fewest(state: State, number: int) -> int:
+    """The functions that a block keeps however little they hold, for the sake of small yields."""
+    if not isinstance(state, OrbitalState):
+        return _OUTER
+    orbitals = state.counts[number] if number < len(state.counts) else 0
+    return min(max(orbitals, 1 if number else 4), _OUTER)
+
+
+class IonMotion:
+    """What stays the same for the ion of one run. Observables say what they need of it first."""
+
+    def __init__(self, system: System, field: Field | None) -> None:
+        self.system, self.field, self.geometry = system, field, system.geometry
+        self.engine = self.geometry.ion_engine(system)
+        self.level_count = 1
+        self.flight: Flight | None = None
+        self._blocks = self.geometry.blocks([0] * len(self.geometry.sectors))
+        self._kernel: Any = None
+        self._kernel_rows = 0
+
+    @cached_property
+    def levels(self) -> list[Level]:
+        return self.engine.levels(self.level_count)
+
+    @property
+    def longest_piece(self) -> float:
+        if not self.system.absorption.any():
+            return np.inf
+        if self.flight is None:
+            return _LONGEST_PIECE
+        # A photoelectron's phase must not turn once from stop to stop.
+        return float(min(_LONGEST_PIECE, 4 / self.flight.detector.energies[-1]))
+
+    def by_block(self, ion: Ion) -> Iterator[tuple[Block, Part]]:
+        """All of ρ."""
+        return ((self._blocks[number], part) for number, part in ion.present.items())
+
+    def level_rows(self, block: Block, drift: float) -> Complexes:
+        """The levels' functions in one block, in the gauge of ``drift``."""
+        rows = np.array([level.row[block.columns] for level in self.levels])
+        rows[[block.number >= level.blocks for level in self.levels]] = 0
+        return self.geometry.boost(rows, block, -drift) if drift else rows
+
+    def overlaps(self, rows: Complexes, block: Block, drift: float) -> Complexes:
+        """⟨level|row⟩ as [row, level]."""
+        return np.asarray(rows @ self.level_rows(block, drift).conj().T)
+
+    def level_yields(self, ion: Ion, drift: float) -> Reals:
+        yields = np.zeros(len(self.levels))
+        for block, part in self.by_block(ion):
+            yields += (np.abs(self.overlaps(part.rows, block, drift)) ** 2).sum(axis=0)
+        return yields
+
+    # Starting.
+
+    def first(self, state: State, t: float, left: Mapping[str, Any] | None, boost: float) -> Ion:
+        """At a run's start. ``left`` is what an earlier run left with that state."""
+        ion = from_arrays(left) if left else Ion()
+        waves = self.flight.size if self.flight else 0
+        parts = {
+            number: Part(part.rows, np.zeros((len(part.rows), waves), complex))
+            for number, part in self._boosted(ion.parts, boost).items()
+        }
+        flown = self.flight.start() if self.flight else None
+        source = self._source(state, t, flown)
+        return replace(ion, parts=parts, source=source, inherited=ion.absorbed, flown=flown)
+
+    def resumed(self, state: State, t: float, carried: Mapping[str, Any]) -> Ion:
+        ion = from_arrays(carried)
+        if self.flight is None:
+            parts = {k: Part(part.rows, part.waves[:, :0]) for k, part in ion.parts.items()}
+            ion = replace(ion, parts=parts, flown=None)
+        elif ion.flown is None:
+            raise ValueError("resume collected no photoelectrons: use the same `observe`")
+        elif any(part.waves.shape[1] != self.flight.size for part in ion.parts.values()):
+            raise ValueError("resume collected other photoelectrons: use the same `observe`")
+        return replace(ion, source=self._source(state, t, ion.flown))
+
+    # Going on.
+
+    def _source(self, state: State, t: float, flown: Flown | None) -> Source:
+        """Functions F with source · ΨΓΨ† = Σ|F⟩⟨F|, and the photoelectron that goes with each."""
+        absorption = self.system.absorption
+        if not absorption.any():
+            return Source()
+        factor, flux = self.engine.module.SOURCE, self.engine.module.FLUX
+        rate = factor * float(state.weights @ absorption)
+        if rate <= _NO_SOURCE:
+            return Source({}, rate, rate)
+        project = self.flight.bras(t, flown) if self.flight and flown else None
+        parts = {}
+        for block in state.blocks:
+            root = self.geometry.spread(np.sqrt(absorption), block)
+            outer = _outer_functions(state, block, root) * root
+            rows = np.sqrt(factor) * state.contracted(block, outer)
+            if project:
+                parts[block.number] = Part(rows, project(flux / np.sqrt(factor) * outer, block))
+            else:
+                parts[block.number] = Part(rows, np.empty((len(rows), 0), complex))
+        held = sum(np.vdot(part.rows, part.rows).real for part in parts.values())
+        return Source(parts, rate, max(rate - held, 0.0))
+
+    def _allowed_loss(self, ion: Ion, way: Stretch) -> float:
+        """In a unit of time. A source that is only just starting is mostly noise, of high rank."""
+        outside = np.abs(self.geometry.coordinate) > DEFAULT_RADIUS
+        on_their_way = 2 * way.before.weights @ outside
+        made = ion.source.rate + on_their_way / _FLIGHT_TIME
+        return float(_DROPPED * made + way.noise**2 / _FLIGHT_TIME)
+
+    def _compressed(self, parts: Parts, allowed: float, state: State) -> tuple[Parts, Reals]:
+        """The strongest combinations, and the probabilities at the points of the others."""
+        found = {k: np.linalg.eigh(part.rows @ part.rows.conj().T) for k, part in parts.items()}
+        trace = sum(sizes.sum() for sizes, _ in found.values())
+        kept, dropped = {}, np.zeros(len(self.geometry.coordinate))
+        for number, (sizes, turns) in found.items():
+            needed = np.count_nonzero(np.cumsum(sizes) > allowed)
+            count = min(max(needed, _fewest(state, number)), _MOST)
+            first = len(sizes) - min(count, np.count_nonzero(sizes > _SHARE * trace))
+            rows = turns.conj().T @ parts[number].rows
+            dropped += weights_of(rows[:first], self.geometry)
+            if first < len(sizes):
+                kept[number] = Part(rows[first:], turns[:, first:].T @ parts[number].waves)
+        return kept, dropped
+
+    def _boosted(self, parts: Parts, momentum: float) -> Parts:
+        if not momentum:
+            return parts
+        return {
+            number: Part(self.geometry.boost(part.rows, self._blocks[number], momentum), part.waves)
+            for number, part in parts.items()
+        }
+
+    def _moved(self, parts: Parts, start: float, end: float) -> tuple[Parts, float]:
+        """The functions at ``end``, and what the absorber took of them on the way."""
+        if not parts:
+            return parts, 0.0
+        numbers = [number for number, part in parts.items() for _ in part.rows]
+        blocks = self.geometry.blocks([numbers.count(k) for k in range(numbers[-1] + 1)])
+        rows = np.zeros((len(numbers), self.geometry.size), complex)
+        for number, part in parts.items():
+            rows[blocks[number].rows, blocks[number].columns] = part.rows
+        if len(rows) > self._kernel_rows:
+            self._kernel_rows = len(rows) + 4
+            self._kernel = self.engine.kernel(self._kernel_rows)
+        shift = self.levels[0].energy - energy_offset(self.field, (start + end) / 2)
+        scale = float(np.linalg.norm(rows))
+        self._kernel.load(rows * (1 / scale), numbers, shift)
+        tolerance = min(_TOLERANCE / scale, _LOOSEST)
+        step_kernel(self._kernel, self.field, start, end, tolerance, self.engine.stiff)
+        moved = self._kernel.store() * (scale * np.exp(-1j * shift * (end - start)))
+        # From the rates, since the change of the norm would be mostly the integrator's error.
+        weights = weights_of(rows, self.geometry) + weights_of(moved, self.geometry)
+        lost = (end - start) * float(weights @ self.system.absorption)
+        return {
+            number: Part(moved[blocks[number].rows, blocks[number].columns], part.waves)
+            for number, part in parts.items()
+        }, lost
+
+    def advanced(self, ion: Ion, way: Stretch) -> Ion:
+        half = (way.end - way.start) / 2
+        duration = ion.owed + half
+        allowed = duration * self._allowed_loss(ion, way)
+        parts, dropped = self._compressed(ion.with_source(duration), allowed, way.before)
+        parts, lost = self._moved(self._boosted(parts, way.kick), way.start, way.end)
+        flown = ion.flown
+        if self.flight and flown:
+            flown = self.flight.advanced(flown, way.start, way.end)
+        source = self._source(way.after, way.end, flown)
+        # The norm says best how much went, unless so little did that its own error shows.
+        taken = half * (ion.source.rate + source.rate)
+        if taken > 100 * way.noise * way.before.norm:
+            taken = way.before.norm - way.after.norm
+        return Ion(
+            parts,
+            source,
+            owed=half,
+            absorbed=ion.absorbed + taken,
+            inherited=ion.inherited,
+            lost=ion.lost + lost + duration * ion.source.missed,
+            dropped=ion.dropped + dropped,
+            flown=flown,
+        )

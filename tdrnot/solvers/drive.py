@@ -1,0 +1,101 @@
+"""Take a run from stop to stop. If it fails or is interrupted, what it has reached is kept."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from ..model.run import Run
+from ..model.state import State
+from ..observables.ion_motion import Stretch
+from ..observables.recording import Reached, Recorder
+from ..support import blas, interrupts
+from ..support.errors import Interrupted, PropagationError
+from .motion import Motion, frame_at
+from .safety import Watch
+from .schedule import Piece, legs, pieces
+
+#: Called with the time reached, and a function that returns the run so far.
+Progress = Callable[[float, Callable[[], Run]], object]
+
+
+class Drive:
+    def __init__(
+        self,
+        motion: Motion[Any],
+        recorder: Recorder,
+        watch: Watch,
+        reached: Reached,
+        info: dict[str, Any],
+        earlier: Run | None,
+    ) -> None:
+        self.motion, self.recorder, self.watch = motion, recorder, watch
+        self.reached, self.info, self.earlier = reached, info, earlier
+        self.field, self.ion_motion = recorder.probe.field, recorder.probe.ion_motion
+        self.kicks = self.field.kicks if self.field else ()
+        self.began = time.perf_counter()
+
+    def so_far(self) -> Run:
+        work = self.motion.work() | {"seconds": time.perf_counter() - self.began}
+        if self.earlier:
+            work = {name: value + self.earlier.info.get(name, 0) for name, value in work.items()}
+        run = self.recorder.run(self.reached, self.info | self.watch.info() | work)
+        run.warnings += self.watch.messages()
+        return run
+
+    def _legs(self) -> Iterator[list[Piece]]:
+        # However strong the absorber, one leg must not shrink the state out of range.
+        strongest = max(self.recorder.probe.system.absorption.max(), 1e-9)
+        longest = min(self.motion.longest_leg, 50 / strongest)
+        apart = min(longest, self.motion.longest_piece)
+        if self.ion_motion:
+            apart = min(apart, self.ion_motion.longest_piece)
+        moments = {when for when, _ in self.kicks}
+        stream = pieces(self.reached.time, self.recorder.times, moments, apart)
+        return legs(stream, moments, longest, self.motion.most_stops)
+
+    def _boost_at(self, t: float) -> float:
+        """In the velocity gauge a kick changes the field, and not the state."""
+        if self.field is None or self.field.gauge == "velocity":
+            return 0.0
+        return sum(size for when, size in self.kicks if when == t)
+
+    def _states(self, leg: list[Piece]) -> Iterable[State]:
+        state, start = self.reached.state, leg[0].start
+        if state.norm <= 1e-280:  # All has been absorbed.
+            return [state] * len(leg)
+        stops = [piece.end for piece in leg]
+        return self.motion.advance(state.boosted(self._boost_at(start)), self.field, start, stops)
+
+    def _arrive(self, piece: Piece, state: State) -> None:
+        _, before, ion, rows = self.reached
+        if self.ion_motion:
+            kick, noise = self._boost_at(piece.start), self.motion.tolerance
+            way = Stretch(piece.start, piece.end, before, state, kick, noise)
+            ion = self.ion_motion.advanced(ion, way)
+        self.watch.inspect(state, self.motion.hazards(state), piece.end - piece.start)
+        if piece.due:
+            self.recorder.record(rows, state, ion)
+            rows += 1
+        self.reached = Reached(piece.end, state, ion, rows)
+
+    def finish(self, progress: Progress | None) -> Run:
+        try:
+            self.watch.inspect(self.reached.state, self.motion.hazards(self.reached.state), 0.0)
+            for leg in self._legs():
+                blas.keep_limit()
+                for piece, state in zip(leg, self._states(leg), strict=False):
+                    self._arrive(piece, state.in_frame(frame_at(self.field, piece.end)))
+                    if progress:
+                        progress(piece.end, self.so_far)
+                    interrupts.raise_dropped()
+        except PropagationError as error:
+            error.run = self.so_far()
+            raise
+        except KeyboardInterrupt:
+            message = f"interrupted after t = {self.reached.time:g}"
+            raise Interrupted(message, self.so_far()) from None
+        except Exception as error:
+            t = self.reached.time
+            message = f"the run stopped after t = {t:g}: {type(error).__name__}: {error}"
+            raise PropagationError(message, t, self.so_far()) from error
+        return self.so_far()
