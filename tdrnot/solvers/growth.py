@@ -1,13 +1,13 @@
 """Orbital counts that grow with the state's needs: ``norbs="auto"``.
 
-The weakest orbital of each block is a sentinel. Once its occupation passes the tolerance, the block
-takes the next count of a short ladder, so that few kernels are ever built. Likewise the highest
-block is a sentinel for the one above it.
+The weakest orbital of each block is a sentinel, and so is the highest block for the one above it.
+Once a sentinel's occupation passes the tolerance, the state climbs to the next rung of a short
+ladder that gives that block more. So few kernels are ever built, and all can be built ahead.
 """
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from ..model.factorization import align, factorize_blocks
 from ..model.geometry import Counts, Geometry
 from ..model.orbital_state import OrbitalState
 from ..model.state import State
+from ..observables.floor import false_share, weakest_share
 from ..pulses.field import Field
 from ..support import checks as check
 from ..support.notices import Code, Hazard, Hazards
@@ -25,13 +26,29 @@ from .motion import Motion, frame_at
 _PAIRS, _POWER = 8, 3
 #: A time step's default error. It is still far below that of the truncation.
 STEP_TOLERANCE = 1e-6
-#: In atomic units of time; see `with_head_start`.
-_HEAD_START = 0.05
+#: In atomic units of time; see `with_head_start`. Stiff grids hold faster modes, which a long head
+#: start would fill too much.
+_HEAD_START, _STIFF_HEAD_START = 0.05, 0.005
 _CEILING = (
     "the ceiling max_norbs is reached, and the weakest orbital's occupation rose to {value:.1e}, "
     "above occupation_tolerance. Raise max_norbs, or check the result against a run with fewer "
     "orbitals."
 )
+
+
+class Wish(NamedTuple):
+    """A sentinel's occupation, and the block that it asks more orbitals for."""
+
+    occupation: float
+    block: int
+
+
+def _count(counts: Counts, block: int) -> int:
+    return counts[block] if block < len(counts) else 0
+
+
+def _holds(larger: Counts, counts: Counts) -> bool:
+    return all(_count(larger, block) >= count for block, count in enumerate(counts))
 
 
 class Ladder:
@@ -44,22 +61,28 @@ class Ladder:
         self.width = check.PAIR_WIDTH[spin]
         given = geometry.occupation_tolerance if tolerance is None else tolerance
         self.tolerance = check.number("occupation_tolerance", given, 1e-14, 1e-2)
-        start, self._steps = geometry.ladders(spin)
-        self.start = tuple(self._capped(number, count) for number, count in enumerate(start))
+        self._all = list(dict.fromkeys(map(self._within_grid, geometry.rungs(spin))))
+        self.start = self._all[0]
         self.most = check.integer(
             "max_norbs",
             geometry.max_norbs if most is None else most,
             geometry.norbs(self.start, spin),
             check.MAX_NORBS,
         )
+        #: Those up to the ceiling. A single block fills all the room under it.
+        self.rungs = [rung for rung in self._all if geometry.norbs(rung, spin) <= self.most]
+        if len(self._all[-1]) == 1:
+            top = self._within_grid((self.most // 2 * self.width,))
+            self.rungs = list(dict.fromkeys([*self.rungs, top]))
+
+    def _within_grid(self, counts: Counts) -> Counts:
+        rooms = (self.geometry.size - start for start, _ in self.geometry.sectors)
+        pairs = zip(counts, rooms, strict=False)
+        return tuple(min(count, room // self.width * self.width) for count, room in pairs)
 
     def limit(self, counts: Counts) -> float:
         """The occupation at which a sentinel calls for more."""
         return self.tolerance * float(sum(counts) / self.width / _PAIRS) ** _POWER
-
-    def _capped(self, number: int, count: int) -> int:
-        room = self.geometry.size - self.geometry.sectors[number][0]
-        return min(count, room // self.width * self.width)
 
     def _occupation(self, state: State, number: int, count: int) -> float:
         """Of a block's orbital ``count``, from 1, in the normalised state."""
@@ -70,29 +93,35 @@ class Ladder:
         share = values[-1] ** 2 / max(state.norm, 1e-300) if len(values) == count else 0.0
         return float(self.width * share / block.copies)
 
-    def _wishes(self, state: State, counts: Counts) -> list[tuple[float, int, int]]:
-        """Each sentinel's occupation, and the block and count that it asks for. Urgent first."""
-        found = []
-        for number, count in enumerate(counts):
-            larger = self._capped(number, min(n for n in self._steps[number] if n > count))
-            if larger > count:
-                found.append((self._occupation(state, number, count), number, larger))
-        if (new := len(counts)) < len(self._steps):
-            first = self._capped(new, self._steps[new][0])
-            found.append((self._occupation(state, new - 1, 1), new, first))
-        limit = self.limit(counts)
-        return sorted((wish for wish in found if wish[0] > limit), reverse=True)
+    def _wishes(self, state: State, counts: Counts, hidden: float) -> list[Wish]:
+        """Those over the limit that the grid has room for, the most urgent first.
 
-    def raised(self, state: State, counts: Counts) -> Counts:
-        """One rung more wherever the state needs it, as far as the ceiling allows."""
-        for _, number, larger in self._wishes(state, counts):
-            while larger > (counts[number] if number < len(counts) else 0):
-                tried = (*counts[:number], larger, *counts[number + 1 :])
-                if self.geometry.norbs(tried, self.spin) <= self.most:
-                    counts = tried
-                # A single block fills up to the ceiling. Several would need too many kernels.
-                larger -= larger if self.geometry.has_blocks else self.width
-        return counts
+        ``hidden`` is an occupation that no sentinel shows. It asks for more in every block.
+        """
+        shown = [self._occupation(state, number, count) for number, count in enumerate(counts)]
+        shown.append(self._occupation(state, len(counts) - 1, 1))
+        wishes = [Wish(max(occupation, hidden), block) for block, occupation in enumerate(shown)]
+        limit, largest = self.limit(counts), self._all[-1]
+        return sorted(
+            (
+                wish
+                for wish in wishes
+                if wish.occupation > limit
+                and _count(largest, wish.block) > _count(counts, wish.block)
+            ),
+            reverse=True,
+        )
+
+    def raised(self, state: State, counts: Counts, hidden: float = 0.0) -> Counts:
+        """The lowest rung that grants the state's wishes, as far as the ceiling allows."""
+        chosen = counts
+        for _, block in self._wishes(state, counts, hidden):
+            if _count(chosen, block) == _count(counts, block):
+                above = (rung for rung in self.rungs if _holds(rung, chosen))
+                chosen = next(
+                    (r for r in above if _count(r, block) > _count(counts, block)), chosen
+                )
+        return chosen
 
     def needed(self, state: State) -> Counts:
         """The least counts whose sentinels are below the tolerance."""
@@ -101,10 +130,10 @@ class Ladder:
             counts = larger
         return counts
 
-    def hazards(self, state: OrbitalState) -> Hazards:
-        wishes = self._wishes(state, state.counts)
-        stuck = wishes and self.raised(state, state.counts) == state.counts
-        worst = wishes[0][0] if stuck else 0.0
+    def hazards(self, state: OrbitalState, hidden: float) -> Hazards:
+        wishes = self._wishes(state, state.counts, hidden)
+        stuck = wishes and self.raised(state, state.counts, hidden) == state.counts
+        worst = wishes[0].occupation if stuck else 0.0
         return {Code.CEILING: Hazard(worst, self.limit(state.counts), _CEILING)}
 
 
@@ -118,7 +147,7 @@ def ladder_for(
     return None
 
 
-def with_head_start(state: OrbitalState, kernel: Any) -> OrbitalState:
+def with_head_start(state: OrbitalState, kernel: Any, stiff: bool = False) -> OrbitalState:
     """Give the empty orbitals what (Q⊗Q)HΨ would have put into them just before.
 
     From zero amplitude they would turn infinitely fast, and the steps would start from nothing.
@@ -126,26 +155,37 @@ def with_head_start(state: OrbitalState, kernel: Any) -> OrbitalState:
     """
     empty, fields = state.amplitudes == 0, kernel.action(state.basis, state.matrix)[1]
     fed = np.outer(empty, empty) * (state.basis.conj() @ fields.T)
-    matrix = state.matrix - 1j * _HEAD_START * fed
+    matrix = state.matrix - 1j * (_STIFF_HEAD_START if stiff else _HEAD_START) * fed
     basis, amplitudes = factorize_blocks(state.basis, matrix, state.blocks, state.spin)
     amplitudes *= np.linalg.norm(state.amplitudes) / np.linalg.norm(amplitudes)
     return state.like(*align(basis, amplitudes, state.basis, state.spin))
 
 
 class GrowingMotion(Motion[OrbitalState]):
-    """``enter(state, counts)`` returns the state in those counts, and its motion."""
+    """``enter(state, counts)`` returns the state in those counts, and its motion.
+
+    ``first`` is the run's first state, if that is stationary.
+    """
 
     longest_piece, longest_leg = 2.0, 4.0
 
     def __init__(
         self,
         ladder: Ladder,
+        first: State | None,
         inner: Motion[OrbitalState],
         enter: Callable[[OrbitalState, Counts], tuple[OrbitalState, Motion[OrbitalState]]],
     ) -> None:
-        self.ladder, self.inner, self.enter = ladder, inner, enter
+        self.ladder, self.first, self.inner, self.enter = ladder, first, inner, enter
         self.tolerance, self.most_stops = inner.tolerance, inner.most_stops
         self._earlier: Counter[str] = Counter()
+
+    def _hidden(self, state: OrbitalState) -> float:
+        """The false yield that these orbitals give to what has left the first state."""
+        if not self.ladder.geometry.sentinels_lag or self.first is None:
+            return 0.0
+        excited = 1 - abs(self.first.overlap(state)) ** 2 / self.first.norm**2
+        return false_share(weakest_share(state)) * excited
 
     def advance(
         self, state: OrbitalState, field: Field | None, start: float, stops: Sequence[float]
@@ -153,8 +193,10 @@ class GrowingMotion(Motion[OrbitalState]):
         """Every stop can start a rung, so the result does not depend on where legs end."""
         left, states = list(stops), None
         while left:
-            if (counts := self.ladder.raised(state, state.counts)) != state.counts:
-                state, inner = self.enter(state.in_frame(frame_at(field, start)), counts)
+            state = state.in_frame(frame_at(field, start))
+            counts = self.ladder.raised(state, state.counts, self._hidden(state))
+            if counts != state.counts:
+                state, inner = self.enter(state, counts)
                 self._earlier.update(self.inner.work())
                 self.inner, states = inner, None
             states = states or self.inner.advance(state, field, start, tuple(left))
@@ -165,4 +207,4 @@ class GrowingMotion(Motion[OrbitalState]):
         return {name: value + self._earlier[name] for name, value in self.inner.work().items()}
 
     def hazards(self, state: OrbitalState) -> Hazards:
-        return self.ladder.hazards(state)
+        return self.ladder.hazards(state, self._hidden(state))

@@ -7,6 +7,8 @@ import pytest
 
 import tdrnot
 from support import distance
+from tdrnot.jobs.runner import build_kernels
+from tdrnot.kernels import cache
 from tdrnot.pulses import Sin2
 from tdrnot.solvers.growth import Ladder, with_head_start
 
@@ -80,7 +82,7 @@ def test_an_atom_picks_its_blocks():
     ground = tdrnot.Solver(system, "auto").ground_state()
     assert ground.counts == (6, 3, 1)
     ladder = Ladder(system.geometry, "singlet", 1e-4, None)
-    for orbital, expected in ((5, (10, 3, 1)), (8, (6, 6, 1)), (9, (6, 3, 3, 1))):
+    for orbital, expected in ((5, (10, 3, 1)), (8, (10, 6, 1)), (9, (10, 6, 3, 1))):
         amplitudes = ground.amplitudes.copy()
         amplitudes[orbital] = 0.05
         assert ladder.raised(ground.like(ground.basis, amplitudes), ground.counts) == expected
@@ -112,3 +114,29 @@ def test_nonsense_is_refused(options, words):
         tdrnot.Solver(SYSTEM, **options)
     with pytest.raises(ValueError, match=words):
         tdrnot.Job({"solver": options, "times": {"end": 1}})
+
+
+def test_the_cache_can_be_filled_with_every_rung(monkeypatch):
+    built, load = [], cache.load
+    monkeypatch.setattr(cache, "load", lambda source: built.append(source.name) or load(source))
+    build_kernels(tdrnot.Job({"solver": {"norbs": "auto", "max_norbs": 16}, "times": {"end": 1}}))
+    assert set(built) == {"singlet_8", "singlet_12", "singlet_16"}
+    assert len(Ladder(tdrnot.atom().geometry, "singlet", None, None).rungs) == 8
+
+
+@pytest.mark.slow
+def test_an_atom_grows_for_the_part_that_was_ionised():
+    """The exact solver with mmax = 1 leaves 1.583e-3 of the ions in 2p."""
+    solver = tdrnot.Solver(
+        tdrnot.atom(tdrnot.SphericalGrid(26, 4), tdrnot.Absorber(12, 1.2)), "auto"
+    )
+    field, times = Sin2(0.1, 1.2, 25).field("length"), np.arange(46.0)
+    run = solver.propagate(solver.ground_state(), field, times, ["ionization"], tolerance=1e-5)
+    assert run.ion_levels[-1, 2] == pytest.approx(1.583e-3, rel=0.1) and not run.warnings
+
+
+def test_an_ionised_atom_at_its_ceiling_says_so():
+    system = tdrnot.atom(tdrnot.SphericalGrid(20, 3), tdrnot.Absorber(10, 1.2))
+    solver, field = tdrnot.Solver(system, "auto", max_norbs=28), Sin2(0.1, 1.2, 25).field("length")
+    run = solver.propagate(solver.ground_state(), field, [0, 25], tolerance=1e-5)
+    assert "ceiling" in run.warning_codes
