@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-slow test-lowest lint docs bench specimen
+.PHONY: demo test test-slow test-cluster test-lowest lint docs bench specimen
 
 demo: $(VENV)/.installed specimen
 	$(BIN)/python -m examples.demo
@@ -12,6 +12,11 @@ test: $(VENV)/.dev
 
 test-slow: $(VENV)/.dev
 	$(BIN)/python -m pytest -m slow -rxX
+
+# The manual's scan under a real SLURM of one node. It needs root; see docs/clusters.md.
+test-cluster: $(VENV)/.dev
+	$(BIN)/python -m pip install --quiet dask-jobqueue
+	tests/cluster/with_slurm $(BIN)/python -m pytest -m cluster
 
 # The tests again, with every dependency at the lowest version that pyproject.toml allows.
 test-lowest:

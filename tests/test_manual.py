@@ -21,7 +21,7 @@ BLOCK = re.compile(r"(?ms)^(<!-- slow -->\n)?```(\w+)\n(.*?)^```")
 @contextlib.contextmanager
 def no_cluster(**_):
     """Stands in for SLURM. With no address, the scan runs on this machine."""
-    yield types.SimpleNamespace(scale=lambda jobs: None, scheduler_address=None)
+    yield types.SimpleNamespace(adapt=lambda **_: None, scheduler_address=None)
 
 
 def run_commands(code, slow):

@@ -6,7 +6,9 @@ import sys
 import tempfile
 import time
 from collections.abc import Generator, Sequence
+from enum import Enum
 from pathlib import Path
+from typing import NamedTuple
 
 #: Each file as it ends, with the reason if it failed.
 Outcomes = Generator[tuple[Path, str | None], None, None]
@@ -25,6 +27,18 @@ if (home := sys.argv.pop(1)) not in sys.path:
 from tdrnot.cli import main
 sys.exit(main())
 """
+
+
+class Ending(Enum):
+    DONE = "done"
+    #: By a signal, so the point can go on elsewhere.
+    STOPPED = "stopped"
+    FAILED = "failed"
+
+
+class Outcome(NamedTuple):
+    ending: Ending
+    problem: str | None = None
 
 
 class Worker:
@@ -49,16 +63,18 @@ class Worker:
         """Ask for a last checkpoint."""
         self._process.terminate()
 
-    def wait(self) -> str | None:
-        """Why it failed, if it did."""
+    def wait(self) -> Outcome:
         code = self._process.wait()
         self._process.communicate()
         with self._errors as errors:
             errors.seek(0)
             complaint = errors.read().decode(errors="replace").rpartition("error: ")[2]
+        if code == 0:
+            return Outcome(Ending.DONE)
         if code < 0:
-            return f"its process was killed by signal {-code}"
-        return (" ".join(complaint.split())[-500:] or "its process failed") if code else None
+            return Outcome(Ending.STOPPED, f"its process was killed by signal {-code}")
+        problem = " ".join(complaint.split())[-500:] or "its process failed"
+        return Outcome(Ending.STOPPED if code > 128 else Ending.FAILED, problem)
 
 
 def locally(paths: Sequence[Path], workers: int) -> Outcomes:
@@ -70,7 +86,7 @@ def locally(paths: Sequence[Path], workers: int) -> Outcomes:
                 waiting.pop()
             time.sleep(0.02)
             for path in [path for path, worker in active.items() if not worker.running]:
-                yield path, active.pop(path).wait()
+                yield path, active.pop(path).wait().problem
     finally:  # If the scan is stopped, each point checkpoints and ends.
         for worker in active.values():
             worker.stop()
