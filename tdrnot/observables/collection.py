@@ -18,12 +18,12 @@ _MISMATCH, _NOTABLE = 0.15, 0.01
 def _of_the_box(probe: Probe, run: Run, spectrum: PhotoelectronSpectrum, outside: Reals) -> Hazards:
     flight, flown, absorber = probe.follow_ion().flight, probe.ion.flown, probe.system.absorber
     assert flight and flown and absorber
-    absorbed, on_their_way = probe.ion.absorbed, 2 * run.final.weights @ outside
+    absorbed, on_their_way = probe.ion.absorbed, float(2 * run.final.weights @ outside)
     if probe.resting:
-        on_their_way -= min(2 * probe.resting.weights @ outside, on_their_way)
+        on_their_way -= min(float(2 * probe.resting.weights @ outside), on_their_way)
     shares = spectrum.values / max(spectrum.values.sum(), 1e-300)
-    reflected = shares @ scattering(probe.system, spectrum.energy)[0]
-    leaked = shares @ flight.detector.leak
+    reflected = float(shares @ scattering(probe.system, spectrum.energy)[0])
+    leaked = float(shares @ flight.detector.leak)
     if absorbed <= run.info["yield_floor"] * 2:  # There is no spectrum to speak of.
         reflected = leaked = 0.0
     hazards = {
@@ -52,7 +52,7 @@ def _of_the_sums(
     single = probe.ion.absorbed - probe.ion.freed(probe.system.geometry, outside)
     if single <= max(2 * run.info["yield_floor"], 1e-12):
         return {}
-    counted = np.trapezoid(spectrum.values, spectrum.energy)
+    counted = float(np.trapezoid(spectrum.values, spectrum.energy))
     if not abs(counted / single - 1) <= 0.1:
         text = (
             f"the photoelectron spectrum holds {counted:.3g} of the {single:.3g} that was "

@@ -179,9 +179,9 @@ class IonMotion:
         trace = sum(sizes.sum() for sizes, _ in found.values())
         kept, dropped = {}, np.zeros(len(self.geometry.coordinate))
         for number, (sizes, turns) in found.items():
-            needed = np.count_nonzero(np.cumsum(sizes) > allowed)
+            needed = int((np.cumsum(sizes) > allowed).sum())
             count = min(max(needed, _fewest(state, number)), _MOST)
-            first = len(sizes) - min(count, np.count_nonzero(sizes > _SHARE * trace))
+            first = len(sizes) - min(count, int((sizes > _SHARE * trace).sum()))
             rows = turns.conj().T @ parts[number].rows
             dropped += weights_of(rows[:first], self.geometry)
             if first < len(sizes):

@@ -52,7 +52,7 @@ class Recorder:
         every = [each for first in self.observables for each in (first, *first.companions)]
         self.measures = {each.name: each.measure for each in every if each.measure}
         self.columns: dict[str, Any] = {}
-        self._impulses = np.zeros((0, len(NODES)))
+        self._impulses: Reals = np.zeros((0, len(NODES)))
 
     def begin(self, ion: Ion) -> None:
         """Measure the first row, which shows how much room the others need."""

@@ -50,7 +50,7 @@ def _of_batch(field: Field, times: Reals) -> Reals:
 
 def impulses(field: Field, times: Reals) -> Reals:
     """As [interval, node]. Kicks are not among them."""
-    found = [np.zeros((0, len(NODES)))]
+    found: list[Reals] = [np.zeros((0, len(NODES)))]
     if len(times) > 1:
         size = int(np.clip(_BATCH * LONGEST_STEP / np.diff(times).max(), 1, _BATCH))
         found += [

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Generic
+from typing import Any, Generic, cast
 
 from numpy.typing import ArrayLike
 
@@ -165,7 +165,8 @@ class Propagator(ABC, Generic[S]):
             if resume is not None:
                 watch.go_on_from(resume)
                 reached = self._resumed(resume, recorder, reached)
-            motion = self._motion(reached.state.in_length_gauge(), tolerance, start.resting)
+            current = cast(S, reached.state)
+            motion = self._motion(current.in_length_gauge(), tolerance, start.resting)
             info = self.settings | {"tolerance": tolerance, "stationary_start": bool(probe.resting)}
             kicks = [(first, start.kick), *(field.kicks if field else ())]
             info["kicks"] = [[t, size] for t, size in kicks if size and t >= first]

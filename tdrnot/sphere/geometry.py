@@ -103,7 +103,7 @@ class Sphere(Geometry):
         """Whole shells, and on the way to each, its orbitals with m = 0 and then with |m| = 1."""
         # A block is filled from m = 0 only by multipoles of at least its |m|.
         blocks, sizes = min(self.grid.lmax, self.grid.multipoles) + 1, _SHELLS[spin]
-        found = [sizes[1::-1]]
+        found: list[Counts] = [sizes[1::-1]]
         for shell in range(2, len(sizes)):
             below, whole = found[-1], sizes[shell::-1]
             found += [whole[:1] + below[1:], whole[:2] + below[2:], whole]

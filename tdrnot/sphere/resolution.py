@@ -26,7 +26,7 @@ _CHECKED = 24
 
 def _checked_edges(elements: Elements) -> Reals:
     """A very fine grid needs more elements to hold the lowest level."""
-    return elements.edges[: max(_CHECKED, np.searchsorted(elements.edges, 10.0)) + 1]
+    return elements.edges[: max(_CHECKED, int(np.searchsorted(elements.edges, 10.0))) + 1]
 
 
 def finer_elements(elements: Elements) -> Elements:
