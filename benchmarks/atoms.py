@@ -134,9 +134,10 @@ def scaling(quick: bool) -> Iterator[Row]:
     details = {"small_bytes": small, "large_bytes": large}
     yield Row("memory at ten times the radius", large / small, at_most=11, details=details)
     with tempfile.TemporaryDirectory() as folder:
-        script = f"import tdrnot; tdrnot.Solver(tdrnot.atom(), orbitals={ORBITALS})"
-        seconds = fresh_python(script, os.environ | {"TDRNOT_CACHE": folder})[0]
-    yield Row("generate and compile an atom's kernel", seconds, "s", at_most=20)
+        for orbitals, which, limit in (((3, 1), "first", 20), (ORBITALS, "further", 5)):
+            script = f"import tdrnot; tdrnot.Solver(tdrnot.atom(), orbitals={orbitals})"
+            seconds = fresh_python(script, os.environ | {"TDRNOT_CACHE": folder})[0]
+            yield Row(f"build an atom's {which} kernel", seconds, "s", at_most=limit)
 
 
 def against_exact(quick: bool) -> Iterator[Row]:

@@ -96,7 +96,9 @@ def fixed_count(quick: bool) -> Iterator[Row]:
     for norbs in (4, 16):
         fixed = loaded(512, norbs)[1]
         with tempfile.TemporaryDirectory() as folder:
-            Path(folder, "count.h").write_text(f"int variable_count = {norbs // 2};\n")
+            Path(folder, "count.h").write_text(
+                f"__attribute__((weak)) int variable_count = {norbs // 2};\n"
+            )
             flags = f"-DCOUNT=variable_count -include {folder}/count.h"
             with mock.patch.dict(os.environ, TDRNOT_CFLAGS=flags, TDRNOT_CACHE=folder):
                 variable = loaded(512, norbs)[1]

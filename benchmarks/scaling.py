@@ -99,9 +99,11 @@ def start_up(quick: bool) -> Iterator[Row]:
         yield Row(f"ground state, {spin} 12, 401 points", seconds, "s", at_most=1)
     with tempfile.TemporaryDirectory() as folder:
         environment = os.environ | {"TDRNOT_CACHE": folder}
-        for norbs, limit in [(12, 20)] if quick else [(64, 60), (12, 20)]:
+        for norbs, which, limit in [(12, "a first", 20), (8, "a further", 5), (64, "a large", 20)]:
             script = f"import tdrnot; tdrnot.Solver(tdrnot.helium(), {norbs}, 'triplet')"
             seconds = fresh_python(script, environment)[0]
-            yield Row(f"generate and compile, triplet {norbs}", seconds, "s", at_most=limit)
+            yield Row(f"build {which} kernel, triplet {norbs}", seconds, "s", at_most=limit)
+            if quick:
+                break
         warm = min(fresh_python(script, environment)[0] for _ in range(3))
     yield Row("start Python, import and build a solver, warm", warm, "s", at_most=1)

@@ -7,6 +7,7 @@ from pathlib import Path
 from derivations.spin import SPINS
 
 from . import Spec, generate
+from .layouts import layouts
 
 
 def counts(text: str) -> tuple[int, ...]:
@@ -22,6 +23,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     size.add_argument("--norbs", type=int, help="on the line: spin orbitals N_o, even")
     text = "for an atom: spatial orbitals with |m| = 0, 1, ..., as in 6,3,1"
     size.add_argument("--orbitals", type=counts, help=text)
+    text = "default: line with --norbs, and atom with --orbitals"
+    parser.add_argument("--geometry", choices=layouts(), help=text)
     parser.add_argument("--spin", choices=SPINS, required=True)
     parser.add_argument(
         "--out",
@@ -32,8 +35,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
     )
     options = parser.parse_args(arguments)
     try:
-        atom = options.orbitals and Spec.atom(options.orbitals, options.spin)
-        spec = atom or Spec(options.norbs, options.spin)
+        if options.orbitals:
+            spec = Spec.atom(options.orbitals, options.spin, options.geometry)
+        else:
+            spec = Spec(options.norbs, options.spin, geometry=options.geometry)
     except ValueError as error:
         parser.error(str(error))
     try:

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from derivations import blocks
 from derivations.spin import SPINS, sector
 
+from .layouts import Layout, layout_for
+
 MAX_NORBS = 128
-#: For atoms: the most spatial orbitals, and the most values of |m|.
+#: With blocks: the most spatial orbitals, and the most values of |m|.
 MAX_ORBITALS, MAX_BLOCKS = 128, 12
 
 
@@ -17,12 +19,15 @@ class Spec:
 
     norbs: int
     spin: str
-    #: An atom's spatial orbitals with |m| = 0, 1, 2, ... It is empty on the line.
+    #: The spatial orbitals with |m| = 0, 1, 2, ..., for a geometry that takes them.
     orbitals: tuple[int, ...] = ()
+    #: By default the line, or with ``orbitals`` the atom.
+    geometry: str | None = None
 
     def __post_init__(self) -> None:
         if self.spin not in SPINS:
             raise ValueError(f"spin must be 'singlet' or 'triplet', not {self.spin!r}")
+        object.__setattr__(self, "geometry", self.layout.name)
         if self.orbitals:
             self._check_blocks()
         elif self.norbs % 2 or not 2 <= self.norbs <= MAX_NORBS:
@@ -44,9 +49,13 @@ class Spec:
             )
 
     @classmethod
-    def atom(cls, orbitals: Sequence[int], spin: str) -> "Spec":
+    def atom(cls, orbitals: Sequence[int], spin: str, geometry: str | None = None) -> "Spec":
         spatial = sum(count * blocks.copies(m) for m, count in enumerate(orbitals))
-        return cls(spatial if spin == "triplet" else 2 * spatial, spin, tuple(orbitals))
+        return cls(spatial if spin == "triplet" else 2 * spatial, spin, tuple(orbitals), geometry)
+
+    @property
+    def layout(self) -> Layout:
+        return layout_for(self.geometry, "orbitals" if self.orbitals else "norbs")
 
     @property
     def counts(self) -> tuple[int, ...]:
@@ -54,16 +63,16 @@ class Spec:
         return self.orbitals or (sector(self.spin).count(self.norbs),)
 
     @property
+    def _sizes(self) -> list[str]:
+        return [str(size) for size in self.orbitals or [self.norbs]]
+
+    @property
     def name(self) -> str:
-        if self.orbitals:
-            return "_".join(["atom", self.spin, *map(str, self.orbitals)])
-        return f"{self.spin}_{self.norbs}"
+        return self.layout.prefix + "_".join([self.spin, *self._sizes])
 
     @property
     def command(self) -> str:
-        size = (
-            f"--orbitals {','.join(map(str, self.orbitals))}"
-            if self.orbitals
-            else f"--norbs {self.norbs}"
-        )
-        return f"python -m codegen {size} --spin {self.spin}"
+        layout = self.layout
+        geometry = "" if layout.is_default else f"--geometry {layout.name} "
+        size = f"--{layout.takes} {','.join(self._sizes)}"
+        return f"python -m codegen {geometry}{size} --spin {self.spin}"

@@ -10,6 +10,7 @@ class Solver(GeneratedSolver):
     """`tdrnot.Solver` with the kernel in this folder, which compiles on first use."""
 
     NORBS = 12
+    GEOMETRY = "line"
     SPIN = "triplet"
-    INTERFACE = 1
+    INTERFACE = 2
     SOURCE = Path(__file__).resolve().parent

@@ -56,6 +56,7 @@ INLINE void substitute(const Stencil *s, const cplx *restrict band, const cvec *
 
 static void solve_groups(const Layout *g, const OneBody *h, const cplx *band, const cvec *in,
                          cvec *out, int rank, int team) {
+    const int count = g->count;
     cvec *right = thread_line(h, rank, 0), *y = thread_line(h, rank, 1);
     for (int first = FIRST(GROUPS) * LANES; first < LAST(GROUPS) * LANES; first += LANES) {
         to_lanes(g, right, in, first, g->tiles);
@@ -65,7 +66,7 @@ static void solve_groups(const Layout *g, const OneBody *h, const cplx *band, co
             cvec x[LANES];
             tile_from_lanes(x, y, t);
             UNROLL for (int i = 0; i < LANES; i++)
-                if (first + i < COUNT) out[(first + i) * g->stride + t] = x[i];
+                if (first + i < count) out[(first + i) * g->stride + t] = x[i];
         }
     }
 }

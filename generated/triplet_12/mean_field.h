@@ -7,10 +7,12 @@
 // length H: the even frequencies of the data, and those of the data times exp(-iπx/H).
 #pragma once
 #include "fft.h"
-#include "orbitals.h"
+#include "rows.h"
 
-#define PAIRS (ORBITALS * (ORBITALS - 1) / 2 + (ORBITALS + 1) / 2)
-#define BATCHES ((PAIRS + LANES - 1) / LANES)
+INLINE int batches(int count) {
+    const int pairs = count * (count - 1) / 2 + (count + 1) / 2;
+    return (pairs + LANES - 1) / LANES;
+}
 
 enum { UNUSED, OFF_DIAGONAL, TWO_DIAGONALS, ONE_DIAGONAL };
 typedef struct { int kind; ptrdiff_t a, d; } Lane;  // a and d are offsets of rows.
@@ -19,20 +21,20 @@ typedef struct {
     Plan plan;
     const cplx *shift;       // exp(-iπx/H)
     const double *spectrum;  // Even, then odd frequencies, in the plan's order.
-    Lane lanes[BATCHES * LANES];
+    Lane *lanes;             // Zeros past the last pair.
     ptrdiff_t line;  // The length of one half's buffer.
     cvec *lines;     // Two for each thread.
     cvec *sums;      // A set of orbitals for each thread but the first.
 } Convolver;
 
-static void assign_lanes(Convolver *c, ptrdiff_t stride) {
+static void assign_lanes(const Layout *g, Convolver *c) {
+    const ptrdiff_t stride = g->stride;
     Lane *lane = c->lanes;
-    memset(lane, 0, sizeof c->lanes);
-    for (int a = 0; a < COUNT; a++)
-        for (int d = a + 1; d < COUNT; d++) *lane++ = (Lane){OFF_DIAGONAL, a * stride, d * stride};
-    for (int a = 0; a + 1 < COUNT; a += 2)
+    for (int a = 0; a < g->count; a++)
+        for (int d = a + 1; d < g->count; d++) *lane++ = (Lane){OFF_DIAGONAL, a * stride, d * stride};
+    for (int a = 0; a + 1 < g->count; a += 2)
         *lane++ = (Lane){TWO_DIAGONALS, a * stride, (a + 1) * stride};
-    if (COUNT % 2) *lane = (Lane){ONE_DIAGONAL, (COUNT - 1) * stride, (COUNT - 1) * stride};
+    if (g->count % 2) *lane = (Lane){ONE_DIAGONAL, (g->count - 1) * stride, (g->count - 1) * stride};
 }
 
 INLINE void pair_densities(const Lane *lanes, int tiles, const cvec *restrict orbitals,
@@ -83,9 +85,9 @@ static void convolve_batches(const Layout *g, const Convolver *c, const cvec *or
                              const cvec *sources, cvec *fields, int rank, int team) {
     const int half = c->plan.size, filled = g->tiles * LANES, wraps = g->points > half;
     cvec *even = c->lines + 2 * rank * c->line, *odd = even + c->line;
-    if (rank) fields = c->sums + (rank - 1) * COUNT * g->stride;
-    memset(fields, 0, COUNT * g->stride * sizeof(cvec));
-    for (int batch = FIRST(BATCHES); batch < LAST(BATCHES); batch++) {
+    if (rank) fields = c->sums + (rank - 1) * g->count * g->stride;
+    memset(fields, 0, g->count * g->stride * sizeof(cvec));
+    for (int batch = FIRST(batches(g->count)); batch < LAST(batches(g->count)); batch++) {
         Lane lanes[LANES];
         memcpy(lanes, c->lanes + batch * LANES, sizeof lanes);
         const int uniform = lanes[LANES - 1].kind == OFF_DIAGONAL;
@@ -106,8 +108,8 @@ static void convolve_batches(const Layout *g, const Convolver *c, const cvec *or
 
 static void gather_sums(const Layout *g, const Convolver *c, cvec *fields, int rank, int team) {
     const ptrdiff_t first = FIRST(g->tiles), last = LAST(g->tiles);
-    for (int row = 0; row < (team - 1) * COUNT; row++) {
-        cvec *to = fields + row % COUNT * g->stride;
+    for (int row = 0; row < (team - 1) * g->count; row++) {
+        cvec *to = fields + row % g->count * g->stride;
         const cvec *from = c->sums + row * g->stride;
         for (ptrdiff_t t = first; t < last; t++) to[t] = add(to[t], from[t]);
     }

@@ -4,10 +4,7 @@
 #include "rows.h"
 #include "stencil.h"
 
-#ifndef COUNT  // The ion's kernel has a varying number of rows.
-#define COUNT (g->count)
-#endif
-#define GROUPS ((COUNT + LANES - 1) / LANES)
+#define GROUPS ((g->count + LANES - 1) / LANES)
 // The grid is cut into windows, which fit the cache and can go to different threads. Each is
 // computed with a margin, over which the recurrences forget a wrong start to 0.27³² = 5e-19.
 #define WINDOW (1280 / LANES)
@@ -26,11 +23,12 @@ INLINE cvec *thread_line(const OneBody *h, int rank, int which) {
 
 static void to_lanes(const Layout *g, cvec *restrict line, const cvec *restrict rows, int first,
                      int tiles) {
+    const int count = g->count;
     const ptrdiff_t stride = g->stride;
     for (int t = 0; t < tiles; t++) {
         cvec x[LANES];
         UNROLL for (int i = 0; i < LANES; i++)
-            x[i] = first + i < COUNT ? rows[(first + i) * stride + t] : (cvec){0};
+            x[i] = first + i < count ? rows[(first + i) * stride + t] : (cvec){0};
         transpose_tile(x);
         UNROLL for (int i = 0; i < LANES; i++) line[t * LANES + i] = x[i];
     }
@@ -48,6 +46,7 @@ static void one_body_window(const Layout *g, const OneBody *h, const cvec *restr
     cvec *line = thread_line(h, rank, 0), *result = thread_line(h, rank, 1);
     const ptrdiff_t stride = g->stride;
     const double shift = h->shift;
+    const int count = g->count;
     const int low = start > MARGIN ? start - MARGIN : 0;
     const int tiles = (end + MARGIN < g->tiles ? end + MARGIN : g->tiles) - low;
     const Stencil part = stencil_part(&h->stencil, low * LANES, tiles * LANES);
@@ -61,7 +60,7 @@ static void one_body_window(const Layout *g, const OneBody *h, const cvec *restr
         tile_from_lanes(x, result, t - low);
         UNROLL for (int i = 0; i < LANES; i++) {
             const ptrdiff_t at = (first + i) * stride + t;
-            if (first + i < COUNT) out[at] = add_product(x[i], local, in[at]);
+            if (first + i < count) out[at] = add_product(x[i], local, in[at]);
         }
     }
 }
@@ -70,7 +69,7 @@ static void one_body_range(const Layout *g, const OneBody *h, const cvec *in, cv
                            double drift, double force, int rank, int team) {
     const int last = LAST(g->tiles);
     for (int start = FIRST(g->tiles); start < last; start += WINDOW)
-        for (int first = 0; first < COUNT; first += LANES)
+        for (int first = 0; first < g->count; first += LANES)
             one_body_window(g, h, in, out, drift, force, first, start,
                             start + WINDOW < last ? start + WINDOW : last, rank);
 }

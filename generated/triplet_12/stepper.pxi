@@ -7,19 +7,7 @@ from libc.string cimport memcpy, memset
 
 import numpy
 
-cdef extern from "simd.h" nogil:
-    enum: LANES, GRANULE, THREADED
-    ctypedef struct vec:
-        pass
-    ctypedef struct cvec:
-        pass
-    ctypedef struct cplx:
-        double re, im
-    unsigned long flush_denormals()
-    void set_float_mode(unsigned long mode)
-    void combine(int threads, int rows, Py_ssize_t size, int sums, cvec **out, const cvec *base,
-                 int terms, cvec **term, const double *weight)
-    double squared_norm(Py_ssize_t size, const cvec *x)
+include "simd.pxi"
 
 cdef extern from "tableaux.h" nogil:
     const double DOP_NODES[12]
@@ -44,7 +32,7 @@ cdef double STALLED_TIME = 1e-3
 # The explicit methods are stable while |EΔt| is below these. The wide one has 2% to spare.
 cdef double DOP_REACH = 5.96, WIDE_REACH = 6.79
 
-INTERFACE = 1
+INTERFACE = 2
 HAS_THREADS = bool(THREADED)
 VECTOR_LANES = LANES
 

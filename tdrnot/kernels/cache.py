@@ -4,7 +4,6 @@ An entry is a folder, built beside its final place and published by renaming. Bu
 entry take turns through `flock`, which ends with its process. A hit only reads.
 """
 
-import fcntl
 import hashlib
 import importlib.util
 import json
@@ -14,17 +13,16 @@ import re
 import shutil
 import tempfile
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
 from ..support.errors import BuildError
-from . import toolchain
+from . import building, toolchain
 from .sources import Source
 
-_KEY = re.compile(r"(atom_)?(exact|ion|(singlet|triplet)(_\d+)+)_[0-9a-f]{24}")
+_KEY = re.compile(r"([a-z]+_)?(exact|ion|(singlet|triplet)(_\d+)+)_[0-9a-f]{24}")
 _MANIFEST = "manifest.json"
 _HOST = hashlib.sha256(platform.node().encode()).hexdigest()[:8]
 _loaded: dict[Path, ModuleType] = {}
@@ -70,15 +68,6 @@ def _manifest(folder: Path) -> dict[str, str] | None:
         return None
 
 
-@contextmanager
-def _turn(folder: Path) -> Iterator[None]:
-    """Wait for other builders of an entry. Without locks, each builds its own copy."""
-    with open(folder.with_name(f".{folder.name}.lock"), "a") as lock:
-        with suppress(OSError):  # Cray's file systems answer with an errno of their own, 524.
-            fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
-
-
 def _is_abandoned(build: Path) -> bool:
     """Locks may be local to each node, so only a dead process or old age shows that."""
     with suppress(OSError):
@@ -100,7 +89,7 @@ def _remove_leftovers(folder: Path) -> None:
 
 def _build(source: Source, compiler: toolchain.Compiler, folder: Path) -> None:
     folder.parent.mkdir(parents=True, exist_ok=True)
-    with _turn(folder):
+    with building.turn(folder):
         if _manifest(folder):
             return
         _remove_leftovers(folder)
@@ -109,7 +98,7 @@ def _build(source: Source, compiler: toolchain.Compiler, folder: Path) -> None:
             work = Path(top) / "entry"
             work.mkdir()
             source.write(work)
-            flags = toolchain.build(compiler, work, folder.name)
+            flags = building.build(compiler, work, folder.parent)
             version = compiler.version.partition("\n")[0]
             manifest = {"sha256": _checksum(work), "compiler": version, "flags": " ".join(flags)}
             manifest["cpu"] = json.dumps(toolchain.cpu_flags())
@@ -161,7 +150,7 @@ def load(source: Source) -> ModuleType:
     folder = _entry_for(source)
     if folder in _loaded:
         return _loaded[folder]
-    spec = importlib.util.spec_from_file_location(folder.name, folder / toolchain.LIBRARY)
+    spec = importlib.util.spec_from_file_location(toolchain.MODULE, folder / toolchain.LIBRARY)
     assert spec and spec.loader
     try:
         module = importlib.util.module_from_spec(spec)
@@ -171,6 +160,7 @@ def load(source: Source) -> ModuleType:
             f"cannot load the kernel in {folder} ({error}): run `tdrnot cache clear`, or set "
             "TDRNOT_CACHE to a file system that may hold programs"
         ) from error
+    module.__name__ = folder.name
     return _loaded.setdefault(folder, module)
 
 
@@ -187,13 +177,16 @@ def entries() -> list[Entry]:
 
 
 def clear() -> int:
-    """Remove every kernel and every abandoned build, and nothing else. Returns the count."""
+    """Remove the kernels, their parts and abandoned builds, and nothing else. Returns the count."""
     count = len(entries())
     names = (path.name.removeprefix(".").partition(".")[0] for path in directory().glob("*"))
     for key in set(filter(_KEY.fullmatch, names)):
         folder = directory() / key
-        with _turn(folder):
+        with building.turn(folder):
             _remove_leftovers(folder)
             if folder.exists():
                 shutil.rmtree(folder)
+    for part in directory().glob("part_*"):
+        if building.PART.fullmatch(part.name):
+            part.unlink(missing_ok=True)
     return count

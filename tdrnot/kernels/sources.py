@@ -6,6 +6,7 @@ import shutil
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from ..support.errors import BuildError
 
@@ -36,50 +37,53 @@ def _generator_digest() -> str:
                 f"the name {package!r} does not lead to tdrnot's package: rename or uninstall "
                 f"the other {package!r}, then reinstall tdrnot"
             )
-        digests.append(_digest(root, [*root.glob("*.py"), *root.glob("templates/*/*.j2")]))
+        digests.append(_digest(root, [*root.glob("*.py"), *root.glob("templates/*/*")]))
     return "".join(digests)
 
 
-def on_demand(norbs: int, spin: str) -> Source:
+def kernel_name(geometry: str, spin: str, sizes: Iterable[int]) -> str:
+    """The line's kernels have no prefix."""
+    return "_".join([geometry, spin, *map(str, sizes)]).removeprefix("line_")
+
+
+def on_demand(
+    norbs: int, spin: str, orbitals: tuple[int, ...] = (), geometry: str = "line"
+) -> Source:
+    """The TDRNOT kernel. The arguments are those of `codegen.Spec`."""
+
     def write(folder: Path) -> None:
         import codegen
 
-        codegen.generate(codegen.Spec(norbs, spin), folder)
+        codegen.generate(codegen.Spec(norbs, spin, orbitals, geometry), folder)
 
-    return Source(f"{spin}_{norbs}", _generator_digest(), write)
-
-
-def atom_name(counts: tuple[int, ...], spin: str) -> str:
-    return "_".join(["atom", spin, *map(str, counts)])
+    return Source(kernel_name(geometry, spin, orbitals or [norbs]), _generator_digest(), write)
 
 
-def atom(counts: tuple[int, ...], spin: str) -> Source:
-    def write(folder: Path) -> None:
-        import codegen
-
-        codegen.generate(codegen.Spec.atom(counts, spin), folder)
-
-    return Source(atom_name(counts, spin), _generator_digest(), write)
-
-
-def fixed(name: str) -> Source:
+def fixed(kind: Literal["ion", "exact"], geometry: str) -> Source:
     """A kernel that serves every orbital count."""
 
     def write(folder: Path) -> None:
-        import codegen
+        from codegen import rendering
 
-        codegen.rendering.generate_fixed(name, folder)
+        generate = rendering.generate_ion if kind == "ion" else rendering.generate_exact
+        generate(folder, geometry)
 
-    return Source(name, _generator_digest(), write)
+    return Source(kernel_name(geometry, kind, ()), _generator_digest(), write)
 
 
 def from_folder(name: str, folder: Path) -> Source:
     """Source that ``python -m codegen`` wrote earlier."""
-    files = [folder / "kernel.pyx", *folder.glob("*.pxi"), *folder.glob("*.h")]
-    if not files[0].exists():
-        raise BuildError(f"{files[0]} is missing: run `python -m codegen` again")
+    if not (folder / "kernel.pyx").exists():
+        raise BuildError(f"{folder / 'kernel.pyx'} is missing: run `python -m codegen` again")
+    files = [*units_in(folder), *folder.glob("*.pxi"), *folder.glob("*.h")]
     return Source(
         name,
         _digest(folder, files),
         lambda target: [shutil.copyfile(file, target / file.name) for file in files],
     )
+
+
+def units_in(folder: Path) -> list[Path]:
+    """The files that are each compiled to an object. C that Cython left there is none of them."""
+    plain = [file for file in folder.glob("*.c") if not file.with_suffix(".pyx").exists()]
+    return sorted([*folder.glob("*.pyx"), *plain])

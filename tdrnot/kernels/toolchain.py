@@ -21,7 +21,14 @@ _INSTALL = (
     "or name a compiler in the environment variable CC."
 )
 # CYTHON_CCOMPLEX=0 keeps complex products inline, where C99 would call __muldc3.
-_FLAGS = ("-O3", "-fPIC", "-ffp-contract=fast", "-fno-math-errno", "-fno-strict-aliasing")
+_FLAGS: tuple[str, ...] = (
+    "-O3",
+    "-fPIC",
+    "-ffp-contract=fast",
+    "-fno-math-errno",
+    "-fno-strict-aliasing",
+)
+_FLAGS += ("-fvisibility=hidden",)  # So that the units of two kernels never meet.
 _DEFINES = ("-DCYTHON_CCOMPLEX=0", "-DNDEBUG")
 _UNSAFE = {"-ffast-math", "-Ofast", "-funsafe-math-optimizations", "-ffinite-math-only"}
 _UNSAFE |= {"--fast-math", "-fast", "-mdaz-ftz", "-ffp-model=fast", "-fno-honor-nans"}
@@ -50,6 +57,8 @@ int threads(void) { return omp_get_max_threads(); }
 int probe;
 """
 LIBRARY = "kernel.so"
+#: Every kernel is compiled under this name, so that kernels can share their objects.
+MODULE = "_tdrnot_kernel"
 #: The flags in /proc/cpuinfo for instructions that a compiler may use, on x86-64 and on ARM. The
 #: others, such as pti and hypervisor, describe the operating system.
 _INSTRUCTION_SET = re.compile(
@@ -161,22 +170,35 @@ def _accepted_flags(compiler: Compiler, folder: Path) -> list[str]:
     return flags
 
 
-def build(compiler: Compiler, folder: Path, module: str) -> list[str]:
-    """Compile the folder's .pyx file, in subprocesses, to `LIBRARY`. Returns the flags."""
+def flags_for(compiler: Compiler, folder: Path) -> list[str]:
+    """The compiler is tried in ``folder``."""
+    return [*_FLAGS, *_DEFINES, *_accepted_flags(compiler, folder), *compiler.extra_flags]
+
+
+def _must_run(command: list[str], folder: Path) -> None:
+    if (answer := _run(command, folder)).returncode:
+        output = "\n".join((answer.stdout + answer.stderr).splitlines()[-25:])
+        raise BuildError(
+            f"the kernel did not compile. Check CC, TDRNOT_CFLAGS and the free space in the "
+            f"cache.\n$ {shlex.join(command)}\n{output}"
+        )
+
+
+def translate(source: Path, target: Path, module: str) -> None:
+    """Cython to C."""
+    cython = [sys.executable, "-m", "cython", "--module-name", module]
+    _must_run([*cython, source.name, "-o", target.name], source.parent)
+    target.with_suffix(".h").unlink(missing_ok=True)  # It declares the public functions.
+
+
+def compile_object(compiler: Compiler, flags: list[str], source: Path, target: Path) -> None:
     headers = Path(sysconfig.get_paths()["include"])
     if not (headers / "Python.h").exists():
         raise BuildError(f"the Python headers are missing from {headers}. {_INSTALL}")
-    (source,) = folder.glob("*.pyx")
-    flags = [*_FLAGS, *_DEFINES, *_accepted_flags(compiler, folder), *compiler.extra_flags]
-    for command in (
-        [sys.executable, "-m", "cython", "--module-name", module, source.name, "-o", "kernel.c"],
-        [*compiler.command, *flags, f"-I{headers}", *_LINK, "kernel.c", "-o", LIBRARY, "-lm"],
-    ):
-        if (answer := _run(command, folder)).returncode:
-            output = "\n".join((answer.stdout + answer.stderr).splitlines()[-25:])
-            raise BuildError(
-                f"the kernel did not compile. Check CC, TDRNOT_CFLAGS and the free space in the "
-                f"cache.\n$ {shlex.join(command)}\n{output}"
-            )
-    (folder / "kernel.c").unlink()
-    return flags
+    command = [*compiler.command, *flags, f"-I{headers}", "-c", source.name, "-o", target.name]
+    _must_run(command, source.parent)
+
+
+def link(compiler: Compiler, flags: list[str], objects: list[Path], folder: Path) -> None:
+    names = [file.name for file in objects]
+    _must_run([*compiler.command, *flags, *_LINK, *names, "-o", LIBRARY, "-lm"], folder)

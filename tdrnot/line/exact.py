@@ -34,7 +34,7 @@ class LineExact(ExactEngine):
     def __init__(self, system: System, spin: str) -> None:
         self.system, self.spin, self.points = system, spin, grid_of(system).points
         self.dimension = self.points * (self.points + EXCHANGE[spin]) // 2
-        self.module = cache.load(sources.fixed("exact"))
+        self.module = cache.load(sources.fixed("exact", "line"))
 
     def _kernel(self, absorbing: bool) -> Any:
         one_body = tables.one_body_tables(self.system, absorbing)

@@ -69,7 +69,7 @@ class LineIon(IonEngine):
 
     @cached_property
     def module(self) -> ModuleType:  # type: ignore[override]
-        return cache.load(sources.fixed("ion"))
+        return cache.load(sources.fixed("ion", "line"))
 
     def kernel(self, rows: int) -> Any:
         return self.module.Kernel(tables.one_body_tables(self.system, True), rows)

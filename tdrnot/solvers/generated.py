@@ -11,8 +11,8 @@ from ..model.system import System
 from ..support.errors import BuildError
 from .solver import Solver
 
-#: The version of the kernels' interface that this package drives.
-_INTERFACE = 1
+#: The versions of the kernels' interface that this package drives.
+_INTERFACES = (1, 2)
 
 
 class GeneratedSolver(Solver):
@@ -31,7 +31,7 @@ class GeneratedSolver(Solver):
             if self.ORBITALS
             else f"--norbs {self.NORBS}"
         )
-        if self.INTERFACE != _INTERFACE:
+        if self.INTERFACE not in _INTERFACES:
             raise BuildError(
                 f"{self.SOURCE} comes from another version of tdrnot: run "
                 f"`python -m codegen {size} --spin {self.SPIN}` again"
@@ -49,5 +49,5 @@ class GeneratedSolver(Solver):
         super().__init__(system, norbs, self.SPIN, orbitals=self.ORBITALS, **options)
 
     def _module(self) -> ModuleType:
-        name = self.ORBITALS and sources.atom_name(self.ORBITALS, self.spin)
-        return cache.load(sources.from_folder(name or f"{self.spin}_{self.norbs}", self.SOURCE))
+        name = sources.kernel_name("generated", self.spin, self.ORBITALS or [self.norbs])
+        return cache.load(sources.from_folder(name, self.SOURCE))

@@ -82,7 +82,7 @@ class _Equation:
 class SphereExact(ExactEngine):
     def __init__(self, system: System, spin: str, mmax: int | None) -> None:
         self.system, self.spin, self.mmax = system, spin, _checked_mmax(system.grid, mmax)
-        self.block_count, self.module = self.mmax + 1, cache.load(sources.fixed("atom_exact"))
+        self.block_count, self.module = self.mmax + 1, cache.load(sources.fixed("exact", "atom"))
         sizes = [
             system.geometry.size - start for start, _ in system.geometry.sectors[: self.mmax + 1]
         ]

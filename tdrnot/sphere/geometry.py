@@ -154,7 +154,11 @@ class Sphere(Geometry):
         self, system: System, spin: str, counts: Counts, module: ModuleType | None = None
     ) -> OrbitalEngine:
         return SphereEngine(
-            system, spin, counts, module or kernels.load(sources.atom(counts, spin))
+            system,
+            spin,
+            counts,
+            module
+            or kernels.load(sources.on_demand(self.norbs(counts, spin), spin, counts, "atom")),
         )
 
     def require_exact(self, mmax: int | None) -> None:

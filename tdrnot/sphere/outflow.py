@@ -75,7 +75,7 @@ class SphereIon(IonEngine):
 
     @cached_property
     def module(self) -> ModuleType:  # type: ignore[override]
-        return kernels.load(sources.fixed("atom_ion"))
+        return kernels.load(sources.fixed("ion", "atom"))
 
     def kernel(self, rows: int) -> Any:
         m = [self.system.grid.lmax] * rows

@@ -11,12 +11,13 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from multiprocessing import get_context
 from operator import methodcaller
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
 import tdrnot
-from support import ROOT, python, small_helium
+from support import ROOT, python, small_helium, solver_for
 from tdrnot import cli
 from tdrnot.kernels import cache, sources, toolchain
 
@@ -272,3 +273,32 @@ def test_a_cache_that_cannot_be_written_serves_another_compilers_build(folder, m
     wrap_compiler(folder, monkeypatch, "")
     monkeypatch.setattr(cache, "_build", refuse)
     assert load(folder) is built
+
+
+@pytest.mark.parametrize(
+    "first, second, compiled",
+    [(8, 14, ["evaluation.c"]), ((3, 1), (2,), ["block_pairs.c", "evaluation.c"])],
+)
+def test_a_further_kernel_compiles_only_what_depends_on_its_counts(
+    tmp_path, monkeypatch, first, second, compiled
+):
+    system = small_helium() if first == 8 else tdrnot.atom(tdrnot.SphericalGrid(10, 1))
+    solver_for(system, norbs=first)
+    for part in cache.directory().glob("part_*"):
+        shutil.copy(part, tmp_path)
+    monkeypatch.setenv("TDRNOT_CACHE", str(tmp_path))
+    monkeypatch.setattr(toolchain, "translate", None)
+    compile_object = Mock(wraps=toolchain.compile_object)
+    monkeypatch.setattr(toolchain, "compile_object", compile_object)
+    assert solver_for(system, norbs=second).ground_state().energy < -2.2
+    assert {call.args[2].name for call in compile_object.call_args_list} <= set(compiled)
+
+
+def test_a_damaged_part_is_made_again_and_clear_removes_parts(folder):
+    assert load(folder).ANSWER == 42
+    for part in cache.directory().glob("part_*"):
+        part.write_bytes(part.read_bytes()[:-99])
+    (entry,) = cache.entries()
+    shutil.rmtree(cache.directory() / entry.key)
+    assert python("-c", LOAD, folder).stdout == "42\n"
+    assert cache.clear() == 1 and not list(cache.directory().glob("[a-z]*"))
