@@ -8,7 +8,7 @@ from scipy.linalg import lapack
 
 import tdrnot
 from codegen.tableaux import additive
-from tdrnot.sphere import gaunt
+from tdrnot.polar import gaunt
 from tdrnot.support.checks import Complexes, Reals
 
 

@@ -15,7 +15,8 @@ import numpy as np
 import tdrnot
 from tdrnot.kernels.toolchain import find_compiler
 from tdrnot.line.tables import convolution
-from tdrnot.solvers.orbital_motion import DAMPING, renormalized
+from tdrnot.solvers.orbital_motion import DAMPING
+from tdrnot.solvers.orbitals import renormalized
 
 from .baselines import NumpyEvaluation
 from .harness import Row, fastest, helium, require

@@ -10,7 +10,7 @@ from scipy.integrate import solve_ivp
 import tdrnot
 from tdrnot.model.factorization import orthonormalize
 from tdrnot.reproduce import RABI_PULSE
-from tdrnot.solvers.orbital_motion import renormalized
+from tdrnot.solvers.orbitals import renormalized
 from tdrnot.support.checks import Complexes, Reals
 
 from .baselines import NumpyEvaluation, SplitOperator

@@ -6,19 +6,21 @@ All quantities are in atomic units. docs/api.md lists the public interface.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from . import aliases, observables, pulses
+from . import geometries as geometries
+from . import observables, pulses
 from ._version import __version__
+from .legacy.modules import moved_from
 from .line.distributions import momentum_distribution, photoelectron_spectrum
 from .line.grid import Grid
 from .line.models import helium, molecule, moshinsky
 from .model.distribution import pair_density
-from .model.orbital_state import OrbitalState
+from .model.representations import OrbitalState, WaveFunction
 from .model.run import Run
 from .model.spectrum import PhotoelectronSpectrum, Spectrum
 from .model.state import State
 from .model.system import Absorber, System
-from .model.wave_function import WaveFunction
 from .observables.spectra import absorption_spectrum, harmonic_spectrum, response_spectrum
+from .polar.plane import plane_density
 from .pulses.field import Field
 from .solvers.bare import propagate_bare
 from .solvers.exact import ExactSolver
@@ -26,7 +28,6 @@ from .solvers.response import linear_response
 from .solvers.solver import Solver
 from .sphere.grid import SphericalGrid
 from .sphere.models import atom
-from .sphere.plane import plane_density
 from .support.errors import (
     BuildError,
     ConvergenceError,
@@ -39,9 +40,9 @@ if TYPE_CHECKING:
     from .jobs.converge import converge
     from .jobs.job import Job
     from .jobs.runner import resume, run_job
-    from .jobs.scan import scan
-    from .jobs.units import quantity
     from .plots import plot
+    from .reading.units import quantity
+    from .scans.scan import scan
     from .storage.export import export_csv, summary
     from .storage.results import load, save
 
@@ -52,11 +53,11 @@ _LAZY = {
     "export_csv": "storage.export",
     "load": "storage.results",
     "plot": "plots",
-    "quantity": "jobs.units",
+    "quantity": "reading.units",
     "resume": "jobs.runner",
     "run_job": "jobs.runner",
     "save": "storage.results",
-    "scan": "jobs.scan",
+    "scan": "scans.scan",
     "summary": "storage.export",
 }
 
@@ -73,10 +74,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    if name in aliases.MOVED:
-        return import_module(f".{name}", __name__)
     if name not in _LAZY:
-        raise AttributeError(f"module 'tdrnot' has no attribute {name!r}")
+        return moved_from(__name__)(name)
     return getattr(import_module(f".{_LAZY[name]}", __name__), name)
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import tdrnot
 
 from ..kernels import cache as kernel_cache
+from ..model.room import ROOMS
 from ..storage import files
 from ..support.errors import Interrupted
 from ..support.notices import Code, warn
@@ -103,7 +104,7 @@ def converge(options: Namespace) -> int:
     )
     last = ladder.enough or ladder.rungs[-1]
     warn(last.run.warnings)
-    reached = f"N_o = {last.norbs}" + f" ({last.basis})" * bool(last.basis)
+    reached = f"N_o = {last.norbs} ({last.basis})" if last.basis else f"N_o = {last.norbs}"
     if ladder.converged:
         print(f"Settled to {options.tolerance:g} at {reached}.")
     else:
@@ -115,7 +116,7 @@ def converge(options: Namespace) -> int:
 
 
 def scan(options: Namespace) -> int:
-    from ..jobs.scan import TABLE
+    from ..scans.scan import TABLE
     from .values import variation
 
     vary = dict(map(variation, options.vary))
@@ -152,16 +153,18 @@ def reproduce(options: Namespace) -> None:
 def _build_kernels(options: Namespace) -> None:
     from ..jobs.runner import build_kernels
 
-    # A kernel serves every grid of its geometry.
-    line: dict[str, Any] = {"grid": {"points": 128}, "times": {"end": 1}}
-    atom: dict[str, Any] = {"system": {"model": "atom"}, "times": {"end": 1}}
-    documents = [line | {"solver": {"norbs": n, "spin": options.spin}} for n in options.norbs]
-    for counts in options.orbitals:
-        documents.append(atom | {"solver": {"orbitals": counts.split(","), "spin": options.spin}})
-    for document in documents:  # With the kernel of its ion.
-        document |= {"absorber": {"start": 20}, "observe": {"quantities": "ionization"}}
-    for system in [line, atom | {"grid": {"lmax": 0}}] * options.exact:
-        documents.append(system | {"solver": {"method": "exact"}})
+    # A kernel serves every grid of its geometry. Each size goes to the first that takes it.
+    sizes = {"norbs": options.norbs, "orbitals": [text.split(",") for text in options.orbitals]}
+    with_ion = {"absorber": {"start": 20}, "observe": {"quantities": "ionization"}}
+    documents = []
+    for room in ROOMS.values():
+        key = room.geometry_type.size_key
+        for size in sizes.pop(key, []):
+            solver = {"solver": {key: size, "spin": options.spin}}
+            documents.append(room.sample_job(exact=False) | with_ion | solver)
+        if options.exact:
+            documents.append(room.sample_job(exact=True) | {"solver": {"method": "exact"}})
+    documents = [document | {"times": {"end": 1}} for document in documents]
     if not (options.jobs or documents):
         raise ValueError("say what to build: job files, --norbs, --orbitals or --exact")
     for job in [*map(tdrnot.Job.read, options.jobs), *map(tdrnot.Job, documents)]:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..jobs import units
-from ..jobs.scan import MAX_POINTS
+from ..reading import units
+from ..scans.scan import MAX_POINTS
 
 
 def _split(flag: str, text: str) -> tuple[str, str]:

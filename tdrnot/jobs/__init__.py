@@ -1,6 +1,8 @@
-"""Job files: read them, run them, and run them over many values.
+"""Describe one job, and run it.
 
-Only `systems` knows the geometries.
-
-May import: support, model, pulses, observables, solvers, storage, line, sphere.
+May import: support, legacy, model, pulses, observables, solvers, storage, reading.
 """
+
+from ..legacy.modules import moved_from
+
+__getattr__ = moved_from(__name__)

@@ -1,14 +1,16 @@
 """Turn a job's settings into a pulse and the times to record."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import reduce
 from operator import add
 
 from .. import pulses
+from ..legacy.editions import FITTED
 from ..model.system import System
-from ..storage.results import FITTED, TableRecord
+from ..storage.results import TableRecord
 from ..support.checks import Reals
 from . import curves, timing
 from .schema import Curve, FieldSection, Settings
@@ -19,11 +21,12 @@ Tables = Callable[[str, Curve, tuple[str, str]], TableRecord]
 
 @contextmanager
 def under(key: str) -> Iterator[None]:
-    """Put the key in front of any complaint."""
+    """Put the key in front of any complaint. One that starts with a dot joins the outer key."""
     try:
         yield
     except ValueError as error:
-        raise ValueError(f"{key}: {error}") from None
+        joint = "" if re.match(r"\.[a-z_]+: ", str(error)) else ": "
+        raise ValueError(f"{key}{joint}{error}") from None
 
 
 def _custom_pulse(key: str, section: FieldSection, tables: Tables, edition: int) -> pulses.Pulse:
@@ -49,10 +52,8 @@ def _pulse(key: str, section: FieldSection, tables: Tables, edition: int) -> pul
     if section.shape == "kick":
         return pulses.Kick(required("amplitude"), section.delay)
     section.one_of("frequency", "wavelength")
-    frequency, strength = (
-        section.carrier or 0.0,
-        section.one_of("amplitude", "peak_field", "intensity"),
-    )
+    frequency = section.carrier or 0.0
+    strength = section.one_of("amplitude", "peak_field", "intensity")
     size = math.sqrt(required(strength)) if strength == "intensity" else required(strength)
     wave = (size if strength == "amplitude" else size / frequency, frequency)
     timing = {"phase": section.phase, "delay": section.delay}

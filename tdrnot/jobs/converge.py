@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.labels import FIELDS
+from ..model.room import Refinement, room_of
 from ..model.run import Run
 from ..model.spectrum import PhotoelectronSpectrum
 from ..observables import BY_NAME
 from ..storage.export import IONIZATION_COLUMNS
 from ..support import checks as check
 from ..support.errors import PhysicsWarning
-from . import systems
 from .job import Job
 from .runner import run_job
 
@@ -81,24 +81,17 @@ class _Climber:
 
 
 def _climb_basis(
-    climber: _Climber,
-    job: Job,
-    ladders: list[Iterator[dict[str, Any]]],
-    tolerance: float,
-    max_norbs: int,
+    climber: _Climber, job: Job, refinements: list[Refinement], tolerance: float, max_norbs: int
 ) -> Ladder:
     def add(job: Job, below: Rung | None) -> Rung:
-        grid, orbitals = job.system.grid, ",".join(map(str, job.counts))
-        return climber.add(job, below, f"orbitals {orbitals}; lmax {grid.lmax}; order {grid.order}")
+        return climber.add(job, below, room_of(job.system).basis_text(job.system.grid, job.counts))
 
     rung = add(job, None)
-    for ladder in ladders:
-        for values in ladder:
-            blocks = len(values.get("solver.orbitals", ()))
-            larger = job.with_values({"grid.lmax": max(job.system.grid.lmax, blocks - 1)} | values)
-            if larger.system.geometry.norbs(larger.counts, job.settings.solver.spin) > max(
-                max_norbs, rung.norbs
-            ):
+    for refinement in refinements:
+        for values in refinement(job.system.grid, job.counts):
+            larger = job.with_values(values)
+            norbs = larger.system.geometry.norbs(larger.counts, job.settings.solver.spin)
+            if norbs > max(max_norbs, rung.norbs):
                 return Ladder(climber.rungs, False)
             above = add(larger, rung)
             if max(above.changes.values()) <= tolerance:
@@ -144,7 +137,7 @@ def converge(
             "solver.occupation_tolerance"
         )
     climber = _Climber(names, relative, report)
-    if ladders := systems.basis_ladders(job.system, job.settings.solver.spin, job.counts):
+    if ladders := room_of(job.system).refinements(job.settings.solver.spin):
         if start is not None or step != 2 or set(names).intersection(FIELDS):
             raise ValueError(
                 "start, step, density and current belong to a line: an atom starts from the job's "
@@ -159,10 +152,8 @@ def converge(
     first = int(job.settings.solver.norbs) if start is None else start
     check.integer("max_norbs", max_norbs, check.integer("start", first, 2, 128), check.MAX_NORBS)
     job = job.with_values({"observe.quantities": sorted({*quantities, "truncation"})})
-    full, rungs = (
-        job.system.geometry.size // check.PAIR_WIDTH[job.settings.solver.spin] * 2,
-        climber.rungs,
-    )
+    full = job.system.geometry.size // check.PAIR_WIDTH[job.settings.solver.spin] * 2
+    rungs = climber.rungs
     for norbs in sorted({min(count, full) for count in range(first, max_norbs + 1, step)}):
         climber.add(job.with_values({"solver.norbs": norbs}), rungs[-1] if rungs else None)
         settled = [bool(r.changes) and max(r.changes.values()) <= tolerance for r in rungs[-2:]]

@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from ..legacy.editions import FITTED
 from ..pulses.interpolation import Interpolant
-from ..storage.results import FITTED
+from ..reading import formula
 from ..support.checks import Reals
-from . import formula
 
 
 def parsed(text: str, variable: str, constants: Mapping[str, float], edition: int) -> Any:

@@ -11,10 +11,15 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..legacy import editions
+from ..model.room import room_of
 from ..model.state import State
 from ..observables.photoelectrons import check_collection
 from ..observables.yields import check_radius
 from ..pulses.interpolation import is_plain
+from ..reading import units
+from ..reading.document import Document, lower_keys, read_document
+from ..reading.table import read_table
 from ..solvers.growth import Ladder, ladder_for
 from ..solvers.safety import Watch
 from ..solvers.start import early_pulse_hazards
@@ -22,10 +27,8 @@ from ..storage import results
 from ..support import checks as check
 from ..support import machine
 from ..support.notices import Code
-from . import assemble, schema, systems, units
+from . import assemble, schema, systems
 from .assemble import under
-from .document import Document, lower_keys, read_document
-from .table import read_table
 
 #: The most that the observables of one solver may take up.
 MAX_RECORDED_BYTES = 4 * 10**9
@@ -57,7 +60,7 @@ class Job:
         self.folder = Path(folder)
         self._text = _inputs.text if _inputs else ""
         self._tables = dict(_inputs.tables) if _inputs else {}
-        self.edition = _inputs.edition if _inputs else results.EDITION
+        self.edition = _inputs.edition if _inputs else editions.CURRENT
         self.stored_state = _inputs.state if _inputs else None
         self.settings = settings = schema.validate(self.document)
         systems.complete(settings)
@@ -108,20 +111,14 @@ class Job:
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         """A copy with other values, by keys such as "solver.norbs" or "field.2.delay"."""
-        document, tables, state = (
-            copy.deepcopy(self.document),
-            dict(self._tables),
-            self.stored_state,
-        )
+        document = copy.deepcopy(self.document)
+        tables, state = dict(self._tables), self.stored_state
         for key, value in values.items():
             place = _assign(document, key, value)
             tables = {k: v for k, v in tables.items() if not _overlap(k, place)}
             state = None if _overlap("initial", place) else state
-        edition = (
-            self.edition
-            if set(values) <= {"times.start", "times.end", "times.step"}
-            else results.EDITION
-        )
+        only_times = set(values) <= {"times.start", "times.end", "times.step"}
+        edition = self.edition if only_times else editions.CURRENT
         record = results.JobRecord({}, self._text, tables, state, edition)
         return type(self)(document, self.folder, _inputs=record)
 
@@ -148,7 +145,7 @@ class Job:
     @property
     def follows_ion(self) -> bool:
         asked = {"ionization", "photoelectrons"}.intersection(self.settings.observe.quantities)
-        return bool(asked and self.edition and self.system.absorption.any())
+        return bool(asked and self.edition >= editions.FOLLOWS_ION and self.system.absorption.any())
 
     @property
     def record(self) -> results.JobRecord:
@@ -166,7 +163,7 @@ class Job:
             digest.update(rows.tobytes() + (b"" if plain or is_plain(*rows.T) else b"limited"))
         if self.follows_ion:  # A point whose ion was frozen has other yields.
             digest.update(b"ion")
-        unfitted = systems.system(self.settings, self._table, 1, None)
+        unfitted = systems.system(self.settings, self._table, editions.FITTED - 1, None)
         if not np.array_equal(unfitted.potential, self.system.potential):
             digest.update(b"fitted")
         if self.stored_state:
@@ -180,7 +177,7 @@ class Job:
     @property
     def input_files(self) -> list[Path]:
         """The tables and the stored state that the job names."""
-        curves = [self.settings.system.potential, self.settings.system.interaction]
+        curves: list[Any] = [v for _, v in self.settings.system if isinstance(v, schema.Curve)]
         curves += [pulse.vector_potential or pulse.electric for pulse in self.settings.field]
         names = [self.settings.initial.file, *(curve.table for curve in curves if curve)]
         return [self._path(name) for name in names if name]
@@ -212,7 +209,7 @@ class Job:
                     500 * sum(counts) * geometry.size, "the orbitals", "lower norbs or points"
                 )
             if "exact" in self.solvers:
-                geometry.require_exact(solver.mmax)
+                room_of(self.system).require_exact(self.system.grid, solver.mmax)
         if "photoelectrons" in observe.quantities:
             with under("observe"):
                 check_collection(self.system, observe.max_energy)

@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from .. import observables
-from ..model.orbital_state import OrbitalState
+from ..legacy import editions
+from ..model.representations import OrbitalState
+from ..model.room import room_of
 from ..model.run import Run
 from ..model.state import State
-from ..observables.catalogue import AUTOCORRELATION_IN_GAUGE
 from ..observables.yields import without_ion
+from ..reading import units
 from ..solvers.exact import ExactSolver
 from ..solvers.propagation import Propagator
 from ..solvers.solver import Solver
@@ -22,7 +24,6 @@ from ..support import checks as check
 from ..support import notices
 from ..support.errors import Interrupted, PropagationError
 from ..support.progress import progress_bar
-from . import units
 from .job import Job
 
 #: Seconds between checkpoints. It stretches so that writing takes at most 2% of the time.
@@ -59,7 +60,7 @@ class _Runner:
         settings = self.job.settings
         start = [settings.initial.level] if settings.initial.state == "excited" else []
         highest = max([*start, *settings.observe.populations])
-        return self.job.system.geometry.levels(self.job.system, settings.solver.spin, highest + 1)
+        return room_of(self.job.system).levels(self.job.system, settings.solver.spin, highest + 1)
 
     @cached_property
     def own_warnings(self) -> list[str]:
@@ -73,7 +74,7 @@ class _Runner:
     def initial_state(self, solver: Propagator[Any], begun_with: State | None) -> State:
         initial = self.job.settings.initial
         # A file does not hold the levels below, which the solver needs to settle the state again.
-        keeps_own = begun_with is not None and self.job.edition < results.FITTED
+        keeps_own = begun_with is not None and self.job.edition < editions.FITTED
         if initial.state == "excited" and not keeps_own:
             return self.levels[initial.level]
         return self.job.stored_state or begun_with or solver.ground_state()
@@ -90,9 +91,11 @@ class _Runner:
                 radius=section.radius,
             ),
         }
-        if self.job.edition == 0:
+        if self.job.edition < editions.FOLLOWS_ION:
             special |= {
-                "autocorrelation": AUTOCORRELATION_IN_GAUGE,
+                "autocorrelation": observables.Observable(
+                    "autocorrelation", editions.overlap_in_gauge
+                ),
                 "ionization": without_ion(section.radius),
             }
         chosen += [special.get(name, name) for name in section.quantities]
@@ -166,9 +169,9 @@ def build_kernels(job: Job) -> None:
         if isinstance(solver, Solver):
             solver.build_kernels()
     if job.follows_ion:
-        job.system.geometry.ion_engine(job.system).kernel(1)
+        room_of(job.system).ion_engine(job.system).kernel(1)
     if job.settings.initial.state == "excited" or job.settings.observe.populations:
-        job.system.geometry.exact_engine(job.system, job.settings.solver.spin, None)
+        room_of(job.system).exact_engine(job.system, job.settings.solver.spin, None)
 
 
 def run_job(

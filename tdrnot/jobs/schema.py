@@ -1,8 +1,8 @@
 """The keys of a job file, their units and their defaults. docs/jobs.md describes each."""
 
 import math
-from collections.abc import Collection, Iterator
-from typing import Annotated, Any, ClassVar, Self, get_args
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, get_args
 
 from pydantic import (
     BaseModel,
@@ -10,17 +10,21 @@ from pydantic import (
     Field,
     ValidationError,
     ValidationInfo,
+    create_model,
     model_validator,
 )
 
+from ..legacy import editions
+from ..model.keys import Key
+from ..model.room import ROOMS
 from ..observables import NAMES
 from ..observables.photoelectrons import DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS
 from ..observables.yields import DEFAULT_LEVELS, DEFAULT_RADIUS, MAX_LEVELS
 from ..pulses import GAUGES
+from ..reading import units
 from ..solvers.orbital_motion import FORMS
 from ..solvers.solver import CONVENTIONS, INTEGRATORS
 from ..support import checks as check
-from . import units
 
 
 def _unit(kind: str) -> BeforeValidator:
@@ -111,7 +115,8 @@ class Section(BaseModel):
         """The one key among these that is given."""
         given = [key for key in keys if getattr(self, key) is not None]
         if len(given) != 1:
-            raise ValueError(f"give {'exactly one of ' * (len(keys) > 1)}{', '.join(keys)}")
+            choice = "exactly one of " if len(keys) > 1 else ""
+            raise ValueError(f"give {choice}{', '.join(keys)}")
         return given[0]
 
 
@@ -136,39 +141,47 @@ def _curve(value: object) -> object:
 
 CurveKey = Annotated[Curve | None, BeforeValidator(_curve)]
 
-_MODELS = {
-    "helium": "charge softening",
-    "molecule": "positions charges softening",
-    "moshinsky": "frequency coupling",
-    "custom": "potential interaction constants",
-    "atom": "charge potential constants",
+_KINDS: dict[str, Any] = {
+    "whole": Whole,
+    "frequency": Frequency,
+    "word": Annotated[str, BeforeValidator(lambda word: str(word).strip().lower())],
+    "curve": CurveKey,
+    "numbers": dict[str, Number],
 }
 
 
-class SystemSection(Section):
-    SELECTOR, VARIANTS = "model", _MODELS
-    model: Annotated[str, _word("model", _MODELS)] = "helium"
-    charge: Number = 2.0
-    softening: Length = 1.0
-    positions: list[Length] | None = None
-    charges: list[Number] | None = None
-    frequency: Frequency = 1.0
-    coupling: Number = 1.0
-    potential: CurveKey = None
-    interaction: CurveKey = Curve(formula="1 / sqrt(r^2 + 1)")
-    constants: dict[str, Number] = {}
+def _field(key: Key) -> tuple[Any, Any]:
+    """The type and the default of a geometry's key."""
+    kind = _KINDS.get(key.kind, Annotated[float, _unit(key.kind)])
+    if key.kind == "curve":
+        return kind, key.default and Curve(formula=key.default)
+    if key.is_list:
+        kind = list[kind]  # type: ignore[valid-type]
+    return (kind | None if key.default is None else kind), key.default
 
 
-class GridSection(Section):
-    points: Whole = 401
-    spacing: Length = 0.4
-    scheme: Annotated[str, BeforeValidator(lambda word: str(word).strip().lower())] = "numerov"
-    radius: Length | None = None
-    width: Length | None = None
-    edges: list[Length] | None = None
-    order: Whole | None = None
-    lmax: Whole | None = None
-    multipoles: Whole | None = None
+def _with_keys(name: str, base: type[Section], groups: Iterable[Mapping[str, Key]]) -> Any:
+    fields: Any = {name: _field(key) for group in groups for name, key in group.items()}
+    return create_model(name, __base__=base, __module__=__name__, **fields)
+
+
+_MODELS = {name: keys for room in ROOMS.values() for name, keys in room.keys.models.items()}
+
+
+class _ModelChoice(Section):
+    SELECTOR, VARIANTS = "model", {name: " ".join(keys) for name, keys in _MODELS.items()}
+    model: Annotated[str, _word("model", _MODELS)] = next(iter(_MODELS))
+
+
+if TYPE_CHECKING:
+
+    class SystemSection(_ModelChoice):
+        constants: dict[str, float] = {}
+
+    class GridSection(Section): ...
+else:
+    SystemSection = _with_keys("SystemSection", _ModelChoice, _MODELS.values())
+    GridSection = _with_keys("GridSection", Section, [room.keys.grid for room in ROOMS.values()])
 
 
 class AbsorberSection(Section):
@@ -312,27 +325,17 @@ def validate(document: dict[str, Any]) -> Settings:
         raise ValueError("\n  ".join(problems)) from None
 
 
-#: Scans name their points by a hash of the settings. These keys enter it only where they are used,
-#: so that a folder of points that were computed without them is still recognised.
-_OPTIONAL_KEYS: dict[type[Section], str] = {
-    GridSection: "radius width edges order lmax multipoles",
-    SolverSection: "orbitals mmax occupation_tolerance max_norbs",
-    FieldSection: "corners",
-    ObserveSection: "ion_levels max_energy energy_points",
-}
-
-
 def identity(section: Any) -> Any:
     """The settings as plain data, to tell two jobs apart."""
     if isinstance(section, list | tuple):
         return [identity(item) for item in section]
     if not isinstance(section, Section):
         return section
-    optional = _OPTIONAL_KEYS.get(type(section), "").split()
+    always = editions.HASHED_KEYS[type(section).__name__].split()
     return {
         key: identity(value)
         for key, value in vars(section).items()
-        if key not in optional or value != type(section).model_fields[key].default
+        if key in always or value != type(section).model_fields[key].default
     }
 
 

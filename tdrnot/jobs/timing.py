@@ -7,6 +7,7 @@ from operator import add
 
 import numpy as np
 
+from ..model.room import room_of
 from ..model.system import System
 from ..pulses import FlatTop, Gaussian, Pulse, Sin2
 from ..pulses.impulses import impulses
@@ -45,8 +46,9 @@ def early_start(section: TimesSection, pulses: Sequence[Pulse]) -> float:
 def _ion_frequency(system: System) -> float:
     """2⟨p²⟩ of the ion's lowest level, which bounds the mean excitation energy of the pair."""
     geometry = system.geometry
-    (level,) = geometry.ion_engine(system).levels(1)
-    moved = geometry.momentum(level.row[None], geometry.blocks([1])[0])
+    (level,) = room_of(system).ion_engine(system).levels(1)
+    number, row = next(iter(level.rows.items()))
+    moved = geometry.momentum(row[None], geometry.blocks([0] * (number + 1))[-1])
     return 2 * float(np.vdot(moved, moved).real)
 
 

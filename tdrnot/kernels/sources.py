@@ -43,11 +43,11 @@ def _generator_digest() -> str:
 
 def kernel_name(geometry: str, spin: str, sizes: Iterable[int]) -> str:
     """The line's kernels have no prefix."""
-    return "_".join([geometry, spin, *map(str, sizes)]).removeprefix("line_")
+    return "_".join(filter(None, [geometry, spin, *map(str, sizes)])).removeprefix("line_")
 
 
 def on_demand(
-    norbs: int, spin: str, orbitals: tuple[int, ...] = (), geometry: str = "line"
+    norbs: int, spin: str, orbitals: tuple[int, ...] = (), geometry: str | None = None
 ) -> Source:
     """The TDRNOT kernel. The arguments are those of `codegen.Spec`."""
 
@@ -56,7 +56,8 @@ def on_demand(
 
         codegen.generate(codegen.Spec(norbs, spin, orbitals, geometry), folder)
 
-    return Source(kernel_name(geometry, spin, orbitals or [norbs]), _generator_digest(), write)
+    name = kernel_name(geometry or "", spin, orbitals or [norbs])
+    return Source(name, _generator_digest(), write)
 
 
 def fixed(kind: Literal["ion", "exact"], geometry: str) -> Source:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..model.distribution import Distribution, require_square, within
-from ..model.orbital_state import OrbitalState
+from ..model.representations import OrbitalState
 from ..model.run import Run
 from ..model.spectrum import PhotoelectronSpectrum, Spectrum
 from ..model.state import State

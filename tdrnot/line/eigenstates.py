@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..model.factorization import first_large
+from ..model.representations import WaveFunction
 from ..model.system import System
-from ..model.wave_function import WaveFunction
 from ..support import blas
 from ..support.checks import EXCHANGE, Reals
 from ..support.errors import ConvergenceError

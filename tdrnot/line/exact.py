@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..kernels import cache, sources
-from ..model.geometry import ExactEngine
+from ..model.engines import ExactEngine
+from ..model.representations import WaveFunction
 from ..model.system import System
-from ..model.wave_function import WaveFunction
 from ..support import machine
 from ..support.checks import EXCHANGE, Reals
 from . import eigenstates, tables

@@ -1,69 +1,27 @@
-"""The line, behind the interface of a geometry."""
+"""The operators of the line."""
 
-import threading
-from functools import cached_property
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from ..kernels import cache, sources
-from ..model.geometry import Block, Counts, ExactEngine, Geometry, OrbitalEngine, Sampler, Swing
-from ..model.orbital_state import OrbitalState
-from ..model.outflow import IonEngine
+from ..model.geometry import Block, Counts, Geometry, Sampler
 from ..model.state import State
-from ..model.system import System, sampled
+from ..model.system import sampled
 from ..support import checks as check
 from ..support.checks import Complexes, Reals
-from ..support.notices import Code, Hazard, Hazards
-from . import exact, levels, resolution, starts, tables
-from .grid import Grid, grid_of
-from .outflow import LineIon
-
-
-class LineEngine(OrbitalEngine):
-    @cached_property
-    def convolution(self) -> tables.Convolution:
-        return tables.convolution(self.system.interaction)
-
-    def kernel(
-        self, absorbing: bool, threads: int = 1, convolution: tables.Convolution | None = None
-    ) -> Any:
-        one_body = tables.one_body_tables(self.system, absorbing)
-        return self.module.Kernel(one_body, convolution or self.convolution, threads)
-
-    @property
-    def energy_spread(self) -> float:
-        return float(grid_of(self.system).largest_kinetic_energy + np.ptp(self.system.potential))
-
-    def starts(self) -> list[OrbitalState]:
-        return starts.starts(self.system, self.spin)
-
-    def hartree(self, weights: Reals) -> Reals:
-        interaction, points = self.system.interaction, len(weights)
-        spectrum = np.fft.rfft(np.r_[interaction, 0, interaction[:0:-1]])
-        return np.fft.irfft(spectrum * np.fft.rfft(weights, 2 * points))[:points]
-
-    @cached_property
-    def _squared(self) -> tuple[threading.Lock, Any]:
-        squared = tables.convolution(self.system.interaction**2)
-        return threading.Lock(), self.kernel(False, 1, squared)
-
-    def squared_interaction(self, state: OrbitalState) -> float:
-        lock, kernel = self._squared
-        with lock:
-            fields = kernel.action(state.basis, state.matrix)[1]
-        return float(np.vdot(state.matrix.T @ state.basis, fields).real)
+from .grid import Grid
 
 
 class Line(Geometry):
     grid: Grid
+    size_key = "norbs"
     tolerance = 1e-8
     occupation_tolerance, max_norbs = 5e-6, 64
 
     def __init__(self, grid: Grid) -> None:
         self.grid, self.shape, self.sectors = grid, (grid.points,), ((0, 1),)
         self.coordinate, self.coordinate_name = grid.x, "x"
+        self.distance = np.abs(grid.x)
         self.widths = np.full(grid.points, grid.spacing)
 
     def kinetic(self, rows: Complexes, block: Block) -> Complexes:
@@ -100,32 +58,21 @@ class Line(Geometry):
             raise ValueError("a line needs an interaction, such as lambda r: 1 / np.hypot(r, 1)")
         return sampled("interaction", profile, "r", np.arange(self.grid.points) * self.grid.spacing)
 
-    def field_hazards(self, swing: Swing, harmonics: bool) -> Hazards:
-        return {Code.SPACING: resolution.field_hazard(self.grid, swing)}
-
     def finer_samples(self, potential: Sampler) -> Reals:
         """Half way between the points."""
         return potential(self.coordinate[:-1] + self.grid.spacing / 2)
 
-    def resolution_hazard(self, system: System, state: State) -> Hazard:
-        return resolution.energy_hazard(self.grid, system, state)
+    def legendre_orders(self, directions: int) -> range:
+        return range(0)
 
-    def orbital_engine(
-        self, system: System, spin: str, counts: Counts, module: ModuleType | None = None
-    ) -> OrbitalEngine:
-        module = module or cache.load(sources.on_demand(self.norbs(counts, spin), spin))
-        return LineEngine(system, spin, counts, module)
+    def size_argument(self, counts: Counts, spin: str) -> int:
+        return self.norbs(counts, spin)
 
-    def require_exact(self, mmax: int | None) -> None:
-        if mmax is not None:
-            raise ValueError("mmax belongs to an atom: leave it out on a line")
-        exact.require_memory(self.grid.points)
+    def counts_of_norbs(self, norbs: Any, spin: str, most: int) -> Counts:
+        return self.counts(norbs, spin, most)
 
-    def exact_engine(self, system: System, spin: str, mmax: int | None) -> ExactEngine:
-        return exact.LineExact(system, spin)
+    def to_blocks(self, name: str, given: Any) -> list[Any]:
+        return [given]
 
-    def ion_engine(self, system: System) -> IonEngine:
-        return LineIon(system)
-
-    def levels(self, system: System, spin: str, count: int) -> list[OrbitalState]:
-        return levels.bound_states(system, spin, count)
+    def from_blocks(self, arrays: list[Any]) -> Any:
+        return arrays[0]

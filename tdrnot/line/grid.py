@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..model.geometry import Geometry, Space
+from ..model.geometry import Space
 from ..support import checks as check
 from ..support.checks import Complexes, Reals
 
@@ -48,6 +48,7 @@ class Grid(Space):
     """
 
     KIND: ClassVar[str] = "line"
+    FORMAT_VERSION: ClassVar[int] = 1
 
     points: int = 401
     spacing: float = 0.4
@@ -57,12 +58,6 @@ class Grid(Space):
         object.__setattr__(self, "points", check.integer("points", self.points, 2, MAX_POINTS))
         object.__setattr__(self, "spacing", check.number("spacing", self.spacing, 1e-6, 1e6))
         check.choice("scheme", self.scheme, SCHEMES)
-
-    @cached_property
-    def geometry(self) -> Geometry:
-        from .geometry import Line
-
-        return Line(self)
 
     @cached_property
     def x(self) -> Reals:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..model.orbital_state import OrbitalState
+from ..model.representations import OrbitalState
 from ..model.state import mark_as_levels
 from ..model.system import System
 from .exact import LineExact, require_memory

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from ..kernels import cache, sources
-from ..model.geometry import STIFF, Block
+from ..model.engines import STIFF
+from ..model.geometry import Block
 from ..model.outflow import Detector, IonEngine, Level
 from ..model.system import System
 from ..support.checks import Complexes, Reals
@@ -83,7 +84,10 @@ class LineIon(IonEngine):
         h = kinetic + np.diag(potential[first : first + points])
         energies, functions = eigh(h, subset_by_index=(0, min(count, points) - 1))
         rows = np.pad(functions.T + 0j, ((0, 0), (first, self.grid.points - points - first)))
-        return [Level(str(k), float(energies[k]), row) for k, row in enumerate(rows)]
+        return [Level(str(k), float(energies[k]), {0: row}) for k, row in enumerate(rows)]
+
+    def detector_bytes(self, energies: int) -> int:
+        return 16 * energies * (self.grid.points + 2000)
 
     def detector(self, energies: Reals) -> Detector:
         return LineDetector(self.system, energies)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.geometry import Swing
+from ..model.room import Swing
 from ..model.state import State
 from ..model.system import System
 from ..support.notices import Hazard

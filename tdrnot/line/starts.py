@@ -8,7 +8,7 @@ its lowest states, cut to the orbital count, is a start.
 import numpy as np
 
 from ..model.factorization import factorize
-from ..model.orbital_state import OrbitalState
+from ..model.representations import OrbitalState
 from ..model.system import System
 from ..support.checks import EXCHANGE, Reals
 from .grid import grid_of

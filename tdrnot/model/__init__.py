@@ -2,3 +2,7 @@
 
 May import: support, legacy.
 """
+
+from ..legacy.modules import moved_from
+
+__getattr__ = moved_from(__name__)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from ..support import checks as check
 from ..support import machine
 from ..support.checks import Reals
-from .orbital_state import OrbitalState
+from .representations import OrbitalState
 from .state import State
 
 
@@ -17,6 +17,15 @@ class Distribution:
     """A probability density of two electrons: ``values[i, j]`` is at (axis[i], axis[j])."""
 
     axis: Reals
+    values: Reals
+
+
+@dataclass(frozen=True)
+class PlaneDensity:
+    """A density in space: ``values[i, j]`` is at (rho[i], z[j])."""
+
+    rho: Reals
+    z: Reals
     values: Reals
 
 

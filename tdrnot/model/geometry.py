@@ -1,4 +1,4 @@
-"""The interface of a geometry: all that the shared code knows about space.
+"""Grids, and the one-electron operators on them: all that the shared code knows about space.
 
 A one-electron function is a row of `Geometry.size` numbers. They include the square roots of the
 integration weights, so that integrals are plain sums. A local potential has one value for each of
@@ -11,25 +11,13 @@ equal ones is scaled by the square root of their number.
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from functools import cached_property, lru_cache
-from types import ModuleType
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
-from ..support.notices import Hazard, Hazards
-
-if TYPE_CHECKING:
-    from .orbital_state import OrbitalState
-    from .outflow import IonEngine
-    from .state import State
-    from .system import System
-    from .wave_function import WaveFunction
-
-#: Above this spread of one-body energies, implicit steps are cheaper than explicit ones.
-STIFF = 80.0
 
 #: Spatial orbitals in each block.
 Counts = tuple[int, ...]
@@ -55,31 +43,17 @@ def _blocks(counts: Counts, sectors: tuple[tuple[int, int], ...], size: int) -> 
     return tuple(found)
 
 
-class Swing(NamedTuple):
-    """What a field does to a free electron."""
-
-    #: The greatest momentum, which an electron reaches that is scattered back: that of 10 U_p.
-    fastest: float
-    #: The amplitudes of the quiver motion.
-    momentum: float
-    radius: float
-    gauge: str
-
-    @property
-    def photons(self) -> float:
-        """U_p/ω."""
-        return self.momentum * self.radius / 4
-
-
 class Space(ABC):
     """The base of the grids: frozen dataclasses whose fields say all about them."""
 
-    #: Its name in result files.
+    #: Its name in result files, and the first version of their format that holds it.
     KIND: ClassVar[str]
+    FORMAT_VERSION: ClassVar[int]
 
-    @property
-    @abstractmethod
-    def geometry(self) -> "Geometry": ...
+    @cached_property
+    def geometry(self) -> Any:
+        """Its operators, as a `Geometry`."""
+        return _GEOMETRIES[self.KIND](self)
 
     @property
     @abstractmethod
@@ -95,69 +69,18 @@ class Space(ABC):
         return asdict(self)  # type: ignore[call-overload]
 
 
-@dataclass
-class OrbitalEngine(ABC):
-    """A compiled TDRNOT kernel, set up for one system."""
-
-    system: "System"
-    spin: str
-    counts: Counts
-    module: ModuleType
-
-    @abstractmethod
-    def kernel(self, absorbing: bool, threads: int = 1) -> Any:
-        """Fresh working memory, so that calls from several threads do not meet."""
-
-    @property
-    @abstractmethod
-    def energy_spread(self) -> float:
-        """The width of the one-body spectrum, which limits an explicit time step."""
-
-    def floor(self, potential: Reals) -> float:
-        """An energy below the spectrum of T + potential, but not far below."""
-        return float(potential.min())
-
-    @abstractmethod
-    def starts(self) -> list["OrbitalState"]:
-        """Rough states, at least one of which flows to the ground state."""
-
-    @abstractmethod
-    def hartree(self, weights: Reals) -> Reals:
-        """Roughly the potential of one electron with these probabilities at the points."""
-
-    @abstractmethod
-    def squared_interaction(self, state: "OrbitalState") -> float:
-        """‖vΨ‖²."""
-
-
-class ExactEngine(ABC):
-    """The TDSE of one system and spin. Nothing in it comes from `derivations`."""
-
-    module: ModuleType
-    #: How many blocks it holds, and the dimension of its space.
-    block_count: int
-    dimension: int
-
-    @abstractmethod
-    def eigenstates(self, count: int, tolerance: float) -> list["WaveFunction"]: ...
-
-    @abstractmethod
-    def stepper(self, state: "WaveFunction", tolerance: float) -> tuple[Any, bool, float]:
-        """A kernel for real time, whether it takes its stiff method, and the state's energy."""
-
-    @abstractmethod
-    def interaction_energy(self, state: "WaveFunction") -> float:
-        """⟨Ψ|v|Ψ⟩."""
-
-
 class Geometry(ABC):
-    """One-electron operators on a grid, and the engines that solve systems on it."""
+    """One-electron operators on a grid, and the orbital counts that it can hold."""
 
     grid: Space
-    #: The points, their name, and their integration weights.
+    #: The axis along which results are given, its name, and its integration weights.
     coordinate: Reals
     coordinate_name: str
     widths: Reals
+    #: How far out each point lies. The absorber and the ionisation radius go by this.
+    distance: Reals
+    #: The solver's argument that says how many orbitals there are.
+    size_key: ClassVar[str]
     #: Of one function's values. The last axis runs over the points.
     shape: tuple[int, ...]
     #: For each possible block: where its functions start within a row, and its `Block.copies`.
@@ -170,14 +93,12 @@ class Geometry(ABC):
     #: Whether the weakest orbitals stay with the first state's correlation while it is excited.
     sentinels_lag = False
 
+    @abstractmethod
+    def __init__(self, grid: Any) -> None: ...
+
     @cached_property
     def size(self) -> int:
         return int(np.prod(self.shape))
-
-    @property
-    def has_blocks(self) -> bool:
-        """Whether users give and get one array for each block, or else just one."""
-        return len(self.shape) > 1
 
     def blocks(self, counts: Sequence[int]) -> tuple[Block, ...]:
         return _blocks(tuple(counts), self.sectors, self.size)
@@ -223,8 +144,16 @@ class Geometry(ABC):
     def current(self, rows: Complexes, block: Block, drift: float) -> Reals:
         """The rows' summed probability current through each point."""
 
-    def dipole(self, state: "State") -> float:
-        return 2 * state.expectation(self.position).real
+    def potential(self, values: Reals, rows: Complexes, block: Block) -> Complexes:
+        """A system's potential, from its samples."""
+        return np.asarray(self.spread(values, block) * rows)
+
+    def dipole(self, state: Any) -> float:
+        return float(2 * state.expectation(self.position).real)
+
+    def legendre_orders(self, directions: int) -> range:
+        """Those that a distribution over so many of a detector's directions resolves."""
+        return range(directions + 1)
 
     # Potentials that are given as functions.
 
@@ -239,11 +168,7 @@ class Geometry(ABC):
     def finer_samples(self, potential: Sampler) -> Reals:
         """What `resolution_hazard` needs to know of the potential between the points."""
 
-    @abstractmethod
-    def resolution_hazard(self, system: "System", state: "State") -> Hazard:
-        """The error that the grid gives to the energy of a stationary state."""
-
-    # Arguments and warnings.
+    # Arguments, as users give and get them.
 
     @abstractmethod
     def counts(self, size: Any, spin: str, most: int) -> Counts:
@@ -254,37 +179,32 @@ class Geometry(ABC):
         """The checked samples of a system's interaction, against distance."""
 
     @abstractmethod
-    def field_hazards(self, swing: Swing, harmonics: bool) -> Hazards:
-        """Signs of a grid too coarse for a field, or for its high harmonics if those are wanted."""
+    def size_argument(self, counts: Counts, spin: str) -> Any:
+        """The reverse of `counts`."""
 
-    def state_hazards(self, state: "State") -> Hazards:
-        """Signs of a grid too coarse for a state on its way."""
-        return {}
-
-    # Solving.
+    def counts_of_norbs(self, norbs: Any, spin: str, most: int) -> Counts | None:
+        """The checked counts, if N_o alone says how many orbitals each block has."""
+        return None
 
     @abstractmethod
-    def orbital_engine(
-        self, system: "System", spin: str, counts: Counts, module: ModuleType | None = None
-    ) -> OrbitalEngine:
-        """``module`` is the kernel of a generated folder. Without one it is made on demand."""
+    def to_blocks(self, name: str, given: Any) -> list[Any]:
+        """A state's argument as one array for each block."""
 
     @abstractmethod
-    def require_exact(self, mmax: int | None) -> None:
-        """Raise a `ValueError` with the size needed, unless the exact solver fits in memory."""
+    def from_blocks(self, arrays: list[Any]) -> Any:
+        """The reverse."""
 
-    @abstractmethod
-    def exact_engine(self, system: "System", spin: str, mmax: int | None) -> ExactEngine: ...
 
-    @abstractmethod
-    def ion_engine(self, system: "System") -> "IonEngine": ...
+#: By the grid's `Space.KIND`. `model.room.register` fills it.
+_GEOMETRIES: dict[str, type[Geometry]] = {}
 
-    @abstractmethod
-    def levels(self, system: "System", spin: str, count: int) -> list["OrbitalState"]:
-        """The lowest exact states. A large grid is cut to the part that they fill."""
+
+def bind(grid_type: type[Space], geometry_type: type[Geometry]) -> None:
+    _GEOMETRIES[grid_type.KIND] = geometry_type
 
 
 def require_grid(grid: object) -> None:
     if not isinstance(grid, Space):
-        kinds = " or ".join(f"tdrnot.{kind.__name__}" for kind in Space.__subclasses__())
-        raise ValueError(f"grid must be a {kinds}, not {type(grid).__name__}")
+        raise ValueError(
+            f"grid must be a tdrnot.Grid or another of its grids, not {type(grid).__name__}"
+        )

@@ -1,14 +1,11 @@
 """The units and the axes of what a run records."""
 
 import json
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from .spectrum import PhotoelectronSpectrum
-
-if TYPE_CHECKING:
-    from .run import Run
 
 UNITS = {
     "t": "atomic unit of time",
@@ -39,7 +36,7 @@ FIELDS = ("density", "current")
 _REGIONS = ("none_outside", "one_outside", "both_outside", "single_loss", "double_loss")
 
 
-def _second_axis(run: "Run", name: str) -> tuple[str, Any] | None:
+def _second_axis(run: Any, name: str) -> tuple[str, Any] | None:
     count, geometry = run.data[name].shape[1], run.final.geometry
     if name in FIELDS:
         return geometry.coordinate_name, (geometry.coordinate, {"units": "bohr"})
@@ -53,7 +50,7 @@ def _second_axis(run: "Run", name: str) -> tuple[str, Any] | None:
     }.get(name)
 
 
-def to_xarray(run: "Run") -> Any:
+def to_xarray(run: Any) -> Any:
     try:
         import xarray
     except ImportError:

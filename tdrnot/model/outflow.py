@@ -11,12 +11,11 @@ from .geometry import Block
 
 @dataclass(frozen=True)
 class Level:
-    """A level of the ion. ``row`` is its function in each of the first ``blocks`` blocks."""
+    """A level of the ion. ``rows`` has its function in each block where it has one."""
 
     label: str
     energy: float
-    row: Complexes
-    blocks: int = 1
+    rows: dict[int, Complexes]
 
 
 class Detector(ABC):
@@ -55,6 +54,10 @@ class IonEngine(ABC):
     @abstractmethod
     def levels(self, count: int) -> list[Level]:
         """The lowest ones, or as many as the grid holds."""
+
+    @abstractmethod
+    def detector_bytes(self, energies: int) -> int:
+        """Roughly the memory of a spectrum with so many energies."""
 
     @abstractmethod
     def detector(self, energies: Reals) -> Detector: ...

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..legacy import messages as legacy
+from ..legacy import pickles
 from ..support.checks import Reals
 from ..support.notices import code_of
 from . import labels
@@ -44,7 +45,7 @@ class Run:
     impulses: Reals | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"spectra": {}, "carried": {}} | state)  # Version 0.1 had neither.
+        vars(self).update(pickles.run_fields(state))
 
     def __getattr__(self, name: str) -> NDArray[Any]:
         data = self.__dict__.get("data", {})

@@ -64,11 +64,19 @@ class PhotoelectronSpectrum(Spectrum):
     levels: dict[str, "PhotoelectronSpectrum"]
     windowed: bool = False
 
+    @property
+    def orders(self) -> range:
+        """Those that `anisotropy` takes. A line has none."""
+        if self.run is None:
+            return range(len(self.angles) + 1)
+        orders: range = self.run.final.geometry.legendre_orders(len(self.angles))
+        return orders
+
     def anisotropy(self, order: int = 2) -> Reals:
         """An atom's β in dN/dΩ ∝ Σ β_n P_n(cos θ), at each energy. It is NaN without electrons."""
-        if len(self.angles) == 2:
+        if not self.orders:
             raise ValueError("anisotropy belongs to an atom: on a line, compare the two directions")
-        order = integer("order", order, 0, len(self.angles))
+        order = integer("order", order, 0, self.orders[-1])
         legendre = np.polynomial.Legendre.basis(order)(np.cos(self.angles))
         total = np.where(self.values > 0, self.values, np.nan)
         return np.asarray((2 * order + 1) * (self.weights * legendre) @ self.angular / total)

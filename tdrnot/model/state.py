@@ -4,19 +4,16 @@ import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..legacy import pickles
 from ..support import checks as check
 from ..support.checks import EXCHANGE, PAIR_WIDTH, Complexes, Reals
-from .geometry import Block, Geometry, Space
+from .geometry import Block, Counts, Geometry, Space
 from .system import System
-
-if TYPE_CHECKING:
-    from .orbital_state import OrbitalState
-    from .wave_function import WaveFunction
 
 Operator = Callable[[Complexes, Block], Complexes]
 
@@ -87,12 +84,12 @@ class State(ABC):
         """The largest |ξ_k| of a block."""
 
     @abstractmethod
-    def to_wave_function(self) -> "WaveFunction":
-        """The state as a full wave function, whose size is the square of the grid's."""
+    def to_wave_function(self) -> Any:
+        """The state as a `WaveFunction`, whose size is the square of the grid's."""
 
     @abstractmethod
-    def to_orbitals(self, norbs: int | Sequence[int]) -> "OrbitalState":
-        """The closest state with at most ``norbs`` spin orbitals, scaled to the same norm.
+    def to_orbitals(self, norbs: int | Sequence[int]) -> Any:
+        """The closest `OrbitalState` with at most ``norbs`` spin orbitals, scaled to the same norm.
 
         For an atom, ``norbs`` may also be a count of spatial orbitals for each |m|.
         """
@@ -181,12 +178,7 @@ class State(ABC):
             )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        # Version 0.1 knew one block, and gave its members other names.
-        vars(self).update({name: value for name, value in state.items() if name[0] != "_"})
-        if "_basis" in state:
-            vars(self).update(basis=state["_basis"], counts=(len(state["_basis"]),))
-        if "_array" in state:
-            vars(self).update(arrays=(state["_array"],))
+        vars(self).update(pickles.state_fields(state))
 
 
 def checked(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Complexes:
@@ -205,13 +197,24 @@ def with_symmetry(name: str, matrix: Complexes, spin: str) -> Complexes:
     return (matrix + mirror) / 2
 
 
-def by_block(name: str, values: Any, geometry: Geometry) -> list[Any]:
-    """A constructor's argument as a list. Only a geometry with blocks takes it as one."""
-    if not geometry.has_blocks:
-        return [values]
-    if not isinstance(values, list | tuple) or not 0 < len(values) <= len(geometry.sectors):
-        raise ValueError(f"{name} must be a list of 1 to {len(geometry.sectors)} arrays, by block")
-    return list(values)
+def kept_counts(state: State, norbs: int | Sequence[int]) -> Counts:
+    """The counts that ``to_orbitals`` was asked for. A number goes to the largest occupations."""
+    geometry, width = state.geometry, PAIR_WIDTH[state.spin]
+    most = 4 * geometry.size * len(geometry.sectors) + 128
+    if isinstance(norbs, Sequence):
+        return geometry.counts(norbs, state.spin, most)
+    if fixed := geometry.counts_of_norbs(norbs, state.spin, most):
+        return fixed
+    left = check.orbital_count(norbs, state.spin, most, most) // width
+    shares = []
+    for block in state.blocks:
+        values = state.singular_values(block, left * width)[::width]
+        shares += [(-(value**2) / block.copies, block.number, block.copies) for value in values]
+    counts = [0] * len(state.blocks)
+    for _, number, copies in sorted(shares):
+        if copies <= left:
+            counts[number], left = counts[number] + width, left - copies
+    return tuple(np.trim_zeros(counts, "b"))
 
 
 def mark_as_levels(states: Sequence[State], system: System) -> None:

@@ -42,10 +42,8 @@ class Absorber:
                 f"the absorber's start, {self.start:g}, is not inside the box, which ends at "
                 f"{grid.edge:g}: lower it, or use a larger box"
             )
-        depth = np.maximum(np.abs(grid.geometry.coordinate) - self.start, 0) / (
-            grid.edge - self.start
-        )
-        return self.strength * depth**2
+        depth = np.maximum(grid.geometry.distance - self.start, 0) / (grid.edge - self.start)
+        return np.asarray(self.strength * depth**2)
 
 
 class System:

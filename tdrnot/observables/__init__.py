@@ -3,16 +3,17 @@
 Pass names from `BY_NAME`, the results of `populations`, `ionization` and `photoelectrons`, or
 your own `Observable` as ``observe``. Only the entropy is divided by the norm.
 
-May import: support, model, pulses.
+May import: support, legacy, model, pulses.
 """
 
 from collections.abc import Iterable
 
+from ..legacy.modules import moved_from
 from ..model.labels import UNITS
 from ..support.checks import choice
 from .catalogue import SIMPLE, populations
+from .context import Context, GridProbe, Observable, OrbitalProbe, Probe
 from .photoelectrons import photoelectrons
-from .probe import GridProbe, Observable, OrbitalProbe, Probe
 from .yields import ionization
 
 BY_NAME = {observable.name: observable for observable in SIMPLE} | {"ionization": ionization()}
@@ -22,6 +23,7 @@ NAMES = (*BY_NAME, "photoelectrons")
 __all__ = [
     "BY_NAME",
     "UNITS",
+    "Context",
     "GridProbe",
     "Observable",
     "OrbitalProbe",
@@ -31,6 +33,9 @@ __all__ = [
     "populations",
     "resolve",
 ]
+
+
+__getattr__ = moved_from(__name__)
 
 
 def resolve(observe: Iterable[str | Observable]) -> list[Observable]:

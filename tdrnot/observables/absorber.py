@@ -69,7 +69,7 @@ class Traffic:
     def __init__(self, system: System) -> None:
         assert system.absorber
         self.system, start = system, system.absorber.start
-        distance = np.abs(system.geometry.coordinate)
+        distance = system.geometry.distance
         length = max(min(_ENTRANCE, start), 1e-9)
         self.entrance = ((start - length < distance) & (distance <= start)) / length
         #: The flux of the first state, which is that of its tail.

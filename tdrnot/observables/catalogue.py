@@ -11,30 +11,28 @@ from ..model.run import Run
 from ..model.state import State
 from ..support import checks as check
 from ..support.checks import Reals
-from .probe import Observable, Probe
+from .context import Context, Observable
 
 
-def _current(probe: Probe, state: State, t: float) -> Reals:
+def _current(context: Context, state: State, t: float) -> Reals:
     """j = 2 Re Σ χ* (p + A) χ."""
-    flows = [state.geometry.current(state.rows(b), b, probe.drift(t)) for b in state.blocks]
+    flows = [state.geometry.current(state.rows(b), b, context.drift(t)) for b in state.blocks]
     return 2 * np.sum(flows, axis=0)
 
 
-def _velocity(probe: Probe, state: State, t: float) -> float:
+def _velocity(context: Context, state: State, t: float) -> float:
     """⟨i[H, x₁ + x₂]⟩ with the grid's own operators, which is exactly d⟨x₁ + x₂⟩/dt."""
-    return -4 * state.expectation(state.geometry.position, probe.one_body(t)).imag
+    return -4 * state.expectation(state.geometry.position, context.one_body(t)).imag
 
 
-def _acceleration(probe: Probe, state: State, t: float) -> float:
+def _acceleration(context: Context, state: State, t: float) -> float:
     """Ehrenfest's force ⟨i[V, p]⟩ - E on both electrons. Their mutual forces cancel."""
-    geometry, potential = state.geometry, probe.system.potential
-    pull = state.expectation(
-        geometry.momentum, lambda rows, b: geometry.spread(potential, b) * rows
-    )
-    return 2 * (-2 * pull.imag - probe.electric(t) * state.norm)
+    geometry, potential = state.geometry, context.system.potential
+    pull = state.expectation(geometry.momentum, partial(geometry.potential, potential))
+    return 2 * (-2 * pull.imag - context.electric(t) * state.norm)
 
 
-def _entropy(probe: Probe, state: State, t: float) -> float:
+def _entropy(context: Context, state: State, t: float) -> float:
     """-Σ p ln p over the pairs' shares p. It is 0 for a single determinant."""
     shares = state.occupations[::2]
     shares = shares[shares > 0] / (shares.sum() or 1)
@@ -57,39 +55,33 @@ def populations(states: Sequence[State]) -> Observable:
     return Observable("populations", partial(_populations, chosen))
 
 
-def _populations(levels: list[State], probe: Probe, state: State, t: float) -> list[float]:
+def _populations(levels: list[State], context: Context, state: State, t: float) -> list[float]:
     state = state.in_length_gauge()
     return [abs(state.overlap(level)) ** 2 for level in levels]
 
 
-def _attribute(name: str, probe: Probe, state: State, t: float) -> Any:
+def _attribute(name: str, context: Context, state: State, t: float) -> Any:
     return getattr(state, name)
 
 
-def _occupations(probe: Probe, state: State, t: float) -> Reals:
-    found = state.leading_occupations(probe.occupation_count)
-    return np.pad(found, (0, probe.occupation_count - len(found))) if probe.grows else found
+def _occupations(context: Context, state: State, t: float) -> Reals:
+    found = state.leading_occupations(context.occupation_count)
+    if context.grows:
+        return np.pad(found, (0, context.occupation_count - len(found)))
+    return found
 
 
-def _autocorrelation(probe: Probe, state: State, t: float) -> complex:
+def _autocorrelation(context: Context, state: State, t: float) -> complex:
     """The velocity gauge leaves out A²/2, so its phase is put back."""
-    return probe.initial.overlap(state) * cmath.exp(-1j * probe.ponderomotive_phase(t))
+    return context.initial.overlap(state) * cmath.exp(-1j * context.ponderomotive_phase(t))
 
 
-def _overlap_in_gauge(probe: Probe, state: State, t: float) -> complex:
-    return probe.initial.plain_overlap(state)
+def _field(context: Context, state: State, t: float) -> float:
+    return context.electric(t)
 
 
-#: For stored jobs whose earlier rows have this definition.
-AUTOCORRELATION_IN_GAUGE = Observable("autocorrelation", _overlap_in_gauge)
-
-
-def _field(probe: Probe, state: State, t: float) -> float:
-    return probe.electric(t)
-
-
-def _truncation(probe: Probe, state: State, t: float) -> float:
-    return probe.truncation_residual(state)
+def _truncation(context: Context, state: State, t: float) -> float:
+    return context.truncation_residual(state)
 
 
 #: A growing solver always records it.
@@ -98,7 +90,7 @@ SIMPLE = (
     Observable("norm", partial(_attribute, "norm")),
     Observable("dipole", partial(_attribute, "dipole")),
     Observable("occupations", _occupations),
-    Observable("energy", Probe.energy),
+    Observable("energy", Context.energy),
     Observable("density", partial(_attribute, "density")),
     Observable("current", _current),
     Observable("velocity", _velocity),

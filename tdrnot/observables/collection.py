@@ -7,7 +7,7 @@ from ..model.spectrum import PhotoelectronSpectrum
 from ..support.checks import Reals
 from ..support.notices import Code, Hazard, Hazards
 from .absorber import echo_hazards, scattering
-from .probe import Probe
+from .context import Context
 
 #: The amplitudes that may bounce off the absorber, and that may reach the wall.
 _REFLECTED, _LEAK = 0.04, 0.02
@@ -15,14 +15,20 @@ _REFLECTED, _LEAK = 0.04, 0.02
 _MISMATCH, _NOTABLE = 0.15, 0.01
 
 
-def _of_the_box(probe: Probe, run: Run, spectrum: PhotoelectronSpectrum, outside: Reals) -> Hazards:
-    flight, flown, absorber = probe.follow_ion().flight, probe.ion.flown, probe.system.absorber
+def _of_the_box(
+    context: Context, run: Run, spectrum: PhotoelectronSpectrum, outside: Reals
+) -> Hazards:
+    flight, flown, absorber = (
+        context.follow_ion().flight,
+        context.ion.flown,
+        context.system.absorber,
+    )
     assert flight and flown and absorber
-    absorbed, on_their_way = probe.ion.absorbed, float(2 * run.final.weights @ outside)
-    if probe.resting:
-        on_their_way -= min(float(2 * probe.resting.weights @ outside), on_their_way)
+    absorbed, on_their_way = context.ion.absorbed, float(2 * run.final.weights @ outside)
+    if context.resting:
+        on_their_way -= min(float(2 * context.resting.weights @ outside), on_their_way)
     shares = spectrum.values / max(spectrum.values.sum(), 1e-300)
-    reflected = float(shares @ scattering(probe.system, spectrum.energy)[0])
+    reflected = float(shares @ scattering(context.system, spectrum.energy)[0])
     leaked = float(shares @ flight.detector.leak)
     if absorbed <= run.info["yield_floor"] * 2:  # There is no spectrum to speak of.
         reflected = leaked = 0.0
@@ -47,9 +53,9 @@ def _of_the_box(probe: Probe, run: Run, spectrum: PhotoelectronSpectrum, outside
 
 
 def _of_the_sums(
-    probe: Probe, run: Run, spectrum: PhotoelectronSpectrum, outside: Reals
+    context: Context, run: Run, spectrum: PhotoelectronSpectrum, outside: Reals
 ) -> Hazards:
-    single = probe.ion.absorbed - probe.ion.freed(probe.system.geometry, outside)
+    single = context.ion.absorbed - context.ion.freed(context.system.geometry, outside)
     if single <= max(2 * run.info["yield_floor"], 1e-12):
         return {}
     counted = float(np.trapezoid(spectrum.values, spectrum.energy))
@@ -59,7 +65,7 @@ def _of_the_sums(
             "absorbed: raise max_energy, or use more points."
         )
         return {Code.ENERGY_RANGE: Hazard(1, 0, text)}
-    yields = probe.follow_ion().level_yields(probe.ion, run.final.frame.drift)
+    yields = context.follow_ion().level_yields(context.ion, run.final.frame.drift)
     found = [Hazard(0, _MISMATCH, "")]
     for (label, level), whole in zip(spectrum.levels.items(), yields, strict=False):
         if whole > _NOTABLE * single:
@@ -72,9 +78,9 @@ def _of_the_sums(
     return {Code.LEVEL_SPECTRUM: max(found)}
 
 
-def collection_hazards(probe: Probe, run: Run, outside: Reals) -> Hazards:
-    spectrum, ion = PhotoelectronSpectrum.of(run), probe.ion
-    hazards = _of_the_box(probe, run, spectrum, outside)
+def collection_hazards(context: Context, run: Run, outside: Reals) -> Hazards:
+    spectrum, ion = PhotoelectronSpectrum.of(run), context.ion
+    hazards = _of_the_box(context, run, spectrum, outside)
     hazards[Code.EARLIER_ELECTRONS] = Hazard(
         ion.inherited / max(ion.absorbed, 1e-12),
         0.01,
@@ -82,10 +88,10 @@ def collection_hazards(probe: Probe, run: Run, outside: Reals) -> Hazards:
         "are missing from the photoelectron spectrum. Use one run for all pulses.",
     )
     if all(hazard.value <= hazard.limit for hazard in hazards.values()):  # Else those explain it.
-        hazards |= _of_the_sums(probe, run, spectrum, outside)
-    if probe.field and ion.flown:
+        hazards |= _of_the_sums(context, run, spectrum, outside)
+    if context.field and ion.flown:
         hazards[Code.FIELD_EXTENDED] = Hazard(
-            abs(probe.field.final_potential() - ion.flown.final_potential),
+            abs(context.field.final_potential() - ion.flown.final_potential),
             1e-3,
             "the field was extended, and now leaves another vector potential behind, which the "
             "photoelectrons' momenta lack: run the whole job again.",

@@ -8,10 +8,10 @@ import math
 
 import numpy as np
 
-from ..model.orbital_state import OrbitalState
+from ..model.representations import OrbitalState
 from ..model.run import Run
 from ..support.checks import PAIR_WIDTH
-from .probe import Probe
+from .context import Context
 
 
 def false_share(weakest: float) -> float:
@@ -24,13 +24,13 @@ def weakest_share(state: OrbitalState) -> float:
     return PAIR_WIDTH[state.spin] * sum(abs(state.part(b)[1][-1]) ** 2 for b in state.blocks)
 
 
-def yield_floor(probe: Probe, run: Run, freed: float) -> float:
+def yield_floor(context: Context, run: Run, freed: float) -> float:
     first, worst = run.info["weakest_shares"]
     orbitals = false_share(first) * freed + (worst - first)
-    ion = float(np.sum(probe.ion.dropped))
+    ion = float(np.sum(context.ion.dropped))
     steps = 10 * run.info["tolerance"] ** 2
     tail = 0.0
-    if probe.resting:  # The absorber takes it with no field.
-        rate = 4 * probe.resting.weights @ probe.system.absorption
+    if context.resting:  # The absorber takes it with no field.
+        rate = 4 * context.resting.weights @ context.system.absorption
         tail = min(rate * (run.final_time - run.t[0]), freed)
     return float(orbitals + ion + steps + tail)

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.geometry import Block
-from ..model.orbital_state import OrbitalState
 from ..model.outflow import Level
+from ..model.representations import OrbitalState
+from ..model.room import room_of
 from ..model.state import State
 from ..model.system import DEFAULT_RADIUS, System
 from ..pulses.field import Field
@@ -77,7 +78,7 @@ class IonMotion:
 
     def __init__(self, system: System, field: Field | None) -> None:
         self.system, self.field, self.geometry = system, field, system.geometry
-        self.engine = self.geometry.ion_engine(system)
+        self.engine = room_of(system).ion_engine(system)
         self.level_count = 1
         self.flight: Flight | None = None
         self._blocks = self.geometry.blocks([0] * len(self.geometry.sectors))
@@ -103,8 +104,8 @@ class IonMotion:
 
     def level_rows(self, block: Block, drift: float) -> Complexes:
         """The levels' functions in one block, in the gauge of ``drift``."""
-        rows = np.array([level.row[block.columns] for level in self.levels])
-        rows[[block.number >= level.blocks for level in self.levels]] = 0
+        absent = np.zeros(block.columns.stop - block.columns.start, complex)
+        rows = np.array([level.rows.get(block.number, absent) for level in self.levels])
         return self.geometry.boost(rows, block, -drift) if drift else rows
 
     def overlaps(self, rows: Complexes, block: Block, drift: float) -> Complexes:
@@ -168,7 +169,7 @@ class IonMotion:
 
     def _allowed_loss(self, ion: Ion, way: Stretch) -> float:
         """In a unit of time. A source that is only just starting is mostly noise, of high rank."""
-        outside = np.abs(self.geometry.coordinate) > DEFAULT_RADIUS
+        outside = self.geometry.distance > DEFAULT_RADIUS
         on_their_way = 2 * way.before.weights @ outside
         made = ion.source.rate + on_their_way / _FLIGHT_TIME
         return float(_DROPPED * made + way.noise**2 / _FLIGHT_TIME)

@@ -4,13 +4,14 @@ from functools import partial
 
 import numpy as np
 
+from ..model.room import room_of
 from ..model.run import Run
 from ..model.system import DEFAULT_RADIUS, System
 from ..support import checks as check
 from ..support import machine, notices
 from .collection import collection_hazards
+from .context import Context, Observable
 from .floor import yield_floor
-from .probe import Observable, Probe
 from .volkov import Flight
 from .yields import DEFAULT_LEVELS, MAX_LEVELS, check_radius, outside_of
 
@@ -53,31 +54,30 @@ def check_collection(system: System, max_energy: float) -> None:
         raise ValueError(
             "photoelectrons are collected where they are absorbed: give the system an absorber"
         )
-    if max_energy > (highest := system.geometry.ion_engine(system).highest_energy):
+    if max_energy > (highest := room_of(system).ion_engine(system).highest_energy):
         raise ValueError(
             f"max_energy must be below {highest:.3g} hartree on this grid, not {max_energy:g}: "
             "lower it, or use a finer grid"
         )
 
 
-def _prepare(max_energy: float, points: int, levels: int, radius: float, probe: Probe) -> None:
-    system, motion = probe.system, probe.follow_ion(levels)
+def _prepare(max_energy: float, points: int, levels: int, radius: float, context: Context) -> None:
+    system, motion = context.system, context.follow_ion(levels)
     check_collection(system, max_energy)
     check_radius(radius, system)
-    directions = system.geometry.size // len(system.potential) + 9
-    size = 16 * points * (system.geometry.size + 200 * directions)
+    size = motion.engine.detector_bytes(points)
     machine.require_memory(size, f"a spectrum of {points} points", "use fewer")
     energies = max_energy * np.arange(1, points + 1) / points
-    motion.flight = Flight(motion.engine, probe.field, energies)
+    motion.flight = Flight(motion.engine, context.field, energies)
 
 
-def _finish(levels: int, radius: float, probe: Probe, run: Run) -> None:
-    motion, geometry = probe.follow_ion(levels), probe.system.geometry
+def _finish(levels: int, radius: float, context: Context, run: Run) -> None:
+    motion, geometry = context.follow_ion(levels), context.system.geometry
     assert motion.flight
     detector, outside = motion.flight.detector, outside_of(run.final, radius)
     labels = [level.label for level in motion.levels[:levels]]
     density = np.zeros((1 + len(labels), motion.flight.size))
-    for block, part in motion.by_block(probe.ion):
+    for block, part in motion.by_block(context.ion):
         within = (part.rows * geometry.spread(1 - outside, block)) @ part.rows.conj().T
         density[0] += ((within.T @ part.waves) * part.waves.conj()).real.sum(axis=0)
         overlaps = motion.overlaps(part.rows, block, run.final.frame.drift)[:, :levels]
@@ -91,7 +91,7 @@ def _finish(levels: int, radius: float, probe: Probe, run: Run) -> None:
         "density": density.reshape(len(density), len(detector.cosines), -1),
     }
     run.info["photoelectron_levels"] = labels
-    run.info.setdefault("yield_floor", yield_floor(probe, run, probe.ion.absorbed))
+    run.info.setdefault("yield_floor", yield_floor(context, run, context.ion.absorbed))
     known = set(run.warning_codes)
-    hazards = collection_hazards(probe, run, outside)
+    hazards = collection_hazards(context, run, outside)
     run.warnings += notices.messages({k: v for k, v in hazards.items() if k not in known})

@@ -13,8 +13,8 @@ from ..pulses.impulses import NODES, impulses
 from ..support import machine
 from ..support.checks import Reals
 from .catalogue import NORBS
+from .context import Context, Observable
 from .ion import Ion, to_arrays
-from .probe import Observable, Probe
 
 
 class Reached(NamedTuple):
@@ -36,18 +36,18 @@ class Recorder:
     """One row for each time."""
 
     def __init__(
-        self, probe: Probe, observables: Sequence[Observable], times: Reals, earlier: Run | None
+        self, context: Context, observables: Sequence[Observable], times: Reals, earlier: Run | None
     ) -> None:
-        self.probe, self.times, self.observables = probe, times, list(observables)
-        if probe.grows:
+        self.context, self.times, self.observables = context, times, list(observables)
+        if context.grows:
             self.observables.append(NORBS)
         began_without_ion = earlier is not None and not earlier.carried
         if began_without_ion:
             self.observables = list(map(_without_ion, self.observables))
         for observable in self.observables:
             if observable.prepare:
-                observable.prepare(probe)
-        if probe.ion_motion and began_without_ion:
+                observable.prepare(context)
+        if context.ion_motion and began_without_ion:
             raise ValueError("resume collected no photoelectrons: use the same `observe`")
         every = [each for first in self.observables for each in (first, *first.companions)]
         self.measures = {each.name: each.measure for each in every if each.measure}
@@ -56,9 +56,9 @@ class Recorder:
 
     def begin(self, ion: Ion) -> None:
         """Measure the first row, which shows how much room the others need."""
-        size, self.probe.ion = 0, ion
+        size, self.context.ion = 0, ion
         for name, measure in self.measures.items():
-            first = np.asarray(measure(self.probe, self.probe.initial, float(self.times[0])))
+            first = np.asarray(measure(self.context, self.context.initial, float(self.times[0])))
             kind = np.result_type(first, float)
             size += len(self.times) * first.size * kind.itemsize
             what = f"recording {len(self.times):,} times"
@@ -88,14 +88,14 @@ class Recorder:
         return rows
 
     def record(self, row: int, state: State, ion: Ion) -> None:
-        self.probe.ion = ion
+        self.context.ion = ion
         for name, measure in self.measures.items():
-            self.columns[name][row] = measure(self.probe, state, float(self.times[row]))
+            self.columns[name][row] = measure(self.context, state, float(self.times[row]))
 
     def _impulses_to(self, rows: int) -> Reals | None:
-        if self.probe.field is None or "field" not in self.columns:
+        if self.context.field is None or "field" not in self.columns:
             return None
-        new = impulses(self.probe.field, self.times[len(self._impulses) : rows])
+        new = impulses(self.context.field, self.times[len(self._impulses) : rows])
         self._impulses = np.concatenate([self._impulses, new])
         return self._impulses[: rows - 1]
 
@@ -104,10 +104,10 @@ class Recorder:
         data = {name: column[:rows] for name, column in self.columns.items()}
         run = Run(self.times[:rows], data, copy.copy(final), time, info)
         run.impulses = self._impulses_to(rows)
-        run.carried = run.final.carried = to_arrays(ion) if self.probe.ion_motion else {}
+        run.carried = run.final.carried = to_arrays(ion) if self.context.ion_motion else {}
         for observable in self.observables:
             if observable.conclude:
                 observable.conclude(run)
             if observable.finish:
-                observable.finish(replace(self.probe, ion=ion), run)
+                observable.finish(replace(self.context, ion=ion), run)
         return run

@@ -1,6 +1,6 @@
 """Figures of runs and scans.
 
-May import: support, model, observables, storage, line, sphere, jobs.
+May import: support, model, observables, storage, reading, jobs.
 """
 
 from .runs import PANELS, SPECIAL_PANELS, plot

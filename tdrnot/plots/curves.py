@@ -9,8 +9,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from ..line import distributions
-from ..line.grid import grid_of
+from ..model.room import room_of
 from ..model.run import Run
 from ..model.spectrum import PhotoelectronSpectrum, Spectrum
 from ..model.system import DEFAULT_RADIUS
@@ -61,7 +60,7 @@ def _series(name: str, run: Run) -> Curves:
 def _orbitals(run: Run) -> Curves:
     """The first four, each under the name of its occupation."""
     state, step = run.final, 2 if run.final.spin == "singlet" else 1
-    rows = state.to_orbitals(min(4, grid_of(state).points // 2 * 2) * step).orbitals[:4]
+    rows = state.to_orbitals(min(4, state.geometry.size // 2 * 2) * step).orbitals[:4]
     curves = {f"$n_{{{step * k + 1}}}$": np.abs(row) ** 2 for k, row in enumerate(rows)}
     return state.geometry.coordinate, curves
 
@@ -78,11 +77,13 @@ def _spectrum(make: Callable[[Run], Spectrum], least: float, share: float, run: 
     return spectrum.energy[shown], {"": spectrum.values[shown]}
 
 
+def spectrum_in_box(run: Run) -> Spectrum:
+    return room_of(run.final).spectrum_in_box(run.final, radius_of(run))
+
+
 def _photoelectrons(run: Run) -> Curves:
     if not run.spectra:
-        return _spectrum(
-            lambda _: distributions.photoelectron_spectrum(run.final, radius_of(run)), 6, 1e-4, run
-        )
+        return _spectrum(spectrum_in_box, 6, 1e-4, run)
     found = PhotoelectronSpectrum.of(run)
     levels = {f"ion {label}": level.values for label, level in found.levels.items()}
     return found.energy, {"total": found.values} | levels

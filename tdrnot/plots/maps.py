@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import CenteredNorm, LogNorm
 
-from ..line import distributions
-from ..model.distribution import pair_density
+from ..model.distribution import PlaneDensity, pair_density
+from ..model.room import room_of
 from ..model.run import Run
 from ..model.spectrum import PhotoelectronSpectrum
-from ..sphere import plane
 from ..support.checks import Reals
-from .curves import notable_end, radius_of, recorded
+from .curves import notable_end, radius_of, recorded, spectrum_in_box
 from .quantities import ENERGY, RECORDED, TIME, Quantity
 
 _PIXELS = 700
@@ -58,9 +57,8 @@ def _pair_density(run: Run) -> Image:
 
 
 def _momenta(run: Run) -> Image:
-    spectrum = distributions.photoelectron_spectrum(run.final, radius_of(run))
-    limit = np.sqrt(2 * notable_end(spectrum, 4.5, 1e-3))
-    found = distributions.momentum_distribution(run.final, radius_of(run), limit)
+    limit = np.sqrt(2 * notable_end(spectrum_in_box(run), 4.5, 1e-3))
+    found = room_of(run.final).momenta(run.final, radius_of(run), limit)
     first, second, both = (Quantity(name, "a.u.") for name in ("$p_1$", "$p_2$", "momenta"))
     return Image(found.axis, found.axis, found.values, (first, second, both), 4)
 
@@ -71,7 +69,7 @@ def _angles(run: Run) -> Image:
     return Image(found.energy, np.degrees(found.angles), found.angular, quantities, 5)
 
 
-def _plane(found: plane.PlaneDensity, name: str, decades: int) -> Image:
+def _plane(found: PlaneDensity, name: str, decades: int) -> Image:
     """Mirrored at the axis, so that it looks like the cut through the atom that it is."""
     quantities = Quantity("z", "nm"), Quantity("±ρ", "nm"), Quantity(name, "1/nm³")
     rho, values = np.r_[-found.rho[:0:-1], found.rho], np.r_[found.values[:0:-1], found.values]
@@ -79,17 +77,23 @@ def _plane(found: plane.PlaneDensity, name: str, decades: int) -> Image:
 
 
 def _plane_density(run: Run) -> Image:
-    return _plane(plane.plane_density(run.final), "final density", 12)
+    return _plane(room_of(run.final).plane_density(run.final), "final density", 12)
 
 
-def draw_orbitals(figure: Any, runs: Mapping[str, Run], units: str) -> None:
-    """An atom's first four orbitals, each under the name of its occupation."""
-    rows = figure.subfigures(len(runs), squeeze=False)[:, 0]
-    for row, (label, run) in zip(rows, runs.items(), strict=True):
-        images = {
-            f"$n_{{{index}}}$, |m| = {m}": _plane(found, "|orbital|²", 6)
-            for index, m, found in plane.leading_orbitals(run.final, 4)
-        }
+def orbital_images(runs: Mapping[str, Run]) -> dict[str, dict[str, Image]]:
+    """The first four orbitals of each run. It is empty if they are curves."""
+    images = {}
+    for label, run in runs.items():
+        if found := room_of(run.final).orbital_maps(run.final, 4):
+            images[label] = {name: _plane(each, "|orbital|²", 6) for name, each in found.items()}
+    if 0 < len(images) < len(runs):
+        raise ValueError("the orbitals of these runs are of different kinds: plot them apart")
+    return images
+
+
+def draw_orbitals(figure: Any, by_run: Mapping[str, Mapping[str, Image]], units: str) -> None:
+    rows = figure.subfigures(len(by_run), squeeze=False)[:, 0]
+    for row, (label, images) in zip(rows, by_run.items(), strict=True):
         draw_images(row, images, units)
         row.suptitle(label)
 

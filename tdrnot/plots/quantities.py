@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..jobs.units import scale
+from ..reading.units import scale
 
 SYSTEMS = ("atomic", "lab")
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from ..model.room import room_of
 from ..model.run import Run
-from ..sphere.grid import SphericalGrid
 from ..storage import export, results
 from ..support.checks import choice
 from . import curves, maps, style
@@ -37,6 +37,16 @@ def _named_runs(sources: Sequence[Source]) -> dict[str, Run]:
     return {name: run for name, (_, run) in zip(names, found, strict=True)}
 
 
+def _usual_panels(runs: Sequence[Run]) -> list[str]:
+    """Those that every run has."""
+    recorded = ("dipole", "occupations", "ionization", "density")
+    panels = [name for name in recorded if all(name in run.data for run in runs)]
+    for name in room_of(runs[0].final).usual_panels:
+        if all(name in room_of(run.final).usual_panels for run in runs):
+            panels.append(name)
+    return panels
+
+
 def plot(
     sources: Source | Sequence[Source], show: Sequence[str] | None = None, *, units: str = "atomic"
 ) -> Figure:
@@ -57,20 +67,16 @@ def plot(
     runs = _named_runs([sources] if isinstance(sources, Run | str | os.PathLike) else sources)
     if not runs:
         raise ValueError("sources must hold at least one run or result file")
-    usual = ("dipole", "occupations", "ionization", "density")
-    panels = [show] if isinstance(show, str) else show
-    atoms = all(isinstance(run.final.grid, SphericalGrid) for run in runs.values())
-    if not panels:
-        panels = [name for name in usual if all(name in run.data for run in runs.values())]
-        panels += ["plane_density"] * atoms
-    heights = [len(runs) if atoms and panel == "orbitals" else 1 for panel in panels]
+    panels = [show] if isinstance(show, str) else show or _usual_panels(list(runs.values()))
+    orbitals = maps.orbital_images(runs) if "orbitals" in panels else {}
+    heights = [len(runs) if orbitals and panel == "orbitals" else 1 for panel in panels]
     figure = Figure(figsize=(8, 0.4 + 2.7 * sum(heights)), layout="constrained")
     rows = figure.subfigures(len(panels), squeeze=False, height_ratios=heights)[:, 0]
     for row, panel in zip(rows, panels, strict=True):
         if choice("panel", panel, PANELS + SPECIAL_PANELS) in maps.PANELS:
             maps.draw(row, panel, runs, units)
-        elif atoms and panel == "orbitals":
-            maps.draw_orbitals(row, runs, units)
+        elif orbitals and panel == "orbitals":
+            maps.draw_orbitals(row, orbitals, units)
         else:
             curves.draw(row.subplots(), panel, runs, units)
     return figure

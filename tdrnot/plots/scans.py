@@ -11,8 +11,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..jobs import schema
-from ..jobs.units import quantity, split
 from ..model.spectrum import PhotoelectronSpectrum
+from ..reading.units import quantity, split
 from ..storage import export, results
 from ..support.checks import choice
 from . import style

@@ -9,7 +9,8 @@ from functools import partial
 
 from ..support import checks as check
 from ..support.checks import Reals
-from .field import Field, Waveform
+from .field import Field
+from .waveforms import Waveform
 
 GAUGES = ("velocity", "length")
 
@@ -66,11 +67,15 @@ class PulseField(Field):
         if self._bound or self.gauge == "velocity":
             return self._kicks
         later = [kick for kick in self._kicks if kick[0] >= self.start]
-        return (*later, *([(self.start, size)] if (size := self.onset(self.start)) else []))
+        if size := self.onset(self.start):
+            later.append((self.start, size))
+        return tuple(later)
 
     def during(self, start: float, end: float) -> "PulseField":
-        bound = self if self._span == (start, end) else None
-        bound = copy.copy(bound or PulseField(self._pulse, self.gauge, start, end))
+        if self._span == (start, end):
+            bound = copy.copy(self)
+        else:
+            bound = PulseField(self._pulse, self.gauge, start, end)
         bound._bound = True
         return bound
 

@@ -3,17 +3,15 @@
 import math
 from collections.abc import Iterable
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from ..legacy import pickles
 from .base import Pulse, Signal, share_of_squares
-from .field import Field, Waveform, checked_corners, minus_slope, sample
-from .survey import Integral, Survey, margin, survey
-
-#: A function that is turned into the other gauge is sampled at least this densely.
-_PROBE_SPACING = 0.004
+from .field import Field, checked_corners
+from .survey import margin
+from .waveforms import Waveform, minus_slope, only_at, potential_of, sample, searched
 
 
 def _without(
@@ -26,10 +24,7 @@ def _without(
     return function(t) - sum(size for time, size in jumps if time < t)
 
 
-def _only_at(start: float, t: float) -> float:
-    if t != start:
-        raise ValueError("a pulse given by E(t) needs `end` for the velocity gauge")
-    return 0.0
+_only_at = only_at  # Its name in pickled fields of version 0.2.
 
 
 class Custom(Pulse):
@@ -50,8 +45,8 @@ class Custom(Pulse):
         self._corners = checked_corners(corners)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if field := state.get("_given"):  # The layout of version 0.1.
-            state = vars(Custom(field.vector_potential, field.electric))
+        if arguments := pickles.custom_arguments(state):
+            state = vars(Custom(**arguments))
         vars(self).update(state)
 
     def share_before(self, start: float, end: float) -> float:
@@ -72,25 +67,14 @@ class Custom(Pulse):
 
     def signal(self, start: float, end: float) -> Signal:
         function = self._function
+        if self._is_electric:
+            potential, stops = potential_of(function, self._corners, start, end)
+            return Signal(potential, function, corners=stops)
         if end <= start:
-            if self._is_electric:
-                return Signal(partial(_only_at, start), function, corners=self._corners)
             slope = partial(minus_slope, function, [-math.inf, *self._corners, math.inf])
             return Signal(function, slope, (), self._corners, function)
-        sampler = partial(sample, function, "electric" if self._is_electric else "vector_potential")
-        # A formula knows the times around which it may change quickly.
-        landmarks = function.landmarks(start, end) if hasattr(function, "landmarks") else ()
-        named = [t for t in (*self._corners, *landmarks) if start < t < end]
-        seams = np.linspace(start, end, math.ceil((end - start) / 1000) + 1)  # To bound the memory.
-        cuts, parts = np.union1d(seams, named), []
-        for low, high in pairwise(seams):
-            probes = np.linspace(low, high, math.ceil((high - low) / _PROBE_SPACING) + 1)[1:-1]
-            within = np.r_[low, cuts[(low < cuts) & (cuts < high)], high]
-            parts.append(survey(sampler, within, 1e-10, probes))
-        found = Survey.joined(parts)
-        corners = np.union1d(cuts, found.corners).tolist()
-        if self._is_electric:
-            return Signal(Integral(found, -1), function, corners=tuple(corners))
+        sampler = partial(sample, function, "vector_potential")
+        found, corners = searched(function, "vector_potential", self._corners, start, end)
         # A jump that fell on the edge between two pieces shows in neither.
         edges = found.edges
         before, after = (np.clip(edges + k * margin(edges), start, end) for k in (-1, 1))

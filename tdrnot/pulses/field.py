@@ -3,51 +3,17 @@
 import copy
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ..legacy import pickles
 from ..support import checks as check
 from ..support.checks import Reals
-from .survey import Integral, margin, survey
-
-Waveform = Callable[[float], float]
-
-#: Twelve times the weights of the derivative at the first, middle and last of five points.
-_STENCILS = {
-    0: ((0, -25), (1, 48), (2, -36), (3, 16), (4, -3)),
-    2: ((-2, 1), (-1, -8), (1, 8), (2, -1)),
-    4: ((-4, 3), (-3, -16), (-2, 36), (-1, -48), (0, 25)),
-}
-
-
-def minus_slope(function: Waveform, corners: Sequence[float], t: float) -> float:
-    """-d/dt to fourth order, from values between the two corners on either side of ``t``."""
-    index = min(max(bisect_right(corners, t), 1), len(corners) - 1)
-    low, high = corners[index - 1], corners[index]
-    h = min(1e-3, (high - low) / 50)
-    t = min(max(t, low + margin(t)), high - margin(t))
-    stencil = _STENCILS[0 if t - 3 * h < low else 4 if t + 3 * h > high else 2]
-    return float(-sum(weight * function(t + k * h) for k, weight in stencil) / (12 * h))
-
-
-def sample(function: Waveform, name: str, times: Reals) -> Reals:
-    """The function's values, which must be finite. One that has ``takes_arrays`` is called once."""
-    with np.errstate(all="ignore"):
-        if getattr(function, "takes_arrays", False):
-            values = function(times) + np.zeros_like(times)  # type: ignore[arg-type]
-        else:
-            values = check.reals(f"the field's {name}", [function(t) for t in times.tolist()])
-    if values.shape != times.shape:
-        raise ValueError(f"the field's {name} must return one number for one time")
-    if (bad := np.flatnonzero(~np.isfinite(values))).size:
-        raise ValueError(
-            f"the field's {name} is {values[bad[0]]} at t = {times[bad[0]]:g}: "
-            "it must be finite throughout the run"
-        )
-    return values
+from .survey import Integral, survey
+from .waveforms import Waveform, minus_slope, potential_of, sample
 
 
 def checked_corners(corners: Iterable[float]) -> tuple[float, ...]:
@@ -103,8 +69,9 @@ class Field:
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
-        if "kicks" in state:  # The layout of version 0.1.
-            Field.__init__(self, self.vector_potential, self.electric, vars(self).pop("kicks"))
+        if arguments := pickles.field_arguments(state):
+            del vars(self)["kicks"]
+            Field.__init__(self, **arguments)
 
     @property
     def kicks(self) -> tuple[tuple[float, float], ...]:
@@ -165,10 +132,8 @@ class Field:
         """The same field during the same run, whose `drift` is A(t)."""
         if self.gauge == "velocity":
             return self
-        from .custom import Custom
-
-        signal = Custom(electric=self._function, corners=self.corners).signal(*self._span)
-        return Field(signal.vector_potential, None, self.kicks, signal.corners).during(*self._span)
+        potential, corners = potential_of(self._function, self.corners, *self._span)
+        return Field(potential, None, self.kicks, corners).during(*self._span)
 
     def final_potential(self) -> float:
         """A once the field is over. If it never is, A's mean, which is the sum of the kicks."""

@@ -5,8 +5,9 @@ from itertools import pairwise
 from typing import Any
 
 from ..support.errors import FieldError, PropagationError
-from .field import Field, Waveform
+from .field import Field
 from .survey import margin
+from .waveforms import Waveform
 
 _CAUSES = {
     "field": "the field is not finite within the next step; it must be finite at all times",
@@ -38,12 +39,16 @@ def step_kernel(
     if end <= start:
         return
     kernel.time = start
-    drive, velocity = (field.drive(start), field.gauge == "velocity") if field else (None, True)
-    for left, right in pairwise(field.stops(start, end) if field else (start, end)):
-        inset = min(margin(right), (right - left) / 2)  # The field may jump at either end.
-        inside = drive and partial(_clamped, drive, left + inset, right - inset)
-        if (status := kernel.advance(right, inside, velocity, tolerance, stiff)) != "done":
-            break
+    if field is None:
+        status = kernel.advance(end, None, True, tolerance, stiff)
+    else:
+        drive, velocity = field.drive(start), field.gauge == "velocity"
+        for left, right in pairwise(field.stops(start, end)):
+            inset = min(margin(right), (right - left) / 2)  # The field may jump at either end.
+            inside = partial(_clamped, drive, left + inset, right - inset)
+            status = kernel.advance(right, inside, velocity, tolerance, stiff)
+            if status != "done":
+                break
     if status != "done" and status not in allowed:
         kind = FieldError if status == "field" else PropagationError
         raise kind(f"the run stopped at t = {kernel.time:.6g}: {_CAUSES[status]}", kernel.time)

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..legacy import pickles
 from ..support import checks as check
 from ..support.checks import Reals
 from .base import Pulse, Signal, share_of_squares
-from .field import Waveform
 from .interpolation import Interpolant, check_axis
 from .survey import survey
+from .waveforms import Waveform
 
 #: A table has come to rest if its field is below this share of the peak.
 _AT_REST = 1e-4
@@ -34,15 +35,6 @@ _within = _held  # Its name in pickled fields of version 0.2.
 
 def _if_known(function: Waveform, first: float, last: float, t: float) -> float:
     return function(t) if first - 0.01 <= t <= last + 0.01 else math.nan
-
-
-def _stored_cubics(spline: Any) -> Any:
-    """The coefficients of an unpickled spline, whichever SciPy wrote it."""
-    if hasattr(spline, "c"):
-        return spline.c
-    # An older SciPy leaves a newer one's fields unread. The only matrix is the coefficients.
-    [cubics] = (field for field in vars(spline).values() if np.ndim(field) == 2)
-    return cubics
 
 
 class Table(Pulse):
@@ -78,11 +70,8 @@ class Table(Pulse):
         self._curve = Interpolant(self._times, values, plain)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_spline" in state:  # The layout of version 0.1.
-            times, cubics = state["_times"], _stored_cubics(state["_spline"])
-            name = "electric" if state["_gauge"] == "length" else "vector_potential"
-            values = np.r_[cubics[-1], np.polyval(cubics[:, -1], times[-1] - times[-2])]
-            state = vars(Table(times, **{name: values}, plain=True))
+        if arguments := pickles.table_arguments(state):
+            state = vars(Table(**arguments))
         vars(self).update(state)
 
     @property

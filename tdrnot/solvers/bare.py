@@ -7,13 +7,14 @@ their equal occupations, and its spectrum has spurious peaks.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model.orbital_state import OrbitalState
+from ..model.representations import OrbitalState
 from ..model.run import BareRun
 from ..pulses.field import Field
 from ..pulses.stepping import step_kernel
 from ..support import checks as check
 from .motion import checked_tolerance
-from .orbital_motion import ERROR_FLOOR, renormalized
+from .orbital_motion import ERROR_FLOOR
+from .orbitals import renormalized
 from .solver import Solver, by_spin_orbital
 
 

@@ -30,7 +30,7 @@ class Drive:
     ) -> None:
         self.motion, self.recorder, self.watch = motion, recorder, watch
         self.reached, self.info, self.earlier = reached, info, earlier
-        self.field, self.ion_motion = recorder.probe.field, recorder.probe.ion_motion
+        self.field, self.ion_motion = recorder.context.field, recorder.context.ion_motion
         self.kicks = self.field.kicks if self.field else ()
         self.began = time.perf_counter()
 
@@ -44,7 +44,7 @@ class Drive:
 
     def _legs(self) -> Iterator[list[Piece]]:
         # However strong the absorber, one leg must not shrink the state out of range.
-        strongest = max(self.recorder.probe.system.absorption.max(), 1e-9)
+        strongest = max(self.recorder.context.system.absorption.max(), 1e-9)
         longest = min(self.motion.longest_leg, 50 / strongest)
         apart = min(longest, self.motion.longest_piece)
         if self.ion_motion:

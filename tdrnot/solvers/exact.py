@@ -5,14 +5,15 @@ Nothing here comes from `derivations`: it is the independent check on TDRNOT.
 
 from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from ..model.representations import WaveFunction
+from ..model.room import room_of
 from ..model.state import State, mark_as_levels
 from ..model.system import System
-from ..model.wave_function import WaveFunction
-from ..observables import GridProbe, Probe
+from ..observables.context import Context, GridContext
 from ..pulses.field import Field
 from ..pulses.stepping import energy_offset, step_kernel
 from ..support import checks as check
@@ -67,8 +68,8 @@ class ExactSolver(Propagator[WaveFunction]):
         check.instance("system", system, System)
         self.system, self.spin = system, check.choice("spin", spin, check.EXCHANGE)
         self._recorded_occupations = check.integer("occupations", occupations, 1, 10**7)
-        system.geometry.require_exact(mmax)
-        self.engine, self.mmax = system.geometry.exact_engine(system, spin, mmax), mmax
+        room_of(system).require_exact(system.grid, mmax)
+        self.engine, self.mmax = room_of(system).exact_engine(system, spin, mmax), mmax
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -106,7 +107,7 @@ class ExactSolver(Propagator[WaveFunction]):
         blocks = state.geometry.blocks([0] * self.engine.block_count)
         arrays = list(state.to_wave_function().arrays)
         if len(arrays) == len(blocks):
-            return state.to_wave_function()
+            return cast(WaveFunction, state.to_wave_function())
         sizes = [block.columns.stop - block.columns.start for block in blocks[len(arrays) :]]
         arrays = arrays[: len(blocks)] + [np.zeros((size, size), complex) for size in sizes]
         kept = WaveFunction.scaled(state.grid, state.spin, arrays).norm
@@ -124,5 +125,5 @@ class ExactSolver(Propagator[WaveFunction]):
         kernel, stiff, energy = self.engine.stepper(state, tolerance)
         return _GridMotion(kernel, tolerance, stiff, energy / 2)
 
-    def _probe(self, field: Field | None, initial: WaveFunction) -> Probe:
-        return GridProbe(self.system, field, initial, self._recorded_occupations, self.engine)
+    def _context(self, field: Field | None, initial: WaveFunction) -> Context:
+        return GridContext(self.system, field, initial, self._recorded_occupations, self.engine)

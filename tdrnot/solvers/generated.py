@@ -7,12 +7,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..kernels import cache, sources
+from ..legacy import kernels as legacy
+from ..model.room import room_of
 from ..model.system import System
 from ..support.errors import BuildError
 from .solver import Solver
-
-#: The versions of the kernels' interface that this package drives.
-_INTERFACES = (1, 2)
 
 
 class GeneratedSolver(Solver):
@@ -21,33 +20,36 @@ class GeneratedSolver(Solver):
     NORBS: ClassVar[int]
     #: An atom's counts for each |m|.
     ORBITALS: ClassVar[tuple[int, ...] | None] = None
+    GEOMETRY: ClassVar[str | None] = None
     SPIN: ClassVar[str]
     INTERFACE: ClassVar[int]
     SOURCE: ClassVar[Path]
 
     def __init__(self, system: System, **options: Any) -> None:
-        size = (
-            f"--orbitals {','.join(map(str, self.ORBITALS))}"
-            if self.ORBITALS
-            else f"--norbs {self.NORBS}"
-        )
-        if self.INTERFACE not in _INTERFACES:
+        if self.INTERFACE not in legacy.INTERFACES:
             raise BuildError(
                 f"{self.SOURCE} comes from another version of tdrnot: run "
-                f"`python -m codegen {size} --spin {self.SPIN}` again"
+                f"`python -m codegen {self._size_flag()} --spin {self.SPIN}` again"
             )
-        for name, value in (
-            ("norbs", self.NORBS),
-            ("orbitals", self.ORBITALS),
-            ("spin", self.SPIN),
-        ):
-            if (given := options.pop(name, None)) is not None and not np.array_equal(
-                given, value or ()
-            ):
+        fixed = {"norbs": self.NORBS, "orbitals": self.ORBITALS, "spin": self.SPIN}
+        for name, value in fixed.items():
+            given = options.pop(name, None)
+            if given is not None and not np.array_equal(given, value or ()):
                 raise ValueError(f"{name} is fixed at {value!r} here: use tdrnot.Solver for others")
         norbs = None if self.ORBITALS else self.NORBS
         super().__init__(system, norbs, self.SPIN, orbitals=self.ORBITALS, **options)
 
+    def _size_flag(self) -> str:
+        if self.ORBITALS:
+            return f"--orbitals {','.join(map(str, self.ORBITALS))}"
+        return f"--norbs {self.NORBS}"
+
     def _module(self) -> ModuleType:
+        own, needed = self.GEOMETRY or legacy.geometry_of(self.ORBITALS), room_of(self.system).name
+        if own != needed:
+            raise ValueError(
+                f"this kernel is for the geometry {own!r}: run `python -m codegen` with "
+                f"--geometry {needed}"
+            )
         name = sources.kernel_name("generated", self.spin, self.ORBITALS or [self.norbs])
         return cache.load(sources.from_folder(name, self.SOURCE))

@@ -13,7 +13,7 @@ import numpy as np
 
 from ..model.factorization import align, factorize_blocks
 from ..model.geometry import Counts, Geometry
-from ..model.orbital_state import OrbitalState
+from ..model.representations import OrbitalState
 from ..model.state import State
 from ..observables.floor import false_share, weakest_share
 from ..pulses.field import Field
@@ -102,25 +102,18 @@ class Ladder:
         shown.append(self._occupation(state, len(counts) - 1, 1))
         wishes = [Wish(max(occupation, hidden), block) for block, occupation in enumerate(shown)]
         limit, largest = self.limit(counts), self._all[-1]
-        return sorted(
-            (
-                wish
-                for wish in wishes
-                if wish.occupation > limit
-                and _count(largest, wish.block) > _count(counts, wish.block)
-            ),
-            reverse=True,
-        )
+        urgent = [wish for wish in wishes if wish.occupation > limit]
+        possible = [w for w in urgent if _count(largest, w.block) > _count(counts, w.block)]
+        return sorted(possible, reverse=True)
 
     def raised(self, state: State, counts: Counts, hidden: float = 0.0) -> Counts:
         """The lowest rung that grants the state's wishes, as far as the ceiling allows."""
         chosen = counts
         for _, block in self._wishes(state, counts, hidden):
-            if _count(chosen, block) == _count(counts, block):
-                above = (rung for rung in self.rungs if _holds(rung, chosen))
-                chosen = next(
-                    (r for r in above if _count(r, block) > _count(counts, block)), chosen
-                )
+            for rung in self.rungs:
+                if _holds(rung, chosen) and _count(rung, block) > _count(counts, block):
+                    chosen = rung
+                    break
         return chosen
 
     def needed(self, state: State) -> Counts:
@@ -191,16 +184,17 @@ class GrowingMotion(Motion[OrbitalState]):
         self, state: OrbitalState, field: Field | None, start: float, stops: Sequence[float]
     ) -> Iterator[OrbitalState]:
         """Every stop can start a rung, so the result does not depend on where legs end."""
-        left, states = list(stops), None
-        while left:
+        states: Iterator[OrbitalState] | None = None
+        for index, end in enumerate(stops):
             state = state.in_frame(frame_at(field, start))
             counts = self.ladder.raised(state, state.counts, self._hidden(state))
             if counts != state.counts:
                 state, inner = self.enter(state, counts)
                 self._earlier.update(self.inner.work())
                 self.inner, states = inner, None
-            states = states or self.inner.advance(state, field, start, tuple(left))
-            state, start = next(states), left.pop(0)
+            if states is None:
+                states = self.inner.advance(state, field, start, stops[index:])
+            state, start = next(states), end
             yield state
 
     def work(self) -> dict[str, Any]:

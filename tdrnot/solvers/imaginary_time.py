@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from ..model.engines import OrbitalEngine
 from ..model.factorization import (
     by_orbital,
     factorize_blocks,
@@ -20,8 +21,8 @@ from ..model.factorization import (
     pair_blocks,
     rotate_pairs,
 )
-from ..model.geometry import Block, OrbitalEngine
-from ..model.orbital_state import OrbitalState
+from ..model.geometry import Block
+from ..model.representations import OrbitalState
 from ..support.checks import EXCHANGE, PAIR_WIDTH, Complexes, Reals
 from ..support.errors import ConvergenceError
 

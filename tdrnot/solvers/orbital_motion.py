@@ -5,19 +5,19 @@ integrated as Ψ = Φ C Φᵀ, and the natural orbitals are recovered by factori
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..legacy import kernels as legacy
 from ..model.factorization import align, by_orbital, factorize_blocks, mates, orthonormalize
-from ..model.geometry import Counts
-from ..model.orbital_state import OrbitalState
+from ..model.representations import OrbitalState
 from ..pulses.field import Field
 from ..pulses.stepping import energy_offset, step_kernel
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
 from ..support.errors import PropagationError
 from .motion import Motion
+from .orbitals import renormalized, with_frozen_phases
 
 #: The natural form hands over where |√n_k - √n_n| / (√n_k + √n_n) or √(n_k / n_1) fall below
 #: these. With ``form="natural"`` it goes on until the equations have lost all their digits.
@@ -37,42 +37,19 @@ _STOPS, _HELD = 32, 2**22
 _WIDE_TOLERANCE = 1e-6
 
 
-def with_frozen_phases(state: OrbitalState, frozen: Reals) -> OrbitalState:
-    """The same state in the PINO convention, whose orbitals hold the amplitudes' phases."""
-    turn = np.exp(0.5j * np.angle(state.amplitudes * frozen))
-    width = PAIR_WIDTH[state.spin]
-    basis = np.repeat(turn[::width], width)[:, None] * state.basis
-    amplitudes = np.abs(state.amplitudes) * frozen + 0j
-    return state.like(basis, amplitudes)
+class Stop(NamedTuple):
+    time: float
+    state: OrbitalState
 
 
-def renormalized(state: OrbitalState) -> Complexes:
-    """The orbitals |k̃⟩ = √n_k |k⟩."""
-    return np.sqrt(PAIR_WIDTH[state.spin]) * np.abs(state.amplitudes)[:, None] * state.basis
+class Leg(NamedTuple):
+    """What stays the same from a leg's start to its last stop."""
 
-
-def fill_empty(state: OrbitalState, counts: Counts, kernel: Any) -> OrbitalState:
-    """The same state in ``counts`` orbitals. Empty ones point where (Q⊗Q)HΨ will fill them."""
-    geometry, scale = state.geometry, np.abs(state.amplitudes).max()
-    occupied = np.abs(state.amplitudes) > 1e-14 * scale
-    if state.counts == counts and occupied.all():
-        return state
-    blocks, parts, seeds = geometry.blocks(counts), [], []
-    for block, count, old in zip_longest(blocks, counts, state.blocks[: len(counts)]):
-        rows, amplitudes = state.part(old or block._replace(rows=slice(0)))
-        filled = int(np.count_nonzero(occupied[old.rows])) if old else 0
-        envelope = geometry.spread(np.sqrt(state.weights / state.norm), block)
-        phases = np.outer(np.linspace(0.1, 0.8, count - filled), np.arange(len(envelope)))
-        seeds.append((filled, np.exp(1j * phases) * envelope))
-        rows = orthonormalize(np.vstack([rows[:filled], seeds[-1][1]]))
-        parts.append((rows, np.pad(amplitudes[:filled], (0, count - filled))))
-    state = OrbitalState.assembled(state.grid, state.spin, parts)
-    for _ in range(4):  # Subspace iteration. Without interaction the smooth seeds survive it.
-        pushed = kernel.action(state.basis, state.matrix / scale)[1]
-        for block, (filled, seed) in zip(blocks, seeds, strict=True):
-            rows, new = state.part(block)[0], pushed[block.rows, block.columns][filled:]
-            rows[filled:] = orthonormalize(np.vstack([rows[:filled], new + 1e-13 * seed]))[filled:]
-    return state
+    field: Field | None
+    start: float
+    #: The norm that the state had, and the energy that is taken off h. Both are put back later.
+    scale: float
+    shift: float
 
 
 class OrbitalMotion(Motion[OrbitalState]):
@@ -96,7 +73,7 @@ class OrbitalMotion(Motion[OrbitalState]):
 
     def save_steps(self, size: int, spread: float) -> None:
         """Pass stops without landing, and widen the steps if the energies' ``spread`` is given."""
-        if self.stiff or not hasattr(self.kernel, "visits"):  # As in a folder of version 0.1.
+        if self.stiff or not legacy.passes_stops(self.kernel):
             return
         if self.tolerance >= _DENSE_TOLERANCE:
             self.most_stops = int(np.clip(_HELD // size, 1, _STOPS))
@@ -109,35 +86,48 @@ class OrbitalMotion(Motion[OrbitalState]):
     def advance(
         self, state: OrbitalState, field: Field | None, start: float, stops: Sequence[float]
     ) -> Iterator[OrbitalState]:
-        left, reached = list(stops), state
+        last, passed = Stop(start, state), 0
         try:
-            for reached in self._leg(state, field, start, stops):
-                start = left.pop(0)
-                yield reached
+            for stop in self._leg(last, field, stops):
+                last, passed = stop, passed + 1
+                yield stop.state
         except Exception:
-            # Going from stop to stop saves those before the failure.
-            self.kernel.step = max(self.kernel.step, 1e-2)
-            for end in left if len(stops) > 1 else ():
-                (reached,), start = self._leg(reached, field, start, [end]), end
-                yield reached
+            if len(stops) > 1:
+                yield from self._stop_by_stop(last, field, stops[passed:])
             raise
 
-    def _leg(
-        self, state: OrbitalState, field: Field | None, start: float, stops: Sequence[float]
+    def _stop_by_stop(
+        self, last: Stop, field: Field | None, stops: Sequence[float]
     ) -> Iterator[OrbitalState]:
-        scale, left, now = np.linalg.norm(state.amplitudes), list(stops), start
-        state = state.like(state.basis, state.amplitudes / scale)
-        self.shift = self.energy - energy_offset(field, (start + left[-1]) / 2)
-        natural = self.form == "natural" or self._is_regular(state)
-        for form in (self._natural_form, self._matrix_form)[not natural :]:
-            for reached in form(state, field, now, tuple(left)) if left else ():
-                state, now = reached
-                if now == left[0]:
-                    turn = np.exp(-1j * self.shift * (left.pop(0) - start))
-                    if self.convention == "pino":
-                        yield state.like(turn * state.basis, scale * state.amplitudes)
-                    else:
-                        yield state.like(state.basis, turn**2 * scale * state.amplitudes)
+        """After a failure, this saves the stops that came before it."""
+        self.kernel.step = max(self.kernel.step, 1e-2)
+        for end in stops:
+            (last,) = self._leg(last, field, [end])
+            yield last.state
+
+    def _leg(self, first: Stop, field: Field | None, stops: Sequence[float]) -> Iterator[Stop]:
+        """The paper's equations go as far as they can, and the matrix form does the rest."""
+        scale = float(np.linalg.norm(first.state.amplitudes))
+        shift = self.energy - energy_offset(field, (first.time + stops[-1]) / 2)
+        leg, passed = Leg(field, first.time, scale, shift), 0
+        last = Stop(first.time, first.state.like(first.state.basis, first.state.amplitudes / scale))
+        if self.form == "natural" or self._is_regular(last.state):
+            for stop in self._natural_form(leg, last, stops):
+                last = stop
+                if stop.time == stops[passed]:  # Else it is the point of the handover.
+                    passed += 1
+                    yield self._restored(leg, stop)
+        if passed < len(stops):
+            for stop in self._matrix_form(leg, last, stops[passed:]):
+                yield self._restored(leg, stop)
+
+    def _restored(self, leg: Leg, stop: Stop) -> Stop:
+        """With the norm and the phase that the kernel left out."""
+        time, state = stop
+        turn = np.exp(-1j * leg.shift * (time - leg.start))
+        if self.convention == "pino":
+            return Stop(time, state.like(turn * state.basis, leg.scale * state.amplitudes))
+        return Stop(time, state.like(state.basis, turn**2 * leg.scale * state.amplitudes))
 
     def _stepped(
         self, field: Field | None, start: float, stops: Sequence[float], allowed: tuple[str, ...]
@@ -145,8 +135,8 @@ class OrbitalMotion(Motion[OrbitalState]):
         """The time and the state vector at each stop that is passed, and where the kernel ends."""
         kernel = self.kernel
         visited: list[Any] = []
-        if self.most_stops > 1:
-            kernel.visits, kernel.visited = list(stops[-2::-1]), visited
+        if self.most_stops > 1:  # The kernel takes its visits from the end of the list.
+            kernel.visits, kernel.visited = list(reversed(stops[:-1])), visited
         step_kernel(kernel, field, start, stops[-1], self.tolerance, self.stiff, allowed)
         return [*visited, (kernel.time, kernel.store())]
 
@@ -160,24 +150,24 @@ class OrbitalMotion(Motion[OrbitalState]):
                 return False
         return bool(sizes.min() > 1.5 * root * sizes[0])
 
-    def _natural_form(
-        self, state: OrbitalState, field: Field | None, start: float, stops: Sequence[float]
-    ) -> Iterator[tuple[OrbitalState, float]]:
-        """States and their times, as far as the paper's equations carry them."""
+    def _natural_form(self, leg: Leg, last: Stop, stops: Sequence[float]) -> Iterator[Stop]:
+        """The stops that the paper's equations reach, and the point at which they hand over."""
+        state, may_hand_over = last.state, self.form == "auto"
         angles = () if self.convention == "pino" else np.angle(state.amplitudes)
-        self.kernel.load(self.convention, renormalized(state), angles, self.shift)
-        allowed = ("singular", "stalled") if self.form == "auto" else ()
-        for now, parts in self._stepped(field, start, stops, allowed):
-            if found := self._from_rows(state, *parts):
-                yield found, (start := now)
-            elif self.form == "auto":
+        self.kernel.load(self.convention, renormalized(state), angles, leg.shift)
+        allowed = ("singular", "stalled") if may_hand_over else ()
+        for time, (rows, phases) in self._stepped(leg.field, last.time, stops, allowed):
+            found = self._from_rows(state, rows, phases)
+            if found is None and may_hand_over:
                 return
-            else:
+            if found is None:
                 raise PropagationError(
-                    f"the run stopped at t = {start:.6g}: the natural orbitals lost their "
+                    f"the run stopped at t = {last.time:.6g}: the natural orbitals lost their "
                     "orthogonality. Use form='auto'",
-                    start,
+                    last.time,
                 )
+            last = Stop(time, found)
+            yield last
 
     def _from_rows(self, state: OrbitalState, rows: Complexes, angles: Any) -> OrbitalState | None:
         """The state of these renormalized orbitals, unless they have drifted from orthogonality."""
@@ -195,16 +185,16 @@ class OrbitalMotion(Motion[OrbitalState]):
             return self._in_convention(state, basis[order], amplitudes[order])
         return None
 
-    def _matrix_form(
-        self, state: OrbitalState, field: Field | None, start: float, stops: Sequence[float]
-    ) -> Iterator[tuple[OrbitalState, float]]:
-        self.kernel.load("matrix", state.basis, state.matrix, self.shift)
+    def _matrix_form(self, leg: Leg, last: Stop, stops: Sequence[float]) -> Iterator[Stop]:
+        self.kernel.load("matrix", last.state.basis, last.state.matrix, leg.shift)
         self.kernel.step = max(self.kernel.step, 1e-6)
-        for now, (rows, matrix) in self._stepped(field, start, stops, ()):
-            basis, amplitudes = factorize_blocks(rows, matrix, state.blocks, state.spin)
-            state = self._in_convention(state, *align(basis, amplitudes, state.basis, state.spin))
-            self.time_in_matrix_form += now - start
-            yield state, (start := now)
+        for time, (rows, matrix) in self._stepped(leg.field, last.time, stops, ()):
+            before = last.state
+            basis, amplitudes = factorize_blocks(rows, matrix, before.blocks, before.spin)
+            basis, amplitudes = align(basis, amplitudes, before.basis, before.spin)
+            self.time_in_matrix_form += time - last.time
+            last = Stop(time, self._in_convention(before, basis, amplitudes))
+            yield last
 
     def _in_convention(
         self, before: OrbitalState, basis: Complexes, amplitudes: Complexes

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..model.run import Run
 from ..model.state import State
 from ..model.system import System
-from ..observables import Observable, Probe, resolve
+from ..observables import Context, Observable, resolve
 from ..observables.ion import Ion
 from ..observables.recording import Reached, Recorder
 from ..pulses.field import Field
@@ -99,7 +99,7 @@ class Propagator(ABC, Generic[S]):
     def _motion(self, state: S, tolerance: float, resting: State | None = None) -> Motion[S]: ...
 
     @abstractmethod
-    def _probe(self, field: Field | None, initial: S) -> Probe: ...
+    def _context(self, field: Field | None, initial: S) -> Context: ...
 
     def propagate(
         self,
@@ -152,14 +152,14 @@ class Propagator(ABC, Generic[S]):
         with blas.single_thread():
             start = self._start(state, field, moments)
             watch.begin(start.state, start.hazards)
-            probe = self._probe(field, start.state)
+            context = self._context(field, start.state)
             # A run of version 0.2 counted its first state's tail, and goes on so.
             if resume is None or resume.info.get("stationary_start"):
-                probe.resting = start.resting
-            recorder = Recorder(probe, observables, moments, resume)
+                context.resting = start.resting
+            recorder = Recorder(context, observables, moments, resume)
             ion = Ion()
-            if probe.ion_motion:
-                ion = probe.ion_motion.first(start.state, first, state.carried, start.boost)
+            if context.ion_motion:
+                ion = context.ion_motion.first(start.state, first, state.carried, start.boost)
             recorder.begin(ion)
             reached = Reached(first, start.state, ion, 1)
             if resume is not None:
@@ -167,7 +167,10 @@ class Propagator(ABC, Generic[S]):
                 reached = self._resumed(resume, recorder, reached)
             current = cast(S, reached.state)
             motion = self._motion(current.in_length_gauge(), tolerance, start.resting)
-            info = self.settings | {"tolerance": tolerance, "stationary_start": bool(probe.resting)}
+            info = self.settings | {
+                "tolerance": tolerance,
+                "stationary_start": bool(context.resting),
+            }
             kicks = [(first, start.kick), *(field.kicks if field else ())]
             info["kicks"] = [[t, size] for t, size in kicks if size and t >= first]
             run = Drive(motion, recorder, watch, reached, info, resume).finish(progress)
@@ -178,8 +181,8 @@ class Propagator(ABC, Generic[S]):
         rows, t = recorder.take_over(earlier), earlier.final_time
         if t <= first.time:
             return first
-        probe, ion = recorder.probe, first.ion
-        state = self._take_up(earlier.final).in_frame(frame_at(probe.field, t))
-        if probe.ion_motion:
-            ion = probe.ion_motion.resumed(state, t, earlier.carried)
+        context, ion = recorder.context, first.ion
+        state = self._take_up(earlier.final).in_frame(frame_at(context.field, t))
+        if context.ion_motion:
+            ion = context.ion_motion.resumed(state, t, earlier.carried)
         return Reached(t, state, ion, rows)

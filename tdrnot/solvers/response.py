@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.orbital_state import OrbitalState
+from ..model.representations import OrbitalState
 from ..model.spectrum import Spectrum
 from ..model.state import State
 from ..observables.spectra import WINDOWS, response_spectrum

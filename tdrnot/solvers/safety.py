@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..legacy import messages as legacy
-from ..model.orbital_state import OrbitalState
+from ..model.representations import OrbitalState
+from ..model.room import room_of
 from ..model.run import Run
 from ..model.state import State
 from ..model.system import System
@@ -36,13 +37,13 @@ class Watch:
     def __init__(
         self, system: System, field: Field | None, times: Reals, recorded: Container[str] = ()
     ) -> None:
-        self.system, self.geometry = system, system.geometry
+        self.system, self.room = system, room_of(system)
         self.swing, self.field_varies = measure_swing(field, times)
-        self.worst = self.geometry.field_hazards(self.swing, harmonics="acceleration" in recorded)
+        self.worst = self.room.field_hazards(system.grid, self.swing, "acceleration" in recorded)
         if "acceleration" in recorded and system.absorber:
             self.note({Code.QUIVER: quiver_hazard(system, self.swing.radius)})
         self.interacting = bool(np.ptp(system.interaction))
-        distance = np.abs(self.geometry.coordinate)
+        distance = system.geometry.distance
         self.rim = None if system.absorption.any() else distance >= 0.965 * distance.max()
         #: The weakest orbitals' share of the first state, and the most that it has been.
         self.weakest: tuple[float, ...] = (0.0, 0.0)
@@ -84,7 +85,7 @@ class Watch:
         if self.traffic:
             self.traffic.count(state, elapsed)
         self.weakest = self.weakest[0], max(self.weakest[1], self._weakest_share(state))
-        found = self.geometry.state_hazards(state) | others
+        found = self.room.state_hazards(state) | others
         if self.rim is not None:
             found[Code.BOX_EDGE] = Hazard(2 * state.weights @ self.rim, _EDGE_PROBABILITY, _EDGE)
         if isinstance(state, OrbitalState):

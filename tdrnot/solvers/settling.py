@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..model.geometry import OrbitalEngine
-from ..model.orbital_state import OrbitalState
+from ..model.engines import OrbitalEngine
+from ..model.representations import OrbitalState
 from ..model.state import State
 from ..support.checks import PAIR_WIDTH, Complexes
 from ..support.notices import Hazard

@@ -8,11 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ..model.geometry import STIFF, Counts
-from ..model.orbital_state import OrbitalState
+from ..kernels import cache, sources
+from ..model.engines import STIFF
+from ..model.geometry import Counts
+from ..model.representations import OrbitalState
+from ..model.room import room_of
 from ..model.state import State, mark_as_levels
 from ..model.system import System
-from ..observables import OrbitalProbe, Probe
+from ..observables.context import Context, OrbitalContext
 from ..pulses.field import Field
 from ..support import blas, machine, notices
 from ..support import checks as check
@@ -22,7 +25,8 @@ from . import newton
 from .growth import STEP_TOLERANCE, GrowingMotion, ladder_for, with_head_start
 from .imaginary_time import lowest_flow
 from .motion import Motion
-from .orbital_motion import FORMS, OrbitalMotion, fill_empty, renormalized, with_frozen_phases
+from .orbital_motion import FORMS, OrbitalMotion
+from .orbitals import fill_empty, renormalized, with_frozen_phases
 from .propagation import Propagator
 from .settling import NEGLIGIBLE, infidelity, settle
 from .start import stationary_hazards
@@ -93,7 +97,8 @@ class Solver(Propagator[OrbitalState]):
             self.counts = self._ladder.start
         else:
             self.counts = geometry.counts(norbs if size is None else size, spin, check.MAX_NORBS)
-        self.orbitals = self.counts if geometry.has_blocks else None
+        self._size = {geometry.size_key: geometry.size_argument(self.counts, spin)}
+        self.orbitals = self.counts if "orbitals" in self._size else None
         self.system, self.norbs, self.spin = system, geometry.norbs(self.counts, spin), spin
         self.convention = check.choice("convention", convention, CONVENTIONS)
         self.form = check.choice("form", form, FORMS)
@@ -101,7 +106,7 @@ class Solver(Propagator[OrbitalState]):
         self.threads = check.integer("threads", threads, 1, 256)
         memory = 500 * sum(self.counts) * geometry.size
         machine.require_memory(memory, "the orbitals", "lower norbs or points")
-        self.engine = geometry.orbital_engine(system, spin, self.counts, self._module())
+        self.engine = room_of(system).orbital_engine(system, spin, self.counts, self._module())
         self.frozen_phases = np.array(self.engine.module.FROZEN_PHASES)
         if self.threads > 1 and not self.engine.module.HAS_THREADS:
             text = (
@@ -115,9 +120,9 @@ class Solver(Propagator[OrbitalState]):
     def _default_tolerance(self) -> float | None:
         return STEP_TOLERANCE if self._ladder else None
 
-    def _module(self) -> ModuleType | None:
-        """The kernel, unless it is made on demand."""
-        return None
+    def _module(self) -> ModuleType:
+        name = room_of(self.system).name
+        return cache.load(sources.on_demand(self.norbs, self.spin, self.orbitals or (), name))
 
     @property
     def _options(self) -> dict[str, Any]:
@@ -126,9 +131,7 @@ class Solver(Propagator[OrbitalState]):
         if ladder := self._ladder:
             limits = {"occupation_tolerance": ladder.tolerance, "max_norbs": ladder.most}
             return options | {"norbs": "auto"} | limits
-        return (
-            options | {"norbs": None, "orbitals": list(self.counts)} if self.orbitals else options
-        )
+        return options | {"norbs": None} | self._size
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -148,20 +151,19 @@ class Solver(Propagator[OrbitalState]):
 
     def build_kernels(self) -> None:
         """Compile all that a run may need. Only a growing solver lacks any."""
-        for counts in self._ladder.rungs if self._ladder else ():
-            self.with_counts(counts)
+        if self._ladder:
+            for counts in self._ladder.rungs:
+                self.with_counts(counts)
 
     def with_counts(self, counts: Counts) -> "Solver":
         """A growing solver's fixed one for these counts. Any other solver is its own."""
         if not self._ladder:
             return self
         if counts not in self._rungs:
-            size = {"norbs": self.system.geometry.norbs(counts, self.spin)}
-            options: dict[str, Any] = self._options | {
-                "occupation_tolerance": None,
-                "max_norbs": None,
-            }
-            options |= {"norbs": None, "orbitals": counts} if self.orbitals else size
+            geometry = self.system.geometry
+            options = self._options
+            options.update(norbs=None, occupation_tolerance=None, max_norbs=None)
+            options[geometry.size_key] = geometry.size_argument(counts, self.spin)
             self._rungs[counts] = Solver(self.system, **options)
         return self._rungs[counts]
 
@@ -190,12 +192,12 @@ class Solver(Propagator[OrbitalState]):
         check.choice("method", method, METHODS)
         check.number("tolerance", tolerance, 1e-14, 1e-2)
         check.integer("max_steps", max_steps, 1, 10**9)
-        counts, tried = self.counts, None
-        while counts != tried:
+        state = self.with_counts(self.counts)._lowest(method, tolerance, max_steps)
+        while self._ladder:
+            counts = self._ladder.raised(state, state.counts)
+            if counts == state.counts:
+                break
             state = self.with_counts(counts)._lowest(method, tolerance, max_steps)
-            tried = counts
-            if self._ladder:
-                counts = self._ladder.raised(state, counts)
         mark_as_levels([state], self.system)
         notices.warn(notices.messages(stationary_hazards(self.system, state)))
         return state
@@ -222,11 +224,9 @@ class Solver(Propagator[OrbitalState]):
             return self.with_counts(self._ladder.needed(state))._adopt(state)
         adopted = state.to_orbitals(self.orbitals or self.norbs)
         adopted = fill_empty(adopted, self.counts, self.kernel(absorbing=False))
-        return (
-            with_frozen_phases(adopted, self.frozen_phases)
-            if self.convention == "pino"
-            else adopted
-        )
+        if self.convention == "pino":
+            return with_frozen_phases(adopted, self.frozen_phases)
+        return adopted
 
     def _cut_text(self, adopted: OrbitalState) -> str:
         return f"N_o = {adopted.norbs} leaves out {{value:.2%}} of the state: use more orbitals."
@@ -251,23 +251,21 @@ class Solver(Propagator[OrbitalState]):
             return bool(self.engine.energy_spread + self.system.absorption.max() > STIFF)
         return self.integrator == "implicit"
 
+    def _climb(
+        self, tolerance: float, old: OrbitalState, counts: Counts
+    ) -> tuple[OrbitalState, Motion[OrbitalState]]:
+        """The state on a higher rung, and its motion there."""
+        rung = self.with_counts(counts)
+        grown = with_head_start(rung._adopt(old), rung.kernel(absorbing=False), rung.is_stiff())
+        grown = rung._adopt(grown).in_frame(old.frame)
+        return grown, rung._motion(grown.in_length_gauge(), tolerance)
+
     def _motion(
         self, state: OrbitalState, tolerance: float, resting: State | None = None
     ) -> Motion[OrbitalState]:
         if self._ladder:
-
-            def enter(
-                old: OrbitalState, counts: Counts
-            ) -> tuple[OrbitalState, Motion[OrbitalState]]:
-                rung = self.with_counts(counts)
-                grown = with_head_start(
-                    rung._adopt(old), rung.kernel(absorbing=False), rung.is_stiff()
-                )
-                grown = rung._adopt(grown).in_frame(old.frame)
-                return grown, rung._motion(grown.in_length_gauge(), tolerance)
-
             inner = self.with_counts(state.counts)._motion(state, tolerance)
-            return GrowingMotion(self._ladder, resting, inner, enter)
+            return GrowingMotion(self._ladder, resting, inner, partial(self._climb, tolerance))
         kernel, stiff = self.kernel(absorbing=True), self.is_stiff()
         moved, fields = kernel.action(state.basis, state.matrix)
         paired = state.matrix.T
@@ -276,12 +274,13 @@ class Solver(Propagator[OrbitalState]):
         motion = OrbitalMotion(
             kernel, tolerance, stiff, shift, self.frozen_phases, self.convention, self.form
         )
-        motion.save_steps(state.basis.size, self.engine.energy_spread * (self.integrator == "auto"))
+        spread = self.engine.energy_spread if self.integrator == "auto" else 0.0
+        motion.save_steps(state.basis.size, spread)
         return motion
 
-    def _probe(self, field: Field | None, initial: OrbitalState) -> Probe:
+    def _context(self, field: Field | None, initial: OrbitalState) -> Context:
         count = self._ladder.most if self._ladder else self.norbs
-        return OrbitalProbe(
+        return OrbitalContext(
             self.system,
             field,
             initial,

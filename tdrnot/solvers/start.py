@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..model.room import room_of
 from ..model.state import State
 from ..model.system import System
 from ..pulses.field import Field
@@ -13,7 +14,7 @@ _ABSORBED = _MISSED = 1e-3
 
 
 def binding_hazard(system: System, state: State, name: str = "this stationary state") -> Hazard:
-    distance = np.abs(system.geometry.coordinate)
+    distance = system.geometry.distance
     return Hazard(
         float(2 * state.weights @ (distance > 0.9 * system.grid.edge)),
         _AT_THE_WALL,
@@ -24,7 +25,7 @@ def binding_hazard(system: System, state: State, name: str = "this stationary st
 
 def stationary_hazards(system: System, state: State) -> Hazards:
     return {
-        Code.UNRESOLVED_STATE: system.geometry.resolution_hazard(system, state),
+        Code.UNRESOLVED_STATE: room_of(system).resolution_hazard(system, state),
         Code.UNBOUND: binding_hazard(system, state),
     }
 

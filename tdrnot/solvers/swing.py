@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.geometry import Swing
+from ..model.room import Swing
 from ..pulses.field import Field
 from ..support.checks import Reals
 

@@ -1,4 +1,8 @@
-"""The three-dimensional geometry: radial finite elements times spherical harmonics.
+"""An atom: radial finite elements times spherical harmonics.
 
-May import: support, model, kernels.
+May import: support, legacy, model, kernels, polar.
 """
+
+from ..legacy.modules import moved_from
+
+__getattr__ = moved_from(__name__)

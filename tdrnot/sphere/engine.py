@@ -2,17 +2,17 @@
 
 from functools import cached_property
 from itertools import combinations_with_replacement
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ..model.geometry import OrbitalEngine
-from ..model.orbital_state import OrbitalState
+from ..model.engines import OrbitalEngine
+from ..model.representations import OrbitalState
+from ..polar import gaunt
+from ..polar.multipoles import Interaction
 from ..support.checks import Complexes, Reals
-from . import gaunt, tables
-
-if TYPE_CHECKING:
-    from .geometry import Sphere
+from . import tables
+from .geometry import Sphere
 
 #: Of a matrix in (r₁, r₂), no more than this many columns are held at once.
 _COLUMNS = 192
@@ -20,13 +20,13 @@ _COLUMNS = 192
 
 class SphereEngine(OrbitalEngine):
     @property
-    def sphere(self) -> "Sphere":
+    def sphere(self) -> Sphere:
         sphere: Sphere = self.system.grid.geometry
         return sphere
 
     @cached_property
-    def interaction(self) -> tables.Interaction:
-        return tables.Interaction(self.module, self.system.grid, self.sphere.elements, self.counts)
+    def interaction(self) -> Interaction:
+        return Interaction(self.module, self.system.grid, self.sphere.elements, self.counts)
 
     def kernel(self, absorbing: bool, threads: int = 1) -> Any:
         m = np.repeat(np.arange(len(self.counts)), self.counts).tolist()
@@ -58,9 +58,10 @@ class SphereEngine(OrbitalEngine):
         screened = potential + self.hartree(lowest**2)
         functions = np.zeros((3, *sphere.shape))
         functions[0, 0], functions[1, 0] = lowest, sphere.radial_states(screened, 0, 2)[1][-1]
-        others = (
-            [1] if self.spin == "triplet" else [0, 1] if np.any(np.diff(potential) < 0) else [0]
-        )
+        others = [0] if self.spin == "singlet" else [1]
+        has_second_well = np.any(np.diff(potential) < 0)
+        if self.spin == "singlet" and has_second_well:
+            others.append(1)
         if self.spin == "triplet" and sphere.shape[0] > 1:
             functions[2, 1] = sphere.radial_states(screened, 1, 1)[1][0]
             others.append(2)

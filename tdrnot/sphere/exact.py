@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..kernels import cache, sources
+from ..model.engines import ExactEngine
 from ..model.factorization import first_large
-from ..model.geometry import ExactEngine
+from ..model.representations import WaveFunction
 from ..model.system import System
-from ..model.wave_function import WaveFunction
 from ..support import blas, machine
 from ..support import checks as check
 from ..support.checks import EXCHANGE, Complexes, Reals

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-from ..model.geometry import Geometry, Space
+from ..model.geometry import Space
+from ..polar.radial import MAX_L, MAX_ORDER, Elements
 from ..support import checks as check
 from ..support.checks import Reals
 from .edges import MAX_POINTS, default_edges
-
-MAX_L, MAX_ORDER = 300, 20
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -36,6 +35,7 @@ class SphericalGrid(Space):
     """
 
     KIND: ClassVar[str] = "sphere"
+    FORMAT_VERSION: ClassVar[int] = 2
 
     edges: tuple[float, ...]
     order: int
@@ -63,10 +63,8 @@ class SphericalGrid(Space):
         places = check.increasing("edges", edges)
         if len(places) < 2 or places[0] != 0:
             raise ValueError("edges must start at 0 and end at the wall, as in [0, 1, 3, 6]")
-        lmax, order = (
-            check.integer("lmax", lmax, 0, MAX_L),
-            check.integer("order", order, 3, MAX_ORDER),
-        )
+        lmax = check.integer("lmax", lmax, 0, MAX_L)
+        order = check.integer("order", order, 3, MAX_ORDER)
         if (len(places) - 1) * (order - 1) > MAX_POINTS:
             raise ValueError(f"the grid would have over {MAX_POINTS:,} points: use fewer edges")
         multipoles = min(4, 2 * lmax) if multipoles is None else multipoles
@@ -79,17 +77,15 @@ class SphericalGrid(Space):
         return super().__getstate__() | {"width": self.width}
 
     def __repr__(self) -> str:
-        edges = ", ".join(f"{edge:g}" for edge in self.edges[:16]) + (
-            f", ..., {self.edge:g}" * (len(self.edges) > 16)
-        )
+        edges = ", ".join(f"{edge:g}" for edge in self.edges[:16])
+        if len(self.edges) > 16:
+            edges += f", ..., {self.edge:g}"
         rest = f"order={self.order}, lmax={self.lmax}, multipoles={self.multipoles}"
         return f"SphericalGrid(edges=[{edges}], {rest})"
 
     @cached_property
-    def geometry(self) -> Geometry:
-        from .geometry import Sphere
-
-        return Sphere(self)
+    def elements(self) -> Elements:
+        return Elements(self.edges, self.order)
 
     @property
     def radius(self) -> float:
@@ -108,12 +104,12 @@ class SphericalGrid(Space):
     @property
     def r(self) -> Reals:
         """The radial points."""
-        return self.geometry.coordinate
+        return self.elements.r
 
     @property
     def weights(self) -> Reals:
         """For radial integrals: ∫ f dr is ``weights @ f``."""
-        return self.geometry.widths
+        return self.elements.weights
 
     @property
     def summary(self) -> str:
@@ -121,10 +117,3 @@ class SphericalGrid(Space):
             f"radius {self.radius:g}, {self.points} radial points of order {self.order}, "
             f"lmax {self.lmax}, multipoles to {self.multipoles}"
         )
-
-
-def spherical_grid_of(holder: Any) -> SphericalGrid:
-    """The grid of a system or a state, which must be an atom's."""
-    if not isinstance(holder.grid, SphericalGrid):
-        raise ValueError(f"this needs an atom on a SphericalGrid, not {holder.grid}")
-    return holder.grid

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from ..model.system import System
+from ..polar import gaunt
+from ..polar.radial import Elements
 from ..support.checks import EXCHANGE, Complexes, Reals
-from . import gaunt
-from .radial import Elements
 
 Channel = tuple[int, int, int]
 

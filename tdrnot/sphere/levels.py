@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from ..model.orbital_state import OrbitalState
+from ..model.representations import OrbitalState, WaveFunction
 from ..model.state import mark_as_levels
 from ..model.system import System
-from ..model.wave_function import WaveFunction
 from ..support import checks as check
 from .exact import SphereExact
 from .grid import SphericalGrid

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ..polar.radial import Elements
 from ..support.checks import Reals
-from .radial import Elements
 
 #: Up to so many points the whole band is reduced. That is quadratic, and deaf to signals.
 _DIRECT = 1500

@@ -1,25 +1,14 @@
-"""Notice when an atom's basis is too small for its state or its field."""
+"""Notice when an atom's elements do not resolve its potential."""
 
 import numpy as np
 
-from ..model.geometry import Swing
 from ..model.state import State
 from ..model.system import System
+from ..polar.radial import Elements
 from ..support.checks import Reals
-from ..support.notices import Code, Hazard, Hazards
-from .grid import SphericalGrid
+from ..support.notices import Hazard
 from .one_electron import lowest_energies
-from .radial import Elements
 
-_ANGULAR_SHARE, _RADIAL_SHARE = 0.02, 0.002
-#: Errors are compared with the probability beyond this radius, where freed electrons are, ...
-_OUTSIDE = 6.0
-#: ... but with no less than this, which stands for the bound electrons.
-_LEAST = 1e-4
-#: The least lmax for harmonics, over U_p/ω. docs/atoms.md says how these were measured.
-_HARMONIC_LMAX = {"length": 4, "velocity": 3}
-#: For harmonics, the most that the quiver momentum times the points' mean distance may be.
-_HARMONIC_PHASE = 0.8
 #: The lowest level is checked on so many elements, against the same ones cut in four.
 _CHECKED = 24
 
@@ -63,51 +52,3 @@ def energy_hazard(elements: Elements, system: System, state: State) -> Hazard:
         "{value:.1g} hartree. Give the potential as a function and leave edges out, or put edges "
         "closer to the nucleus and on each step of the potential.",
     )
-
-
-def harmonic_hazards(grid: SphericalGrid, swing: Swing) -> Hazards:
-    """The highest l and the widest element can hold little, and still reflect a few electrons."""
-    edges = np.array(grid.edges)
-    visited = edges[:-1] <= 2 * swing.radius
-    widest = float(np.diff(edges)[visited].max())
-    allowed = _HARMONIC_PHASE * (grid.order - 1) / max(swing.momentum, 1e-9)
-    return {
-        Code.HARMONIC_LMAX: Hazard(
-            round(_HARMONIC_LMAX[swing.gauge] * swing.photons, 0),
-            grid.lmax,
-            "the harmonics need lmax = {value:g} or more in this field and gauge, not "
-            f"{grid.lmax}. Raise lmax until the spectrum of the acceleration settles.",
-        ),
-        Code.HARMONIC_ELEMENTS: Hazard(
-            widest,
-            allowed,
-            "elements {value:.3g} bohr wide reflect the fastest electrons of this field, which "
-            f"gives a false plateau of harmonics. Set width below {allowed:.3g}, or raise order.",
-        ),
-    }
-
-
-def state_hazards(elements: Elements, state: State) -> Hazards:
-    lmax, highest, rough = state.grid.lmax, 0.0, np.zeros(elements.count)
-    for block in state.blocks:
-        rows = state.rows(block)
-        waves = rows.reshape(len(rows), lmax + 1 - block.number, len(elements.r))
-        highest += np.linalg.norm(waves[:, -1]) ** 2
-        rough += elements.unresolved(waves)
-    scale = state.weights[elements.r > _OUTSIDE].sum() + _LEAST * max(state.norm, 1e-300)
-    where = elements.edges[rough.argmax() + 1]
-    return {
-        Code.LMAX: Hazard(
-            float(highest / scale) if lmax else 0.0,
-            _ANGULAR_SHARE,
-            f"lmax = {lmax} is too low: the highest l held {{value:.2g}} times the probability "
-            "outside the atom. Raise lmax; `tdrnot converge` does that.",
-        ),
-        Code.RADIAL_ELEMENTS: Hazard(
-            float(rough.sum() / scale),
-            _RADIAL_SHARE,
-            f"the radial elements are too few, most of all below r = {where:g}: their finest "
-            "polynomials held {value:.2g} times the probability outside the atom. Lower width, or "
-            "raise order.",
-        ),
-    }

@@ -1,31 +1,13 @@
-"""The run-time values that an atom's kernel reads. Its angular elements come from the kernel."""
+"""The tables of an atom's one-body operator. Their angular elements come from the kernel."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import zip_longest
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..model.system import System
-from ..support.checks import Reals
-from .grid import SphericalGrid
-from .radial import Elements
-
-Integers = NDArray[np.intc]
-
-
-def _tiles(values: Reals, lanes: int) -> Reals:
-    """The last axis as [tile, lane]."""
-    padding = [(0, 0)] * (values.ndim - 1) + [(0, -values.shape[-1] % lanes)]
-    return np.pad(values, padding).reshape(*values.shape[:-1], -1, lanes)
-
-
-def _triangles(parts: Reals) -> Reals:
-    """[..., element, point, point] in the layout of elements.h."""
-    rows, columns = np.tril_indices(parts.shape[-1])
-    return parts[..., rows[1:], columns[1:]].reshape(*parts.shape[:-3], -1)
+from ..polar.multipoles import tiles, triangles
+from ..polar.radial import Elements
 
 
 class OneBodyTables:
@@ -34,18 +16,14 @@ class OneBodyTables:
     def __init__(
         self, module: Any, system: System, elements: Elements, m: Sequence[int], absorbing: bool
     ) -> None:
-        lanes, lines, span, points = (
-            module.VECTOR_LANES,
-            system.grid.lmax + 1,
-            elements.span,
-            len(elements.r),
-        )
+        lanes, lines = module.VECTOR_LANES, system.grid.lmax + 1
+        span, points = elements.span, len(elements.r)
         self.elements, self.span, self.m = elements.count, span, np.array(m, np.intc)
         local = system.potential, system.absorption * absorbing, elements.r, 1 / elements.r
-        self.potential, self.absorber, self.radius, self.inverse_radius = _tiles(
+        self.potential, self.absorber, self.radius, self.inverse_radius = tiles(
             np.array(local), lanes
         )
-        self.band = _triangles(elements.lower_rows(elements.stiffness / 2))
+        self.band = triangles(elements.lower_rows(elements.stiffness / 2))
 
         rows = np.arange(self.radius.size).reshape(-1, 1, lanes)
         first = np.maximum(rows[..., 0] // span * span - 1, 0)
@@ -66,93 +44,3 @@ class OneBodyTables:
             row[order + 1 : lines] = [module.cosine(l, order) for l in range(order, lines - 1)]
         self.raising = np.array([module.raising(l) for l in range(lines)])
         self.lowering = np.array([module.lowering(l) for l in range(lines)])
-
-
-@dataclass(frozen=True)
-class Pass:
-    """See sphere/mean_field.h."""
-
-    block_pair: int
-    even: int
-    odd: int
-    project: Reals
-    expand: Reals
-    slots: Integers
-
-
-def _theta(module: Any, mmax: int, lmax: int, x: Reals) -> Reals:
-    """Θ as [m, l, angle]."""
-    table, start = np.zeros((mmax + 1, lmax + 1, len(x))), np.full(len(x), 0.5**0.5)
-    for m in range(min(mmax, lmax) + 1):
-        table[m, m], start = start, start * module.sectoral(m) * np.sqrt(1 - x**2)
-        for l in range(m, lmax):
-            below = module.cosine(l - 1, m) * table[m, l - 1] if l > m else 0
-            table[m, l + 1] = (x * table[m, l] - below) / module.cosine(l, m)
-    return table
-
-
-def _poisson_factors(elements: Elements, multipoles: int) -> Reals:
-    """L D Lᵀ of the inverse of each multipole's first term, after a zero for the origin."""
-    orders = np.arange(multipoles + 1)[:, None]
-    parts = elements.lower_rows(elements.stiffness, orders * (orders + 1) / elements.r**2)
-    scale = elements.split(1 / np.array([elements.poisson(k)[0] for k in range(multipoles + 1)]))
-    parts *= scale[..., None] * scale[..., None, :]
-    inverse = np.zeros(multipoles + 1)
-    for e, part in enumerate(parts.transpose(1, 0, 2, 3)):
-        for j in range(elements.span + 1):
-            if j:
-                wall = j == elements.span and e + 1 == elements.count
-                inverse = 0 * inverse if wall else 1 / part[:, j, j]
-            column = part[:, j + 1 :, j].copy()
-            part[:, j, j], part[:, j + 1 :, j] = inverse, column * inverse[:, None]
-            part[:, j + 1 :, j + 1 :] -= part[:, j + 1 :, j, None] * column[:, None]
-    return np.pad(_triangles(parts), ((0, 0), (1, 0)))
-
-
-def _batches(
-    orders: Sequence[int], multipoles: int, most: int
-) -> Iterator[list[list[tuple[int, int]]]]:
-    """The terms (order, multipole) of a block pair, as the even and the odd ones of each pass."""
-    sides = [
-        [(order, k) for order in orders for k in range(order + odd, multipoles + 1, 2)]
-        for odd in (0, 1)
-    ]
-    chunks = ([side[at : at + most] for at in range(0, len(side), most)] for side in sides)
-    return map(list, zip_longest(*chunks, fillvalue=[]))
-
-
-class Interaction:
-    """See sphere/mean_field.h and sphere/poisson.h."""
-
-    def __init__(
-        self, module: Any, grid: SphericalGrid, elements: Elements, counts: Sequence[int]
-    ) -> None:
-        lanes, top = module.VECTOR_LANES, min(grid.multipoles, 2 * grid.lmax)
-        # So many Gauss-Legendre angles integrate every product exactly.
-        half = (grid.lmax + top // 2 + 2) // 2
-        x, weights = (values[half:] for values in np.polynomial.legendre.leggauss(2 * half))
-        self.theta = _theta(module, len(counts) - 1, grid.lmax, x)
-        self.weighted_theta, waves = self.theta * weights, _theta(module, top, top, x)
-
-        self.passes, users = [], [list[Integers]() for _ in range(top + 1)]
-        for index, ((m, source), factors) in enumerate(module.COUPLINGS.items()):
-            pairs = counts[m] * (counts[m] + 1) // 2 if m == source else counts[m] * counts[source]
-            for even, odd in _batches(list(factors), top, module.TERMS_IN_A_PASS):
-                shapes = np.array([waves[term] for term in even + odd]).T
-                sizes = [factors[order] * module.multipole(k) for order, k in even + odd]
-                slots = np.zeros((pairs, len(sizes)), np.intc)
-                self.passes.append(
-                    Pass(
-                        index, len(even), len(odd), weights[:, None] * shapes, shapes * sizes, slots
-                    )
-                )
-                for (_, k), column in zip(even + odd, slots.T, strict=True):
-                    users[k].append(column)
-        groups: list[int] = []
-        for k, columns in enumerate(users):
-            slot = lanes * len(groups)
-            for column in columns:
-                column[:], slot = slot + np.arange(len(column)), slot + len(column)
-            groups += [k] * (-(-slot // lanes) - len(groups))
-        self.multipole, self.factors = np.array(groups, np.intc), _poisson_factors(elements, top)
-        self.wall = _tiles(np.array([elements.poisson(k)[1] for k in range(top + 1)]), lanes)

@@ -88,7 +88,7 @@ def _spectrum_columns(spectrum: PhotoelectronSpectrum, by_angle: bool) -> dict[s
         return table | dict(zip(names, spectrum.angular, strict=True))
     table |= {"total": spectrum.values}
     table |= {f"ion_{label}": level.values for label, level in spectrum.levels.items()}
-    orders = range(1, 7) if len(spectrum.angles) > 2 else ()
+    orders = spectrum.orders[1:7]
     return table | {f"beta_{order}": spectrum.anisotropy(order) for order in orders}
 
 
@@ -128,13 +128,14 @@ def summary(path: str | os.PathLike[str]) -> str:
     for record in result.runs.values():
         run, info, grid = record.run, record.run.info, record.run.final.grid
         status = "complete" if info.get("complete", True) else "unfinished"
+        recorded = [*run.data, "photoelectrons"] if run.spectra else list(run.data)
         lines += [
             f"\n{label(run)}, spin {run.final.spin}: {status}, t = {run.t[0]:g} to "
             f"{run.final_time:g}, {len(run.t)} times",
             f"  grid      {grid.summary}",
             f"  work      {info.get('steps')} steps in {info.get('seconds', 0):.1f} s",
             f"  kernel    {info.get('kernel')}",
-            f"  recorded  {', '.join([*run.data, *['photoelectrons'] * bool(run.spectra)])}",
+            f"  recorded  {', '.join(recorded)}",
         ]
         if record.initial and record.initial.energy is not None:
             lines.append(f"  start     E = {record.initial.energy:.9f}")

@@ -21,6 +21,7 @@ import h5py
 
 from .._version import __version__
 from ..kernels.toolchain import library_versions
+from ..legacy import editions
 from ..model.labels import UNITS
 from ..model.run import Run
 from ..model.state import State
@@ -31,9 +32,6 @@ from .states import put, read_state, write_state
 
 #: The newest. Version 2 adds states in blocks, and a file without those is still version 1.
 FORMAT_VERSION = 2
-#: In edition 0, the autocorrelation is taken in the run's own gauge, and the ion is not followed.
-#: From edition `FITTED` on, the default elements, start and step suit the system and the pulses.
-EDITION = FITTED = 2
 
 
 class DamagedResult(ValueError):
@@ -57,7 +55,7 @@ class JobRecord:
     tables: dict[str, TableRecord]
     state: State | None
     #: Which definitions its observables have. A column never changes its meaning within a run.
-    edition: int = EDITION
+    edition: int = editions.CURRENT
 
 
 @dataclass(frozen=True)
@@ -74,7 +72,7 @@ class Result:
     @property
     def version(self) -> int:
         states = [self.job and self.job.state, *(record.run.final for record in self.runs.values())]
-        return 2 if any(state and state.geometry.has_blocks for state in states) else 1
+        return max((int(state.grid.FORMAT_VERSION) for state in states if state), default=1)
 
 
 def _write_run(group: h5py.Group, record: RunRecord) -> None:

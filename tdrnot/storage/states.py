@@ -6,10 +6,11 @@ from typing import Any
 import h5py
 import numpy as np
 
+from ..legacy import editions
 from ..model.geometry import Space
-from ..model.orbital_state import OrbitalState
+from ..model.representations import OrbitalState, WaveFunction
+from ..model.room import ROOMS
 from ..model.state import Frame, State
-from ..model.wave_function import WaveFunction
 
 
 def put(group: h5py.Group, name: str, values: Any, units: str) -> None:
@@ -19,7 +20,8 @@ def put(group: h5py.Group, name: str, values: Any, units: str) -> None:
 
 def write_state(group: h5py.Group, state: State) -> None:
     group.attrs.update(asdict(state.grid) | {"spin": state.spin})
-    if state.geometry.has_blocks:
+    by_block = state.grid.FORMAT_VERSION >= 2
+    if by_block:
         counts = [block.rows.stop - block.rows.start for block in state.blocks]
         group.attrs.update(geometry=state.grid.KIND, counts=counts)
     if any(state.frame):
@@ -29,16 +31,15 @@ def write_state(group: h5py.Group, state: State) -> None:
     if isinstance(state, OrbitalState):
         put(group, "orbitals", state.orbitals, "1 / sqrt(bohr)")
         put(group, "amplitudes", state.amplitudes, "1")
-    elif state.geometry.has_blocks:
-        for number, values in enumerate(state.to_wave_function().values):
+    elif by_block:
+        for number, values in enumerate(state.to_wave_function().block_values()):
             put(group, f"values_{number}", values, "1 / bohr")
     else:
         put(group, "values", state.to_wave_function().values, "1 / bohr")
 
 
 def _read_grid(attrs: Any) -> Space:
-    kinds: dict[str, Any] = {kind.KIND: kind for kind in Space.__subclasses__()}
-    kind = kinds[attrs.get("geometry", "line")]
+    kind: Any = ROOMS[attrs.get("geometry", editions.UNNAMED_GRID)].grid_type
     grid: Space = kind(**{key.name: attrs[key.name] for key in fields(kind)})
     return grid
 

@@ -1,12 +1,8 @@
 """What can go wrong. Bad arguments raise `ValueError`."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 from .notices import PhysicsWarning as PhysicsWarning
-
-if TYPE_CHECKING:
-    from ..model.run import Run
-    from ..model.state import State
 
 
 class BuildError(RuntimeError):
@@ -16,7 +12,7 @@ class BuildError(RuntimeError):
 class ConvergenceError(RuntimeError):
     """A stationary state was not found. ``state`` is the best one reached, if there is one."""
 
-    def __init__(self, message: str, state: "State | None" = None) -> None:
+    def __init__(self, message: str, state: Any = None) -> None:
         super().__init__(message)
         self.state = state
 
@@ -24,7 +20,7 @@ class ConvergenceError(RuntimeError):
 class PropagationError(RuntimeError):
     """A run could not go on at ``time``. ``run`` holds the results so far."""
 
-    def __init__(self, message: str, time: float = float("nan"), run: "Run | None" = None) -> None:
+    def __init__(self, message: str, time: float = float("nan"), run: Any = None) -> None:
         super().__init__(message)
         self.time, self.run = time, run
 
@@ -36,6 +32,6 @@ class FieldError(PropagationError, ValueError):
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a run. ``run`` holds the results so far."""
 
-    def __init__(self, message: str, run: "Run | None" = None) -> None:
+    def __init__(self, message: str, run: Any = None) -> None:
         super().__init__(message)
         self.run = run

@@ -2,6 +2,7 @@
 
 import ast
 import re
+from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
@@ -10,7 +11,7 @@ from support import ROOT
 
 PACKAGE = ROOT / "tdrnot"
 ROOMS = sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
-GEOMETRIES = {"line", "sphere"}
+GEOMETRIES = {"line", "sphere", "polar"}
 
 
 def allowed(room):
@@ -19,9 +20,8 @@ def allowed(room):
 
 
 def imports(path):
-    """The dotted names that a module imports when it runs."""
+    """The dotted names that a module imports, anywhere in it."""
     tree, package = ast.parse(path.read_text()), ".".join(path.relative_to(ROOT).parts[:-1])
-    tree.body = [node for node in tree.body if "if TYPE_CHECKING" not in ast.unparse(node)[:20]]
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -49,13 +49,31 @@ def test_no_room_leads_back_to_itself():
     assert placed >= set(ROOMS)
 
 
+def module_file(name):
+    """The file that holds a dotted name, if it is ours."""
+    parts = name.split(".")
+    while parts:
+        place = ROOT.joinpath(*parts)
+        for file in (place.with_suffix(".py"), place / "__init__.py"):
+            if file.exists():
+                return file
+        parts.pop()
+    return None
+
+
+def test_no_module_leads_back_to_itself():
+    files = [f for top in ("tdrnot", "codegen", "derivations") for f in (ROOT / top).rglob("*.py")]
+    graph = {file: set(map(module_file, imports(file))) - {None, file} for file in files}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(files)
+
+
 def test_shared_code_knows_no_geometry():
-    knowing = {
-        str(path.relative_to(PACKAGE))
-        for path in PACKAGE.glob("*/*.py")
-        if path.parent.name not in (*GEOMETRIES, "plots") and rooms_used(path) & GEOMETRIES
-    }
-    assert knowing == {"jobs/systems.py"}
+    """Neither by an import, nor by a name, nor by the count of a shape's axes."""
+    asking = re.compile(r"""["'](line|atom|sphere)["']|len\(\S*\.(shape|angles)\) *[=><]""")
+    for path in PACKAGE.glob("*/*.py"):
+        if path.parent.name not in (*GEOMETRIES, "legacy"):
+            assert not rooms_used(path) & GEOMETRIES, path
+            assert not asking.search(path.read_text()), path
 
 
 def test_an_underscore_means_this_module_only():

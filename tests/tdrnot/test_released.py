@@ -1,4 +1,4 @@
-"""What version 0.1 offered and wrote still works. Its own code made the fixtures."""
+"""What each release offered and wrote still works. Its own code made the fixtures."""
 
 import inspect
 import json
@@ -12,14 +12,15 @@ import pytest
 
 import tdrnot
 from references import DATA
-from support import distance, small_helium
+from support import distance, small_helium, solver_for
 from tdrnot.cli.parser import build_parser
 
-RELEASED = json.loads((DATA / "version_0_1.json").read_text())
+RELEASES = {v: json.loads((DATA / f"version_{v}.json").read_text()) for v in ("0_1", "0_2")}
 
 
-def test_every_name_keeps_its_module_and_its_arguments():
-    for name, arguments in RELEASED["names"].items():
+@pytest.mark.parametrize("version", RELEASES)
+def test_every_name_keeps_its_module_and_its_arguments(version):
+    for name, arguments in RELEASES[version]["names"].items():
         found = pkgutil.resolve_name(name)
         if arguments is not None:
             now = inspect.signature(found).parameters
@@ -28,14 +29,16 @@ def test_every_name_keeps_its_module_and_its_arguments():
             assert all(old == new for old, new in zip(arguments, in_order, strict=False)), name
 
 
-def test_every_flag_is_kept():
+@pytest.mark.parametrize("version", RELEASES)
+def test_every_flag_is_kept(version):
     commands = build_parser()._subparsers._group_actions[0].choices
-    for command, flags in RELEASED["flags"].items():
+    for command, flags in RELEASES[version]["flags"].items():
         assert set(flags) <= set(commands[command]._option_string_actions)
 
 
 def test_moved_modules_are_attributes_too():
     assert tdrnot.solver.Solver is tdrnot.Solver and tdrnot.state.State is tdrnot.State
+    assert tdrnot.model.wave_function.WaveFunction is tdrnot.WaveFunction
     with pytest.raises(ImportError):
         from tdrnot.grid import Solver  # noqa: F401
 
@@ -74,3 +77,42 @@ def test_csv_columns_and_the_names_of_a_scans_points(tmp_path):
         0
     ] == "t,norm,dipole,field,n1,n3,autocorrelation_real,autocorrelation_imag"
     assert tdrnot.Job({"grid": {"points": 21}, "times": {"end": 1}}).digest == "88f7607cc5f4"
+
+
+def test_pickles_of_version_0_2_load_and_run():
+    old = pickle.loads((DATA / "version_0_2.pickle").read_bytes())
+    solver, ground, earlier = old["solver"], old["ground"], old["run"]
+    for field in (old["field"], old["pulse"].field("length")):
+        run = solver.propagate(ground, field, [0, 1, 2], old["observe"])
+        for name in ("dipole", "norm", "energy"):
+            assert run.data[name] == pytest.approx(earlier.data[name], abs=1e-6)
+    resumed = solver.propagate(ground, field, [0, 1, 2, 3], old["observe"], resume=earlier)
+    assert resumed.ionization[:3] == pytest.approx(earlier.ionization)
+    assert old["whole"].overlap(old["exact"].ground_state()) == pytest.approx(1, abs=0.01)
+    assert np.isfinite(old["spectrum"].anisotropy()).all() and old["plane"].values.shape == (3, 5)
+    assert old["job"].field.strength(1) == old["job_field"].strength(1) == 0.3 * np.sin(1.2)
+    assert old["settings"].grid.lmax == 2 and not old["scan"].failed
+    assert old["auto"].settings["norbs"] == "auto" and old["spec"].name == "atom_singlet_3_1"
+
+
+def test_a_point_of_version_0_2_is_recognised_and_goes_on(tmp_path):
+    """The values are those of the same resume in version 0.2."""
+    path = shutil.copy(DATA / "version_0_2.h5", tmp_path / "point.h5")
+    assert tdrnot.Job(tdrnot.Job.from_result(path).document).digest == "a4073f559cc9"
+    run = tdrnot.resume(path, 4)["tdrnot"]
+    assert run.dipole[-1] == pytest.approx(-0.0445277, abs=1e-6)
+    assert run.ionization[-1] == pytest.approx([0.9773219, 0.0226715, 8.346e-6], rel=2e-3)
+
+
+@pytest.mark.parametrize("name", [pytest.param("singlet_4", marks=pytest.mark.slow), "atom"])
+def test_a_generated_folder_of_version_0_2_runs(name, tmp_path):
+    shutil.unpack_archive(DATA / "version_0_2.zip", tmp_path)
+    (folder,) = tmp_path.glob(f"{name}*")
+    old = runpy.run_path(str(folder / "__init__.py"))["Solver"]
+    system = tdrnot.atom(tdrnot.SphericalGrid(12, 3)) if old.ORBITALS else small_helium(41)
+    field = tdrnot.pulses.Sin2(0.3, 0.6, 4).field("length")
+    first, second = (
+        solver.propagate(solver.ground_state(), field, [0, 2, 4])
+        for solver in (old(system), solver_for(system, norbs=old.ORBITALS or 4))
+    )
+    assert distance(first.final, second.final) < 1e-6

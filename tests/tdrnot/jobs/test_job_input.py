@@ -8,8 +8,9 @@ import pytest
 import tdrnot
 from support import ROOT
 from tdrnot.cli.values import variation
-from tdrnot.jobs import formula, schema
-from tdrnot.jobs.table import read_table
+from tdrnot.jobs import schema
+from tdrnot.reading import formula
+from tdrnot.reading.table import read_table
 
 JOB = """[grid]
 points = 41

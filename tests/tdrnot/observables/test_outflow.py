@@ -9,8 +9,9 @@ from scipy.interpolate import CubicSpline
 import tdrnot
 from support import dense_h, solver_for
 from tdrnot import cli, observables, plots
+from tdrnot.model.room import room_of
+from tdrnot.polar import coulomb
 from tdrnot.pulses import Kick, Sin2
-from tdrnot.sphere import coulomb
 
 #: The yields from the exact solver without an absorber, as a slow test shows.
 WHOLE_BOX = [0.28535, 0.61805, 0.09660]
@@ -46,7 +47,7 @@ def test_an_atoms_outgoing_waves_are_the_closed_form():
     """Landau and Lifshitz's ψ⁻ for a unit charge, with the norm of dN/dE dΩ."""
     system, k = tdrnot.atom(tdrnot.SphericalGrid(30, 3), tdrnot.Absorber(12)), 0.8
     grid, geometry = system.grid, system.geometry
-    detector = geometry.ion_engine(system).detector(np.array([k**2 / 2]))
+    detector = room_of(system).ion_engine(system).detector(np.array([k**2 / 2]))
     outer = grid.r > 12
     r, widths = grid.r[outer], grid.weights[outer]
     packet, shares = np.exp(-((r - 21) ** 2) / 8 + 1j * k * r), np.array([1, 0.7j, -0.5, 0.9])

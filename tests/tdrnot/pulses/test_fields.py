@@ -9,8 +9,8 @@ from scipy.interpolate import interp1d
 
 import tdrnot
 from support import solver_for
-from tdrnot.jobs import formula
 from tdrnot.pulses import Custom, FlatTop, Gaussian, Kick, Sin2, Table
+from tdrnot.reading import formula
 
 TRAP = tdrnot.moshinsky(tdrnot.Grid(41, 0.3, "fd12"), coupling=0.2)
 GAUGES = pytest.mark.parametrize("gauge", ["velocity", "length"])

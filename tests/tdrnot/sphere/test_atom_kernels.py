@@ -14,7 +14,8 @@ import codegen
 import tdrnot
 from support import python, random_complex
 from tdrnot.model.factorization import mates
-from tdrnot.solvers.orbital_motion import DAMPING, renormalized, with_frozen_phases
+from tdrnot.solvers.orbital_motion import DAMPING
+from tdrnot.solvers.orbitals import renormalized, with_frozen_phases
 from tdrnot.sphere.hamiltonian import Remainder
 
 

@@ -5,13 +5,15 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model.geometry import Counts, ExactEngine, OrbitalEngine
-from ..model.orbital_state import OrbitalState
+from ..model.engines import ExactEngine, OrbitalEngine
+from ..model.geometry import Counts
+from ..model.representations import OrbitalState
 from ..model.run import Run
 from ..model.state import Operator, State
 from ..model.system import System
@@ -25,7 +27,7 @@ TRUNCATION_WEIGHTS = (1, -2, 1)
 
 
 @dataclass
-class Probe(ABC):
+class Context(ABC):
     """The setting of a run."""
 
     system: System
@@ -51,6 +53,8 @@ class Probe(ABC):
         self.ion_motion.level_count = max(self.ion_motion.level_count, levels)
         return self.ion_motion
 
+    need_ion = follow_ion  # Its name in version 0.2.
+
     def drift(self, t: float) -> float:
         """A(t) in the velocity gauge, and else 0."""
         return self.field.drift(t) if self.field else 0.0
@@ -63,7 +67,9 @@ class Probe(ABC):
         """∫A² dt since the start in the velocity gauge, and else 0."""
         if not self.field or self.field.gauge == "length":
             return 0.0
-        reached, total = self._phase if self._phase[0] <= t else (self.field.start, 0.0)
+        reached, total = self._phase
+        if reached > t:
+            reached, total = self.field.start, 0.0
         self._phase = (t, total + self.field.integrate(np.square, reached, t))
         return self._phase[1]
 
@@ -84,13 +90,14 @@ class Probe(ABC):
 
     def energy(self, state: State, t: float) -> float:
         """Kinetic, potential and interaction energy. With (p + A)²/2, it is gauge invariant."""
-        local = state.weights @ (self.system.potential + self.drift(t) ** 2 / 2)
-        one_body = state.expectation(self.one_body(t)).real + local
+        potential = partial(self.system.geometry.potential, self.system.potential)
+        kinetic = state.expectation(self.one_body(t)).real + state.norm * self.drift(t) ** 2 / 2
+        one_body = kinetic + state.expectation(potential).real
         return float(2 * one_body) + self.interaction_energy(state)
 
 
 @dataclass
-class GridProbe(Probe):
+class GridContext(Context):
     """For the exact solver."""
 
     engine: ExactEngine
@@ -103,7 +110,7 @@ class GridProbe(Probe):
 
 
 @dataclass
-class OrbitalProbe(Probe):
+class OrbitalContext(Context):
     """For TDRNOT."""
 
     #: Returns the engine for a state's orbital counts.
@@ -132,16 +139,20 @@ class OrbitalProbe(Probe):
 class Observable:
     """A quantity to record under ``name``.
 
-    ``measure(probe, state, t)`` returns a number or an array of fixed shape. ``conclude(run)``,
+    ``measure(context, state, t)`` returns a number or an array of fixed shape. ``conclude(run)``,
     if given, adds to a run what follows from the whole history.
     """
 
     name: str
-    measure: Callable[[Probe, State, float], ArrayLike] | None
+    measure: Callable[[Context, State, float], ArrayLike] | None
     conclude: Callable[[Run], None] | None = None
     _: dataclasses.KW_ONLY
     #: For the built-in ones that follow the ion: what to do before the run and after it, and
     #: further columns that go with this one.
-    prepare: Callable[[Probe], None] | None = None
-    finish: Callable[[Probe, Run], None] | None = None
+    prepare: Callable[[Context], None] | None = None
+    finish: Callable[[Context, Run], None] | None = None
     companions: tuple["Observable", ...] = ()
+
+
+# Their names in versions 0.1 and 0.2.
+Probe, GridProbe, OrbitalProbe = Context, GridContext, OrbitalContext

@@ -13,14 +13,15 @@ from math import prod
 from pathlib import Path
 from typing import Any
 
+from ..jobs import schema
+from ..jobs.job import Job
 from ..storage import export, files, results
 from ..support import checks as check
 from ..support import interrupts
 from ..support.machine import usable_cores
 from ..support.progress import progress_bar
-from . import cluster, schema
+from . import cluster
 from . import workers as pools
-from .job import Job
 
 MAX_POINTS = 10_000
 TABLE = "scan.csv"
@@ -56,7 +57,7 @@ def _prepare(folder: Path, job: Job) -> tuple[Path, bool]:
     files.make_folder(folder)
     name = f"point-{job.digest}"
     for attempt in count(1):
-        path = folder / f"{name}{f'-{attempt}' * (attempt > 1)}.h5"
+        path = folder / (f"{name}.h5" if attempt == 1 else f"{name}-{attempt}.h5")
         if not path.exists():
             break
         try:
@@ -126,7 +127,8 @@ def scan(
         except ValueError as error:
             points.append(Point(values, None, str(error)))
             continue
-        path, jobs[path] = _prepare(folder, varied)
+        path, is_done = _prepare(folder, varied)
+        jobs[path] = is_done
         threads = max(threads, varied.settings.solver.threads)
         points.append(Point(values, path))
         interrupts.raise_dropped()

@@ -14,6 +14,9 @@ from numpy.polynomial import legendre
 
 from ..support.checks import Reals
 
+#: The limits of a basis.
+MAX_L, MAX_ORDER = 300, 20
+
 
 class Elements:
     """Matrices are kept as each element's own part, [element, point, point], with both ends."""

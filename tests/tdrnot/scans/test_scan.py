@@ -15,7 +15,7 @@ import pytest
 
 import tdrnot
 from tdrnot import cli, plots
-from tdrnot.jobs import remote
+from tdrnot.scans import remote
 from tdrnot.storage import results
 
 JOB = {
@@ -193,14 +193,14 @@ def test_dask_checkpoints_come_home_and_outlive_workers_and_scans(job, tmp_path)
 
 def test_a_scan_says_when_it_has_no_workers_and_survives_their_deaths(job, tmp_path, monkeypatch):
     """Dask gives up on a task at the first death here, though the point has not run yet."""
-    monkeypatch.setattr("tdrnot.jobs.cluster._PATIENCE", 0.3)
+    monkeypatch.setattr("tdrnot.scans.cluster._PATIENCE", 0.3)
     with (
         dask.config.set({"distributed.scheduler.allowed-failures": 0}),
         local_cluster(0) as cluster,
     ):
 
         def start_a_worker_and_kill_it(*_, **__):
-            monkeypatch.setattr("tdrnot.jobs.cluster._PATIENCE", 99)
+            monkeypatch.setattr("tdrnot.scans.cluster._PATIENCE", 99)
             cluster.scale(1)
             wait_for(lambda: any(w.processing for w in cluster.scheduler.workers.values()))
             wait_for(
@@ -212,7 +212,7 @@ def test_a_scan_says_when_it_has_no_workers_and_survives_their_deaths(job, tmp_p
             os.kill(next(iter(cluster.scheduler.workers.values())).pid, signal.SIGKILL)
 
         warn = Mock(side_effect=start_a_worker_and_kill_it)
-        monkeypatch.setattr("tdrnot.jobs.cluster.warn", warn)
+        monkeypatch.setattr("tdrnot.scans.cluster.warn", warn)
         vary = {"field.amplitude": [0.1, 0.2]}
         check_rows(job, tdrnot.scan(job, vary, tmp_path, scheduler=cluster.scheduler_address))
     assert warn.call_args.args[0][0].endswith("[no-workers]")
@@ -220,11 +220,13 @@ def test_a_scan_says_when_it_has_no_workers_and_survives_their_deaths(job, tmp_p
 
 def test_neither_a_slow_disk_nor_a_coarse_clock_loses_a_point(job, tmp_path, monkeypatch):
     """The workers are threads here, so that they see these changes."""
-    monkeypatch.setattr("tdrnot.jobs.remote._SILENCE", 1.0)
-    monkeypatch.setattr("tdrnot.jobs.remote._stamp", lambda path: 0)
-    started, poll = Mock(wraps=remote.Worker), tdrnot.jobs.cluster._Scan.poll
+    monkeypatch.setattr("tdrnot.scans.remote._SILENCE", 1.0)
+    monkeypatch.setattr("tdrnot.scans.remote._stamp", lambda path: 0)
+    started, poll = Mock(wraps=remote.Worker), tdrnot.scans.cluster._Scan.poll
     monkeypatch.setattr(remote, "Worker", started)
-    monkeypatch.setattr(tdrnot.jobs.cluster._Scan, "poll", lambda scan: time.sleep(2) or poll(scan))
+    monkeypatch.setattr(
+        tdrnot.scans.cluster._Scan, "poll", lambda scan: time.sleep(2) or poll(scan)
+    )
     longer = job.with_values({"times.end": 2000, "times.step": 100, "absorber.start": 8})
     with local_cluster(1, processes=False, protocol="tcp") as cluster:
         scan = tdrnot.scan(

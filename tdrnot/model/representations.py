@@ -1,18 +1,16 @@
-"""A two-electron state as natural orbitals."""
+"""A two-electron state as natural orbitals, and as a full wave function. Each gives the other."""
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import numpy as np
 
-from ..support.checks import PAIR_WIDTH, Complexes, Reals, orbital_count
-from .factorization import factorize, mates, paired_matrix
+from ..support import machine
+from ..support.checks import PAIR_WIDTH, Complexes, Reals
+from .factorization import factorize, leading_singular_values, mates, paired_matrix
 from .geometry import Block, Counts, Space, require_grid
-from .state import State, by_block, checked, with_symmetry
-
-if TYPE_CHECKING:
-    from .wave_function import WaveFunction
+from .state import State, checked, kept_counts, with_symmetry
 
 
 class OrbitalState(State):
@@ -41,8 +39,8 @@ class OrbitalState(State):
     def __init__(self, grid: Space, spin: str, orbitals: Any, coefficients: Any) -> None:
         require_grid(grid)
         geometry, parts = grid.geometry, []
-        given = by_block("orbitals", orbitals, geometry)
-        matrices = by_block("coefficients", coefficients, geometry)
+        given = geometry.to_blocks("orbitals", orbitals)
+        matrices = geometry.to_blocks("coefficients", coefficients)
         if len(given) != len(matrices):
             raise ValueError("orbitals and coefficients must have the same number of blocks")
         counts = [len(np.atleast_2d(values)) for values in given]
@@ -154,8 +152,6 @@ class OrbitalState(State):
         return total
 
     def to_wave_function(self) -> "WaveFunction":
-        from .wave_function import WaveFunction
-
         WaveFunction.require_memory(self.blocks)
         arrays = tuple(self.rows(block).T @ self.partners(block) for block in self.blocks)
         return WaveFunction.scaled(self.grid, self.spin, arrays).in_frame(self.frame)
@@ -164,28 +160,10 @@ class OrbitalState(State):
         counts = kept_counts(self, norbs)
         if len(counts) >= len(self.counts) and all(map(int.__ge__, counts, self.counts)):
             return self
-        return truncated(self, [self.part(block) for block in self.blocks], counts)
+        return _truncated(self, [self.part(block) for block in self.blocks], counts)
 
 
-def kept_counts(state: State, norbs: int | Sequence[int]) -> Counts:
-    """The counts that ``to_orbitals`` was asked for. A number goes to the largest occupations."""
-    geometry, width = state.geometry, PAIR_WIDTH[state.spin]
-    most = 4 * geometry.size * len(geometry.sectors) + 128
-    if not geometry.has_blocks or isinstance(norbs, Sequence):
-        return geometry.counts(norbs, state.spin, most)
-    left = orbital_count(norbs, state.spin, most, most) // width
-    shares = []
-    for block in state.blocks:
-        values = state.singular_values(block, left * width)[::width]
-        shares += [(-(value**2) / block.copies, block.number, block.copies) for value in values]
-    counts = [0] * len(state.blocks)
-    for _, number, copies in sorted(shares):
-        if copies <= left:
-            counts[number], left = counts[number] + width, left - copies
-    return tuple(np.trim_zeros(counts, "b"))
-
-
-def truncated(
+def _truncated(
     state: State, parts: Sequence[tuple[Complexes, Complexes]], counts: Counts
 ) -> OrbitalState:
     """The first natural orbitals of each block, with the norm and the frame of ``state``."""
@@ -197,3 +175,107 @@ def truncated(
     return cut.like(
         cut.basis, cut.amplitudes * (np.sqrt(state.norm) / size if size else 1)
     ).in_frame(state.frame)
+
+
+class WaveFunction(State):
+    """A full wave function, from its ``values`` on the grid.
+
+    On a line they are Ψ(x₁, x₂), with ⟨Ψ|Ψ⟩ = Σ|values|² spacing². For an atom they are a list with
+    one array for each m ≥ 0. Its element [l₁ - m, r₁, l₂ - m, r₂] is r₁r₂ times the coefficient of
+    Y_l₁m(1) Y*_l₂m(2) in Ψ, and that of -m is the same.
+    """
+
+    #: One symmetric or antisymmetric matrix for each block.
+    arrays: tuple[Complexes, ...]
+
+    def __init__(self, grid: Space, spin: str, values: Any) -> None:
+        require_grid(grid)
+        self.grid, self.spin = grid, spin
+        given, arrays = grid.geometry.to_blocks("values", values), []
+        for block, array in zip(grid.geometry.blocks([0] * len(given)), given, strict=True):
+            shape, scale = self._layout(block)
+            matrix = checked("values", array, shape).reshape(len(scale), -1)
+            arrays.append(with_symmetry("values", matrix, spin) * scale[:, None] * scale)
+        self.arrays = tuple(arrays)
+
+    @classmethod
+    def scaled(cls, grid: Space, spin: str, arrays: Sequence[Complexes]) -> Self:
+        state = cls.__new__(cls)
+        state.grid, state.spin, state.arrays = grid, spin, tuple(arrays)
+        return state
+
+    @staticmethod
+    def require_memory(blocks: Sequence[Block]) -> None:
+        size = sum(32 * (block.columns.stop - block.columns.start) ** 2 for block in blocks)
+        machine.require_memory(size, "this state's full wave function", "keep it as orbitals")
+
+    def _layout(self, block: Block) -> tuple[tuple[int, ...], Reals]:
+        """The shape of a block's values, and their factor for each electron."""
+        geometry = self.geometry
+        scale = geometry.spread(np.sqrt(geometry.widths * np.sqrt(block.copies)), block)
+        return 2 * scale.reshape(-1, *geometry.shape[1:]).shape, scale
+
+    def __repr__(self) -> str:
+        return (
+            f"<WaveFunction: {self.spin}, {self.geometry.shape[-1]} points, norm={self.norm:.6g}>"
+        )
+
+    @property
+    def blocks(self) -> tuple[Block, ...]:
+        return self.geometry.blocks([0] * len(self.arrays))
+
+    def block_values(self) -> list[Complexes]:
+        found = []
+        for block, array in zip(self.blocks, self.arrays, strict=True):
+            shape, scale = self._layout(block)
+            found.append((array / scale[:, None] / scale).reshape(shape))
+        return found
+
+    @property
+    def values(self) -> Any:
+        """Ψ(x₁, x₂), in the form that the constructor takes."""
+        return self.geometry.from_blocks(self.block_values())
+
+    def rows(self, block: Block) -> Complexes:
+        array = self.arrays[block.number]
+        return array if self.spin == "singlet" else -array
+
+    def contracted(self, block: Block, functions: Complexes) -> Complexes:
+        return functions.conj() @ self.arrays[block.number].T
+
+    @cached_property
+    def probabilities(self) -> Reals:
+        """Of finding the electrons at each pair of points."""
+        gather = self.geometry.gather
+        return sum(gather(gather(a.real**2 + a.imag**2).T) for a in self.arrays)  # type: ignore[return-value]
+
+    def pair_expectation(self, first: Reals, second: Reals) -> float:
+        return float(first @ self.probabilities @ second)
+
+    def boosted(self, momentum: float) -> Self:
+        if not momentum:
+            return self
+        boost, pairs = self.geometry.boost, zip(self.blocks, self.arrays, strict=True)
+        arrays = [boost(boost(array.T, b, momentum).T, b, momentum) for b, array in pairs]
+        return self.scaled(self.grid, self.spin, arrays)
+
+    def singular_values(self, block: Block, count: int) -> Reals:
+        return leading_singular_values(self.arrays[block.number], count)
+
+    def plain_overlap(self, other: State) -> complex:
+        if isinstance(other, WaveFunction):
+            return complex(sum(map(np.vdot, self.arrays, other.arrays)))
+        return other.plain_overlap(self).conjugate()
+
+    def to_wave_function(self) -> "WaveFunction":
+        return self
+
+    def to_orbitals(self, norbs: int | Sequence[int]) -> OrbitalState:
+        counts, parts = kept_counts(self, norbs), []
+        for array, count in zip(self.arrays, counts, strict=False):
+            left, values, _ = np.linalg.svd(array)
+            # Cut only between distinct values: within a degenerate set, pairs are not yet formed.
+            floor = max(values[max(count, 1) - 1] * (1 - 1e-3), 1e-14 * values[0])
+            basis = left[:, : max(count, 2, np.count_nonzero(values > floor))].T
+            parts.append(factorize(basis, basis.conj() @ array @ basis.conj().T, self.spin))
+        return _truncated(self, parts, counts)

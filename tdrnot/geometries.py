@@ -1,0 +1,8 @@
+"""The geometries that tdrnot knows. A new one needs one line here."""
+
+from .line.room import LineRoom
+from .model.room import register
+from .sphere.room import AtomRoom
+
+register(LineRoom())
+register(AtomRoom())

@@ -1,0 +1,69 @@
+"""The compiled kernels of a geometry, as the solvers see them."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from types import ModuleType
+from typing import Any
+
+from ..support.checks import Reals
+from .geometry import Counts
+from .representations import OrbitalState, WaveFunction
+from .system import System
+
+#: Above this spread of one-body energies, implicit steps are cheaper than explicit ones.
+STIFF = 80.0
+
+
+@dataclass
+class OrbitalEngine(ABC):
+    """A compiled TDRNOT kernel, set up for one system."""
+
+    system: System
+    spin: str
+    counts: Counts
+    module: ModuleType
+
+    @abstractmethod
+    def kernel(self, absorbing: bool, threads: int = 1) -> Any:
+        """Fresh working memory, so that calls from several threads do not meet."""
+
+    @property
+    @abstractmethod
+    def energy_spread(self) -> float:
+        """The width of the one-body spectrum, which limits an explicit time step."""
+
+    def floor(self, potential: Reals) -> float:
+        """An energy below the spectrum of T + potential, but not far below."""
+        return float(potential.min())
+
+    @abstractmethod
+    def starts(self) -> list[OrbitalState]:
+        """Rough states, at least one of which flows to the ground state."""
+
+    @abstractmethod
+    def hartree(self, weights: Reals) -> Reals:
+        """Roughly the potential of one electron with these probabilities at the points."""
+
+    @abstractmethod
+    def squared_interaction(self, state: OrbitalState) -> float:
+        """‖vΨ‖²."""
+
+
+class ExactEngine(ABC):
+    """The TDSE of one system and spin. Nothing in it comes from `derivations`."""
+
+    module: ModuleType
+    #: How many blocks it holds, and the dimension of its space.
+    block_count: int
+    dimension: int
+
+    @abstractmethod
+    def eigenstates(self, count: int, tolerance: float) -> list[WaveFunction]: ...
+
+    @abstractmethod
+    def stepper(self, state: WaveFunction, tolerance: float) -> tuple[Any, bool, float]:
+        """A kernel for real time, whether it takes its stiff method, and the state's energy."""
+
+    @abstractmethod
+    def interaction_energy(self, state: WaveFunction) -> float:
+        """⟨Ψ|v|Ψ⟩."""

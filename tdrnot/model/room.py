@@ -1,0 +1,138 @@
+"""All that a geometry supplies beside its operators. Shared code reaches it only through here."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from types import ModuleType
+from typing import Any, ClassVar, NamedTuple
+
+from ..support.notices import Hazard, Hazards
+from .distribution import Distribution, PlaneDensity
+from .engines import ExactEngine, OrbitalEngine
+from .geometry import Counts, Geometry, Space, bind
+from .keys import JobKeys, ModelInput
+from .outflow import IonEngine
+from .representations import OrbitalState
+from .spectrum import Spectrum
+from .state import State
+from .system import Absorber, System
+
+#: From a grid and orbital counts, it yields the job keys of ever larger bases.
+Refinement = Callable[[Any, Counts], Iterator[dict[str, Any]]]
+
+
+class Swing(NamedTuple):
+    """What a field does to a free electron."""
+
+    #: The greatest momentum, which an electron reaches that is scattered back: that of 10 U_p.
+    fastest: float
+    #: The amplitudes of the quiver motion.
+    momentum: float
+    radius: float
+    gauge: str
+
+    @property
+    def photons(self) -> float:
+        """U_p/ω."""
+        return self.momentum * self.radius / 4
+
+
+class Room(ABC):
+    """One geometry. docs/architecture.md says how to add another."""
+
+    #: As its template folder's geometry.toml has it.
+    name: ClassVar[str]
+    grid_type: ClassVar[type[Space]]
+    geometry_type: ClassVar[type[Geometry]]
+
+    # Solving.
+
+    @abstractmethod
+    def orbital_engine(
+        self, system: System, spin: str, counts: Counts, module: ModuleType
+    ) -> OrbitalEngine: ...
+
+    @abstractmethod
+    def require_exact(self, grid: Any, mmax: int | None) -> None:
+        """Raise a `ValueError` with the size needed, unless the exact solver fits in memory."""
+
+    @abstractmethod
+    def exact_engine(self, system: System, spin: str, mmax: int | None) -> ExactEngine: ...
+
+    @abstractmethod
+    def ion_engine(self, system: System) -> IonEngine: ...
+
+    @abstractmethod
+    def levels(self, system: System, spin: str, count: int) -> list[OrbitalState]:
+        """The lowest exact states. A large grid is cut to the part that they fill."""
+
+    # Warnings.
+
+    @abstractmethod
+    def resolution_hazard(self, system: System, state: State) -> Hazard:
+        """The error that the grid gives to the energy of a stationary state."""
+
+    @abstractmethod
+    def field_hazards(self, grid: Any, swing: Swing, harmonics: bool) -> Hazards:
+        """Signs of a grid too coarse for a field, or for its high harmonics if those are wanted."""
+
+    def state_hazards(self, state: State) -> Hazards:
+        """Signs of a grid too coarse for a state on its way."""
+        return {}
+
+    # Jobs.
+
+    keys: ClassVar[JobKeys]
+
+    @abstractmethod
+    def system(self, grid: Any, absorber: Absorber | None, given: ModelInput) -> System: ...
+
+    def solver_defaults(self, spin: str) -> dict[str, Any]:
+        """The keys of [solver] whose defaults are its own."""
+        return {}
+
+    @abstractmethod
+    def sample_job(self, exact: bool) -> dict[str, Any]:
+        """The [system] and [grid] of a job that takes any orbitals, or else the exact solver."""
+
+    def refinements(self, spin: str) -> list[Refinement]:
+        """What `converge` raises in turn. With none, it raises N_o alone."""
+        return []
+
+    def basis_text(self, grid: Any, counts: Counts) -> str:
+        """What those change."""
+        return ""
+
+    # Figures.
+
+    #: The panels that a plot shows beside the recorded ones, unless it is told which.
+    usual_panels: ClassVar[tuple[str, ...]] = ()
+
+    def spectrum_in_box(self, state: State, radius: float) -> Spectrum:
+        """dN/dE of the electrons that are still on the grid."""
+        raise ValueError(
+            "here photoelectrons are collected as they leave: observe 'photoelectrons', and pass "
+            "the run in place of its state"
+        )
+
+    def momenta(self, state: State, radius: float, limit: float | None) -> Distribution:
+        raise ValueError(f"this needs a one-dimensional Grid, not {state.grid}")
+
+    def plane_density(self, state: State) -> PlaneDensity:
+        raise ValueError(f"this needs an atom on a SphericalGrid, not {state.grid}")
+
+    def orbital_maps(self, state: State, count: int) -> dict[str, PlaneDensity]:
+        """The leading orbitals by their titles, unless curves show them."""
+        return {}
+
+
+#: By `Space.KIND`. The first holds a job's default model.
+ROOMS: dict[str, Room] = {}
+
+
+def register(room: Room) -> None:
+    ROOMS[room.grid_type.KIND] = room
+    bind(room.grid_type, room.geometry_type)
+
+
+def room_of(holder: System | State) -> Room:
+    return ROOMS[holder.grid.KIND]

@@ -1,0 +1,79 @@
+"""What the rooms of three-dimensional geometries have in common."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from ..model.distribution import PlaneDensity
+from ..model.geometry import Counts
+from ..model.keys import Key
+from ..model.room import Refinement, Room, Swing
+from ..model.state import State
+from ..support.checks import PAIR_WIDTH
+from ..support.notices import Hazards
+from . import plane, resolution
+from .radial import MAX_L, MAX_ORDER
+
+GRID_KEYS = {
+    "radius": Key("length"),
+    "lmax": Key("whole"),
+    "width": Key("length"),
+    "edges": Key("length", is_list=True),
+    "order": Key("whole"),
+    "multipoles": Key("whole"),
+}
+SOLVER_KEYS = ("orbitals", "mmax")
+
+
+def _more_angles(grid: Any, counts: Counts) -> Iterator[dict[str, Any]]:
+    lmax = grid.lmax
+    for _ in range(5):
+        lmax = min(lmax + max(lmax // 3, 2), MAX_L)
+        yield {"grid.lmax": lmax}
+
+
+def _higher_orders(grid: Any, counts: Counts) -> Iterator[dict[str, Any]]:
+    for order in range(grid.order + 2, MAX_ORDER + 1, 2):
+        yield {"grid.order": order}
+
+
+def _more_shells(width: int, grid: Any, counts: Counts) -> Iterator[dict[str, Any]]:
+    """A whole shell at a time: (3, 1) leads to (6, 3, 1), and (4, 2) to (8, 4, 2)."""
+    orbitals = list(counts)
+    while True:
+        orbitals = [*orbitals, 0]
+        highest = len(orbitals) - 1
+        for m in range(len(orbitals)):
+            in_shell = highest + 1 - m
+            orbitals[m] += in_shell + -in_shell % width
+        yield {
+            "solver.orbitals": list(orbitals),
+            "grid.lmax": max(grid.lmax, highest),
+            "grid.multipoles": max(grid.multipoles, 2 * highest),
+        }
+
+
+class AxialRoom(Room):
+    usual_panels = ("plane_density",)
+
+    def field_hazards(self, grid: Any, swing: Swing, harmonics: bool) -> Hazards:
+        return resolution.harmonic_hazards(grid, swing) if harmonics else {}
+
+    def state_hazards(self, state: State) -> Hazards:
+        return resolution.state_hazards(state.grid.elements, state)
+
+    def solver_defaults(self, spin: str) -> dict[str, Any]:
+        orbitals = [3, 1] if spin == "singlet" else [4, 2]
+        return {"gauge": "length", "tolerance": self.geometry_type.tolerance, "orbitals": orbitals}
+
+    def refinements(self, spin: str) -> list[Refinement]:
+        return [_more_angles, _higher_orders, partial(_more_shells, PAIR_WIDTH[spin])]
+
+    def basis_text(self, grid: Any, counts: Counts) -> str:
+        return f"orbitals {','.join(map(str, counts))}; lmax {grid.lmax}; order {grid.order}"
+
+    def plane_density(self, state: State) -> PlaneDensity:
+        return plane.plane_density(state)
+
+    def orbital_maps(self, state: State, count: int) -> dict[str, PlaneDensity]:
+        return plane.leading_orbitals(state, count)
