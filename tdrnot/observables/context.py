@@ -19,7 +19,7 @@ from ..model.state import Operator, State
 from ..model.system import System
 from ..pulses.field import Field
 from ..support.checks import Complexes
-from .ion import Ion
+from .ion import NO_ION, Ion
 from .ion_motion import IonMotion
 
 #: Of ‖vΨ‖², ‖G‖² and ‖V‖² in ‖(Q⊗Q)HΨ‖². A test holds them to `derivations.truncation`.
@@ -42,7 +42,7 @@ class Context(ABC):
     resting: State | None = None
     #: The ion is followed only if an observable asks for it. ``ion`` is that of the present time.
     ion_motion: IonMotion | None = None
-    ion: Ion = dataclasses.field(default_factory=Ion)
+    ion: Ion = NO_ION
     #: What observables work out once for a whole run, by a key of their own.
     constants: dict[Any, Any] = dataclasses.field(default_factory=dict)
     #: The last time that `ponderomotive_phase` was asked for, and its answer.

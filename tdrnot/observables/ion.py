@@ -79,6 +79,10 @@ class Ion:
         return float((weights * outside).sum() + self.lost + self.owed * self.source.missed)
 
 
+#: Before anything is absorbed.
+NO_ION = Ion()
+
+
 def weights_of(rows: Complexes, geometry: Geometry) -> Reals:
     """The rows' summed probabilities at the points."""
     return geometry.gather((rows.real**2 + rows.imag**2).sum(axis=0))

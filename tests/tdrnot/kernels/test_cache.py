@@ -287,7 +287,7 @@ def test_a_further_kernel_compiles_only_what_depends_on_its_counts(
     for part in cache.directory().glob("part_*"):
         shutil.copy(part, tmp_path)
     monkeypatch.setenv("TDRNOT_CACHE", str(tmp_path))
-    monkeypatch.setattr(toolchain, "translate", None)
+    monkeypatch.setattr(toolchain, "translate", Mock(side_effect=AssertionError))
     compile_object = Mock(wraps=toolchain.compile_object)
     monkeypatch.setattr(toolchain, "compile_object", compile_object)
     assert solver_for(system, norbs=second).ground_state().energy < -2.2
