@@ -37,7 +37,10 @@ def _operations(solver: tdrnot.Solver) -> float:
     """The multiplications and additions that one evaluation needs, without padding or zeros."""
     grid, counts = solver.system.grid, np.array(solver.counts)
     tables: Any = solver.engine.interaction  # type: ignore[attr-defined]
-    half, lines = tables.theta.shape[2], grid.lmax + 1 - np.arange(len(counts))
+    half, lines = (
+        tables.angles(grid.lmax + 1).theta.shape[2],
+        grid.lmax + 1 - np.arange(len(counts)),
+    )
     terms, pairs = (
         sum(p.slots.size for p in tables.passes),
         sum(len(p.slots) for p in tables.passes),

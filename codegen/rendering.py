@@ -27,7 +27,8 @@ INTERFACE = 2
 
 _STEPPING = "common/simd.h common/simd.pxi common/tableaux.h common/stepper.pxi"
 _ORBITALS = f"""
-    {_STEPPING} common/rows.h common/evaluator.h common/evaluator.pxi common/orbital_stepper.pxi
+    {_STEPPING} common/rows.h common/single.h common/single.c
+    common/coefficients.h common/evaluator.h common/evaluator.pxi common/orbital_stepper.pxi
     common/counts.h common/orbitals.h common/small_matrices.h common/equations.pxi
     common/evaluation.pyx common/__init__.py"""
 _ION = f"{_STEPPING} common/rows.h common/one_electron.pxi"

@@ -40,8 +40,8 @@ INLINE void dft(cvec *x, const int radix) {
     } else if (radix == 4) {
         dft4(x, x + 1, x + 2, x + 3);
     } else if (radix == 5) {
-        const double c1 = 0.30901699437494742410, c2 = -0.80901699437494742410;
-        const double s1 = 0.95105651629515357212, s2 = 0.58778525229247312917;
+        const real c1 = 0.30901699437494742410, c2 = -0.80901699437494742410;
+        const real s1 = 0.95105651629515357212, s2 = 0.58778525229247312917;
         const cvec a = add(x[1], x[4]), b = add(x[2], x[3]);
         const cvec p = sub(x[1], x[4]), q = sub(x[2], x[3]);
         spread_out(add(add(x[0], scaled(a, c1)), scaled(b, c2)),
@@ -50,7 +50,7 @@ INLINE void dft(cvec *x, const int radix) {
                    sub(scaled(p, s2), scaled(q, s1)), x + 2, x + 3);
         x[0] = add(x[0], add(a, b));
     } else {  // 8
-        const double half_root = 0.70710678118654752440;
+        const real half_root = 0.70710678118654752440;
         dft4(x, x + 2, x + 4, x + 6);
         dft4(x + 1, x + 3, x + 5, x + 7);
         const cvec e0 = x[0], e1 = x[2], e2 = x[4], e3 = x[6], o0 = x[1], o2 = x[5];
@@ -86,7 +86,7 @@ INLINE void butterflies(cvec *data, int total, int size, const cplx *twiddles, c
 }
 
 // The last forward pass, the product and the first inverse pass, in registers.
-INLINE void leaves(cvec *data, int total, const double *spectrum, const int radix) {
+INLINE void leaves(cvec *data, int total, const real *spectrum, const int radix) {
     for (int at = 0; at < total; at += radix) {
         cvec x[8];
         UNROLL for (int q = 0; q < radix; q++) x[q] = data[at + q];
@@ -119,7 +119,7 @@ static void inverse_pass(cvec *data, int total, int size, int radix, const cplx 
 
 // Convolve `total` values, which are blocks of `size` at this level of the plan.
 static void convolve(const Plan *plan, int level, cvec *data, int total, int size,
-                     const double *spectrum) {
+                     const real *spectrum) {
     const int radix = plan->radix[level], part = size / radix;
     if (level == plan->levels - 1) {
         switch (radix) {

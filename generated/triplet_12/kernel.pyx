@@ -24,7 +24,6 @@ cdef extern from "mean_field.h" nogil:
         Py_ssize_t line
         cvec *lines
         cvec *sums
-    int batches(int count)
     void assign_lanes(const Layout *g, Convolver *c)
     void mean_field(const Layout *g, const Convolver *c, const cvec *orbitals,
                     const cvec *sources, cvec *fields)
@@ -34,6 +33,7 @@ cdef class Kernel(OrbitalStepper):
     cdef OneBody h
     cdef Convolver convolver
     cdef cplx *band
+    cdef object convolution
 
     def __init__(self, tables, convolution, int threads):
         cdef Layout *g = &self.v.layout
@@ -42,18 +42,28 @@ cdef class Kernel(OrbitalStepper):
         if tables.absorber.any():
             self.v.absorber = self.h.absorber
 
-        cdef Convolver *c = &self.convolver
-        c.plan.size, c.plan.levels = convolution.size, len(convolution.radices)
+        self.convolution = convolution
+        self.read_convolver(&self.convolver, g, LANES, numpy.float64, numpy.complex128)
+
+    cdef int read_convolver(self, Convolver *c, Layout *g, int lanes, reals, complexes) except -1:
+        given = self.convolution
+        c.plan.size, c.plan.levels = given.size, len(given.radices)
         for level in range(c.plan.levels):
-            c.plan.radix[level] = convolution.radices[level]
-            c.plan.twiddles[level] = <cplx *>self.table(convolution.twiddles[level])
-        c.shift = <cplx *>self.table(convolution.shift)
-        c.spectrum = <double *>self.table(convolution.spectrum)
-        c.line = c.plan.size + 2 * LANES + 1
-        c.lines = self.vectors(2 * threads * c.line)
-        c.sums = self.vectors((threads - 1) * ORBITALS * g.stride)
-        c.lanes = <Lane *>self.allocate(batches(ORBITALS) * LANES * sizeof(Lane))
+            c.plan.radix[level] = given.radices[level]
+            c.plan.twiddles[level] = <cplx *>self.table(given.twiddles[level].astype(complexes))
+        c.shift = <cplx *>self.table(given.shift.astype(complexes))
+        c.spectrum = <double *>self.table(given.spectrum.astype(reals))
+        c.line = c.plan.size + 2 * lanes + 1
+        c.lines = self.vectors(2 * g.threads * c.line)
+        c.sums = self.vectors((g.threads - 1) * ORBITALS * g.stride)
+        c.lanes = <Lane *>self.allocate((ORBITALS * ORBITALS + lanes) * sizeof(Lane))
         assign_lanes(g, c)
+        return 0
+
+    cdef void *make_single_tables(self) except NULL:
+        cdef Convolver *c = <Convolver *>self.allocate(sizeof(Convolver))
+        self.read_convolver(c, &self.narrow.layout, 2 * LANES, numpy.float32, numpy.complex64)
+        return c
 
     cdef void one_body(self, cvec *y, cvec *out, double drift, double force) noexcept nogil:
         self.h.shift = self.shift

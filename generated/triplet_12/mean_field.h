@@ -20,7 +20,7 @@ typedef struct { int kind; ptrdiff_t a, d; } Lane;  // a and d are offsets of ro
 typedef struct {
     Plan plan;
     const cplx *shift;       // exp(-iπx/H)
-    const double *spectrum;  // Even, then odd frequencies, in the plan's order.
+    const real *spectrum;  // Even, then odd frequencies, in the plan's order.
     Lane *lanes;             // Zeros past the last pair.
     ptrdiff_t line;  // The length of one half's buffer.
     cvec *lines;     // Two for each thread.

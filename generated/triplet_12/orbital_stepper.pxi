@@ -19,6 +19,27 @@ cdef extern void find_newton_system(Evaluator *v, double *occupations, double *e
                                     double *interactions, double *residual,
                                     double *jacobian) noexcept nogil
 
+cdef extern from "coefficients.h" nogil:
+    ctypedef struct Pairs:
+        int count
+        cplx *turn
+        cplx *turn_back
+        double *energies
+        cplx *work
+        cplx *half
+    void stiff_coefficients(const Pairs *p, cplx *out, const cplx *right, double step)
+
+cdef extern from "single.h" nogil:
+    ctypedef struct Narrow:
+        Layout layout
+        int *first
+        cvec *orbitals
+        cvec *sources
+        cvec *fields
+    void lay_out_single(Narrow *s, const Layout *g)
+    void mean_field_single(const Layout *g, const Narrow *s, const void *tables,
+                           const cvec *orbitals, const cvec *sources, cvec *fields)
+
 cdef int ORBITALS = orbital_count()
 FORMS = {"pino": PINO, "parallel": PARALLEL, "matrix": MATRIX}
 EXTRAS = {"pino": (0,), "parallel": (ORBITALS,), "matrix": (ORBITALS, ORBITALS)}
@@ -30,7 +51,7 @@ cdef double *reals(object array, Py_ssize_t count) except NULL:
 
 
 cdef void mean_field_of(void *owner, cvec *orbitals, cvec *sources, cvec *fields) noexcept nogil:
-    (<OrbitalStepper>owner).mean_field(orbitals, sources, fields)
+    (<OrbitalStepper>owner).any_mean_field(orbitals, sources, fields)
 
 
 cdef class OrbitalStepper(Stepper):
@@ -38,6 +59,11 @@ cdef class OrbitalStepper(Stepper):
 
     cdef Evaluator v
     cdef tuple extra_shape
+    cdef Narrow narrow
+    cdef void *single_tables  # A subclass makes them when they are first needed.
+    cdef bint single
+    cdef Pairs pairs  # Its count is zero while C is explicit.
+    cdef double factored_step
     cdef double shift  # Subtracted from h.
     # The natural forms stop where √n_k come closer than `least_gap`, relative to their sum,
     # or fall below `least_root`. `damping` regularises C⁻¹. `error_floor` is the least weight
@@ -48,9 +74,23 @@ cdef class OrbitalStepper(Stepper):
         """out = (h - shift) y, with the terms drift p and force x."""
         pass
 
+    cdef void stiff_one_body(self, cvec *y, cvec *out) noexcept nogil:
+        """The operator that implicit steps solve with."""
+        self.one_body(y, out, 0, 0)
+
     cdef void mean_field(self, cvec *orbitals, cvec *sources, cvec *fields) noexcept nogil:
         """field_a = Σ_d W_ad source_d, where W_ad = ⟨orbital_a|v|orbital_d⟩."""
         pass
+
+    cdef void *make_single_tables(self) except NULL:
+        return NULL
+
+    cdef void any_mean_field(self, cvec *orbitals, cvec *sources, cvec *fields) noexcept nogil:
+        if self.single:
+            mean_field_single(&self.v.layout, &self.narrow, self.single_tables, orbitals, sources,
+                              fields)
+        else:
+            self.mean_field(orbitals, sources, fields)
 
     cdef void factor_one_body(self, const double *potential, cplx tau) noexcept nogil:
         """Prepare to solve with 1 + τ (T + potential - iΓ - shift). A null potential is V."""
@@ -74,6 +114,11 @@ cdef class OrbitalStepper(Stepper):
         v.mean_field, v.geometry = mean_field_of, <void *>self
         v.work = self.allocate(work_size())
         start_work(v)
+        self.pairs.turn = <cplx *>self.allocate(square)
+        self.pairs.turn_back = <cplx *>self.allocate(square)
+        self.pairs.energies = <double *>self.allocate(ORBITALS * sizeof(double))
+        self.pairs.work = <cplx *>self.allocate(square)
+        self.pairs.half = <cplx *>self.allocate(square)
         return 0
 
     # What the stepper asks.
@@ -92,16 +137,23 @@ cdef class OrbitalStepper(Stepper):
         return is_singular(&self.v, self.least_gap, self.least_root)
 
     cdef void stiff_part(self, cvec *y, cvec *out) noexcept nogil:
-        self.one_body(y, self.v.sources, 0, 0)
+        cdef Py_ssize_t extra = self.v.extra
+        self.stiff_one_body(y, self.v.sources)
         rows_times_minus_i(&self.v, out, self.v.sources)
+        if self.pairs.count:
+            stiff_coefficients(&self.pairs, <cplx *>(out + extra), <cplx *>(y + extra), 0)
 
     cdef void factor_stiff(self, double step) noexcept nogil:
+        self.factored_step = step
         self.factor_one_body(NULL, cplx(0, step))
 
     cdef void solve_stiff(self, cvec *right, cvec *out) noexcept nogil:
         cdef Py_ssize_t extra = self.v.extra
         self.solve_one_body(right, out)
         memcpy(out + extra, right + extra, (self.size - extra) * sizeof(cvec))
+        if self.pairs.count:
+            stiff_coefficients(&self.pairs, <cplx *>(out + extra), <cplx *>(right + extra),
+                               self.factored_step)
 
     # What Python asks.
 
@@ -128,13 +180,43 @@ cdef class OrbitalStepper(Stepper):
         cdef Py_ssize_t size = extra.nbytes, tail = (self.capacity - self.v.extra) * sizeof(cvec)
         self.v.form, self.extra_shape, self.shift = FORMS[form], extra.shape, shift
         self.size = whole_granules(self.v.extra + (size + sizeof(cvec) - 1) // sizeof(cvec))
-        self.v.size = self.size
+        self.v.size, self.pairs.count = self.size, 0
         self.put(self.state, orbitals)
         memset(self.state + self.v.extra, 0, tail)
         for j in range(SLOPES):
             memset(self.slopes[j] + self.v.extra, 0, tail)
         if size:
             memcpy(self.state + self.v.extra, address(extra, size), size)
+
+    def use_single_precision(self, bint single):
+        """For the mean field; see single.h."""
+        cdef Layout *g = &self.v.layout
+        cdef Py_ssize_t tiles = (g.points + 2 * LANES - 1) // (2 * LANES)
+        if single and not self.single_tables:
+            self.narrow.first = <int *>self.allocate((tiles + 1) * sizeof(int))
+            self.narrow.orbitals = self.vectors(ORBITALS * (tiles * g.lines + 1))
+            self.narrow.sources = self.vectors(ORBITALS * (tiles * g.lines + 1))
+            self.narrow.fields = self.vectors(ORBITALS * (tiles * g.lines + 1))
+            lay_out_single(&self.narrow, g)
+            self.single_tables = self.make_single_tables()
+        self.single = single
+
+    def one_body_action(self):
+        """(h - shift) Φ, for the loaded orbitals."""
+        self.one_body(self.state, self.trial, 0, 0)
+        return self.orbitals(self.trial)
+
+    def solve_for_coefficients(self, energies, turn):
+        """Until the next `load`, implicit steps take the stiff part of C; see coefficients.h."""
+        cdef Py_ssize_t square = ORBITALS * ORBITALS * sizeof(cplx)
+        adjoint = numpy.ascontiguousarray(turn.conj().T)
+        memcpy(self.pairs.turn, address(adjoint, square), square)
+        memcpy(self.pairs.turn_back, address(turn, square), square)
+        memcpy(self.pairs.energies, reals(energies, ORBITALS), ORBITALS * sizeof(double))
+        self.pairs.count = ORBITALS
+
+    def lift_orbitals(self, lifts, kinds):
+        """Until the next `load`, implicit steps may solve for row n with h + lifts[kinds[n]]."""
 
     def store(self):
         """The state vector's two parts."""

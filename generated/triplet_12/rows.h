@@ -8,33 +8,40 @@ typedef struct {
     int count, points, lines, tiles, threads;
     ptrdiff_t stride;  // Between rows. It is odd, so that rows fall into different cache sets.
     void *partial;     // A matrix of sums for each thread.
+    // If points hold only their first lines: where each LANES points start within a row.
+    const int *first;
 } Layout;
 
 static void lay_out(Layout *g, int count, int points, int lines, int threads) {
     const int tiles = lines * ((points + LANES - 1) / LANES);
-    *g = (Layout){count, points, lines, tiles, threads, tiles | 1, NULL};
+    *g = (Layout){count, points, lines, tiles, threads, tiles | 1, NULL, NULL};
 }
 
-// Where the real part of a number is, counted in doubles. The imaginary part is LANES further.
+// Where the real part of a number is, counted in doubles, or -1 if the row does not hold it. The
+// imaginary part is LANES further.
 INLINE ptrdiff_t number(const Layout *g, int n, int line, size_t x) {
-    return (n * g->stride + x / LANES * g->lines + line) * 2 * LANES + x % LANES;
+    const ptrdiff_t t = x / LANES, tile = (g->first ? g->first[t] : t * g->lines) + line;
+    if (g->first && tile >= g->first[t + 1]) return -1;
+    return (n * g->stride + tile) * 2 * LANES + x % LANES;
 }
 
 static void pack(const Layout *g, cvec *rows, const cplx *values) {
+    double *numbers = (double *)rows;
     for (int n = 0; n < g->count; n++)
         for (int line = 0; line < g->lines; line++)
             for (int x = 0; x < g->points; x++, values++) {
-                double *at = (double *)rows + number(g, n, line, x);
-                at[0] = values->re, at[LANES] = values->im;
+                const ptrdiff_t at = number(g, n, line, x);
+                if (at >= 0) numbers[at] = values->re, numbers[at + LANES] = values->im;
             }
 }
 
 static void unpack(const Layout *g, cplx *values, const cvec *rows) {
+    const double *numbers = (const double *)rows;
     for (int n = 0; n < g->count; n++)
         for (int line = 0; line < g->lines; line++)
             for (int x = 0; x < g->points; x++) {
-                const double *at = (const double *)rows + number(g, n, line, x);
-                *values++ = (cplx){at[0], at[LANES]};
+                const ptrdiff_t at = number(g, n, line, x);
+                *values++ = at < 0 ? (cplx){0, 0} : (cplx){numbers[at], numbers[at + LANES]};
             }
 }
 

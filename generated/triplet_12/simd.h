@@ -5,14 +5,25 @@
 #include <stddef.h>
 #include <string.h>
 
-#ifndef LANES
-#if defined(__AVX512F__)
-#define LANES 8
-#elif defined(__AVX__)
-#define LANES 4
+// -DLANES=n overrides the CPU's own count of doubles in a vector.
+#if LANES == 8 || (!defined(LANES) && defined(__AVX512F__))
+#define DOUBLE_LANES 8
+#elif LANES == 4 || (!defined(LANES) && defined(__AVX__))
+#define DOUBLE_LANES 4
 #else
-#define LANES 2
+#define DOUBLE_LANES 2
 #endif
+#undef LANES
+
+// single.c compiles the mean field once more, with twice the lanes.
+#ifdef SINGLE
+typedef float real;
+typedef int lane_index;
+#define LANES (2 * DOUBLE_LANES)
+#else
+typedef double real;
+typedef long long lane_index;
+#define LANES DOUBLE_LANES
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
@@ -23,14 +34,14 @@
 #define UNROLL _Pragma("GCC unroll 16")
 #endif
 
-typedef double vec __attribute__((vector_size(8 * LANES)));
-typedef double unaligned_vec __attribute__((vector_size(8 * LANES), aligned(8)));
+typedef real vec __attribute__((vector_size(8 * DOUBLE_LANES)));
+typedef real unaligned_vec __attribute__((vector_size(8 * DOUBLE_LANES), aligned(8)));
 typedef struct { vec re, im; } cvec;  // Real and imaginary parts apart: products need no shuffles.
-typedef struct { double re, im; } cplx;
+typedef struct { real re, im; } cplx;
 
 INLINE cvec add(cvec a, cvec b) { return (cvec){a.re + b.re, a.im + b.im}; }
 INLINE cvec sub(cvec a, cvec b) { return (cvec){a.re - b.re, a.im - b.im}; }
-INLINE cvec scaled(cvec a, double s) { return (cvec){a.re * s, a.im * s}; }
+INLINE cvec scaled(cvec a, real s) { return (cvec){a.re * s, a.im * s}; }
 INLINE cvec times_minus_i(cvec a) { return (cvec){a.im, -a.re}; }
 INLINE cplx conjugate(cplx z) { return (cplx){z.re, -z.im}; }
 INLINE cplx product(cplx a, cplx b) {
@@ -59,7 +70,7 @@ INLINE double lane_sum(vec a) {
 #if defined(__clang__)
 #define SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
 #else
-typedef long long lane_mask __attribute__((vector_size(8 * LANES)));
+typedef lane_index lane_mask __attribute__((vector_size(8 * DOUBLE_LANES)));
 #define SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (lane_mask){__VA_ARGS__})
 #endif
 #define EXCHANGE(distance, LOW, HIGH)                                                  \
@@ -92,6 +103,19 @@ INLINE void transpose_tile(cvec x[LANES]) {
 #define LOW4 0, 1, 2, 3, 8, 9, 10, 11
 #define HIGH4 4, 5, 6, 7, 12, 13, 14, 15
     EXCHANGE(4, LOW4, HIGH4)
+#elif LANES == 16
+#define LOW1 0, 16, 2, 18, 4, 20, 6, 22, 8, 24, 10, 26, 12, 28, 14, 30
+#define HIGH1 1, 17, 3, 19, 5, 21, 7, 23, 9, 25, 11, 27, 13, 29, 15, 31
+    EXCHANGE(1, LOW1, HIGH1)
+#define LOW2 0, 1, 16, 17, 4, 5, 20, 21, 8, 9, 24, 25, 12, 13, 28, 29
+#define HIGH2 2, 3, 18, 19, 6, 7, 22, 23, 10, 11, 26, 27, 14, 15, 30, 31
+    EXCHANGE(2, LOW2, HIGH2)
+#define LOW4 0, 1, 2, 3, 16, 17, 18, 19, 8, 9, 10, 11, 24, 25, 26, 27
+#define HIGH4 4, 5, 6, 7, 20, 21, 22, 23, 12, 13, 14, 15, 28, 29, 30, 31
+    EXCHANGE(4, LOW4, HIGH4)
+#define LOW8 0, 1, 2, 3, 4, 5, 6, 7, 16, 17, 18, 19, 20, 21, 22, 23
+#define HIGH8 8, 9, 10, 11, 12, 13, 14, 15, 24, 25, 26, 27, 28, 29, 30, 31
+    EXCHANGE(8, LOW8, HIGH8)
 #endif
 }
 

@@ -67,6 +67,8 @@ cdef class Stepper:
     cdef double force[13]  # E(t) likewise
     cdef public double time, step, longest_step
     cdef readonly long evaluations, accepted, rejected
+    # The share of the basis that is in use, and its sum over the evaluations.
+    cdef readonly double filled, full_evaluations
     # The largest |E| in the equation. Where it is given, the wide method is used while it pays.
     cdef public double spread
     cdef bint wide
@@ -84,6 +86,10 @@ cdef class Stepper:
     cdef int check(self) except -1:
         """Raise whatever should stop the run, after each step."""
         return PyErr_CheckSignals()
+
+    cdef bint adapt(self) except -1:
+        """Before each step, the basis may follow the state. Returns whether it changed."""
+        return False
 
     cdef bint near_singularity(self) noexcept nogil:
         return False
@@ -129,9 +135,17 @@ cdef class Stepper:
         self.error = self.vectors(self.capacity)
         for j in range(SLOPES):
             self.slopes[j] = self.vectors(self.capacity)
-        self.step = 0.01
+        self.step, self.filled = 0.01, 1
         self.longest_step = 0.5  # So that a sudden pulse is not stepped over.
         return 0
+
+    cdef void clear_work(self) noexcept:
+        """Gaps between rows must hold zeros, and they move when the basis changes."""
+        cdef int j
+        memset(self.trial, 0, self.size * sizeof(cvec))
+        memset(self.error, 0, self.size * sizeof(cvec))
+        for j in range(SLOPES):
+            memset(self.slopes[j], 0, self.size * sizeof(cvec))
 
     cdef void combine(self, cvec *out, cvec *base, int count, cvec **terms,
                       const double *weights) noexcept nogil:
@@ -152,6 +166,7 @@ cdef class Stepper:
     cdef void stage(self, int index, cvec *y) noexcept nogil:
         self.derivative(y, self.slopes[index], self.drift[index], self.force[index])
         self.evaluations += 1
+        self.full_evaluations += self.filled
 
     cdef double explicit_step(self, double step) noexcept nogil:
         """One step of DOP853 into `trial`, from the first slope. Returns its error."""
@@ -279,6 +294,8 @@ cdef class Stepper:
                 nodes, stages, order = ARK_NODES, 8, 5
             elif self.wide:
                 nodes, stages, order = WIDE_NODES, 8, 4
+            if not retry and self.adapt():
+                sloped = False
             start = self.time
             pieces = ceil((end - start) / fmin(self.step, self.longest_step) * (1 - 1e-12))
             step = (end - start) / pieces

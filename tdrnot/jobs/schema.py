@@ -22,7 +22,7 @@ from ..observables.photoelectrons import DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX
 from ..observables.yields import DEFAULT_LEVELS, DEFAULT_RADIUS, MAX_LEVELS
 from ..pulses import GAUGES
 from ..reading import units
-from ..solvers.orbital_motion import FORMS
+from ..solvers.orbital_motion import FORMS, PRECISIONS
 from ..solvers.solver import CONVENTIONS, INTEGRATORS
 from ..support import checks as check
 
@@ -143,6 +143,7 @@ CurveKey = Annotated[Curve | None, BeforeValidator(_curve)]
 
 _KINDS: dict[str, Any] = {
     "whole": Whole,
+    "count": Annotated[int | str, BeforeValidator(_count)],
     "frequency": Frequency,
     "word": Annotated[str, BeforeValidator(lambda word: str(word).strip().lower())],
     "curve": CurveKey,
@@ -203,6 +204,7 @@ class SolverSection(Section):
     convention: Annotated[str, _word("convention", CONVENTIONS)] = "pino"
     form: Annotated[str, _word("form", FORMS)] = "auto"
     integrator: Annotated[str, _word("integrator", INTEGRATORS)] = "auto"
+    precision: Annotated[str, _word("precision", PRECISIONS)] = "auto"
 
 
 _STATES = {"ground": "", "excited": "level", "stored": "file solver"}

@@ -115,7 +115,7 @@ class OrbitalContext(Context):
 
     #: Returns the engine for a state's orbital counts.
     engine_for: Callable[[Counts], OrbitalEngine]
-    _kernels: dict[Counts, Any] = dataclasses.field(default_factory=dict)
+    _kernels: dict[Counts, Any] = dataclasses.field(default_factory=dict, init=False)
 
     def _fields(self, state: OrbitalState) -> Complexes:
         """G = (vΨ)Φ*."""

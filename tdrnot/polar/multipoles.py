@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import zip_longest
 from typing import Any
 
@@ -33,9 +34,20 @@ class Pass:
     block_pair: int
     even: int
     odd: int
+    slots: Integers
+    #: Each term's order and multipole, and its factor.
+    terms: list[tuple[int, int]]
+    sizes: list[float]
+
+
+@dataclass(frozen=True)
+class Angles:
+    """See polar/mean_field.h."""
+
+    theta: Reals
+    weighted_theta: Reals
     project: Reals
     expand: Reals
-    slots: Integers
 
 
 def _theta(module: Any, mmax: int, lmax: int, x: Reals) -> Reals:
@@ -82,28 +94,23 @@ def _batches(
 class Interaction:
     """See polar/mean_field.h and polar/poisson.h."""
 
-    def __init__(self, module: Any, grid: Any, elements: Elements, counts: Sequence[int]) -> None:
-        lanes, top = module.VECTOR_LANES, min(grid.multipoles, 2 * grid.lmax)
-        # So many Gauss-Legendre angles integrate every product exactly.
-        half = (grid.lmax + top // 2 + 2) // 2
-        x, weights = (values[half:] for values in np.polynomial.legendre.leggauss(2 * half))
-        self.theta = _theta(module, len(counts) - 1, grid.lmax, x)
-        self.weighted_theta, waves = self.theta * weights, _theta(module, top, top, x)
-
+    def __init__(
+        self, module: Any, grid: Any, elements: Elements, counts: Sequence[int], real: Any = float
+    ) -> None:
+        lanes = module.VECTOR_LANES * 8 // np.dtype(real).itemsize
+        top = min(grid.multipoles, 2 * grid.lmax)
+        self._arguments = module, grid, elements, counts
+        self._module, self._blocks, self._top, self._real = module, len(counts), top, real
+        self._angles: dict[int, Angles] = {}
         self.passes, users = [], [list[Integers]() for _ in range(top + 1)]
         for index, ((m, source), factors) in enumerate(module.COUPLINGS.items()):
             pairs = counts[m] * counts[source]
             if m == source:
                 pairs = counts[m] * (counts[m] + 1) // 2
             for even, odd in _batches(list(factors), top, module.TERMS_IN_A_PASS):
-                shapes = np.array([waves[term] for term in even + odd]).T
                 sizes = [factors[order] * module.multipole(k) for order, k in even + odd]
                 slots = np.zeros((pairs, len(sizes)), np.intc)
-                self.passes.append(
-                    Pass(
-                        index, len(even), len(odd), weights[:, None] * shapes, shapes * sizes, slots
-                    )
-                )
+                self.passes.append(Pass(index, len(even), len(odd), slots, even + odd, sizes))
                 for (_, k), column in zip(even + odd, slots.T, strict=True):
                     users[k].append(column)
         groups: list[int] = []
@@ -112,5 +119,29 @@ class Interaction:
             for column in columns:
                 column[:], slot = slot + np.arange(len(column)), slot + len(column)
             groups += [k] * (-(-slot // lanes) - len(groups))
-        self.multipole, self.factors = np.array(groups, np.intc), _poisson_factors(elements, top)
-        self.wall = tiles(np.array([elements.poisson(k)[1] for k in range(top + 1)]), lanes)
+        self.multipole = np.array(groups, np.intc)
+        self.factors = _poisson_factors(elements, top).astype(real)
+        self.wall = tiles(np.array([elements.poisson(k)[1] for k in range(top + 1)], real), lanes)
+
+    @cached_property
+    def single(self) -> "Interaction":
+        """The same in single precision."""
+        return Interaction(*self._arguments, np.float32)
+
+    def angles(self, lines: int) -> Angles:
+        """So many Gauss-Legendre angles that every product of this count of l is exact."""
+        half = (lines + self._top // 2 + 1) // 2
+        if half not in self._angles:
+            x, weights = (values[half:] for values in np.polynomial.legendre.leggauss(2 * half))
+            theta = _theta(self._module, self._blocks - 1, 2 * half - 1, x)
+            waves = _theta(self._module, self._top, self._top, x)
+            project, expand = [], []
+            for each in self.passes:
+                shapes = np.array([waves[term] for term in each.terms]).T
+                project.append(weights[:, None] * shapes)
+                expand.append(shapes * each.sizes)
+            flat = np.concatenate(project, axis=None), np.concatenate(expand, axis=None)
+            self._angles[half] = Angles(
+                *(t.astype(self._real) for t in (theta, theta * weights, *flat))
+            )
+        return self._angles[half]

@@ -12,10 +12,22 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.polynomial import legendre
 
+from ..support import checks as check
 from ..support.checks import Reals
 
 #: The limits of a basis.
 MAX_L, MAX_ORDER = 300, 20
+#: The defaults of ``lmax="auto"``.
+_CEILING, _L_TOLERANCE = 64, 1e-12
+
+
+def checked_lmax(lmax: object, l_tolerance: float | None) -> tuple[int, float | None]:
+    """The highest l of the basis, and the tolerance if elements may hold fewer."""
+    if isinstance(lmax, str) and lmax == "auto":
+        lmax, l_tolerance = _CEILING, _L_TOLERANCE if l_tolerance is None else l_tolerance
+    if l_tolerance is not None:
+        l_tolerance = check.number("l_tolerance", l_tolerance, 1e-24, 1e-6)
+    return check.integer("lmax", lmax, 0, MAX_L), l_tolerance
 
 
 class Elements:

@@ -16,7 +16,8 @@ from .radial import MAX_L, MAX_ORDER
 
 GRID_KEYS = {
     "radius": Key("length"),
-    "lmax": Key("whole"),
+    "lmax": Key("count"),
+    "l_tolerance": Key("number"),
     "width": Key("length"),
     "edges": Key("length", is_list=True),
     "order": Key("whole"),

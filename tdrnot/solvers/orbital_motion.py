@@ -18,6 +18,7 @@ from ..support.checks import PAIR_WIDTH, Complexes, Reals
 from ..support.errors import PropagationError
 from .motion import Motion
 from .orbitals import renormalized, with_frozen_phases
+from .splitting import split_stiff_part
 
 #: The natural form hands over where |√n_k - √n_n| / (√n_k + √n_n) or √(n_k / n_1) fall below
 #: these. With ``form="natural"`` it goes on until the equations have lost all their digits.
@@ -27,6 +28,15 @@ FORMS = tuple(_HANDOVER)
 DAMPING = 1e-10
 #: An orbital's error counts as if its amplitude were at least this.
 ERROR_FLOOR = 1e-2
+#: However loose the tolerance, a step's error in one orbital is at most this. Beyond it, an
+#: instability of the weak orbitals would go unnoticed.
+_ORBITAL_ERROR = 1e-2
+PRECISIONS = ("auto", "double")
+#: From this tolerance on, "auto" takes the mean field in single precision, ...
+_SINGLE_TOLERANCE = 1e-5
+#: ... while the least amplitude times the tolerance is above this. The noise is divided by the
+#: amplitude, and would shorten the steps.
+_SINGLE_NOISE = 1e-9
 #: A leg whose orbitals end further from orthogonal than this many tolerances is not used.
 _DRIFT = 1e3
 #: Below this tolerance the interpolant's rounding would show, so steps land on every stop.
@@ -64,11 +74,14 @@ class OrbitalMotion(Motion[OrbitalState]):
         frozen: Reals,
         convention: str,
         form: str,
+        precision: str,
     ) -> None:
         super().__init__(kernel, tolerance, stiff)
         self.energy, self.frozen, self.convention, self.form = shift, frozen, convention, form
         self.time_in_matrix_form = 0.0
-        kernel.damping, kernel.error_floor = DAMPING, ERROR_FLOOR
+        kernel.damping = DAMPING
+        kernel.error_floor = max(ERROR_FLOOR, tolerance / _ORBITAL_ERROR)
+        self.single = precision == "auto" and tolerance >= _SINGLE_TOLERANCE
         kernel.least_gap, kernel.least_root = _HANDOVER[form]
 
     def save_steps(self, size: int, spread: float) -> None:
@@ -81,7 +94,10 @@ class OrbitalMotion(Motion[OrbitalState]):
             self.kernel.spread = spread
 
     def work(self) -> dict[str, Any]:
-        return super().work() | {"time_in_matrix_form": self.time_in_matrix_form}
+        return super().work() | {
+            "time_in_matrix_form": self.time_in_matrix_form,
+            "full_evaluations": legacy.full_evaluations(self.kernel),
+        }
 
     def advance(
         self, state: OrbitalState, field: Field | None, start: float, stops: Sequence[float]
@@ -111,6 +127,9 @@ class OrbitalMotion(Motion[OrbitalState]):
         shift = self.energy - energy_offset(field, (first.time + stops[-1]) / 2)
         leg, passed = Leg(field, first.time, scale, shift), 0
         last = Stop(first.time, first.state.like(first.state.basis, first.state.amplitudes / scale))
+        if self.single and legacy.is_current(self.kernel):
+            weakest = np.abs(last.state.amplitudes).min()
+            self.kernel.use_single_precision(weakest * self.tolerance > _SINGLE_NOISE)
         if self.form == "natural" or self._is_regular(last.state):
             for stop in self._natural_form(leg, last, stops):
                 last = stop
@@ -155,6 +174,7 @@ class OrbitalMotion(Motion[OrbitalState]):
         state, may_hand_over = last.state, self.form == "auto"
         angles = () if self.convention == "pino" else np.angle(state.amplitudes)
         self.kernel.load(self.convention, renormalized(state), angles, leg.shift)
+        self._split_stiff_part(state, with_coefficients=False)
         allowed = ("singular", "stalled") if may_hand_over else ()
         for time, (rows, phases) in self._stepped(leg.field, last.time, stops, allowed):
             found = self._from_rows(state, rows, phases)
@@ -188,6 +208,7 @@ class OrbitalMotion(Motion[OrbitalState]):
     def _matrix_form(self, leg: Leg, last: Stop, stops: Sequence[float]) -> Iterator[Stop]:
         self.kernel.load("matrix", last.state.basis, last.state.matrix, leg.shift)
         self.kernel.step = max(self.kernel.step, 1e-6)
+        self._split_stiff_part(last.state, with_coefficients=True)
         for time, (rows, matrix) in self._stepped(leg.field, last.time, stops, ()):
             before = last.state
             basis, amplitudes = factorize_blocks(rows, matrix, before.blocks, before.spin)
@@ -195,6 +216,10 @@ class OrbitalMotion(Motion[OrbitalState]):
             self.time_in_matrix_form += time - last.time
             last = Stop(time, self._in_convention(before, basis, amplitudes))
             yield last
+
+    def _split_stiff_part(self, state: OrbitalState, with_coefficients: bool) -> None:
+        if self.stiff and legacy.is_current(self.kernel):
+            split_stiff_part(self.kernel, state, with_coefficients)
 
     def _in_convention(
         self, before: OrbitalState, basis: Complexes, amplitudes: Complexes

@@ -25,7 +25,7 @@ from . import newton
 from .growth import STEP_TOLERANCE, GrowingMotion, ladder_for, with_head_start
 from .imaginary_time import lowest_flow
 from .motion import Motion
-from .orbital_motion import FORMS, OrbitalMotion
+from .orbital_motion import FORMS, PRECISIONS, OrbitalMotion
 from .orbitals import fill_empty, renormalized, with_frozen_phases
 from .propagation import Propagator
 from .settling import NEGLIGIBLE, infidelity, settle
@@ -67,6 +67,9 @@ class Solver(Propagator[OrbitalState]):
     max_norbs
         With ``norbs="auto"``, the ceiling on N_o: by default 64 on a line and 80 for an atom. A run
         warns if it needs more.
+    precision
+        Of the mean field in real time. ``"auto"`` takes single precision from a tolerance of 1e-5
+        on, which is faster. ``"double"`` never does.
     """
 
     def __init__(
@@ -82,6 +85,7 @@ class Solver(Propagator[OrbitalState]):
         threads: int = 1,
         occupation_tolerance: float | None = None,
         max_norbs: int | None = None,
+        precision: str = "auto",
     ) -> None:
         check.instance("system", system, System)
         geometry = system.geometry
@@ -103,6 +107,7 @@ class Solver(Propagator[OrbitalState]):
         self.convention = check.choice("convention", convention, CONVENTIONS)
         self.form = check.choice("form", form, FORMS)
         self.integrator = check.choice("integrator", integrator, INTEGRATORS)
+        self.precision = check.choice("precision", precision, PRECISIONS)
         self.threads = check.integer("threads", threads, 1, 256)
         memory = 500 * sum(self.counts) * geometry.size
         machine.require_memory(memory, "the orbitals", "lower norbs or points")
@@ -126,7 +131,7 @@ class Solver(Propagator[OrbitalState]):
 
     @property
     def _options(self) -> dict[str, Any]:
-        names = ("norbs", "spin", "convention", "form", "integrator", "threads")
+        names = ("norbs", "spin", "convention", "form", "integrator", "threads", "precision")
         options = {name: getattr(self, name) for name in names}
         if ladder := self._ladder:
             limits = {"occupation_tolerance": ladder.tolerance, "max_norbs": ladder.most}
@@ -272,7 +277,14 @@ class Solver(Propagator[OrbitalState]):
         energy = np.vdot(paired @ state.basis, 2 * paired @ moved + fields).real
         shift = float(energy) / max(2 * state.norm, 1e-300)
         motion = OrbitalMotion(
-            kernel, tolerance, stiff, shift, self.frozen_phases, self.convention, self.form
+            kernel,
+            tolerance,
+            stiff,
+            shift,
+            self.frozen_phases,
+            self.convention,
+            self.form,
+            self.precision,
         )
         spread = self.engine.energy_spread if self.integrator == "auto" else 0.0
         motion.save_steps(state.basis.size, spread)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..legacy import kernels as legacy
 from ..model.engines import OrbitalEngine
 from ..model.representations import OrbitalState
 from ..polar import gaunt
@@ -33,7 +34,13 @@ class SphereEngine(OrbitalEngine):
         one_body = tables.OneBodyTables(
             self.module, self.system, self.sphere.elements, m, absorbing
         )
-        return self.module.Kernel(one_body, self.interaction, threads)
+        if self.module.INTERFACE == 1:
+            return self.module.Kernel(
+                *legacy.atom_tables(self.module, one_body, self.interaction), threads
+            )
+        kernel = self.module.Kernel(one_body, self.interaction, threads)
+        kernel.l_tolerance = self.system.grid.l_tolerance or 0.0
+        return kernel
 
     @property
     def energy_spread(self) -> float:

@@ -1,12 +1,12 @@
 """The basis of an atom."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
 
 from ..model.geometry import Space
-from ..polar.radial import MAX_L, MAX_ORDER, Elements
+from ..polar.radial import MAX_L, MAX_ORDER, Elements, checked_lmax
 from ..support import checks as check
 from ..support.checks import Reals
 from .edges import MAX_POINTS, default_edges
@@ -23,7 +23,11 @@ class SphericalGrid(Space):
         heavy nucleus, or with steps in its potential, refines them: see its ``grid``.
     lmax
         The largest angular momentum of one electron. Helium's ground state needs about 3, weak
-        ultraviolet light a few more, and a strong infrared pulse 20 to 50.
+        ultraviolet light a few more, and a strong infrared pulse 20 to 50. With ``"auto"``, each
+        element holds only the l that it needs at the moment, up to a ceiling of 64.
+    l_tolerance
+        The probability that an element may leave out with its highest l. The default of ``"auto"``
+        is 1e-12. Given with a number for ``lmax``, it makes that number the ceiling.
     edges
         The elements' edges from 0 to the wall, in place of ``radius``.
     order
@@ -41,18 +45,21 @@ class SphericalGrid(Space):
     order: int
     lmax: int
     multipoles: int
+    #: States do not depend on it, so they serve with any.
+    l_tolerance: float | None = field(default=None, compare=False)
     #: It is None if the edges were given. Those are never refined.
     width = None
 
     def __init__(
         self,
         radius: float | None = None,
-        lmax: int = 20,
+        lmax: int | str = 20,
         *,
         edges: Sequence[float] | None = None,
         order: int = 9,
         multipoles: int | None = None,
         width: float | None = None,
+        l_tolerance: float | None = None,
     ) -> None:
         if edges is None:
             size = check.number("radius", 40.0 if radius is None else radius, 1e-3)
@@ -63,7 +70,7 @@ class SphericalGrid(Space):
         places = check.increasing("edges", edges)
         if len(places) < 2 or places[0] != 0:
             raise ValueError("edges must start at 0 and end at the wall, as in [0, 1, 3, 6]")
-        lmax = check.integer("lmax", lmax, 0, MAX_L)
+        lmax, l_tolerance = checked_lmax(lmax, l_tolerance)
         order = check.integer("order", order, 3, MAX_ORDER)
         if (len(places) - 1) * (order - 1) > MAX_POINTS:
             raise ValueError(f"the grid would have over {MAX_POINTS:,} points: use fewer edges")
@@ -72,6 +79,7 @@ class SphericalGrid(Space):
         vars(self).update(
             edges=tuple(places.tolist()), order=order, lmax=lmax, multipoles=multipoles, width=width
         )
+        vars(self)["l_tolerance"] = l_tolerance
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"width": self.width}
@@ -81,6 +89,8 @@ class SphericalGrid(Space):
         if len(self.edges) > 16:
             edges += f", ..., {self.edge:g}"
         rest = f"order={self.order}, lmax={self.lmax}, multipoles={self.multipoles}"
+        if self.l_tolerance:
+            rest += f", l_tolerance={self.l_tolerance:g}"
         return f"SphericalGrid(edges=[{edges}], {rest})"
 
     @cached_property
@@ -115,5 +125,6 @@ class SphericalGrid(Space):
     def summary(self) -> str:
         return (
             f"radius {self.radius:g}, {self.points} radial points of order {self.order}, "
-            f"lmax {self.lmax}, multipoles to {self.multipoles}"
+            f"lmax {'auto, up to ' if self.l_tolerance else ''}{self.lmax}, "
+            f"multipoles to {self.multipoles}"
         )

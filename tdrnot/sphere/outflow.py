@@ -15,6 +15,8 @@ from ..support.checks import Reals
 from . import tables
 
 _LETTERS = "spdfghik"
+#: The ion is scaled to a norm of one, and no result reads its phases.
+_ION_TOLERANCES = 100
 
 
 class SphereIon(IonEngine):
@@ -33,7 +35,9 @@ class SphereIon(IonEngine):
     def kernel(self, rows: int) -> Any:
         m = [self.system.grid.lmax] * rows
         one_body = tables.OneBodyTables(self.module, self.system, self.sphere.elements, m, True)
-        return self.module.Kernel(one_body, rows)
+        kernel = self.module.Kernel(one_body, rows)
+        kernel.l_tolerance = _ION_TOLERANCES * (self.system.grid.l_tolerance or 0.0)
+        return kernel
 
     def levels(self, count: int) -> list[Level]:
         """Each has one n and one l, and counts all its m."""

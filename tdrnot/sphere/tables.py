@@ -36,8 +36,8 @@ class OneBodyTables:
         at = np.minimum(rows, points - 1), np.clip(apart, 0, 2 * span)
         self.kinetic = elements.diagonals(elements.stiffness / 2)[at] * inside
         self.derivative = elements.diagonals(elements.derivative)[at] * inside
-        columns = np.minimum(columns, points - 1)
-        self.columns = (columns // lanes * lines * 2 * lanes + columns % lanes).astype(np.intc)
+        self.columns = np.minimum(columns, points - 1).astype(np.intc)
+        self.lines, self.widths = lines, (last - first + 1).ravel().astype(np.intc)
 
         self.cosine = np.zeros((max(m) + 1, lines + 1))
         for order, row in enumerate(self.cosine):

@@ -19,7 +19,8 @@ def put(group: h5py.Group, name: str, values: Any, units: str) -> None:
 
 
 def write_state(group: h5py.Group, state: State) -> None:
-    group.attrs.update(asdict(state.grid) | {"spin": state.spin})
+    given = {name: value for name, value in asdict(state.grid).items() if value is not None}
+    group.attrs.update(given | {"spin": state.spin})
     by_block = state.grid.FORMAT_VERSION >= 2
     if by_block:
         counts = [block.rows.stop - block.rows.start for block in state.blocks]
@@ -40,7 +41,7 @@ def write_state(group: h5py.Group, state: State) -> None:
 
 def _read_grid(attrs: Any) -> Space:
     kind: Any = ROOMS[attrs.get("geometry", editions.UNNAMED_GRID)].grid_type
-    grid: Space = kind(**{key.name: attrs[key.name] for key in fields(kind)})
+    grid: Space = kind(**{key.name: attrs[key.name] for key in fields(kind) if key.name in attrs})
     return grid
 
 
