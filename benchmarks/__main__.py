@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 import tdrnot
 from tdrnot.kernels import toolchain
 
-from . import atoms, evaluation, idea, runs, scaling, studies
+from . import accuracy, atoms, evaluation, idea, runs, scaling, studies
 from .harness import AccuracyError, Row
 
 GROUPS = {
@@ -25,6 +25,7 @@ GROUPS = {
     "atom-gauges": atoms.gauges,
     "atom-scaling": atoms.scaling,
     "atom-exact": atoms.against_exact,
+    "accuracy": accuracy.levels,
     "harmonics": studies.harmonics,
     "knee": studies.knee,
     "growth": studies.growth,

@@ -39,7 +39,8 @@ from .support.errors import (
 if TYPE_CHECKING:
     from .jobs.converge import converge
     from .jobs.job import Job
-    from .jobs.runner import resume, run_job
+    from .jobs.runner import plan, resume, run_job
+    from .planning.plan import Plan
     from .plots import plot
     from .reading.units import quantity
     from .scans.scan import scan
@@ -49,6 +50,8 @@ if TYPE_CHECKING:
 #: These need h5py, pydantic or matplotlib, so they are imported on first use.
 _LAZY = {
     "Job": "jobs.job",
+    "Plan": "planning.plan",
+    "plan": "jobs.runner",
     "converge": "jobs.converge",
     "export_csv": "storage.export",
     "load": "storage.results",
@@ -62,14 +65,53 @@ _LAZY = {
 }
 
 __all__ = [
-    "Absorber", "BuildError", "ConvergenceError", "ExactSolver", "Field", "Grid", "Interrupted",
-    "Job", "OrbitalState", "PhotoelectronSpectrum",
-    "PhysicsWarning", "PropagationError", "Run", "Solver", "Spectrum",
-    "SphericalGrid", "State", "System", "WaveFunction", "__version__", "absorption_spectrum",
-    "atom", "converge", "export_csv", "harmonic_spectrum", "helium", "linear_response", "load",
-    "molecule", "momentum_distribution", "moshinsky", "observables", "pair_density",
-    "photoelectron_spectrum", "plane_density", "plot", "propagate_bare", "pulses", "quantity",
-    "response_spectrum", "resume", "run_job", "save", "scan", "summary",
+    "Absorber",
+    "BuildError",
+    "ConvergenceError",
+    "ExactSolver",
+    "Field",
+    "Grid",
+    "Interrupted",
+    "Job",
+    "OrbitalState",
+    "PhotoelectronSpectrum",
+    "PhysicsWarning",
+    "Plan",
+    "PropagationError",
+    "Run",
+    "Solver",
+    "Spectrum",
+    "SphericalGrid",
+    "State",
+    "System",
+    "WaveFunction",
+    "__version__",
+    "absorption_spectrum",
+    "atom",
+    "converge",
+    "export_csv",
+    "harmonic_spectrum",
+    "helium",
+    "linear_response",
+    "load",
+    "molecule",
+    "momentum_distribution",
+    "moshinsky",
+    "observables",
+    "pair_density",
+    "photoelectron_spectrum",
+    "plan",
+    "plane_density",
+    "plot",
+    "propagate_bare",
+    "pulses",
+    "quantity",
+    "response_spectrum",
+    "resume",
+    "run_job",
+    "save",
+    "scan",
+    "summary",
 ]  # fmt: skip
 
 

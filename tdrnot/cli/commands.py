@@ -37,13 +37,23 @@ def _resumable(path: Path) -> Iterator[None]:
         raise
 
 
-def run(options: Namespace) -> None:
+def _job(options: Namespace) -> Any:
     from .values import assignment
 
-    job, out = tdrnot.Job.read(options.job), options.out or Path(f"{options.job.stem}.h5")
-    if options.set:
-        job = job.with_values(dict(map(assignment, options.set)))
+    return tdrnot.Job.read(options.job, dict(map(assignment, options.set)))
+
+
+def plan(options: Namespace) -> None:
+    job = _job(options)
+    print(tdrnot.plan(job), end="")
+    warn(job.early_warnings)
+
+
+def run(options: Namespace) -> None:
+    job, out = _job(options), options.out or Path(f"{options.job.stem}.h5")
     files.refuse_input(out, [options.job], "the job file itself")
+    if job.plan:
+        print(job.plan.brief(), flush=True)
     warn(job.early_warnings)
     with _resumable(out):
         tdrnot.run_job(

@@ -40,6 +40,9 @@ def build_parser() -> argparse.ArgumentParser:
     text = "change a key, as in --set solver.norbs=12; may be repeated"
     sub.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=text)
 
+    sub = command("plan", "show what a job's accuracy chooses, as a complete job file", "job")
+    sub.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=text)
+
     sub = command("resume", "finish or extend a run", "result", "quiet", "checkpoint")
     sub.add_argument("--until", metavar="TIME", help='a later end, such as 500 or "12 fs"')
 

@@ -1,6 +1,6 @@
 """Describe one job, and run it.
 
-May import: support, legacy, model, pulses, observables, solvers, storage, reading.
+May import: support, legacy, model, pulses, observables, solvers, storage, reading, planning.
 """
 
 from ..legacy.modules import moved_from

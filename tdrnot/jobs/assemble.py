@@ -65,14 +65,21 @@ def _pulse(key: str, section: FieldSection, tables: Tables, edition: int) -> pul
     return pulses.FlatTop(*wave, required("ramp"), duration, section.ramp_down, **timing)
 
 
+def pulses_of(settings: Settings, tables: Tables, edition: int) -> dict[str, pulses.Pulse]:
+    """By their keys, such as "field.1"."""
+    parts = {}
+    for index, section in enumerate(settings.field, start=1):
+        key = f"field.{index}"
+        with under(key):
+            parts[key] = _pulse(key, section, tables, edition)
+    return parts
+
+
 def drive(
     settings: Settings, system: System, tables: Tables, edition: int
 ) -> tuple[pulses.Pulse | None, Reals]:
     """The sum of the pulses, and the times to record. It fills in the start and the step."""
-    parts = {}
-    for index, section in enumerate(settings.field, start=1):
-        with under(key := f"field.{index}"):
-            parts[key] = _pulse(key, section, tables, edition)
+    parts = pulses_of(settings, tables, edition)
     pulse = reduce(add, parts.values()) if parts else None
     left_open = {"start", "step"} - settings.times.model_fields_set if edition >= FITTED else set()
     if "start" in left_open and settings.initial.state != "stored":

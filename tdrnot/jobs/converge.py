@@ -130,7 +130,7 @@ def converge(
         raise ValueError("observe must name an observable, and populations need levels in the job")
     needed = {"ionization" if name in IONIZATION_COLUMNS else name for name in names}
     quantities = sorted({"occupations", *needed} - {"populations"})
-    job = job.with_values({"solver.method": "tdrnot", "observe.quantities": quantities})
+    job = job.with_values({"solver.method": "tdrnot", "observe.quantities": quantities}).planned()
     if job.settings.solver.norbs == "auto":
         raise ValueError(
             'converge raises a fixed count of orbitals: give one, or with norbs = "auto" scan over '

@@ -4,7 +4,8 @@ import copy
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
@@ -12,23 +13,27 @@ from typing import Any, Self
 import numpy as np
 
 from ..legacy import editions
+from ..model.needs import Choice, Choices
 from ..model.room import room_of
-from ..model.state import State
 from ..observables.photoelectrons import check_collection
 from ..observables.yields import check_radius
+from ..planning import planner
+from ..planning.plan import Plan
+from ..planning.rules import AIMS, Case
 from ..pulses.interpolation import is_plain
 from ..reading import units
 from ..reading.document import Document, lower_keys, read_document
 from ..reading.table import read_table
 from ..solvers.growth import Ladder, ladder_for
-from ..solvers.safety import Watch
+from ..solvers.safety import LAST_OCCUPATION, Watch
 from ..solvers.start import early_pulse_hazards
 from ..storage import results
 from ..support import checks as check
 from ..support import machine
 from ..support.notices import Code
-from . import assemble, schema, systems
+from . import accuracy, assemble, schema, systems
 from .assemble import under
+from .keys import assign, has_key, overlap, with_keys
 
 #: The most that the observables of one solver may take up.
 MAX_RECORDED_BYTES = 4 * 10**9
@@ -45,7 +50,11 @@ class Job:
         What the job describes, as the library's objects.
     settings
         Every key, in atomic units and with its default.
+    plan
+        With ``accuracy``, the keys that it chose, and else None. Choosing them takes a pilot run.
     """
+
+    plan: Plan | None = None
 
     def __init__(
         self,
@@ -54,19 +63,55 @@ class Job:
         *,
         _inputs: results.JobRecord | None = None,
     ) -> None:
-        self.document: Document = lower_keys(dict(document))
-        if isinstance(self.document.get("field"), dict):
-            self.document["field"] = [self.document["field"]]
+        self._read(document, folder, _inputs)
+        if _inputs and _inputs.plan:
+            self.plan = Plan.restored(_inputs.plan)
+        elif self.document.get("accuracy") is not None:
+            request = self._request()
+            self._choose(request, planner.first_case(request), {})
+        self._assemble()
+
+    def _read(
+        self,
+        document: Mapping[str, Any],
+        folder: str | os.PathLike[str],
+        inputs: results.JobRecord | None,
+    ) -> None:
+        self.document: Document = _normalized(document)
         self.folder = Path(folder)
-        self._text = _inputs.text if _inputs else ""
-        self._tables = dict(_inputs.tables) if _inputs else {}
-        self.edition = _inputs.edition if _inputs else editions.CURRENT
-        self.stored_state = _inputs.state if _inputs else None
-        self.settings = settings = schema.validate(self.document)
-        systems.complete(settings)
-        if settings.initial.state == "stored" and not self.stored_state:
+        self._text = inputs.text if inputs else ""
+        self._tables = dict(inputs.tables) if inputs else {}
+        self.edition = inputs.edition if inputs else editions.CURRENT
+        self.stored_state = inputs.state if inputs else None
+        initial = accuracy.open_settings(self.document).initial
+        if initial.state == "stored" and not self.stored_state:
             with under("initial.file"):
-                self.stored_state = self._read_state()
+                initial.one_of("file")
+                path = self._path(initial.file or "")
+                self.stored_state = results.load(path, initial.solver).final
+
+    def _request(self) -> planner.Request:
+        def make_job(document: Document) -> Job:
+            state = self.stored_state if "initial" in document else None
+            record = results.JobRecord({}, "", self._tables, state)
+            return Job(document, self.folder, _inputs=record)
+
+        return accuracy.request(self.document, self._table, self.stored_state, make_job)
+
+    def _choose(self, request: planner.Request, case: Case, shared: Choices) -> None:
+        for key, value in accuracy.grid_keys(self.stored_state).items():
+            if not has_key(self.document, key):
+                shared = shared | {key: Choice(value, "that of the stored state")}
+        self.plan = planner.make_plan(request, case, shared)
+
+    def _assemble(self) -> None:
+        document = self.document
+        if self.plan:
+            chosen = {k: v for k, v in self.plan.choices.items() if not has_key(document, k)}
+            document = with_keys(document, {key: choice.value for key, choice in chosen.items()})
+            self.plan = replace(self.plan, choices=chosen, document=document)
+        self.settings = settings = schema.validate(document)
+        systems.complete(settings)
         self.system = systems.system(settings, self._table, self.edition, self.stored_state)
         if self.stored_state:
             with under("initial.file"):
@@ -77,11 +122,13 @@ class Job:
             gauge = settings.solver.gauge
             self.field = pulse.field(gauge, self.times[0], self.times[-1]) if pulse else None
             bound = self.field and self.field.during(self.times[0], self.times[-1])
-            watch = Watch(self.system, bound, self.times, settings.observe.quantities)
+            watch = Watch(self.system, bound, self.times, self.quantities)
         if not self.stored_state:
             watch.note(early_pulse_hazards(bound))
         #: Those about the job's text, which its runs repeat, and all that are known before a run.
         self.input_warnings = _bare_wavelengths(self.document, settings)
+        if self.plan:
+            self.input_warnings += self.plan.warnings
         self.early_warnings = watch.messages() + self.input_warnings
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -94,10 +141,12 @@ class Job:
         return partial(type(self), _inputs=self.record), (self.document, self.folder)
 
     @classmethod
-    def read(cls, path: str | os.PathLike[str]) -> Self:
-        """The job in a TOML file."""
+    def read(cls, path: str | os.PathLike[str], values: Mapping[str, Any] | None = None) -> Self:
+        """The job in a TOML file, with other ``values`` for some keys, as in `with_values`."""
         document, text = read_document(Path(path))
         with under(str(path)):
+            if values:
+                document = with_keys(_normalized(document), values)
             return cls(document, Path(path).parent, _inputs=results.JobRecord({}, text, {}, None))
 
     @classmethod
@@ -111,16 +160,71 @@ class Job:
 
     def with_values(self, values: Mapping[str, Any]) -> Self:
         """A copy with other values, by keys such as "solver.norbs" or "field.2.delay"."""
+        document, record = self._changed(values)
+        return type(self)(document, self.folder, _inputs=record)
+
+    def _changed(self, values: Mapping[str, Any]) -> tuple[Document, results.JobRecord]:
         document = copy.deepcopy(self.document)
         tables, state = dict(self._tables), self.stored_state
         for key, value in values.items():
-            place = _assign(document, key, value)
-            tables = {k: v for k, v in tables.items() if not _overlap(k, place)}
-            state = None if _overlap("initial", place) else state
-        only_times = set(values) <= {"times.start", "times.end", "times.step"}
-        edition = self.edition if only_times else editions.CURRENT
-        record = results.JobRecord({}, self._text, tables, state, edition)
-        return type(self)(document, self.folder, _inputs=record)
+            place = assign(document, key, value)
+            tables = {k: v for k, v in tables.items() if not overlap(k, place)}
+            state = None if overlap("initial", place) else state
+        if set(values) <= {"times.start", "times.end", "times.step"}:  # It is the same job, longer.
+            return document, replace(self.record, tables=tables)
+        return document, results.JobRecord({}, self._text, tables, state)
+
+    def variations(self, changes: Sequence[Mapping[str, Any]]) -> Iterator["Job | ValueError"]:
+        """The job for each set of values, or why there is none.
+
+        With `accuracy`, they share the choices that their results must have in common.
+        """
+        drafts: list[Any] = []
+        for values in changes:
+            job = Job.__new__(Job)
+            try:
+                document, record = self._changed(values)
+                job._read(document, self.folder, record)
+                request = job._request() if job.document.get("accuracy") else None
+                drafts.append((job, request, request and planner.first_case(request)))
+            except ValueError as error:
+                drafts.append(error)
+        cases = [draft[2] for draft in drafts if isinstance(draft, tuple) and draft[2]]
+        own_orbitals = len({(case.accuracy, case.spin, case.room) for case in cases}) > 1
+        shared = planner.shared_choices(cases, own_orbitals) if cases else {}
+        while drafts:
+            draft = drafts.pop(0)
+            if isinstance(draft, ValueError):
+                yield draft
+                continue
+            job, request, case = draft
+            try:
+                if request:
+                    job._choose(request, case, shared)
+                job._assemble()
+            except ValueError as error:
+                yield error
+            else:
+                yield job
+
+    def planned(self) -> "Job":
+        """The same job with its choices as keys of its own, so that they stay as others change."""
+        if self.plan is None:
+            return self
+        document = {key: value for key, value in self.plan.document.items() if key != "accuracy"}
+        return Job(document, self.folder, _inputs=replace(self.record, plan=None))
+
+    @property
+    def quantities(self) -> list[str]:
+        """Double ionisation is a column of the yields. Asking for it matters only to `accuracy`."""
+        return [name.removeprefix("double_") for name in self.settings.observe.quantities]
+
+    @property
+    def last_occupation(self) -> float:
+        """The weakest orbital's occupation from which a run warns. A looser aim allows more."""
+        if self.plan and "solver.orbitals" in self.plan.choices and self.counts == (2,):
+            return 1.0  # One pair was found to suffice, and its occupation says nothing.
+        return max(LAST_OCCUPATION, 0.1 * AIMS.get(self.settings.accuracy or "", 0.0))
 
     @property
     def solvers(self) -> tuple[str, ...]:
@@ -144,14 +248,15 @@ class Job:
 
     @property
     def follows_ion(self) -> bool:
-        asked = {"ionization", "photoelectrons"}.intersection(self.settings.observe.quantities)
+        asked = {"ionization", "photoelectrons"}.intersection(self.quantities)
         return bool(asked and self.edition >= editions.FOLLOWS_ION and self.system.absorption.any())
 
     @property
     def record(self) -> results.JobRecord:
         """What a result stores."""
+        plan = self.plan.stored() if self.plan else None
         return results.JobRecord(
-            self.document, self._text, self._tables, self.stored_state, self.edition
+            self.document, self._text, self._tables, self.stored_state, self.edition, plan
         )
 
     @property
@@ -192,11 +297,6 @@ class Job:
             self._tables[key] = results.TableRecord(rows)
         return self._tables[key]
 
-    def _read_state(self) -> State:
-        initial = self.settings.initial
-        initial.one_of("file")
-        return results.load(self._path(initial.file or ""), initial.solver).final
-
     def _check_sizes(self) -> None:
         solver, observe = self.settings.solver, self.settings.observe
         geometry = self.system.geometry
@@ -213,7 +313,7 @@ class Job:
         if "photoelectrons" in observe.quantities:
             with under("observe"):
                 check_collection(self.system, observe.max_energy)
-        if {"ionization", "photoelectrons"}.intersection(observe.quantities):
+        if {"ionization", "photoelectrons"}.intersection(self.quantities):
             with under("observe.radius"):
                 check_radius(observe.radius, self.system)
         fields = len({"density", "current"}.intersection(observe.quantities))
@@ -223,6 +323,13 @@ class Job:
                 f"times.step: the result would take {size / 1e9:.1f} GB, over the limit of "
                 f"{MAX_RECORDED_BYTES / 1e9:g} GB: raise it, or observe no density or current"
             )
+
+
+def _normalized(document: Mapping[str, Any]) -> Document:
+    found: Document = lower_keys(dict(document))
+    if isinstance(found.get("field"), dict):
+        found["field"] = [found["field"]]
+    return found
 
 
 def _bare_wavelengths(document: Document, settings: schema.Settings) -> list[str]:
@@ -236,37 +343,3 @@ def _bare_wavelengths(document: Document, settings: schema.Settings) -> list[str
         for given, pulse in zip(document.get("field", []), settings.field, strict=True)
         if pulse.wavelength and pulse.wavelength < 4000 and not units.split(given["wavelength"])[1]
     ]
-
-
-def _overlap(first: str, second: str) -> bool:
-    """Whether one dotted key lies within the other."""
-    return f"{first}.".startswith(f"{second}.") or f"{second}.".startswith(f"{first}.")
-
-
-def _assign(document: Document, key: str, value: Any) -> str:
-    """Set a dotted key, and return it with any list position filled in."""
-    parts = key.strip().lower().split(".")
-    walked: list[str] = []
-    if len(parts) > 10:
-        raise ValueError(f"{key[:40]}...: no key of a job has this many parts")
-    if parts[0] == "field" and "field" not in document:
-        raise ValueError(f"{key}: the job has no [[field]] to change")
-    container: Any = document
-    while True:
-        part: Any = parts.pop(0)
-        if isinstance(container, list):
-            if not part.isdigit() and len(container) == 1:
-                part, parts = "1", [part, *parts]
-            if not (part.isdigit() and 1 <= int(part) <= len(container)):
-                example = ".".join([*walked, "1", *([] if part.isdigit() else [part]), *parts])
-                raise ValueError(f"{key}: say which, from 1 to {len(container)}, as in {example}")
-        elif not isinstance(container, dict):
-            raise ValueError(f"{key}: {'.'.join(walked)} is one value, with no keys within it")
-        walked.append(part)
-        index = int(part) - 1 if isinstance(container, list) else part
-        if not parts:
-            container[index] = value
-            return ".".join(walked)
-        container = (
-            container[index] if isinstance(container, list) else container.setdefault(index, {})
-        )

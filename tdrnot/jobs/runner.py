@@ -14,6 +14,7 @@ from ..model.room import room_of
 from ..model.run import Run
 from ..model.state import State
 from ..observables.yields import without_ion
+from ..planning.plan import Plan
 from ..reading import units
 from ..solvers.exact import ExactSolver
 from ..solvers.propagation import Propagator
@@ -53,7 +54,9 @@ class _Runner:
         options = section.model_dump(exclude={"method", "gauge", "tolerance", "mmax"})
         if section.orbitals:
             del options["norbs"]
-        return Solver(self.job.system, **options)
+        solver = Solver(self.job.system, **options)
+        solver.last_occupation = self.job.last_occupation
+        return solver
 
     @cached_property
     def levels(self) -> list[OrbitalState]:
@@ -98,7 +101,7 @@ class _Runner:
                 ),
                 "ionization": without_ion(section.radius),
             }
-        chosen += [special.get(name, name) for name in section.quantities]
+        chosen += [special.get(name, name) for name in self.job.quantities]
         if section.populations:
             chosen.append(observables.populations([self.levels[k] for k in section.populations]))
         return chosen
@@ -107,6 +110,8 @@ class _Runner:
         settings = self.job.settings
         carrier = next(filter(None, (pulse.carrier for pulse in settings.field)), None)
         run.info |= {"frequency": carrier, "radius": settings.observe.radius}
+        if self.job.plan:
+            run.info |= {"accuracy": settings.accuracy, "choices": self.job.plan.values}
         if settings.observe.populations:
             run.info["levels"] = settings.observe.populations
         run.info["complete"] = _is_complete(run, self.job)
@@ -159,6 +164,16 @@ class _Runner:
         except KeyboardInterrupt:  # Outside the time loop; the result is as far as the job got.
             raise Interrupted("interrupted") from None
         return {name: self.runs[name].run for name in self.job.solvers}
+
+
+def plan(job: Job | str | os.PathLike[str]) -> Plan:
+    """The keys that a job's `accuracy` chooses, and its cost, without running the job."""
+    job = job if isinstance(job, Job) else Job.read(job)
+    if job.plan is None:
+        raise ValueError(
+            'a plan needs accuracy = "draft", "normal" or "high" at the top of the job'
+        )
+    return job.plan
 
 
 def build_kernels(job: Job) -> None:

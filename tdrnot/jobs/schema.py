@@ -20,6 +20,7 @@ from ..model.room import ROOMS
 from ..observables import NAMES
 from ..observables.photoelectrons import DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS
 from ..observables.yields import DEFAULT_LEVELS, DEFAULT_RADIUS, MAX_LEVELS
+from ..planning.rules import AIMS
 from ..pulses import GAUGES
 from ..reading import units
 from ..solvers.orbital_motion import FORMS, PRECISIONS
@@ -94,6 +95,8 @@ class Section(BaseModel):
 
     @classmethod
     def _advice(cls, key: str) -> str:
+        if key == "accuracy":
+            return "it belongs at the top of the file, before the first [section]"
         homes = [name for name, section in SECTIONS.items() if key in section.model_fields]
         return (
             f"it belongs under [{homes[0]}]" if homes else check.suggestion(key, cls.model_fields)
@@ -262,7 +265,8 @@ class TimesSection(Section):
 
 class ObserveSection(Section):
     quantities: Annotated[
-        list[Annotated[str, _word("observable", NAMES)]], BeforeValidator(_listed)
+        list[Annotated[str, _word("observable", (*NAMES, "double_ionization"))]],
+        BeforeValidator(_listed),
     ] = ["occupations"]
     radius: Annotated[Length, Field(gt=0)] = DEFAULT_RADIUS
     populations: Annotated[list[Level], BeforeValidator(_listed)] = []
@@ -286,6 +290,7 @@ SECTIONS: dict[str, type[Section]] = {
 class Settings(Section):
     """A whole job, in atomic units."""
 
+    accuracy: Annotated[str, _word("accuracy", AIMS)] | None = None
     system: SystemSection = SystemSection()
     grid: GridSection = GridSection()
     absorber: AbsorberSection | None = None

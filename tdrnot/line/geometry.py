@@ -40,6 +40,9 @@ class Line(Geometry):
         flow = (rows.conj() * (self.grid.momentum(rows) + drift * rows)).real.sum(axis=0)
         return np.asarray(flow / self.widths)
 
+    def ion_potential(self, potential: Reals, interaction: Reals) -> Reals:
+        return potential + interaction[np.abs(np.arange(self.size) - self.size // 2)]
+
     def dipole(self, state: State) -> float:
         return float(2 * state.weights @ self.coordinate)
 

@@ -34,9 +34,7 @@ class LineDetector(Detector):
         self._where = np.flatnonzero(system.absorption)
         self._x = grid.x[self._where]
         x = self._x[:, None]
-        tail = (
-            system.potential[self._where] + system.interaction[abs(self._where - grid.points // 2)]
-        )
+        tail = system.geometry.ion_potential(system.potential, system.interaction)[self._where]
         kinetic = energies - tail[:, None]
         local = np.interp(np.sqrt(np.maximum(kinetic, 0)), roots, momenta)
         speed = np.interp(local, momenta, np.gradient(roots**2, momenta))

@@ -1,5 +1,6 @@
 """The line, as the shared code sees it."""
 
+from collections.abc import Mapping
 from types import ModuleType
 from typing import Any
 
@@ -7,6 +8,7 @@ from ..model.distribution import Distribution
 from ..model.engines import ExactEngine, OrbitalEngine
 from ..model.geometry import Counts
 from ..model.keys import JobKeys, Key, ModelInput
+from ..model.needs import Choices, Needs
 from ..model.outflow import IonEngine
 from ..model.representations import OrbitalState
 from ..model.room import Room, Swing
@@ -14,7 +16,7 @@ from ..model.spectrum import Spectrum
 from ..model.state import State
 from ..model.system import Absorber, System
 from ..support.notices import Code, Hazard, Hazards
-from . import distributions, exact, levels, models, resolution
+from . import choices, distributions, exact, levels, models, resolution
 from .engine import LineEngine
 from .geometry import Line
 from .grid import Grid
@@ -48,6 +50,7 @@ _KEYS = JobKeys(
 
 class LineRoom(Room):
     name, grid_type, geometry_type, keys = "line", Grid, Line, _KEYS
+    rescattering_is_strong = True
 
     def orbital_engine(
         self, system: System, spin: str, counts: Counts, module: ModuleType
@@ -86,6 +89,24 @@ class LineRoom(Room):
 
     def sample_job(self, exact: bool) -> dict[str, Any]:
         return {"grid": {"points": 128}}
+
+    def survey_keys(self, spin: str, level: int) -> dict[str, Any]:
+        return {"grid.points": 601 if level else 401, "grid.spacing": 0.25, "solver.norbs": 8}
+
+    def fixed_edge(self, grid_keys: Mapping[str, Any]) -> float | None:
+        if "points" in grid_keys and "spacing" in grid_keys:
+            return float(grid_keys["points"] // 2 * grid_keys["spacing"])
+        return None
+
+    def fewest_orbitals(self, spin: str, pairs: int) -> dict[str, Any]:
+        return {"norbs": 4 * pairs}
+
+    def choose(self, needs: Needs) -> Choices:
+        return choices.choose(needs)
+
+    def seconds(self, grid: Grid, counts: Counts) -> float:
+        evaluations = min(20 / grid.spacing, 100)
+        return 4e-9 * evaluations * grid.points * (counts[0] + 2) ** 2 + 3e-4
 
     def spectrum_in_box(self, state: State, radius: float) -> Spectrum:
         return distributions.photoelectron_spectrum(state, radius)

@@ -148,6 +148,10 @@ class Geometry(ABC):
         """A system's potential, from its samples."""
         return np.asarray(self.spread(values, block) * rows)
 
+    @abstractmethod
+    def ion_potential(self, potential: Reals, interaction: Reals) -> Reals:
+        """What a distant electron feels of the ion, from a system's samples."""
+
     def dipole(self, state: Any) -> float:
         return float(2 * state.expectation(self.position).real)
 

@@ -1,7 +1,7 @@
 """All that a geometry supplies beside its operators. Shared code reaches it only through here."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from types import ModuleType
 from typing import Any, ClassVar, NamedTuple
 
@@ -10,6 +10,7 @@ from .distribution import Distribution, PlaneDensity
 from .engines import ExactEngine, OrbitalEngine
 from .geometry import Counts, Geometry, Space, bind
 from .keys import JobKeys, ModelInput
+from .needs import Choices, Needs
 from .outflow import IonEngine
 from .representations import OrbitalState
 from .spectrum import Spectrum
@@ -82,6 +83,8 @@ class Room(ABC):
     # Jobs.
 
     keys: ClassVar[JobKeys]
+    #: Whether most returning electrons hit the ion, so that even a yield needs room for them.
+    rescattering_is_strong: ClassVar[bool] = False
 
     @abstractmethod
     def system(self, grid: Any, absorber: Absorber | None, given: ModelInput) -> System: ...
@@ -93,6 +96,26 @@ class Room(ABC):
     @abstractmethod
     def sample_job(self, exact: bool) -> dict[str, Any]:
         """The [system] and [grid] of a job that takes any orbitals, or else the exact solver."""
+
+    @abstractmethod
+    def survey_keys(self, spin: str, level: int) -> dict[str, Any]:
+        """A small basis that holds the bound states up to this level."""
+
+    @abstractmethod
+    def fixed_edge(self, grid_keys: Mapping[str, Any]) -> float | None:
+        """The distance to the wall, if these keys of [grid] say it."""
+
+    @abstractmethod
+    def fewest_orbitals(self, spin: str, pairs: int) -> dict[str, Any]:
+        """The solver's argument for a pilot run."""
+
+    @abstractmethod
+    def choose(self, needs: Needs) -> Choices:
+        """The grid and the orbitals, without those that the job's own keys rule out."""
+
+    @abstractmethod
+    def seconds(self, grid: Any, counts: Counts) -> float:
+        """Roughly, for each atomic unit of time on one core with AVX2."""
 
     def refinements(self, spin: str) -> list[Refinement]:
         """What `converge` raises in turn. With none, it raises N_o alone."""

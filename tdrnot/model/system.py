@@ -106,6 +106,12 @@ class System:
         geometry: Geometry = self.grid.geometry
         return geometry
 
+    def pull(self, distance: float) -> float:
+        """The kinetic energy that the ion adds to a freed electron this far out."""
+        geometry = self.geometry
+        nearest = np.abs(geometry.distance - distance).argmin()
+        return max(-float(geometry.ion_potential(self.potential, self.interaction)[nearest]), 0.0)
+
     def __repr__(self) -> str:
         return f"<System on {self.grid}, absorber={self.absorber}>"
 

@@ -1,5 +1,7 @@
 """An absorber may take electrons too early, reflect them, or let them through."""
 
+from typing import Any
+
 import numpy as np
 
 from ..model.state import State
@@ -27,20 +29,34 @@ def quiver_hazard(system: System, quiver_radius: float) -> Hazard:
 
 
 def scattering(system: System, energies: Reals) -> tuple[Reals, Reals]:
+    assert system.absorber
+    return slab_scattering(
+        system.grid.edge - system.absorber.start, system.absorber.strength, energies
+    )
+
+
+def slab_scattering(width: Any, strength: Any, energies: Reals) -> tuple[Reals, Reals]:
     """The amplitudes that the absorber reflects, and that reach the wall, for free electrons.
 
     The wave that only goes outwards is followed from the wall inwards, through slabs of constant Γ.
+    The arguments broadcast.
     """
-    assert system.absorber
-    thickness = (system.grid.edge - system.absorber.start) / _SLABS
+    thickness = width / _SLABS
     depths = (np.arange(_SLABS) + 0.5)[::-1] / _SLABS
-    waves = np.sqrt(2 * (energies + 1j * system.absorber.strength * depths[:, None] ** 2))
+    waves = np.array([np.sqrt(2 * (energies + 1j * strength * depth**2)) for depth in depths])
     slope = 1j * waves[0]  # u′/u
     for k in waves:
         tangent = np.tan(k * thickness)
         slope = (slope + k * tangent) / (1 - slope * tangent / k)
     free = 1j * np.sqrt(2 * energies)
     return np.abs((free - slope) / (free + slope)), np.exp(-thickness * waves.imag.sum(axis=0))
+
+
+def flight_time(distance: float, pull: float, energy: float = 0.0) -> float:
+    """Of an electron from the ion to a distance at which its Coulomb tail is -pull."""
+    shares = (np.arange(100) + 0.5) / 100
+    speeds = np.sqrt(2 * (energy + pull / shares) + 1e-30)
+    return float(distance * np.mean(1 / speeds))
 
 
 def echo_hazards(
@@ -74,8 +90,9 @@ class Traffic:
         self.entrance = ((start - length < distance) & (distance <= start)) / length
         #: The flux of the first state, which is that of its tail.
         self.idle_flux = 0.0
-        #: The integrals over time of 1, of the flux and of the density.
-        self.totals = np.zeros(3)
+        #: The integrals over time of 1, of the flux, and of the flux times itself and the density.
+        #: So Rydberg states, which linger there with no flux, count for little.
+        self.totals = np.zeros(4)
         #: The probability that is in the entrance and the absorber at present.
         self.under_way, self.outer = 0.0, 1.0 * (distance > start - length)
 
@@ -83,14 +100,17 @@ class Traffic:
         return float(2 * state.weights @ self.system.absorption)
 
     def count(self, state: State, elapsed: float) -> None:
-        self.totals += elapsed * np.array([1, self.flux(state), state.weights @ self.entrance])
+        flux, density = self.flux(state), state.weights @ self.entrance
+        self.totals += elapsed * np.array([1, flux, flux**2, flux * density])
         self.under_way = float(state.weights @ self.outer)
 
     def hazards(self) -> Hazards:
-        duration, flux, density = self.totals
+        duration, flux, squared, density = self.totals
         if not (density > 0 and flux > max(100 * self.idle_flux * duration, 1e-12)):
             return {}
         if self.under_way > 0.3 * flux:  # The density is still ahead of the flux.
             return {}
-        (reflected,), (crossed,) = scattering(self.system, np.array([(flux / density) ** 2 / 2]))
+        assert self.system.absorber
+        energy = max((squared / density) ** 2 / 2, self.system.pull(self.system.absorber.start))
+        (reflected,), (crossed,) = scattering(self.system, np.array([energy]))
         return echo_hazards(reflected, crossed**2, (_ECHO, _ECHO), "any spectrum of this run")

@@ -6,8 +6,9 @@ from ..model.run import Run
 from ..model.spectrum import PhotoelectronSpectrum
 from ..support.checks import Reals
 from ..support.notices import Code, Hazard, Hazards
-from .absorber import echo_hazards, scattering
+from .absorber import echo_hazards, flight_time, scattering
 from .context import Context
+from .sampling import end_of_field
 
 #: The amplitudes that may bounce off the absorber, and that may reach the wall.
 _REFLECTED, _LEAK = 0.04, 0.02
@@ -24,11 +25,15 @@ def _of_the_box(
         context.system.absorber,
     )
     assert flight and flown and absorber
+    pull = context.system.pull(absorber.start)
+    if run.final_time - end_of_field(run) > flight_time(absorber.start, pull):
+        # Even the slowest free electron has reached the absorber, so those before it are bound.
+        outside = outside * (context.system.geometry.distance > absorber.start)
     absorbed, on_their_way = context.ion.absorbed, float(2 * run.final.weights @ outside)
     if context.resting:
         on_their_way -= min(float(2 * context.resting.weights @ outside), on_their_way)
     shares = spectrum.values / max(spectrum.values.sum(), 1e-300)
-    reflected = float(shares @ scattering(context.system, spectrum.energy)[0])
+    reflected = float(shares @ scattering(context.system, spectrum.energy + pull)[0])
     leaked = float(shares @ flight.detector.leak)
     if absorbed <= run.info["yield_floor"] * 2:  # There is no spectrum to speak of.
         reflected = leaked = 0.0
@@ -59,7 +64,11 @@ def _of_the_sums(
     if single <= max(2 * run.info["yield_floor"], 1e-12):
         return {}
     counted = float(np.trapezoid(spectrum.values, spectrum.energy))
-    if not abs(counted / single - 1) <= 0.1:
+    # The absorber also takes Rydberg states. They are about as dense as the slowest electrons.
+    assert context.system.absorber
+    pull = context.system.pull(context.system.absorber.start)
+    bound = 2 * pull * spectrum.values[spectrum.energy < 3 * pull].max(initial=0.0)
+    if not 0.9 * single - bound <= counted <= 1.1 * single:
         text = (
             f"the photoelectron spectrum holds {counted:.3g} of the {single:.3g} that was "
             "absorbed: raise max_energy, or use more points."
@@ -74,7 +83,7 @@ def _of_the_sums(
                 f"the spectrum of the ion's level {label} holds {held:.0%} of that level's yield, "
                 "so neither can be trusted. Use more orbitals, or the exact solver."
             )
-            found.append(Hazard(abs(held - 1), _MISMATCH, text))
+            found.append(Hazard(max(held - 1, 1 - held - bound / single), _MISMATCH, text))
     return {Code.LEVEL_SPECTRUM: max(found)}
 
 

@@ -59,7 +59,7 @@ def harmonic_hazards(run: Run) -> Hazards:
     return _aliasing(run, max(1.1 * cutoff, _highest_driven(run)))
 
 
-def _end_of_field(run: Run) -> float:
+def end_of_field(run: Run) -> float:
     ends = [run.t[0], *(time for time, _ in run.info.get("kicks", []))]
     if "field" in run.data:
         strength = np.abs(run.data["field"])
@@ -72,7 +72,7 @@ def absorption_hazards(run: Run) -> Hazards:
         return {}
     change = np.abs(run.dipole - run.dipole[0])
     last = run.t >= run.t[-1] - max(0.02 * np.ptp(run.t), 1.0)
-    needed = _end_of_field(run) + _RINGING_PHASE / max(mean_excitation(run.final), 1e-9)
+    needed = end_of_field(run) + _RINGING_PHASE / max(mean_excitation(run.final), 1e-9)
     ringing = change[last].max() / max(change.max(), 1e-300) if run.t[-1] < needed else 0.0
     text = (
         "the run ends while the dipole still rings at {value:.0%} of its peak, which distorts the "

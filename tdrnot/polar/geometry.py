@@ -42,6 +42,9 @@ class Axial(Geometry):
     def partial_waves(self, function: Complexes, radii: Reals) -> Complexes:
         """The coefficient of each Y_lm in a function, at any radial coordinates."""
 
+    def ion_potential(self, potential: Reals, interaction: Reals) -> Reals:
+        return potential + interaction
+
     def waves(self, rows: Complexes, block: Block) -> Complexes:
         """The rows as [j, l - m, r]."""
         return rows.reshape(len(rows), self.shape[0] - block.number, self.shape[1])

@@ -1,17 +1,18 @@
 """What the rooms of three-dimensional geometries have in common."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
 from ..model.distribution import PlaneDensity
 from ..model.geometry import Counts
 from ..model.keys import Key
+from ..model.needs import Choices, Needs
 from ..model.room import Refinement, Room, Swing
 from ..model.state import State
 from ..support.checks import PAIR_WIDTH
 from ..support.notices import Hazards
-from . import plane, resolution
+from . import choices, plane, resolution
 from .radial import MAX_L, MAX_ORDER
 
 GRID_KEYS = {
@@ -27,10 +28,12 @@ SOLVER_KEYS = ("orbitals", "mmax")
 
 
 def _more_angles(grid: Any, counts: Counts) -> Iterator[dict[str, Any]]:
-    lmax = grid.lmax
+    lmax, tolerance = grid.lmax, grid.l_tolerance
     for _ in range(5):
         lmax = min(lmax + max(lmax // 3, 2), MAX_L)
-        yield {"grid.lmax": lmax}
+        if tolerance:
+            tolerance = max(tolerance / 30, 1e-24)
+        yield {"grid.lmax": lmax, "grid.l_tolerance": tolerance}
 
 
 def _higher_orders(grid: Any, counts: Counts) -> Iterator[dict[str, Any]]:
@@ -66,6 +69,29 @@ class AxialRoom(Room):
     def solver_defaults(self, spin: str) -> dict[str, Any]:
         orbitals = [3, 1] if spin == "singlet" else [4, 2]
         return {"gauge": "length", "tolerance": self.geometry_type.tolerance, "orbitals": orbitals}
+
+    def survey_keys(self, spin: str, level: int) -> dict[str, Any]:
+        orbitals = self.solver_defaults(spin)["orbitals"]
+        return {
+            "grid.radius": 150 if level else 70,
+            "grid.width": 8,
+            "grid.lmax": 3,
+            "solver.orbitals": orbitals,
+        }
+
+    def fixed_edge(self, grid_keys: Mapping[str, Any]) -> float | None:
+        return grid_keys["edges"][-1] if grid_keys.get("edges") else grid_keys.get("radius")
+
+    def fewest_orbitals(self, spin: str, pairs: int) -> dict[str, Any]:
+        return {"orbitals": [pairs * PAIR_WIDTH[spin]]}
+
+    def choose(self, needs: Needs) -> Choices:
+        return choices.choose(needs)
+
+    def seconds(self, grid: Any, counts: Counts) -> float:
+        orbitals, filled = sum(counts), 0.55 if grid.l_tolerance else 1.0
+        evaluation = (2.2e-8 + 1.2e-9 * orbitals) * orbitals * grid.geometry.size * filled
+        return float((22 + 2 * orbitals) * (evaluation + 3e-7 * orbitals**2) + 1e-3)
 
     def refinements(self, spin: str) -> list[Refinement]:
         return [_more_angles, _higher_orders, partial(_more_shells, PAIR_WIDTH[spin])]

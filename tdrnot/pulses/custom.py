@@ -65,6 +65,16 @@ class Custom(Pulse):
             return 0.0
         return share_of_squares(values[t < start - t[1] + t[0]], values[t >= start])
 
+    def fades_by(self, start: float) -> float:
+        """When a formula's field has died away for good. It is infinite if that is not seen."""
+        if not hasattr(self._function, "landmarks"):
+            return math.inf
+        t = start + 0.1 * np.arange(400_000)
+        values = self._function(t) + np.zeros_like(t)
+        size = np.abs(values if self._is_electric else np.gradient(values))
+        lit = np.flatnonzero(~(size < 1e-4 * np.nanmax(size)))
+        return float(t[lit[-1] + 1]) if lit[-1] < len(t) // 2 else math.inf
+
     def signal(self, start: float, end: float) -> Signal:
         function = self._function
         if self._is_electric:

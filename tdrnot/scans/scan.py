@@ -13,7 +13,7 @@ from math import prod
 from pathlib import Path
 from typing import Any
 
-from ..jobs import schema
+from ..jobs import accuracy
 from ..jobs.job import Job
 from ..storage import export, files, results
 from ..support import checks as check
@@ -49,7 +49,7 @@ class Scan:
 
 
 def _times(document: dict[str, Any]) -> dict[str, Any]:
-    return schema.validate(document).times.model_dump()
+    return accuracy.open_settings(document).times.model_dump()
 
 
 def _prepare(folder: Path, job: Job) -> tuple[Path, bool]:
@@ -119,13 +119,13 @@ def scan(
     if (folder / TABLE).exists() and not any(folder.glob("point-*.h5")):
         raise ValueError(f"{folder / TABLE} is not a scan's own table: choose another folder")
     points, jobs, threads = [], {}, 1
+    changes = []
     for combination in product(*vary.values()):
         plain = [value.item() if hasattr(value, "item") else value for value in combination]
-        values = dict(zip(vary, plain, strict=True))
-        try:
-            varied = job.with_values(values)
-        except ValueError as error:
-            points.append(Point(values, None, str(error)))
+        changes.append(dict(zip(vary, plain, strict=True)))
+    for values, varied in zip(changes, job.variations(changes), strict=True):
+        if isinstance(varied, ValueError):
+            points.append(Point(values, None, str(varied)))
             continue
         path, is_done = _prepare(folder, varied)
         jobs[path] = is_done

@@ -21,7 +21,7 @@ from ..support.checks import Reals
 from ..support.notices import Code, Hazard, Hazards
 from .drive import Drive, Progress
 from .motion import Motion, S, checked_tolerance, frame_at
-from .safety import Watch
+from .safety import LAST_OCCUPATION, Watch
 from .settling import infidelity
 from .start import early_pulse_hazards, start_hazards
 
@@ -44,6 +44,8 @@ class Propagator(ABC, Generic[S]):
 
     system: System
     spin: str
+    #: A run warns if its weakest orbital's occupation passes this.
+    last_occupation = LAST_OCCUPATION
 
     @property
     @abstractmethod
@@ -148,7 +150,8 @@ class Propagator(ABC, Generic[S]):
         first = float(moments[0])
         field = field and field.during(first, float(moments[-1]))
         observables = resolve(observe)
-        watch = Watch(self.system, field, moments, [each.name for each in observables])
+        names = [each.name for each in observables]
+        watch = Watch(self.system, field, moments, names, self.last_occupation)
         with blas.single_thread():
             start = self._start(state, field, moments)
             watch.begin(start.state, start.hazards)

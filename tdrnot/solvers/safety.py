@@ -20,7 +20,7 @@ from ..support.notices import Code, Hazard, Hazards
 from .swing import measure_swing
 
 _EDGE_PROBABILITY = 1e-6
-_LAST_OCCUPATION = 1e-3
+LAST_OCCUPATION = 1e-3
 _EDGE = (
     "density reached the edge of the box ({value:.1e} electrons), which has no absorber and "
     "reflects it. Add an absorber, or use a larger box."
@@ -35,8 +35,14 @@ class Watch:
     """Keeps the worst value of each hazard that a run meets."""
 
     def __init__(
-        self, system: System, field: Field | None, times: Reals, recorded: Container[str] = ()
+        self,
+        system: System,
+        field: Field | None,
+        times: Reals,
+        recorded: Container[str] = (),
+        last_occupation: float = LAST_OCCUPATION,
     ) -> None:
+        self.last_occupation = last_occupation
         self.system, self.room = system, room_of(system)
         self.swing, self.field_varies = measure_swing(field, times)
         self.worst = self.room.field_hazards(system.grid, self.swing, "acceleration" in recorded)
@@ -90,7 +96,7 @@ class Watch:
             found[Code.BOX_EDGE] = Hazard(2 * state.weights @ self.rim, _EDGE_PROBABILITY, _EDGE)
         if isinstance(state, OrbitalState):
             last = float(state.occupations[-1]) if self._lacks_orbitals(state) else 0.0
-            found[Code.FEW_ORBITALS] = Hazard(last, _LAST_OCCUPATION, _ORBITALS)
+            found[Code.FEW_ORBITALS] = Hazard(last, self.last_occupation, _ORBITALS)
         self.note(found)
 
     def info(self) -> dict[str, Any]:
@@ -101,6 +107,11 @@ class Watch:
         }
         quiver = {"quiver_momentum": self.swing.momentum, "quiver_radius": self.swing.radius}
         info: dict[str, Any] = {"waveform": self.field_varies, "worst": worst, **quiver}
+        info["strain"] = {
+            str(code): worst[code] / hazard.limit
+            for code, hazard in self.worst.items()
+            if hazard.limit
+        }
         info["weakest_shares"] = list(map(float, self.weakest))
         if self.traffic:
             info["absorber_traffic"] = self.traffic.totals.tolist()

@@ -148,6 +148,10 @@ def summary(path: str | os.PathLike[str]) -> str:
             )
         lines += [f"  warning: {message}" for message in run.warnings]
     if result.job:
+        if result.job.plan:
+            lines.append(f"\nChosen by accuracy = {result.job.document['accuracy']!r}:")
+            for key, (value, reason) in result.job.plan["choices"].items():
+                lines.append(f"  {f'{key} = {value}':<34}{reason}")
         method = str(result.job.document.get("solver", {}).get("method", "")).strip().lower()
         done = [record for record in result.runs.values() if record.run.info["complete"]]
         if len(done) < (2 if method == "both" else 1):

@@ -56,6 +56,8 @@ class JobRecord:
     state: State | None
     #: Which definitions its observables have. A column never changes its meaning within a run.
     edition: int = editions.CURRENT
+    #: What `accuracy` chose. A resumed job keeps that.
+    plan: dict[str, Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -135,6 +137,8 @@ def write(writer: files.Writer, result: Result) -> None:
         if job := result.job:
             file["job/document"], file["job/text"] = json.dumps(job.document), job.text
             file["job"].attrs["edition"] = job.edition
+            if job.plan:
+                file["job/plan"] = json.dumps(job.plan)
             tables = file.create_group("job/tables")
             for key, table in job.tables.items():
                 put(tables, key, table.rows, "atomic units")
@@ -161,6 +165,7 @@ def _read(file: h5py.File) -> Result:
             },
             state=read_state(file.get("job/state")),
             edition=int(file["job"].attrs.get("edition", 0)),
+            plan=json.loads(file["job/plan"].asstr()[()]) if "job/plan" in file else None,
         )
         if job.state:
             job.state.carried = {

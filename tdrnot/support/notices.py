@@ -42,6 +42,7 @@ class Code(StrEnum):
     ALIASING = "aliasing"
     CUT_SHORT = "cut-short"
     # Input and machines.
+    OUT_OF_REACH = "out-of-reach"
     BARE_WAVELENGTH = "bare-wavelength"
     SCAN_POINTS = "scan-points"
     NO_WORKERS = "no-workers"

@@ -1,0 +1,70 @@
+"""Put a job with `accuracy` into the terms of the planner."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import asdict
+from functools import reduce
+from operator import add
+from typing import Any
+
+from ..legacy import editions
+from ..model.state import State
+from ..planning.planner import Request
+from ..reading.document import Document
+from . import assemble, schema, systems, timing
+from .keys import has_key, with_keys
+
+_SECTIONS = ("grid", "absorber", "solver", "times", "observe")
+
+
+def open_settings(document: Document) -> schema.Settings:
+    """The checked keys, of which [absorber] may still lack its start."""
+    lacks_start = isinstance(document.get("absorber"), dict) and not has_key(
+        document, "absorber.start"
+    )
+    return schema.validate(with_keys(document, {"absorber.start": 0}) if lacks_start else document)
+
+
+def grid_keys(state: State | None) -> dict[str, Any]:
+    """A stored state fixes the grid."""
+    fields = asdict(state.grid) if state else {}
+    plain = {
+        key: list(value) if isinstance(value, tuple) else value for key, value in fields.items()
+    }
+    return {f"grid.{key}": value for key, value in plain.items() if value is not None}
+
+
+def request(
+    document: Document,
+    tables: assemble.Tables,
+    stored_state: State | None,
+    make_job: Callable[[Document], Any],
+) -> Request:
+    settings = open_settings(document)
+    room = systems.room_for(settings)
+    given = {
+        f"{name}.{key}": getattr(getattr(settings, name), key)
+        for name in _SECTIONS
+        for key in document.get(name) or {}
+    }
+    systems.complete(settings)
+    given = grid_keys(stored_state) | given
+    pulses = list(assemble.pulses_of(settings, tables, editions.CURRENT).values())
+    start = given.get("times.start", timing.early_start(settings.times, pulses))
+    plain = {key: value for key, value in document.items() if key != "accuracy"}
+    bare = {"system": document.get("system", {}), "solver": {"spin": settings.solver.spin}}
+
+    def field(first: float, last: float) -> Any:
+        return (
+            reduce(add, pulses).field("length", first, last).during(first, last) if pulses else None
+        )
+
+    def build(values: Mapping[str, Any]) -> Any:
+        return make_job(with_keys(plain, values))
+
+    def build_bare(values: Mapping[str, Any]) -> Any:
+        return make_job(with_keys(bare | {"times": {"end": 1}}, values))
+
+    grid = {key.removeprefix("grid."): v for key, v in given.items() if key.startswith("grid.")}
+    return Request(
+        room, settings, given, pulses, field, start, build, build_bare, room.fixed_edge(grid)
+    )

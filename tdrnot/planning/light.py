@@ -1,0 +1,120 @@
+"""What a field of any shape will do to a target, from its spectrum and its classical swing."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.room import Swing
+from ..pulses.field import Field
+from ..solvers.swing import measure_swing
+from ..support.checks import Reals
+from .target import Target
+
+#: The field is sampled at this spacing, but at no more than so many times.
+_SPACING, _MOST_SAMPLES = 0.05, 2**16
+#: A way of freeing electrons is left out if it gives less than this share of the other's.
+_MINOR = 1e-3
+
+
+@dataclass(frozen=True)
+class Light:
+    swing: Swing
+    peak_field: float
+    #: How long it is on, and whether it kicks.
+    duration: float
+    kicks: bool
+    #: The median frequency of the part that cannot ionise with one photon, if that matters.
+    low_frequency: float | None
+    #: Energies that the freed electrons have with equal probability, in order.
+    energies: Reals
+    #: The energy below which nearly all lie, and the highest frequency that frees one at once.
+    highest_energy: float
+    highest_frequency: float
+    #: Roughly the probability of freeing one, and the share of that which takes one photon.
+    freed: float
+    one_photon_share: float
+
+
+def _spectrum(field: Field, start: float, end: float) -> tuple[Reals, Reals, Reals, Reals]:
+    """Times and E(t), and frequencies and |E(ω)|² dω."""
+    count = int(np.clip((end - start) / _SPACING, 256, _MOST_SAMPLES))
+    t, step = np.linspace(start, end, count, retstep=True)
+    values = field.sample(t)
+    electric = values if field.gauge == "length" else -np.gradient(values, step)
+    frequencies = 2 * np.pi * np.fft.rfftfreq(4 * count + 4096, step)
+    waves = step * np.fft.rfft(electric, 4 * count + 4096)
+    kicks = [(start, field.onset(start)), *(k for k in field.kicks if start <= k[0] < end)]
+    for time, size in kicks[:100]:
+        waves -= size * np.exp(-1j * frequencies * (time - start))
+    return t, electric, frequencies, np.abs(waves) ** 2 * frequencies[1]
+
+
+def _quantiles(axis: Reals, weights: Reals, shares: Reals) -> Reals:
+    total = np.cumsum(weights)
+    return np.interp(shares * total[-1], total, axis)
+
+
+def _keldysh_yield(target: Target, frequency: float, field: float, duration: float) -> float:
+    """Keldysh's exponent with the Coulomb factor of tunnelling. It gives the order of magnitude."""
+    kappa = math.sqrt(2 * target.binding)
+    gamma = kappa * frequency / field
+    action = (1 + 0.5 / gamma**2) * math.asinh(gamma) - math.hypot(1, gamma) / (2 * gamma)
+    barrier = max(2 * kappa**3 / (field * (1 + gamma)), 1.0)
+    exponent = 2 * target.charge / kappa * math.log(barrier) - kappa**2 / frequency * action
+    return 0.01 * duration * target.binding * math.exp(min(exponent, 0.0))
+
+
+def _further_photons(momentum: float, radius: float) -> int:
+    """How many a free electron takes, before the Bessel function J_n(kα) has fallen to 0.05."""
+    argument, count = momentum * radius / 2, 1
+    while count * math.log(argument + 1e-30) - math.lgamma(count + 1) > math.log(0.05):
+        count += 1
+    return count - 1
+
+
+def examine(field: Field | None, start: float, end: float, target: Target) -> Light:
+    """``field`` is bound to these times."""
+    binding, shares = target.binding, (np.arange(20) + 0.5) / 20
+    swing = measure_swing(field, np.array([start, end]))[0]
+    if field is None or not swing.fastest:
+        return Light(swing, 0.0, 0.0, False, None, binding * shares, binding, binding, 0.0, 0.0)
+    t, electric, frequencies, power = _spectrum(field, start, end)
+    peak = float(np.abs(electric).max())
+    duration = float(np.ptp(t[np.abs(electric) >= 0.03 * peak])) if peak else 0.0
+    above = frequencies > binding
+    # An oscillator strength of about one, which falls as a cross section does.
+    chances = power[above] * (binding / frequencies[above]) ** 3.5 / binding**2
+    by_one = float(chances.sum())
+    by_many, low = 0.0, None
+    if peak and power[~above].sum() > 0.05 * power.sum():
+        low = max(float(_quantiles(frequencies[~above], power[~above], np.array(0.5))), 1e-3)
+        by_many = _keldysh_yield(target, low, peak, duration)
+    parts, highest, fastest_photon = [], 0.0, binding
+    if by_one > _MINOR * by_many:
+        fastest_photon = float(_quantiles(frequencies[above], chances, np.array(0.995)))
+        parts.append(_quantiles(frequencies[above], chances, shares) - binding)
+        drift = math.sqrt(2 * (fastest_photon - binding))
+        if low is None:
+            highest = (
+                fastest_photon - binding + _further_photons(drift, swing.radius) * fastest_photon
+            )
+        else:
+            highest = (drift + 1.2 * swing.momentum) ** 2 / 2 + low
+    if low is not None and by_many >= _MINOR * by_one:
+        typical = low + swing.momentum**2 / 8
+        parts.append(-typical * np.log(1 - shares))
+        further = _further_photons(math.sqrt(2 * low) + swing.momentum, swing.radius)
+        highest = max(highest, (2 + further) * low)
+    return Light(
+        swing=swing,
+        peak_field=peak,
+        duration=duration,
+        kicks=any(abs(size) > 1e-9 for _, size in field.kicks) or abs(field.onset(start)) > 1e-9,
+        low_frequency=low,
+        energies=np.sort(np.concatenate(parts)) if parts else binding * shares,
+        highest_energy=max(highest, 0.2 * binding),
+        highest_frequency=fastest_photon,
+        freed=min(by_one + by_many, 1.0),
+        one_photon_share=by_one / max(by_one + by_many, 1e-300),
+    )

@@ -1,0 +1,104 @@
+"""A plan: the keys that were chosen for a job, and what the job will cost."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ..model.needs import Choice, Choices
+
+_ORDER = ("system", "grid", "absorber", "solver", "initial", "field", "times", "observe")
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What `accuracy` chose for a job. Printed, it is a complete job file.
+
+    Attributes
+    ----------
+    choices
+        By dotted key, each with a ``value`` in atomic units and a ``reason``.
+    seconds, memory
+        Estimates of the time on one core, and of the bytes. They may be off by a factor of two.
+    notes
+        What the plan does not promise.
+    warnings
+        Why the level of accuracy cannot be reached, if that is so.
+    document
+        The job with those keys filled in, as `Job` takes it.
+    """
+
+    choices: Choices
+    seconds: float
+    memory: float
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    document: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def values(self) -> dict[str, Any]:
+        return {key: choice.value for key, choice in self.choices.items()}
+
+    @property
+    def cost(self) -> str:
+        for unit, size in (("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1)):
+            if self.seconds >= 2 * size or size == 1:
+                time = f"{float(f'{max(self.seconds / size, 2):.2g}'):g} {unit}"
+                break
+        return (
+            f"About {time} on one core, and {float(f'{self.memory / 1e6:.2g}'):,.0f} MB of memory."
+        )
+
+    def brief(self) -> str:
+        """The choices without their reasons."""
+        pairs = ", ".join(f"{key} = {_toml(value)}" for key, value in self.values.items())
+        return "\n".join([f"accuracy chose {pairs or 'nothing'}.", self.cost, *self.notes])
+
+    def __str__(self) -> str:
+        lines = [f"# {text}" for text in (self.cost, *self.notes, *self.warnings)]
+        lines += [_line(key, value) for key, value in self.document.items() if key not in _ORDER]
+        for name in _ORDER:
+            is_list = name == "field"
+            for section in self.document.get(name, []) if is_list else [self.document.get(name)]:
+                if section:
+                    lines += [
+                        "",
+                        f"[[{name}]]" if is_list else f"[{name}]",
+                        *self._keys(name, section),
+                    ]
+        return "\n".join(lines) + "\n"
+
+    def _keys(self, name: str, section: Mapping[str, Any]) -> list[str]:
+        lines = []
+        for key, value in section.items():
+            choice = self.choices.get(f"{name}.{key}")
+            if value is not None:
+                lines.append(
+                    f"{_line(key, value):<26}  # {choice.reason}" if choice else _line(key, value)
+                )
+        return lines
+
+    def stored(self) -> dict[str, Any]:
+        """As plain data, without the document."""
+        return {name: value for name, value in asdict(self).items() if name != "document"}
+
+    @classmethod
+    def restored(cls, stored: Mapping[str, Any]) -> "Plan":
+        choices = {key: Choice(*pair) for key, pair in stored["choices"].items()}
+        return cls(
+            choices, stored["seconds"], stored["memory"], stored["notes"], stored["warnings"]
+        )
+
+
+def _line(key: str, value: Any) -> str:
+    return f"{key if re.fullmatch('[A-Za-z0-9_-]+', key) else _toml(key)} = {_toml(value)}"
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        pairs = (_line(key, item) for key, item in value.items() if item is not None)
+        return "{ " + ", ".join(pairs) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_toml, value)) + "]"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,241 @@
+"""From the target and the light to a value for each key. docs/accuracy.md explains the rules."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..model.needs import Choice, Choices, Needs, rounded
+from ..model.room import Room
+from ..model.system import DEFAULT_RADIUS
+from ..observables.absorber import flight_time
+from .box import absorber_for
+from .light import Light
+from .target import Target
+
+#: The relative error that each level aims at.
+AIMS = {"draft": 0.1, "normal": 0.03, "high": 0.01}
+
+
+@dataclass(frozen=True)
+class Margins:
+    """Factors on the estimates. A pilot run raises those that it shows to be too tight."""
+
+    angular_momentum: float = 1.0
+    momentum: float = 1.0
+    reach: float = 1.0
+    absorber: float = 1.0
+    wait: float = 1.0
+    energy: float = 1.0
+
+
+@dataclass(frozen=True)
+class Case:
+    """All that the choices follow from."""
+
+    room: Room
+    accuracy: str
+    spin: str
+    quantities: frozenset[str]
+    #: The keys that the job gives, in atomic units, and the distance to the wall if they fix it.
+    given: Mapping[str, Any]
+    edge: float | None
+    target: Target
+    light: Light
+    #: When the last pulse is over.
+    pulses_end: float
+    freed: float
+    margins: Margins = Margins()
+
+    def by_level(self, *values: float) -> float:
+        return values[list(AIMS).index(self.accuracy)]
+
+    @property
+    def spectra(self) -> bool:
+        return "photoelectrons" in self.quantities
+
+    @property
+    def harmonics(self) -> bool:
+        return "acceleration" in self.quantities
+
+    @property
+    def both_electrons(self) -> bool:
+        return "double_ionization" in self.quantities
+
+    @property
+    def yields(self) -> bool:
+        return self.spectra or self.both_electrons or "ionization" in self.quantities
+
+    @property
+    def radius(self) -> float:
+        """Beyond which an electron counts as freed."""
+        excites = self.light.low_frequency and self.target.charge > 0.5
+        extent = self.target.far_extent if excites else self.target.extent
+        own = max(DEFAULT_RADIUS, 2.0 * math.ceil(extent / 2))
+        return float(self.given.get("observe.radius", own))
+
+
+def _absorber_start(case: Case) -> Choice:
+    target, light, quiver = case.target, case.light, case.light.swing.radius
+    options = [
+        (1.15 * max(case.radius, target.extent) + 2, "beyond the first state and the radius")
+    ]
+    if light.low_frequency and quiver > 5:
+        exit_point = min(target.binding / light.peak_field, 2 * quiver, 40)
+        options.append((exit_point + case.by_level(4, 8, 12), "beyond the tunnel's exit"))
+    if light.low_frequency and target.charge > 0.5:
+        rydberg = case.by_level(1.7, 2.6, 3.8) * case.radius / math.sqrt(target.charge)
+        options.append((rydberg, "low Rydberg states stay before it"))
+    ion_is_driven = light.peak_field > target.ion_binding**2 / (10 * (target.charge + 1))
+    turns = case.by_level(1.2, 1.6, 2.2)
+    if case.room.rescattering_is_strong:  # They come back many times.
+        turns *= 2 if case.harmonics else 1.3
+    if case.harmonics or case.both_electrons or ion_is_driven or case.room.rescattering_is_strong:
+        options.append((turns * quiver + 6, "returning electrons stay before it"))
+    if case.spectra:
+        least = case.by_level(14, 20, 26)
+        options.append((2.1 * quiver + least, "electrons are collected once they cannot return"))
+    distance, reason = max(options)
+    return Choice(float(math.ceil(distance * case.margins.reach)), reason)
+
+
+def _box(case: Case) -> tuple[Choices, float, float]:
+    """The absorber's keys, where it starts, and the distance to the wall."""
+    if case.target.is_confined and "absorber.start" not in case.given:
+        edge = (1.4 * case.target.extent + 2 * case.light.swing.radius) * case.margins.reach
+        return {}, edge, edge
+    choices = {"absorber.start": _absorber_start(case)}
+    start = case.given.get("absorber.start", choices["absorber.start"].value)
+    if case.edge is not None and "absorber.start" not in case.given and start > 0.75 * case.edge:
+        start = round(0.75 * case.edge, 1)
+        choices["absorber.start"] = Choice(start, "as far out as the given box allows")
+    # At the absorber, an electron also has the ion's pull and its quiver motion.
+    energies = case.light.energies + case.target.charge / max(start, 1)
+    energies = energies + case.light.swing.momentum**2 / 8
+    if case.spectra:
+        reflected, crossed = case.by_level(0.025, 0.012, 0.004), case.by_level(0.012, 0.01, 0.005)
+    elif case.yields and not case.harmonics:
+        reflected, crossed = case.by_level(0.08, 0.05, 0.03), case.by_level(0.2, 0.15, 0.1)
+    else:
+        reflected, crossed = case.by_level(0.02, 0.007, 0.003), case.by_level(0.05, 0.03, 0.02)
+    fixed = None if case.edge is None else max(case.edge - start, 1e-3)
+    tighter = case.margins.absorber
+    slab = absorber_for(energies, reflected / tighter, crossed / tighter, fixed)
+    low, high = 27.2114 * case.light.energies[[0, -1]]
+    reason = f"for electrons of {low:.2g} to {high:.3g} eV"
+    return choices | {"absorber.strength": Choice(slab.strength, reason)}, start, start + slab.width
+
+
+def _wait(case: Case, start: float, edge: float) -> Choice:
+    """How long the run goes on after the pulses."""
+    target, light = case.target, case.light
+    if case.yields:
+        slowest = float(np.quantile(light.energies, case.by_level(0.05, 0.02, 0.0)))
+        distance = start + 0.7 * (edge - start) if case.spectra else case.radius + 4
+        flight = flight_time(distance, target.charge / distance, slowest)
+        wait = case.by_level(1.1, 1.4, 1.8) * min(flight, 1500) + 8 / math.sqrt(target.binding)
+        return Choice(wait * case.margins.wait, "slow electrons need this long to leave")
+    if case.harmonics:
+        return Choice(0.0, "the harmonics end with the pulses")
+    ringing = case.by_level(150, 400, 900) / target.binding
+    return Choice(ringing, "the dipole rings on, and its spectrum needs that")
+
+
+def _highest_energy(case: Case) -> float:
+    own = 1.15 * case.light.highest_energy * case.margins.energy + 0.05
+    return float(case.given.get("observe.max_energy", float(f"{own:.2g}")))
+
+
+def _recording(case: Case, start: float, edge: float) -> Choices:
+    wait, reason = _wait(case, start, edge)
+    end = case.pulses_end if not wait else float(math.ceil(case.pulses_end + wait))
+    choices = {"times.end": Choice(end, reason)}
+    if case.yields:
+        choices["observe.radius"] = Choice(case.radius, "the first state ends within it")
+    if case.yields and not case.harmonics and not case.light.kicks:
+        frequency = case.light.low_frequency or case.light.highest_frequency
+        step = max(s for s in (1.0, 2.0, 4.0) if s == 1 or s * frequency < 0.3)
+        choices["times.step"] = Choice(step, "yields do not depend on it")
+    if case.spectra:
+        highest = _highest_energy(case)
+        points = highest * (case.light.duration + 40) * case.by_level(0.7, 1, 1.5)
+        choices["observe.max_energy"] = Choice(highest, "few electrons are faster")
+        choices["observe.energy_points"] = Choice(
+            int(np.clip(100 * math.ceil(points / 100), 200, 5000)),
+            "several to the narrowest peak that these pulses can make",
+        )
+    return choices
+
+
+def _momentum(case: Case) -> float:
+    light, quiver = case.light, case.light.swing.momentum
+    typical = math.sqrt(2 * light.energies[-1])
+    if light.one_photon_share > 1e-3:
+        typical = max(typical, math.sqrt(2 * (light.highest_frequency - case.target.binding)))
+    momentum = max(typical, 0.75 * quiver)
+    if case.spectra:
+        momentum = max(1.1 * typical + 0.6 * quiver, 0.8 * math.sqrt(2 * light.highest_energy))
+    if case.harmonics or case.both_electrons:
+        returning = math.sqrt(1.6 * quiver**2 + 2 * (case.target.charge + 1) / 8)
+        momentum = max(momentum, 1.1 * returning, 1.6 * quiver)
+    return momentum * case.margins.momentum
+
+
+def _angular_momentum(case: Case, start: float) -> float:
+    light, (_, momentum, quiver, _) = case.light, case.light.swing
+    photons = 1 + 4 * min(momentum, 0.5)
+    if light.low_frequency:
+        photons += min(case.target.binding / light.low_frequency, 7)
+    driven = 0.3 * momentum * min(1.5 * quiver, start)
+    if case.spectra:
+        driven = case.by_level(0.4, 0.5, 0.6) * momentum * start
+    if case.harmonics:
+        driven = max(driven, case.by_level(1.0, 1.1, 1.4) * momentum * quiver)
+    return (photons + driven) * case.margins.angular_momentum
+
+
+def _sensitivity(case: Case) -> float:
+    """A yield that takes many photons depends steeply on the binding, as do narrow peaks."""
+    if case.light.one_photon_share < 0.5:
+        # An ion's correlation is a smaller share, but as large an energy, as that of helium.
+        least = 0.006 if case.spin == "singlet" else 0.0012
+        return 4 * max(least / max(case.target.correlation, 1e-9), 1)
+    threshold = case.target.binding + 0.75 * case.target.ion_excitation
+    if case.light.highest_frequency > threshold:  # Doubly excited states are near.
+        return 4.0
+    return float(np.clip(case.light.duration / 14, 1.5, 4)) if case.spectra else 1.5
+
+
+def choose(case: Case) -> Choices:
+    """Every key that the job leaves out."""
+    choices, start, edge = _box(case)
+    choices |= _recording(case, start, edge)
+    aim, freed = AIMS[case.accuracy], float(np.clip(case.freed, 1e-13, 0.1))
+    faintest = freed * (1e-2 if case.harmonics or case.both_electrons else 1.0)
+    tolerance = float(
+        np.clip(0.06 * aim * math.sqrt(faintest), 1e-10, case.by_level(1e-3, 3e-4, 1e-4))
+    )
+    reason = f"in proportion to the amplitude that is freed, about {math.sqrt(freed):.1g}"
+    choices["solver.tolerance"] = Choice(rounded(tolerance), reason)
+    needs = Needs(
+        level=list(AIMS).index(case.accuracy),
+        aim=aim,
+        spin=case.spin,
+        given=case.given,
+        edge=edge,
+        momentum=_momentum(case),
+        core_momentum=case.target.momentum * case.margins.momentum,
+        detected_momentum=math.sqrt(2 * _highest_energy(case)) if case.spectra else 0.0,
+        angular_momentum=_angular_momentum(case, start),
+        freed=case.freed,
+        faintest=faintest,
+        correlation=case.target.correlation,
+        least_pairs=case.target.pairs,
+        sensitivity=_sensitivity(case),
+        harmonics=case.harmonics,
+        both_electrons=case.both_electrons,
+    )
+    choices |= case.room.choose(needs)
+    return {key: choice for key, choice in choices.items() if key not in case.given}

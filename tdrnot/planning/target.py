@@ -1,0 +1,57 @@
+"""What the choices need to know of the first state."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.room import room_of
+from ..model.state import State
+from ..model.system import System
+
+#: The state ends where fewer electrons than this lie further out.
+_TAIL, _FAR_TAIL = 2e-6, 1e-8
+#: An unbound state counts as bound by this much. Its run says that it is not.
+_LEAST_BINDING = 5e-3
+
+
+@dataclass(frozen=True)
+class Target:
+    #: The energies that free the first electron and the second, and that excite the ion.
+    binding: float
+    ion_binding: float
+    ion_excitation: float
+    extent: float
+    #: Beyond this, its tail is too faint even to beat with excited states.
+    far_extent: float
+    #: What a distant electron sees of the ion.
+    charge: float
+    #: Whether the potential rises without end, so that nothing leaves.
+    is_confined: bool
+    #: The root mean square momentum of an electron, along the light.
+    momentum: float
+    #: The share of the state beyond the pairs of orbitals that it needs with no correlation.
+    correlation: float
+    pairs: int
+
+
+def survey(system: System, state: State, energy: float, pairs: int) -> Target:
+    geometry = system.geometry
+    lowest, excited = room_of(system).ion_engine(system).levels(2)
+    inwards = np.argsort(-geometry.distance)
+    beyond = 2 * np.cumsum(state.weights[inwards])
+    far = 0.9 * system.grid.edge
+    ion_potential = geometry.ion_potential(system.potential, system.interaction)
+    number, row = next(iter(lowest.rows.items()))
+    moved = geometry.momentum(row[None], geometry.blocks([0] * (number + 1))[-1])
+    return Target(
+        binding=max(lowest.energy - energy, _LEAST_BINDING),
+        ion_binding=-lowest.energy,
+        ion_excitation=excited.energy - lowest.energy,
+        extent=float(geometry.distance[inwards][beyond > _TAIL][0]),
+        far_extent=float(geometry.distance[inwards][beyond > _FAR_TAIL][0]),
+        charge=system.pull(far) * far,
+        is_confined=bool(ion_potential[inwards[:2]].min() > max(energy, 0) + 1),
+        momentum=float(np.linalg.norm(moved)),
+        correlation=float(1 - state.leading_occupations(2 * pairs).sum() / (2 * state.norm)),
+        pairs=pairs,
+    )
