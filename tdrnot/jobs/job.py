@@ -223,7 +223,7 @@ class Job:
     def last_occupation(self) -> float:
         """The weakest orbital's occupation from which a run warns. A looser aim allows more."""
         if self.plan and "solver.orbitals" in self.plan.choices and self.counts == (2,):
-            return 1.0  # One pair was found to suffice, and its occupation says nothing.
+            return np.inf  # One pair was found to suffice, and its occupation says nothing.
         return max(LAST_OCCUPATION, 0.1 * AIMS.get(self.settings.accuracy or "", 0.0))
 
     @property

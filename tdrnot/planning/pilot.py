@@ -9,6 +9,7 @@ import numpy as np
 
 from ..model.room import room_of
 from ..model.run import Run
+from ..model.spectrum import PhotoelectronSpectrum
 from ..observables import Observable, photoelectrons
 from ..observables.yields import outside_of
 from ..solvers.solver import Solver
@@ -71,10 +72,17 @@ def fly(job: Any, case: Case) -> tuple[Run, float]:
     return run, float(absorbed + run.outside[-1] - run.outside[0])
 
 
+def _fills_its_range(run: Run) -> bool:
+    values = PhotoelectronSpectrum.of(run).values
+    return bool(values[-len(values) // 5 :].max() > 1e-3 * values.max())
+
+
 def cured(margins: Margins, job: Any, run: Run) -> Margins:
     """Wider margins, for whatever the job or its pilot warned of."""
     codes = {code for code in _CURES if any(f"[{code}]" in text for text in job.early_warnings)}
     codes.update(code for code in _CURES if code in run.warning_codes)
     codes.update(code for code, most in _STRAIN.items() if run.info["strain"].get(code, 0) > most)
+    if Code.ENERGY_RANGE in codes and not _fills_its_range(run):
+        codes.remove(Code.ENERGY_RANGE)
     factors = dict(sorted(_CURES[code] for code in codes))
     return replace(margins, **{k: getattr(margins, k) * factor for k, factor in factors.items()})
