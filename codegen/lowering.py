@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
+from typing import Any
 
 import sympy as sp
 from sympy import Expr
 
-from derivations import angular, blocks, matrix_form, motion, outflow, stationary
+from derivations import angular, blocks, matrix_form, motion, outflow, probe, stationary
 from derivations import symbols as s
 
 from .printer import cython, cython_index
@@ -166,3 +167,15 @@ def lower_outflow() -> dict[str, str]:
     """The factors of what leaves the box, as source text."""
     values = {"source": outflow.source(), "flux": outflow.flux(), "volkov": outflow.volkov_rate()}
     return {name: str(value) for name, value in values.items()}
+
+
+def lower_probe() -> dict[str, Any]:
+    """The probe's term in G as NumPy source. Products go from the right, so none is large."""
+    expression, terms = probe.fields(), []
+    for term in expression.as_ordered_terms():
+        scalars, factors = term.args_cnc()
+        text = str(factors[-1])
+        for factor in reversed(factors[:-1]):
+            text = f"({factor} @ {text})"
+        terms.append(f"{sp.Mul(*scalars)} * {text}")
+    return {"arguments": sorted(map(str, expression.free_symbols)), "terms": terms}

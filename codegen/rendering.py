@@ -18,6 +18,7 @@ from .lowering import (
     lower_matrix,
     lower_natural,
     lower_outflow,
+    lower_probe,
     lower_stationary,
 )
 from .spec import Spec
@@ -107,6 +108,7 @@ def generate(spec: Spec, folder: Path) -> Path:
         frozen_phases=[spins.frozen_phase(index) for index in range(count)],
         forms=[lower_natural(motion.derive(spec.spin, name)) for name in motion.CONVENTIONS],
         matrix=lower_matrix(matrix_form.derive()),
+        probe=lower_probe(),
         stationary=lower_stationary(spins.width),
         tables=tableaux.tables(implicit=True),
         implicit=True,

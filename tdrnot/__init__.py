@@ -19,10 +19,12 @@ from .model.run import Run
 from .model.spectrum import PhotoelectronSpectrum, Spectrum
 from .model.state import State
 from .model.system import Absorber, System
+from .observables.resonances import Resonance, resonances
 from .observables.spectra import absorption_spectrum, harmonic_spectrum, response_spectrum
 from .polar.plane import plane_density
 from .pulses.field import Field
 from .solvers.bare import propagate_bare
+from .solvers.cross_section import cross_section
 from .solvers.exact import ExactSolver
 from .solvers.response import linear_response
 from .solvers.solver import Solver
@@ -78,6 +80,7 @@ __all__ = [
     "PhysicsWarning",
     "Plan",
     "PropagationError",
+    "Resonance",
     "Run",
     "Solver",
     "Spectrum",
@@ -89,6 +92,7 @@ __all__ = [
     "absorption_spectrum",
     "atom",
     "converge",
+    "cross_section",
     "export_csv",
     "harmonic_spectrum",
     "helium",
@@ -106,6 +110,7 @@ __all__ = [
     "propagate_bare",
     "pulses",
     "quantity",
+    "resonances",
     "response_spectrum",
     "resume",
     "run_job",

@@ -104,7 +104,7 @@ def equal_absorption(model: Model) -> Iterator[Expr]:
         yield paper.occupation_rate(k) - paper.occupation_rate(k ^ 1) - imbalance
 
 
-def _summed_over_the_grid(expression: Expr) -> Expr:
+def summed_over_the_grid(expression: Expr) -> Expr:
     """What the symbols of the matrix form mean. It is not the derivation's own list."""
     m = matrices
     meanings = [
@@ -136,9 +136,9 @@ def matrix_form(model: Model) -> Iterator[Expr]:
     action = m.hPhi * m.C * m.Phi_T + m.Phi * m.C * m.hPhi_T + m.vPsi
     velocity = m.hPhi + m.G * equations.field_mixing + m.Phi * equations.orbital_mixing
     # The gauge: its transpose also removes the term Φ C (i∂ₜΦ)ᵀ Φ* below.
-    yield _summed_over_the_grid(m.Phi_dagger * velocity)
+    yield summed_over_the_grid(m.Phi_dagger * velocity)
     rate = (velocity * m.C + m.Phi * equations.coefficient_rate) * m.Phi_T
-    yield _summed_over_the_grid((rate - action) * m.Phi_conj)
+    yield summed_over_the_grid((rate - action) * m.Phi_conj)
 
 
 @proof("none", faults.MATRIX_INTERACTION, faults.FIELD_MIXING, counts=(2, 4), absorber=True)

@@ -9,6 +9,7 @@ from .. import (
     motion,
     outflow,
     pairing,
+    probe,
     spin,
     stationary,
     symbols,
@@ -71,3 +72,5 @@ MULTIPOLE = Mutation(angular, "multipole")
 ION_SOURCE = Mutation(outflow, "source")
 FLUX = Mutation(outflow, "flux")
 VOLKOV = Mutation(outflow, "volkov_rate")
+PROBE_SOURCE = Mutation(probe, "source")
+PROBE_FIELDS = Mutation(probe, "fields")

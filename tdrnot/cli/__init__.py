@@ -49,7 +49,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         with interrupts.rescued(), warnings.catch_warnings():
             warnings.showwarning = warn
-            return getattr(commands, options.command)(options) or 0
+            return getattr(commands, options.command.replace("-", "_"))(options) or 0
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE

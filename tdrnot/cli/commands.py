@@ -90,8 +90,48 @@ def export(options: Namespace) -> None:
     out = options.out or Path(f"{options.result.stem}.csv")
     files.refuse_input(out, [options.result], "the result itself")
     loaded = tdrnot.load(options.result, options.solver)
+    if options.probed:
+        if loaded.probed is None:
+            raise ValueError(f"{options.result} has no probe: leave out --probed")
+        loaded = loaded.probed
     tdrnot.export_csv(loaded, out, options.quantity, force=options.force)
     print(f"Wrote {out} ({loaded.info.get('solver')})")
+
+
+def _print_lines(lines: Sequence[tdrnot.Resonance]) -> None:
+    electronvolt, rows = tdrnot.quantity("1 eV", "energy"), []
+    for line in lines:
+        width, error = (1e3 * value / electronvolt for value in (line.width, line.width_error))
+        energy, spread = line.energy / electronvolt, line.energy_error / electronvolt
+        row = {"energy (eV)": f"{energy:.4f} ± {spread:.4f}"}
+        row["width (meV)"] = f"{width:.2f} ± {error:.2f}"
+        row["q"] = f"{line.q:.2f} ± {line.q_error:.2f}" if width > 2 * error + 0.01 else "-"
+        rows.append(row)
+    if rows:
+        _print_table(rows)
+    else:
+        print("No line is resolved.")
+
+
+def resonances(options: Namespace) -> None:
+    _print_lines(tdrnot.resonances(tdrnot.load(options.result)))
+
+
+def cross_section(options: Namespace) -> None:
+    from .. import plots
+    from ..jobs.cross_section import cross_section_of
+    from ..storage.export import write_columns
+
+    out = options.out or Path(f"{options.job.stem}.csv")
+    for path in (out, out.with_suffix(".png")):
+        files.refuse_input(path, [options.job], "the job file itself")
+        files.refuse_existing(path, options.force)
+    low, high = (tdrnot.quantity(text, "frequency") for text in (options.low, options.high))
+    found = cross_section_of(options.job, low, high, tdrnot.quantity(options.duration, "time"))
+    write_columns(out, {"energy": found.energy, "cross_section": found.values}, options.force)
+    plots.save_figure(plots.plot_cross_section(found), out.with_suffix(".png"), options.force)
+    _print_lines(found.lines)
+    print(f"Wrote {out} and {out.with_suffix('.png')}")
 
 
 def converge(options: Namespace) -> int:

@@ -10,7 +10,7 @@ _PANELS = (
     "occupations ionization truncation error_bound orbitals response harmonics absorption "
     "photoelectrons density current pair_density momenta"
 )
-_SPECIAL_PANELS = "ion_levels angles anisotropy plane_density norbs"
+_SPECIAL_PANELS = "ion_levels angles anisotropy plane_density norbs probe_dipole probe_field"
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -49,7 +49,8 @@ def build_parser() -> argparse.ArgumentParser:
     sub = command("plot", "plot results together, or scans", "force")
     text = "result files, or folders of scans"
     sub.add_argument("results", type=Path, nargs="+", metavar="RESULT", help=text)
-    text = f"any of: {_PANELS} {_SPECIAL_PANELS}. For scans, spectrogram or the table's columns."
+    text = f"any of: {_PANELS} {_SPECIAL_PANELS}. "
+    text += "For scans: spectrogram, absorption, or the table's columns."
     sub.add_argument("--show", nargs="+", metavar="PANEL", help=text)
     sub.add_argument("--out", type=Path, metavar="IMAGE", help="default: ./RESULT.png")
     text = "atomic units, or fs, eV and nm (default: atomic)"
@@ -62,9 +63,20 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--solver", choices=("tdrnot", "exact"), help="which of two runs")
     sub.add_argument(
         "--quantity",
-        choices=("density", "current", "photoelectrons", "angles"),
+        choices=("density", "current", "photoelectrons", "angles", "absorption"),
         help="write this in place of the time series",
     )
+
+    sub.add_argument("--probed", action="store_true", help="of the part that a probe excited")
+
+    command("resonances", "list the lines in a result's dipole", "result")
+
+    sub = command("cross-section", "compute the cross section of a job's target", "job", "force")
+    for flag in ("--low", "--high"):
+        sub.add_argument(flag, required=True, metavar="ENERGY", help='such as "25 eV"')
+    sub.add_argument("--duration", default="800", metavar="TIME", help="after each probe")
+    text = "a figure of the same name is drawn too (default: ./JOB.csv)"
+    sub.add_argument("--out", type=Path, metavar="FILE.csv", help=text)
 
     sub = command("converge", "raise N_o, and an atom's basis, until the observables settle", "job")
     text = "observables, or double_ionization and its like (default: dipole)"

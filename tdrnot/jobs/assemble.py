@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import reduce
 from operator import add
@@ -75,10 +75,20 @@ def pulses_of(settings: Settings, tables: Tables, edition: int) -> dict[str, pul
     return parts
 
 
+def field_and_probe(
+    settings: Settings, parts: Sequence[pulses.Pulse]
+) -> tuple[pulses.Pulse | None, pulses.Pulse | None]:
+    """The sum of the ordinary pulses, and that of the probes."""
+    sums: dict[bool, pulses.Pulse] = {}
+    for section, part in zip(settings.field, parts, strict=True):
+        sums[section.probe] = sums[section.probe] + part if section.probe in sums else part
+    return sums.get(False), sums.get(True)
+
+
 def drive(
     settings: Settings, system: System, tables: Tables, edition: int
-) -> tuple[pulses.Pulse | None, Reals]:
-    """The sum of the pulses, and the times to record. It fills in the start and the step."""
+) -> tuple[pulses.Pulse | None, pulses.Pulse | None, Reals]:
+    """The field and the probe, and the times to record. It fills in the start and the step."""
     parts = pulses_of(settings, tables, edition)
     pulse = reduce(add, parts.values()) if parts else None
     left_open = {"start", "step"} - settings.times.model_fields_set if edition >= FITTED else set()
@@ -97,4 +107,4 @@ def drive(
             step = timing.fine_step(settings, system, list(parts.values()), times)
         settings.times = settings.times.model_copy(update={"step": step})
         times = timing.recorded_times(settings.times, pulse.end)
-    return pulse, times
+    return *field_and_probe(settings, list(parts.values())), times

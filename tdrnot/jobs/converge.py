@@ -23,6 +23,7 @@ from .runner import run_job
 _COMPARABLE = [
     *(set(BY_NAME) - {"truncation", "field"}),
     "populations",
+    "probe_dipole",
     "photoelectrons",
     *IONIZATION_COLUMNS,
 ]
@@ -49,6 +50,8 @@ class Ladder:
 
 
 def _values(run: Run, name: str) -> NDArray[Any]:
+    if run.probed and name in (*IONIZATION_COLUMNS, "ionization", "photoelectrons"):
+        run = run.probed
     if name in IONIZATION_COLUMNS:
         return run.ionization[:, IONIZATION_COLUMNS.index(name)]
     return PhotoelectronSpectrum.of(run).values if name == "photoelectrons" else run.data[name]
@@ -129,7 +132,9 @@ def converge(
     if not names or ("populations" in names and not job.settings.observe.populations):
         raise ValueError("observe must name an observable, and populations need levels in the job")
     needed = {"ionization" if name in IONIZATION_COLUMNS else name for name in names}
-    quantities = sorted({"occupations", *needed} - {"populations"})
+    if "probe_dipole" in names and not job.probe:
+        raise ValueError("probe_dipole needs a pulse with probe = true")
+    quantities = sorted({"occupations", *needed} - {"populations", "probe_dipole"})
     job = job.with_values({"solver.method": "tdrnot", "observe.quantities": quantities}).planned()
     if job.settings.solver.norbs == "auto":
         raise ValueError(

@@ -46,7 +46,7 @@ class Job:
 
     Attributes
     ----------
-    system, field, times
+    system, field, probe, times
         What the job describes, as the library's objects.
     settings
         Every key, in atomic units and with its default.
@@ -116,7 +116,9 @@ class Job:
         if self.stored_state:
             with under("initial.file"):
                 self.stored_state.require(self.system.grid, settings.solver.spin, "the state")
-        pulse, self.times = assemble.drive(settings, self.system, self._table, self.edition)
+        pulse, self.probe, self.times = assemble.drive(
+            settings, self.system, self._table, self.edition
+        )
         self._check_sizes()
         with under("field"):
             gauge = settings.solver.gauge
@@ -220,6 +222,13 @@ class Job:
         return [name.removeprefix("double_") for name in self.settings.observe.quantities]
 
     @property
+    def probe_size(self) -> dict[str, Any]:
+        """The keys that give the orbitals of a probe's part."""
+        return self.settings.solver.model_dump(
+            include={"probe_norbs", "probe_orbitals"}, exclude_none=True
+        )
+
+    @property
     def last_occupation(self) -> float:
         """The weakest orbital's occupation from which a run warns. A looser aim allows more."""
         if self.plan and "solver.orbitals" in self.plan.choices and self.counts == (2,):
@@ -301,6 +310,10 @@ class Job:
         solver, observe = self.settings.solver, self.settings.observe
         geometry = self.system.geometry
         with under("solver"):
+            for key, size in self.probe_size.items():
+                if self.probe is None:
+                    raise ValueError(f"{key} needs a pulse with probe = true")
+                geometry.counts(size, solver.spin, check.MAX_NORBS)
             norbs = 0
             if "tdrnot" in self.solvers:
                 counts = self.counts

@@ -51,7 +51,9 @@ class _Runner:
         section = self.job.settings.solver
         if name == "exact":
             return ExactSolver(self.job.system, section.spin, mmax=section.mmax)
-        options = section.model_dump(exclude={"method", "gauge", "tolerance", "mmax"})
+        options = section.model_dump(
+            exclude={"method", "gauge", "tolerance", "mmax", "probe_norbs", "probe_orbitals"}
+        )
         if section.orbitals:
             del options["norbs"]
         solver = Solver(self.job.system, **options)
@@ -148,6 +150,8 @@ class _Runner:
                     tolerance=job.settings.solver.tolerance,
                     progress=progress,
                     resume=earlier.run if earlier else None,
+                    probe=job.probe,
+                    **job.probe_size,
                 )
             except (PropagationError, Interrupted) as error:
                 if error.run:
@@ -166,6 +170,13 @@ class _Runner:
         return {name: self.runs[name].run for name in self.job.solvers}
 
 
+def prepared(job: Job) -> tuple[Propagator[Any], State]:
+    """A job's first solver, and its first state."""
+    runner = _Runner(job, None, {}, 0)
+    solver = runner.solver(job.solvers[0])
+    return solver, runner.initial_state(solver, None)
+
+
 def plan(job: Job | str | os.PathLike[str]) -> Plan:
     """The keys that a job's `accuracy` chooses, and its cost, without running the job."""
     job = job if isinstance(job, Job) else Job.read(job)
@@ -182,7 +193,8 @@ def build_kernels(job: Job) -> None:
     for name in job.solvers:
         solver = runner.solver(name)
         if isinstance(solver, Solver):
-            solver.build_kernels()
+            size = {key.removeprefix("probe_"): value for key, value in job.probe_size.items()}
+            solver.build_kernels(size if job.probe else None)
     if job.follows_ion:
         room_of(job.system).ion_engine(job.system).kernel(1)
     if job.settings.initial.state == "excited" or job.settings.observe.populations:

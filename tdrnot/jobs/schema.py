@@ -200,6 +200,8 @@ class SolverSection(Section):
     max_norbs: Whole | None = None
     orbitals: Annotated[list[Whole] | None, BeforeValidator(_listed)] = None
     mmax: Whole | None = None
+    probe_norbs: Whole | None = None
+    probe_orbitals: Annotated[list[Whole] | None, BeforeValidator(_listed)] = None
     spin: Annotated[str, _word("spin", check.EXCHANGE)] = "singlet"
     gauge: Annotated[str, _word("gauge", GAUGES)] = "velocity"
     tolerance: Annotated[Number, Field(ge=1e-14, le=1e-2)] = 1e-8
@@ -222,13 +224,13 @@ class InitialSection(Section):
     solver: Annotated[str, _word("solver", ("tdrnot", "exact"))] | None = None
 
 
-_WAVE = "frequency wavelength amplitude peak_field intensity phase delay"
+_WAVE = "frequency wavelength amplitude peak_field intensity phase delay probe"
 _SHAPES = {
     "sin2": f"{_WAVE} duration",
     "gaussian": f"{_WAVE} fwhm",
     "flat_top": f"{_WAVE} ramp ramp_down duration",
-    "kick": "amplitude delay",
-    "custom": "vector_potential electric constants corners frequency wavelength",
+    "kick": "amplitude delay probe",
+    "custom": "vector_potential electric constants corners frequency wavelength probe",
 }
 
 
@@ -242,6 +244,7 @@ class FieldSection(Section):
     intensity: Annotated[float, _unit("intensity"), Field(ge=0)] | None = None
     phase: Annotated[float, _unit("angle")] = 0.0
     delay: Time = 0.0
+    probe: bool = False
     duration: Time | None = None
     fwhm: Time | None = None
     ramp: Time | None = None

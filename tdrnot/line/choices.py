@@ -58,4 +58,7 @@ def choose(needs: Needs) -> Choices:
         needs.given["solver.norbs"] == "auto" and needs.both_electrons
     ):
         choices |= _orbitals(needs)
+    if needs.has_probe:
+        norbs = (12, 16, 24)[needs.level]
+        choices["solver.probe_norbs"] = Choice(norbs, "for the doubly excited states")
     return choices

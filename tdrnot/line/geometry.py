@@ -56,6 +56,10 @@ class Line(Geometry):
             (pairs * check.PAIR_WIDTH[spin],) for pairs in (4, 6, 8, 12, 16, 24, 32, 48, 64, 96)
         ]
 
+    def probe_counts(self, counts: Counts, spin: str) -> Counts:
+        least = 8 if spin == "singlet" else 12
+        return self.within_grid((max(counts[0] + counts[0] % 2, least),), spin)
+
     def interaction(self, profile: Any) -> Reals:
         if profile is None:
             raise ValueError("a line needs an interaction, such as lambda r: 1 / np.hypot(r, 1)")

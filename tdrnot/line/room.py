@@ -44,7 +44,7 @@ _KEYS = JobKeys(
         "spacing": Key("length", Grid.spacing),
         "scheme": Key("word", Grid.scheme),
     },
-    solver=("norbs",),
+    solver=("norbs", "probe_norbs"),
 )
 
 

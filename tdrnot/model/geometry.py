@@ -107,6 +107,15 @@ class Geometry(ABC):
     def rungs(self, spin: str) -> list[Counts]:
         """The counts that a growing solver may take. Each holds the one before."""
 
+    @abstractmethod
+    def probe_counts(self, counts: Counts, spin: str) -> Counts:
+        """The default for a probe's part, beside a state with these. All are even."""
+
+    def within_grid(self, counts: Counts, spin: str) -> Counts:
+        """As many of these as the grid holds."""
+        width, pairs = PAIR_WIDTH[spin], zip(counts, self.sectors, strict=False)
+        return tuple(min(n, (self.size - start) // width * width) for n, (start, _) in pairs)
+
     def norbs(self, counts: Counts, spin: str) -> int:
         """The number of spin orbitals."""
         spatial = sum(n * copies for n, (_, copies) in zip(counts, self.sectors, strict=False))

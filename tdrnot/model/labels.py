@@ -11,6 +11,8 @@ UNITS = {
     "t": "atomic unit of time",
     "norm": "1",
     "dipole": "bohr",
+    "probe_dipole": "bohr",
+    "probe_field": "atomic unit of electric field",
     "occupations": "1",
     "energy": "hartree",
     "density": "1 / bohr",

@@ -44,6 +44,9 @@ class Needs:
     #: Whether the results include harmonics, and double ionisation.
     harmonics: bool
     both_electrons: bool
+    #: Whether some of the light is a probe, and whether all of it is.
+    has_probe: bool
+    only_probes: bool
 
 
 def rounded(value: float, up: bool = False) -> float:

@@ -142,6 +142,10 @@ class OrbitalState(State):
             )
         return self.like(basis, self.amplitudes)
 
+    def times(self, factor: complex) -> Self:
+        turn = np.exp(0.5j * np.angle(factor))
+        return self.like(turn * self.basis, abs(factor) * self.amplitudes).in_frame(self.frame)
+
     def singular_values(self, block: Block, count: int) -> Reals:
         return np.abs(self.amplitudes[block.rows][:count])
 
@@ -258,6 +262,10 @@ class WaveFunction(State):
         boost, pairs = self.geometry.boost, zip(self.blocks, self.arrays, strict=True)
         arrays = [boost(boost(array.T, b, momentum).T, b, momentum) for b, array in pairs]
         return self.scaled(self.grid, self.spin, arrays)
+
+    def times(self, factor: complex) -> Self:
+        arrays = [factor * array for array in self.arrays]
+        return self.scaled(self.grid, self.spin, arrays).in_frame(self.frame)
 
     def singular_values(self, block: Block, count: int) -> Reals:
         return leading_singular_values(self.arrays[block.number], count)

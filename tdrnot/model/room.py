@@ -76,8 +76,11 @@ class Room(ABC):
     def field_hazards(self, grid: Any, swing: Swing, harmonics: bool) -> Hazards:
         """Signs of a grid too coarse for a field, or for its high harmonics if those are wanted."""
 
-    def state_hazards(self, state: State) -> Hazards:
-        """Signs of a grid too coarse for a state on its way."""
+    def state_hazards(self, state: State, least: float) -> Hazards:
+        """Signs of a grid too coarse for a state on its way.
+
+        Errors are compared with what has been freed, but with no less than ``least``.
+        """
         return {}
 
     # Jobs.

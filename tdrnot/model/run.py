@@ -30,6 +30,8 @@ class Run:
         The solver's settings, and the work it did.
     warnings
         The messages of the `PhysicsWarning` that the run gave. Each ends with its code.
+    probed
+        With a probe, the run of the part that absorbed or emitted one of its photons.
     """
 
     t: Reals
@@ -43,6 +45,7 @@ class Run:
     carried: dict[str, NDArray[Any]] = field(default_factory=dict)
     #: With "field" observed: the field between the recorded times; see `pulses.impulses`.
     impulses: Reals | None = None
+    probed: "Run | None" = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(pickles.run_fields(state))

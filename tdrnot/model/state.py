@@ -80,6 +80,10 @@ class State(ABC):
         """The state after a kick that gives each electron this momentum."""
 
     @abstractmethod
+    def times(self, factor: complex) -> Self:
+        """The state multiplied by a number."""
+
+    @abstractmethod
     def singular_values(self, block: Block, count: int) -> Reals:
         """The largest |ξ_k| of a block."""
 

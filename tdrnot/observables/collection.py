@@ -39,7 +39,7 @@ def _of_the_box(
         reflected = leaked = 0.0
     hazards = {
         Code.STILL_IN_BOX: Hazard(
-            on_their_way / (on_their_way + absorbed + 5e-11),
+            on_their_way / (on_their_way + absorbed + 5e-11 * run.norm.max() + 1e-300),
             0.02,
             "slow electrons have not left yet: {value:.0%} of those beyond the radius are still in "
             "the box, and are missing from the photoelectron spectrum. Run for longer, unless they "

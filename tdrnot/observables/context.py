@@ -43,6 +43,8 @@ class Context(ABC):
     #: The ion is followed only if an observable asks for it. ``ion`` is that of the present time.
     ion_motion: IonMotion | None = None
     ion: Ion = NO_ION
+    #: With a probe, the part of first order at the present time.
+    first_order: State | None = None
     #: What observables work out once for a whole run, by a key of their own.
     constants: dict[Any, Any] = dataclasses.field(default_factory=dict)
     #: The last time that `ponderomotive_phase` was asked for, and its answer.

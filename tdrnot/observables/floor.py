@@ -28,7 +28,7 @@ def yield_floor(context: Context, run: Run, freed: float) -> float:
     first, worst = run.info["weakest_shares"]
     orbitals = false_share(first) * freed + (worst - first)
     ion = float(np.sum(context.ion.dropped))
-    steps = 10 * run.info["tolerance"] ** 2
+    steps = 10 * run.info["tolerance"] ** 2 * run.norm.max()
     tail = 0.0
     if context.resting:  # The absorber takes it with no field.
         rate = 4 * context.resting.weights @ context.system.absorption

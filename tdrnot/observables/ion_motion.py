@@ -48,6 +48,8 @@ class Stretch(NamedTuple):
     #: The boost that it got at the start, and the error of its steps.
     kick: float
     noise: float
+    #: Whether a probe fed it on the way, so that its norm does not say what was absorbed.
+    was_fed: bool = False
 
 
 def _outer_functions(state: State, block: Block, root: Reals) -> Complexes:
@@ -172,7 +174,7 @@ class IonMotion:
         outside = self.geometry.distance > DEFAULT_RADIUS
         on_their_way = 2 * way.before.weights @ outside
         made = ion.source.rate + on_their_way / _FLIGHT_TIME
-        return float(_DROPPED * made + way.noise**2 / _FLIGHT_TIME)
+        return float(_DROPPED * made + way.noise**2 * way.before.norm / _FLIGHT_TIME)
 
     def _compressed(self, parts: Parts, allowed: float, state: State) -> tuple[Parts, Reals]:
         """The strongest combinations, and the probabilities at the points of the others."""
@@ -235,7 +237,7 @@ class IonMotion:
         source = self._source(way.after, way.end, flown)
         # The norm says best how much went, unless so little did that its own error shows.
         taken = half * (ion.source.rate + source.rate)
-        if taken > 100 * way.noise * way.before.norm:
+        if taken > 100 * way.noise * way.before.norm and not way.was_fed:
             taken = way.before.norm - way.after.norm
         return Ion(
             parts,

@@ -81,14 +81,27 @@ def _has_weight(size: Reals) -> NDArray[np.bool_]:
         width = max(width, _width(smooth, peak) - 2 * width)
 
 
+def probe_response(run: Run) -> Run:
+    """The probe's field and dipole as a run of their own, from its first light. Or else the run."""
+    if run.probed is None:
+        return run
+    first = max(int(np.searchsorted(run.t, run.info["probe_span"][0], "right")) - 1, 0)
+    data = {"dipole": run.probe_dipole[first:], "field": run.probe_field[first:]}
+    impulses = None if run.probed.impulses is None else run.probed.impulses[first:]
+    info = {"kicks": run.probed.info["kicks"]}
+    return Run(run.t[first:], data, run.final, run.final_time, info, impulses=impulses)
+
+
 def absorption_spectrum(run: Run) -> Spectrum:
     """The cross section σ(ω) = (4πω/c) Im α(ω) in bohr², with α = -d(ω)/E(ω).
 
     The run must observe ``"field"``, unless kicks alone drive it. The dipole is damped by a cos²
     window, so lines are about 2π/duration wide. Where the field has no spectral weight, σ is NaN.
+    With a probe it is the probe's cross section, in whatever the other field does.
     """
     from scipy.constants import fine_structure
 
+    whole, run = run, probe_response(run)
     energy, field = transforms.frequencies(run.t), transforms.kick_transform(run)
     if run.info.get("waveform", True):
         _recorded(run, "field")
@@ -102,4 +115,4 @@ def absorption_spectrum(run: Run) -> Spectrum:
     polarizability = -dipole / np.where(covered, field, 1)
     section = 4 * np.pi * fine_structure * energy * polarizability.imag
     notices.warn(notices.messages(sampling.absorption_hazards(run)))
-    return Spectrum(energy, np.where(covered, section, np.nan), run)
+    return Spectrum(energy, np.where(covered, section, np.nan), whole)

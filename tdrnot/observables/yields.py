@@ -138,7 +138,7 @@ def _conclude(radius: float, run: Run) -> None:
     freed = run.data["ionization"][-1, 1:].sum()
     hazards = {
         Code.EARLIER_LOSSES: Hazard(
-            1 - run.data["ionization"][0].sum(),
+            0.0 if run.info.get("first_order") else 1 - run.data["ionization"][0].sum(),
             max(0.01 * freed, 1e-6),
             "the first state lacks {value:.2g} of its norm, which these yields leave out. If an "
             "earlier run absorbed that, let it observe ionization, and start from its last state.",

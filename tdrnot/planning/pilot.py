@@ -60,20 +60,25 @@ def fly(job: Any, case: Case) -> tuple[Run, float]:
                 radius=case.radius,
             )
         )
-    times = np.linspace(job.times[0], job.times[-1], int(np.ptp(job.times) / 4) + 20)
+    end = job.times[-1] if case.yields else min(job.times[-1], case.pulses_end + 100)
+    times = np.linspace(job.times[0], end, int((end - job.times[0]) / 4) + 20)
     with warnings.catch_warnings(action="ignore", category=PhysicsWarning):
         if settings.initial.state == "excited":
             start = room_of(system).levels(system, case.spin, settings.initial.level + 1)[-1]
         else:
             start = job.stored_state or solver.ground_state()
         tolerance = min(settings.solver.tolerance, 1e-4)
-        run = solver.propagate(start, job.field, times, observe, tolerance=tolerance)
+        light = {}
+        if job.probe:
+            fewest = room_of(system).fewest_orbitals(case.spin, 2)
+            light = {"probe": job.probe} | {f"probe_{key}": value for key, value in fewest.items()}
+        run = solver.propagate(start, job.field, times, observe, tolerance=tolerance, **light)
     absorbed = np.trapezoid(run.loss - run.loss[0], run.t)
     return run, float(absorbed + run.outside[-1] - run.outside[0])
 
 
 def _fills_its_range(run: Run) -> bool:
-    values = PhotoelectronSpectrum.of(run).values
+    values = PhotoelectronSpectrum.of(run.probed or run).values
     return bool(values[-len(values) // 5 :].max() > 1e-3 * values.max())
 
 

@@ -6,10 +6,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from ..model.needs import Choice, Choices
 from ..model.room import Room
 from ..pulses import Custom, Pulse
 from ..solvers.solver import Solver
+from ..support.checks import MAX_NORBS
 from ..support.errors import ConvergenceError, PhysicsWarning, PropagationError
 from ..support.notices import Code
 from . import light, pilot, rules, target
@@ -26,6 +29,7 @@ _SHARED: dict[str, Callable[..., Any]] = {
     "observe.energy_points": max,
     "times.step": min,
     "solver.orbitals": lambda counts: max(counts, key=sum),
+    "solver.probe_orbitals": lambda counts: max(counts, key=sum),
     "solver.norbs": lambda counts: "auto" if "auto" in counts else max(counts),
 }
 
@@ -95,6 +99,8 @@ def first_case(request: Request) -> rules.Case:
         light=lit,
         pulses_end=end,
         freed=lit.freed,
+        has_probe=any(pulse.probe for pulse in settings.field),
+        only_probes=bool(settings.field) and all(pulse.probe for pulse in settings.field),
     )
 
 
@@ -124,7 +130,11 @@ def _piloted(request: Request, case: rules.Case, fixed: Choices) -> rules.Case:
     for _ in range(_MOST_PILOTS):
         choices = rules.choose(case)
         job = request.build(_values(choices | fixed))
-        if not choices or job.field is None or _seconds(job, case.room, [2]) > _LONGEST_PILOT:
+        if (
+            not choices
+            or not (job.field or job.probe)
+            or _seconds(job, case.room, [2]) > _LONGEST_PILOT
+        ):
             break
         try:
             run, freed = pilot.fly(job, case)
@@ -134,7 +144,9 @@ def _piloted(request: Request, case: rules.Case, fixed: Choices) -> rules.Case:
         case = replace(tried, margins=pilot.cured(case.margins, job, run))
         is_settled = _values(rules.choose(case)) == _values(rules.choose(tried))
         was_too_loose = freed < 1e4 * job.settings.solver.tolerance**2
-        if is_settled and not (was_too_loose and job.settings.solver.tolerance > 1e-8):
+        if is_settled and (
+            case.has_probe or not was_too_loose or job.settings.solver.tolerance <= 1e-8
+        ):
             break
     return case
 
@@ -149,7 +161,7 @@ def _limits(case: rules.Case, seconds: float) -> tuple[list[str], list[str]]:
             "a few orbitals do not converge double ionisation in three dimensions, so accuracy "
             "cannot promise it. Compare it with the yield floor, and with more orbitals."
         )
-    if case.freed < 1e-12 and case.yields and lit.peak_field:
+    if case.freed < 1e-12 and case.yields and lit.peak_field and not case.has_probe:
         problems.append(
             "this light frees less than 1e-12 of the electrons, which is lost in rounding: use a "
             "higher intensity, and scale the result."
@@ -159,10 +171,25 @@ def _limits(case: rules.Case, seconds: float) -> tuple[list[str], list[str]]:
             f"this job would take about {seconds / 86400:.0f} days: ask for a lower accuracy, or "
             "for yields alone, or use a shorter wavelength or pulse."
         )
-    shakes = lit.highest_frequency > found.binding + found.ion_excitation
-    if shakes and lit.one_photon_share > 0.5:
-        notes.append("Doubly excited states and shake-up are not converged in this light.")
-    return notes, [Code.OUT_OF_REACH.message(text) for text in problems]
+    messages = [Code.OUT_OF_REACH.message(text) for text in problems]
+    second_threshold = found.binding + found.ion_excitation
+    if (
+        lit.one_photon_share > 0.5
+        and lit.highest_frequency > 0.9 * second_threshold
+        and not case.has_probe
+    ):
+        # Shared orbitals misplace the doubly excited states, to just above that threshold.
+        typical = found.binding + float(np.median(lit.energies))
+        is_on_them = 0.87 < typical / second_threshold < 1.25
+        if case.freed < 0.03 and (is_on_them or (case.spectra and typical > second_threshold)):
+            text = (
+                "this weak light reaches doubly excited states or shakes up the ion, which the "
+                "first state's orbitals cannot describe. Set probe = true on that pulse."
+            )
+            messages.append(Code.USE_PROBE.message(text))
+        else:
+            notes.append("Doubly excited states and shake-up are not converged in this light.")
+    return notes, messages
 
 
 def make_plan(request: Request, case: rules.Case, fixed: Choices) -> Plan:
@@ -174,6 +201,9 @@ def make_plan(request: Request, case: rules.Case, fixed: Choices) -> Plan:
     if "times.step" not in request.given:
         reason = "the dipole's spectrum must not fold back"
         choices.setdefault("times.step", Choice(job.settings.times.step, reason))
-    seconds = _seconds(job, case.room, job.counts)
+    seconds = 0.0 if case.only_probes else _seconds(job, case.room, job.counts)
+    for size in job.probe_size.values():
+        counts = job.system.geometry.counts(size, case.spin, MAX_NORBS)
+        seconds += _seconds(job, case.room, counts)
     memory = 1.5e8 + 700 * (sum(job.counts) + 8) * job.system.geometry.size
     return Plan(dict(sorted(choices.items())), seconds, memory, *_limits(case, seconds))

@@ -47,6 +47,9 @@ class Case:
     #: When the last pulse is over.
     pulses_end: float
     freed: float
+    #: Whether some of the light is a probe, and whether all of it is.
+    has_probe: bool = False
+    only_probes: bool = False
     margins: Margins = Margins()
 
     def by_level(self, *values: float) -> float:
@@ -88,6 +91,9 @@ def _absorber_start(case: Case) -> Choice:
     if light.low_frequency and target.charge > 0.5:
         rydberg = case.by_level(1.7, 2.6, 3.8) * case.radius / math.sqrt(target.charge)
         options.append((rydberg, "low Rydberg states stay before it"))
+    if case.has_probe:
+        excited = case.by_level(24, 32, 44) / math.sqrt(max(target.charge, 1))
+        options.append((excited, "excited states stay before it"))
     ion_is_driven = light.peak_field > target.ion_binding**2 / (10 * (target.charge + 1))
     turns = case.by_level(1.2, 1.6, 2.2)
     if case.room.rescattering_is_strong:  # They come back many times.
@@ -114,6 +120,8 @@ def _box(case: Case) -> tuple[Choices, float, float]:
     # At the absorber, an electron also has the ion's pull and its quiver motion.
     energies = case.light.energies + case.target.charge / max(start, 1)
     energies = energies + case.light.swing.momentum**2 / 8
+    if case.has_probe and not case.spectra:  # Above each threshold, there are slow ones too.
+        energies = np.r_[energies, 0.05 + case.target.charge / max(start, 1)]
     if case.spectra:
         reflected, crossed = case.by_level(0.025, 0.012, 0.004), case.by_level(0.012, 0.01, 0.005)
     elif case.yields and not case.harmonics:
@@ -133,13 +141,17 @@ def _wait(case: Case, start: float, edge: float) -> Choice:
     target, light = case.target, case.light
     if case.yields:
         slowest = float(np.quantile(light.energies, case.by_level(0.05, 0.02, 0.0)))
+        if light.highest_frequency > target.binding + target.ion_excitation:
+            slowest = min(slowest, 0.01)  # Shake-up leaves little energy.
         distance = start + 0.7 * (edge - start) if case.spectra else case.radius + 4
         flight = flight_time(distance, target.charge / distance, slowest)
-        wait = case.by_level(1.1, 1.4, 1.8) * min(flight, 1500) + 8 / math.sqrt(target.binding)
+        wait = case.by_level(1.1, 1.4, 2.0) * min(flight, 1500) + 8 / math.sqrt(target.binding)
         return Choice(wait * case.margins.wait, "slow electrons need this long to leave")
     if case.harmonics:
         return Choice(0.0, "the harmonics end with the pulses")
-    ringing = case.by_level(150, 400, 900) / target.binding
+    ringing = (
+        case.by_level(*(300, 700, 1400) if case.has_probe else (150, 400, 900)) / target.binding
+    )
     return Choice(ringing, "the dipole rings on, and its spectrum needs that")
 
 
@@ -154,7 +166,7 @@ def _recording(case: Case, start: float, edge: float) -> Choices:
     choices = {"times.end": Choice(end, reason)}
     if case.yields:
         choices["observe.radius"] = Choice(case.radius, "the first state ends within it")
-    if case.yields and not case.harmonics and not case.light.kicks:
+    if case.yields and not (case.harmonics or case.light.kicks or case.has_probe):
         frequency = case.light.low_frequency or case.light.highest_frequency
         step = max(s for s in (1.0, 2.0, 4.0) if s == 1 or s * frequency < 0.3)
         choices["times.step"] = Choice(step, "yields do not depend on it")
@@ -213,9 +225,17 @@ def choose(case: Case) -> Choices:
     choices, start, edge = _box(case)
     choices |= _recording(case, start, edge)
     aim, freed = AIMS[case.accuracy], float(np.clip(case.freed, 1e-13, 0.1))
+    if case.only_probes or (
+        case.has_probe and not case.yields
+    ):  # Their part is scaled to a norm of one.
+        freed = 0.01
+    elif case.has_probe:
+        freed = float(np.clip(freed, 1e-4, 0.01))
+    # The error of each step adds up while a photon's fast phase turns.
+    share = 0.015 if case.light.one_photon_share > 0.5 else 0.06
     faintest = freed * (1e-2 if case.harmonics or case.both_electrons else 1.0)
     tolerance = float(
-        np.clip(0.06 * aim * math.sqrt(faintest), 1e-10, case.by_level(1e-3, 3e-4, 1e-4))
+        np.clip(share * aim * math.sqrt(faintest), 1e-10, case.by_level(1e-3, 3e-4, 1e-4))
     )
     reason = f"in proportion to the amplitude that is freed, about {math.sqrt(freed):.1g}"
     choices["solver.tolerance"] = Choice(rounded(tolerance), reason)
@@ -236,6 +256,8 @@ def choose(case: Case) -> Choices:
         sensitivity=_sensitivity(case),
         harmonics=case.harmonics,
         both_electrons=case.both_electrons,
+        has_probe=case.has_probe,
+        only_probes=case.only_probes,
     )
     choices |= case.room.choose(needs)
     return {key: choice for key, choice in choices.items() if key not in case.given}

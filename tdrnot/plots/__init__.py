@@ -3,8 +3,9 @@
 May import: support, model, observables, storage, reading, jobs.
 """
 
+from .curves import plot_cross_section
 from .runs import PANELS, SPECIAL_PANELS, plot
 from .scans import plot_scan
 from .style import save_figure
 
-__all__ = ["PANELS", "SPECIAL_PANELS", "plot", "plot_scan", "save_figure"]
+__all__ = ["PANELS", "SPECIAL_PANELS", "plot", "plot_cross_section", "plot_scan", "save_figure"]

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ..model.room import room_of
@@ -165,3 +166,15 @@ def draw(axes: Axes, name: str, runs: Mapping[str, Run], units: str) -> None:
     x = Quantity("harmonic order", "photons of the laser") if carrier else panel.x
     axes.set(xlabel=x.label(units), ylabel=panel.y.label(units))
     style.legend(axes, entries)
+
+
+def plot_cross_section(spectrum: Spectrum, units: str = "lab") -> Figure:
+    """Draw the result of `tdrnot.cross_section`."""
+    figure, section = Figure(figsize=(8, 4), layout="constrained"), PANELS["absorption"].y
+    axes, values = figure.subplots(), spectrum.values / section.size(units)
+    axes.plot(spectrum.energy / ENERGY.size(units), values, lw=1.1)
+    if values.max() > 30 * np.median(np.abs(values)):  # Bound lines are as tall as they are narrow.
+        axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(np.median(np.abs(values)))))
+    axes.margins(x=0)
+    axes.set(xlabel=f"photon {ENERGY.label(units)}", ylabel=section.label(units))
+    return figure

@@ -48,6 +48,8 @@ TIME, ENERGY = Quantity("t", "fs"), Quantity("energy", "eV")
 RECORDED = {
     "t": TIME,
     "dipole": Quantity("dipole", "nm"),
+    "probe_dipole": Quantity("probe's dipole", "nm"),
+    "probe_field": Quantity("probe's field", "V/nm"),
     "norm": Quantity("norm"),
     "energy": ENERGY,
     "velocity": Quantity("velocity", "nm/fs"),

@@ -15,8 +15,18 @@ from .quantities import SYSTEMS
 
 Source = Run | str | os.PathLike[str]
 
-#: The panels that need an atom, a run that follows its ion, or orbitals that grow.
-SPECIAL_PANELS = ("ion_levels", "angles", "anisotropy", "plane_density", "norbs")
+#: The panels that need an atom, a run that follows its ion, orbitals that grow, or a probe.
+SPECIAL_PANELS = (
+    "ion_levels",
+    "angles",
+    "anisotropy",
+    "plane_density",
+    "norbs",
+    "probe_dipole",
+    "probe_field",
+)
+#: With a probe, these show its part. Beside it they show the state that the field left, if any.
+_OF_THE_PROBE = ("ionization", "ion_levels", "photoelectrons", "angles", "anisotropy")
 #: The other names that `plot` can show.
 PANELS = tuple(name for name in (*curves.PANELS, *maps.PANELS) if name not in SPECIAL_PANELS)
 
@@ -37,9 +47,20 @@ def _named_runs(sources: Sequence[Source]) -> dict[str, Run]:
     return {name: run for name, (_, run) in zip(names, found, strict=True)}
 
 
+def _parts(runs: dict[str, Run], panel: str) -> dict[str, Run]:
+    parts = {}
+    for name, run in runs.items():
+        probed = run.probed if panel in _OF_THE_PROBE else None
+        if probed is None or run.info["waveform"] or run.info["kicks"]:
+            parts[name] = run
+        if probed:
+            parts[f"probed, {name}"] = probed
+    return parts
+
+
 def _usual_panels(runs: Sequence[Run]) -> list[str]:
     """Those that every run has."""
-    recorded = ("dipole", "occupations", "ionization", "density")
+    recorded = ("dipole", "probe_dipole", "occupations", "ionization", "density")
     panels = [name for name in recorded if all(name in run.data for run in runs)]
     for name in room_of(runs[0].final).usual_panels:
         if all(name in room_of(run.final).usual_panels for run in runs):
@@ -74,9 +95,9 @@ def plot(
     rows = figure.subfigures(len(panels), squeeze=False, height_ratios=heights)[:, 0]
     for row, panel in zip(rows, panels, strict=True):
         if choice("panel", panel, PANELS + SPECIAL_PANELS) in maps.PANELS:
-            maps.draw(row, panel, runs, units)
+            maps.draw(row, panel, _parts(runs, panel), units)
         elif orbitals and panel == "orbitals":
             maps.draw_orbitals(row, orbitals, units)
         else:
-            curves.draw(row.subplots(), panel, runs, units)
+            curves.draw(row.subplots(), panel, _parts(runs, panel), units)
     return figure

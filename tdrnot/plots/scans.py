@@ -11,10 +11,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..jobs import schema
+from ..model.run import Run
 from ..model.spectrum import PhotoelectronSpectrum
+from ..observables.resonances import light_at
+from ..observables.spectra import absorption_spectrum, probe_response
 from ..reading.units import quantity, split
 from ..storage import export, results
-from ..support.checks import choice
+from ..support.checks import Reals, choice
 from . import style
 from .quantities import ENERGY, RECORDED, SYSTEMS, Quantity
 
@@ -76,11 +79,32 @@ def _abscissa(series: Sequence[_Series], units: str) -> tuple[list[Any], str]:
         return [list(map(style.literal, column)) for column in cells], label
 
 
+def _along_z(run: Run) -> tuple[Reals, Reals]:
+    found = PhotoelectronSpectrum.of(run.probed or run)
+    return found.energy, found.angular[0]
+
+
+def _absorption(run: Run) -> tuple[Reals, Reals]:
+    """Where the light has a tenth of its peak's amplitude."""
+    found = absorption_spectrum(run)
+    coarse = found.energy[:: len(found.energy) // 400 + 1]
+    light = np.abs(light_at(probe_response(run), coarse + 0j, run.t[0]))
+    lit = np.interp(found.energy, coarse, light) > 0.1 * light.max()
+    return found.energy[lit], np.nan_to_num(found.values[lit])
+
+
+#: The spectra that can be drawn against the varied key.
+_MAPS = {
+    "spectrogram": (_along_z, Quantity("photoelectrons along z", "1/(eV sr)")),
+    "absorption": (_absorption, Quantity("cross section", "Mb")),
+}
+
+
 def _draw_spectrograms(
-    row: Any, series: dict[str, _Series], places: list[Any], label: str, units: str
+    row: Any, kind: str, series: dict[str, _Series], places: list[Any], label: str, units: str
 ) -> None:
-    """The photoelectrons along +z against the varied key, over the energies that have any."""
-    shown = Quantity("photoelectrons along z", "1/(eV sr)")
+    """Over the energies that have any."""
+    spectrum_of, shown = _MAPS[kind]
     panels = row.subplots(1, len(series), sharey=True, squeeze=False)[0]
     for axes, x, (name, one) in zip(panels, places, series.items(), strict=True):
         if isinstance(x[0], str):
@@ -89,9 +113,7 @@ def _draw_spectrograms(
             results.load(one.folder / one.rows[k]["file"], one.rows[k]["solver"])
             for k in np.argsort(x)
         )
-        spectra = [
-            (found.energy, found.angular[0]) for found in map(PhotoelectronSpectrum.of, runs)
-        ]
+        spectra = list(map(spectrum_of, runs))
         energy = spectra[0][0]
         values = np.array([np.interp(energy, *pair, right=0) for pair in spectra]).T
         lit = np.flatnonzero(values.max(axis=1) >= 3e-3 * values.max())
@@ -121,7 +143,8 @@ def plot_scan(
     """Draw columns of scans' tables against the first varied key. Wide ranges are logarithmic.
 
     ``show`` defaults to the ionisation yields, or else the dipole; ``"spectrogram"`` draws the
-    photoelectrons. With ``units="lab"``, values are in fs, eV and nm.
+    photoelectrons, and ``"absorption"`` the cross section.
+    With ``units="lab"``, values are in fs, eV and nm.
     """
     choice("units", units, SYSTEMS)
     series = _all_series([folders] if isinstance(folders, str | os.PathLike) else folders)
@@ -132,8 +155,8 @@ def plot_scan(
     figure = Figure(figsize=(8, 0.4 + 3 * max(len(columns), 1)), layout="constrained")
     rows = figure.subfigures(max(len(columns), 1), squeeze=False)[:, 0]
     for row, column in zip(rows, columns or ["dipole"], strict=True):
-        if column == "spectrogram":
-            _draw_spectrograms(row, series, places, label, units)
+        if column in _MAPS:
+            _draw_spectrograms(row, column, series, places, label, units)
             continue
         axes, entries = row.subplots(), {}
         shown = RECORDED.get(choice("column", column, known), Quantity(column.replace("_", " ")))

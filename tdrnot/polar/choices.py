@@ -20,6 +20,8 @@ def _orbitals(needs: Needs) -> Choice:
         needs.freed > 0.05 and needs.spin == "singlet"
     ):  # The ion and the atom need orbitals of their own.
         weight = max(weight, 0.025)
+    if needs.has_probe:  # Lines are placed by the first state's energy, which is free at rest.
+        weight = max(weight, 0.08 if needs.only_probes else 0.03)
     if needs.both_electrons:
         weight = max(weight, 0.1)
     shells = _SHELLS[needs.spin]
@@ -35,10 +37,9 @@ def choose(needs: Needs) -> Choices:
         choices["solver.orbitals"] = _orbitals(needs)
     counts = given.get("solver.orbitals") or _orbitals(needs).value
     highest = 2 if "solver.norbs" in given else len(counts) - 1
-    if "grid.lmax" in given and given["grid.lmax"] != "auto" and "solver.orbitals" in choices:
-        choices["solver.orbitals"] = Choice(
-            counts[: given["grid.lmax"] + 1], _orbitals(needs).reason
-        )
+    blocks = given["grid.lmax"] + 1 if isinstance(given.get("grid.lmax"), int) else None
+    if "solver.orbitals" in choices:
+        choices["solver.orbitals"] = Choice(counts[:blocks], _orbitals(needs).reason)
     if "grid.edges" not in given:
         distance = _PHASE[needs.level] / max(needs.momentum, 1e-9)
         width = min(distance * (given.get("grid.order", 9) - 1), _WIDEST[needs.level])
@@ -49,6 +50,10 @@ def choose(needs: Needs) -> Choices:
             float(f"{width:.2g}"), f"for momenta up to {needs.momentum:.2g}"
         )
     lmax = min(math.ceil(needs.angular_momentum) + highest + needs.level // 2, MAX_L)
+    if needs.has_probe:
+        own = ([6, 2], [10, 4], [12, 6, 2])[needs.level][:blocks]
+        choices["solver.probe_orbitals"] = Choice(own, "for the doubly excited states")
+        lmax = max(lmax, 3)
     choices["grid.lmax"] = Choice(lmax, "the most that this light and these orbitals need")
     if given.get("grid.lmax", "auto") == "auto" and (lmax > 7 or "grid.lmax" in given):
         tolerance = rounded(min(max(3e-5 * needs.aim * needs.faintest, 1e-22), 1e-7))

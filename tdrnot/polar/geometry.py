@@ -59,6 +59,11 @@ class Axial(Geometry):
             found += [whole[:1] + below[1:], whole[:2] + below[2:], whole]
         return [counts[:blocks] for counts in found]
 
+    def probe_counts(self, counts: Counts, spin: str) -> Counts:
+        blocks = min(self.grid.lmax, self.grid.multipoles) + 1
+        wanted = (10, 4) if sum(counts) > 4 else (6, 2)
+        return self.within_grid(wanted[:blocks], spin)
+
     def counts(self, size: Any, spin: str, most: int) -> Counts:
         width = check.PAIR_WIDTH[check.choice("spin", spin, check.PAIR_WIDTH)]
         if not isinstance(size, list | tuple) or not len(size):

@@ -10,10 +10,8 @@ from ..support.notices import Code, Hazard, Hazards
 from .radial import Elements
 
 _ANGULAR_SHARE, _RADIAL_SHARE = 0.02, 0.002
-#: Errors are compared with the probability beyond this radius, where freed electrons are, ...
+#: Errors are compared with the probability beyond this radius, where freed electrons are.
 _OUTSIDE = 6.0
-#: ... but with no less than this, which stands for the bound electrons.
-_LEAST = 1e-4
 #: The least lmax for harmonics, over U_p/ω. docs/atoms.md says how these were measured.
 _HARMONIC_LMAX = {"length": 4, "velocity": 3}
 #: For harmonics, the most that the quiver momentum times the points' mean distance may be.
@@ -42,14 +40,14 @@ def harmonic_hazards(grid: Any, swing: Swing) -> Hazards:
     }
 
 
-def state_hazards(elements: Elements, state: State) -> Hazards:
+def state_hazards(elements: Elements, state: State, least: float) -> Hazards:
     lmax, highest, rough = state.grid.lmax, 0.0, np.zeros(elements.count)
     for block in state.blocks:
         rows = state.rows(block)
         waves = rows.reshape(len(rows), lmax + 1 - block.number, len(elements.r))
         highest += np.linalg.norm(waves[:, -1]) ** 2
         rough += elements.unresolved(waves)
-    scale = state.weights[elements.r > _OUTSIDE].sum() + _LEAST * max(state.norm, 1e-300)
+    scale = state.weights[elements.r > _OUTSIDE].sum() + max(least, 1e-300)
     where = elements.edges[rough.argmax() + 1]
     return {
         Code.LMAX: Hazard(

@@ -24,7 +24,7 @@ GRID_KEYS = {
     "order": Key("whole"),
     "multipoles": Key("whole"),
 }
-SOLVER_KEYS = ("orbitals", "mmax")
+SOLVER_KEYS = ("orbitals", "mmax", "probe_orbitals")
 
 
 def _more_angles(grid: Any, counts: Counts) -> Iterator[dict[str, Any]]:
@@ -63,8 +63,8 @@ class AxialRoom(Room):
     def field_hazards(self, grid: Any, swing: Swing, harmonics: bool) -> Hazards:
         return resolution.harmonic_hazards(grid, swing) if harmonics else {}
 
-    def state_hazards(self, state: State) -> Hazards:
-        return resolution.state_hazards(state.grid.elements, state)
+    def state_hazards(self, state: State, least: float) -> Hazards:
+        return resolution.state_hazards(state.grid.elements, state, least)
 
     def solver_defaults(self, spin: str) -> dict[str, Any]:
         orbitals = [3, 1] if spin == "singlet" else [4, 2]

@@ -1,7 +1,7 @@
 """Take a run from stop to stop. If it fails or is interrupted, what it has reached is kept."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from ..model.run import Run
@@ -12,7 +12,7 @@ from ..support import blas, interrupts
 from ..support.errors import Interrupted, PropagationError
 from .motion import Motion, frame_at
 from .safety import Watch
-from .schedule import Piece, legs, pieces
+from .schedule import Limits, Piece, legs, pieces
 
 #: Called with the time reached, and a function that returns the run so far.
 Progress = Callable[[float, Callable[[], Run]], object]
@@ -34,43 +34,58 @@ class Drive:
         self.kicks = self.field.kicks if self.field else ()
         self.began = time.perf_counter()
 
-    def so_far(self) -> Run:
+    def run_at(self, reached: Reached) -> Run:
         work = self.motion.work() | {"seconds": time.perf_counter() - self.began}
         if self.earlier:
             work = {name: value + self.earlier.info.get(name, 0) for name, value in work.items()}
-        run = self.recorder.run(self.reached, self.info | self.watch.info() | work)
+        run = self.recorder.run(reached, self.info | self.watch.info() | work)
         run.warnings += self.watch.messages()
         return run
 
-    def _legs(self) -> Iterator[list[Piece]]:
+    def so_far(self) -> Run:
+        return self.run_at(self.reached)
+
+    def limits(self) -> Limits:
         # However strong the absorber, one leg must not shrink the state out of range.
         strongest = max(self.recorder.context.system.absorption.max(), 1e-9)
         longest = min(self.motion.longest_leg, 50 / strongest)
         apart = min(longest, self.motion.longest_piece)
         if self.ion_motion:
             apart = min(apart, self.ion_motion.longest_piece)
-        moments = {when for when, _ in self.kicks}
-        stream = pieces(self.reached.time, self.recorder.times, moments, apart)
-        return legs(stream, moments, longest, self.motion.most_stops)
+        return Limits({when for when, _ in self.kicks}, apart, longest, self.motion.most_stops)
 
-    def _boost_at(self, t: float) -> float:
+    def legs(self) -> Iterator[list[Piece]]:
+        moments, apart, longest, most = self.limits()
+        stream = pieces(self.reached.time, self.recorder.times, moments, apart)
+        return legs(stream, moments, longest, most)
+
+    def boost_at(self, t: float) -> float:
         """In the velocity gauge a kick changes the field, and not the state."""
         if self.field is None or self.field.gauge == "velocity":
             return 0.0
         return sum(size for when, size in self.kicks if when == t)
 
-    def _states(self, leg: list[Piece]) -> Iterable[State]:
-        state, start = self.reached.state, leg[0].start
-        if state.norm <= 1e-280:  # All has been absorbed.
-            return [state] * len(leg)
-        stops = [piece.end for piece in leg]
-        return self.motion.advance(state.boosted(self._boost_at(start)), self.field, start, stops)
+    def states(self, state: State, start: float, stops: Sequence[float]) -> Iterator[State]:
+        """At each of the stops. Any kick at the start has been given."""
+        for first in range(0, len(stops), self.motion.most_stops):
+            some = stops[first : first + self.motion.most_stops]
+            found: Iterable[State] = [state] * len(some)
+            if state.norm > 1e-280:  # Else there is nothing to move.
+                found = self.motion.advance(state, self.field, start, some)
+            for end, reached in zip(some, found, strict=True):
+                state = reached.in_frame(frame_at(self.field, end))
+                yield state
+            start = some[-1]
 
-    def _arrive(self, piece: Piece, state: State) -> None:
+    def kicked(self, t: float) -> State:
+        """The state that was reached, after any kick at this time."""
+        return self.reached.state.boosted(self.boost_at(t))
+
+    def arrive(self, piece: Piece, state: State, was_fed: bool = False) -> None:
         _, before, ion, rows = self.reached
         if self.ion_motion:
-            kick, noise = self._boost_at(piece.start), self.motion.tolerance
-            way = Stretch(piece.start, piece.end, before, state, kick, noise)
+            kick, noise = self.boost_at(piece.start), self.motion.tolerance
+            way = Stretch(piece.start, piece.end, before, state, kick, noise, was_fed)
             ion = self.ion_motion.advanced(ion, way)
         self.watch.inspect(state, self.motion.hazards(state), piece.end - piece.start)
         if piece.due:
@@ -78,13 +93,19 @@ class Drive:
             rows += 1
         self.reached = Reached(piece.end, state, ion, rows)
 
+    def walk(self, leg: list[Piece]) -> Iterator[Piece]:
+        """Yields each piece as the run arrives at its end."""
+        start, stops = leg[0].start, [piece.end for piece in leg]
+        for piece, state in zip(leg, self.states(self.kicked(start), start, stops), strict=True):
+            self.arrive(piece, state)
+            yield piece
+
     def finish(self, progress: Progress | None) -> Run:
         try:
             self.watch.inspect(self.reached.state, self.motion.hazards(self.reached.state), 0.0)
-            for leg in self._legs():
+            for leg in self.legs():
                 blas.keep_limit()
-                for piece, state in zip(leg, self._states(leg), strict=False):
-                    self._arrive(piece, state.in_frame(frame_at(self.field, piece.end)))
+                for piece in self.walk(leg):
                     if progress:
                         progress(piece.end, self.so_far)
                     interrupts.raise_dropped()

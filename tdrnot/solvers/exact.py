@@ -15,9 +15,12 @@ from ..model.state import State, mark_as_levels
 from ..model.system import System
 from ..observables.context import Context, GridContext
 from ..pulses.field import Field
+from ..pulses.flash import Flash
 from ..pulses.stepping import energy_offset, step_kernel
 from ..support import checks as check
 from ..support import notices
+from .drive import Drive
+from .feeding import Feeder, GaussFeeder
 from .motion import Motion
 from .propagation import Propagator
 from .start import stationary_hazards
@@ -124,6 +127,12 @@ class ExactSolver(Propagator[WaveFunction]):
     ) -> Motion[WaveFunction]:
         kernel, stiff, energy = self.engine.stepper(state, tolerance)
         return _GridMotion(kernel, tolerance, stiff, energy / 2)
+
+    def _first_order(self, size: dict[str, Any]) -> "ExactSolver":
+        return self
+
+    def _feeder(self, drive: Drive, flash: Flash, energy: float) -> Feeder:
+        return GaussFeeder(drive, flash, self._adopt)
 
     def _context(self, field: Field | None, initial: WaveFunction) -> Context:
         return GridContext(self.system, field, initial, self._recorded_occupations, self.engine)

@@ -61,7 +61,7 @@ class Ladder:
         self.width = check.PAIR_WIDTH[spin]
         given = geometry.occupation_tolerance if tolerance is None else tolerance
         self.tolerance = check.number("occupation_tolerance", given, 1e-14, 1e-2)
-        self._all = list(dict.fromkeys(map(self._within_grid, geometry.rungs(spin))))
+        self._all = list(dict.fromkeys(geometry.within_grid(r, spin) for r in geometry.rungs(spin)))
         self.start = self._all[0]
         self.most = check.integer(
             "max_norbs",
@@ -72,13 +72,8 @@ class Ladder:
         #: Those up to the ceiling. A single block fills all the room under it.
         self.rungs = [rung for rung in self._all if geometry.norbs(rung, spin) <= self.most]
         if len(self._all[-1]) == 1:
-            top = self._within_grid((self.most // 2 * self.width,))
+            top = geometry.within_grid((self.most // 2 * self.width,), spin)
             self.rungs = list(dict.fromkeys([*self.rungs, top]))
-
-    def _within_grid(self, counts: Counts) -> Counts:
-        rooms = (self.geometry.size - start for start, _ in self.geometry.sectors)
-        pairs = zip(counts, rooms, strict=False)
-        return tuple(min(count, room // self.width * self.width) for count, room in pairs)
 
     def limit(self, counts: Counts) -> float:
         """The occupation at which a sentinel calls for more."""

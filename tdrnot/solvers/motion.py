@@ -1,5 +1,6 @@
 """What a solver does in one leg of a run."""
 
+import cmath
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import Any, Generic, TypeVar
@@ -51,3 +52,21 @@ class Motion(ABC, Generic[S]):
             "steps": kernel.accepted,
             "rejected_steps": kernel.rejected,
         }
+
+
+class Rest(Motion[S]):
+    """A stationary state with no field only turns its phase."""
+
+    most_stops = 32
+
+    def __init__(self, energy: float, tolerance: float) -> None:
+        self.energy, self.tolerance = energy, tolerance
+
+    def advance(
+        self, state: S, field: Field | None, start: float, stops: Sequence[float]
+    ) -> Iterator[S]:
+        for end in stops:
+            yield state.times(cmath.exp(-1j * self.energy * (end - start)))
+
+    def work(self) -> dict[str, Any]:
+        return {"evaluations": 0, "steps": 0, "rejected_steps": 0}

@@ -4,7 +4,8 @@ The paper's equations divide by n_k - n_n and by n_k. Near such a point the same
 integrated as Ψ = Φ C Φᵀ, and the natural orbitals are recovered by factorizing C.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -62,6 +63,19 @@ class Leg(NamedTuple):
     shift: float
 
 
+def _in_frame_of(
+    leg: Leg, source: Callable[[float, Complexes], Complexes], t: float, orbitals: Complexes
+) -> Complexes:
+    return np.asarray(source(t, orbitals) * (np.exp(2j * leg.shift * (t - leg.start)) / leg.scale))
+
+
+def half_energy(kernel: Any, state: OrbitalState) -> float:
+    moved, fields = kernel.action(state.basis, state.matrix)
+    paired = state.matrix.T
+    energy = np.vdot(paired @ state.basis, 2 * paired @ moved + fields).real
+    return float(energy) / max(2 * state.norm, 1e-300)
+
+
 class OrbitalMotion(Motion[OrbitalState]):
     """``shift`` is taken off h while stepping, which removes a fast global phase."""
 
@@ -79,6 +93,8 @@ class OrbitalMotion(Motion[OrbitalState]):
         super().__init__(kernel, tolerance, stiff)
         self.energy, self.frozen, self.convention, self.form = shift, frozen, convention, form
         self.time_in_matrix_form = 0.0
+        #: What a probe adds to G, from the time and the orbitals. It needs the matrix form.
+        self.source: Callable[[float, Complexes], Complexes] | None = None
         kernel.damping = DAMPING
         kernel.error_floor = max(ERROR_FLOOR, tolerance / _ORBITAL_ERROR)
         self.single = precision == "auto" and tolerance >= _SINGLE_TOLERANCE
@@ -209,6 +225,8 @@ class OrbitalMotion(Motion[OrbitalState]):
         self.kernel.load("matrix", last.state.basis, last.state.matrix, leg.shift)
         self.kernel.step = max(self.kernel.step, 1e-6)
         self._split_stiff_part(last.state, with_coefficients=True)
+        if self.source:
+            self.kernel.drive(partial(_in_frame_of, leg, self.source))
         for time, (rows, matrix) in self._stepped(leg.field, last.time, stops, ()):
             before = last.state
             basis, amplitudes = factorize_blocks(rows, matrix, before.blocks, before.spin)

@@ -2,25 +2,30 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, cast
+from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from numpy.typing import ArrayLike
 
+from ..model.dipoles import dipole_applied
 from ..model.run import Run
 from ..model.state import State
 from ..model.system import System
 from ..observables import Context, Observable, resolve
 from ..observables.ion import Ion
 from ..observables.recording import Reached, Recorder
+from ..pulses import Pulse
 from ..pulses.field import Field
+from ..pulses.flash import Flash
 from ..support import blas, notices
 from ..support import checks as check
 from ..support.checks import Reals
 from ..support.notices import Code, Hazard, Hazards
 from .drive import Drive, Progress
-from .motion import Motion, S, checked_tolerance, frame_at
+from .feeding import Feeder
+from .motion import Motion, Rest, S, checked_tolerance, frame_at
+from .probing import ProbedDrive, with_probe
 from .safety import LAST_OCCUPATION, Watch
 from .settling import infidelity
 from .start import early_pulse_hazards, start_hazards
@@ -37,6 +42,23 @@ class _Start(Generic[S]):
     #: If it is stationary: the same before the boost.
     resting: State | None
     hazards: Hazards
+    #: The ion that an earlier run left with it.
+    carried: Mapping[str, Any] | None = None
+    #: Whether it is stationary in this very solver.
+    is_at_rest: bool = False
+
+
+class _Call(NamedTuple):
+    """The checked arguments of a run."""
+
+    field: Field | None
+    times: Reals
+    observables: list[Observable]
+    tolerance: float
+    resume: Run | None
+
+
+D = TypeVar("D", bound=Drive)
 
 
 class Propagator(ABC, Generic[S]):
@@ -86,7 +108,10 @@ class Propagator(ABC, Generic[S]):
         adopted = self._adopt(entered).in_frame(frame)
         lost = max(infidelity(state, given), infidelity(adopted, entered))
         hazards[Code.START_CUT] = Hazard(lost, 1e-3, self._cut_text(adopted))
-        return _Start(adopted, kick, boost, resting, hazards)
+        is_own = (
+            resting is not None and adopted.blocks == state.blocks and type(adopted) is type(state)
+        )
+        return _Start(adopted, kick, boost, resting, hazards, given.carried, is_own and not boost)
 
     @property
     def _default_tolerance(self) -> float | None:
@@ -101,6 +126,13 @@ class Propagator(ABC, Generic[S]):
     def _motion(self, state: S, tolerance: float, resting: State | None = None) -> Motion[S]: ...
 
     @abstractmethod
+    def _first_order(self, size: dict[str, Any]) -> "Propagator[S]":
+        """The solver of a probe's part. ``size`` has the user's norbs or orbitals for it."""
+
+    @abstractmethod
+    def _feeder(self, drive: Drive, flash: Flash, energy: float) -> Feeder: ...
+
+    @abstractmethod
     def _context(self, field: Field | None, initial: S) -> Context: ...
 
     def propagate(
@@ -113,6 +145,9 @@ class Propagator(ABC, Generic[S]):
         tolerance: float | None = None,
         progress: Progress | None = None,
         resume: Run | None = None,
+        probe: Pulse | Field | None = None,
+        probe_orbitals: Sequence[int] | None = None,
+        probe_norbs: int | None = None,
     ) -> Run:
         """Propagate a state of either solver in real time.
 
@@ -132,6 +167,11 @@ class Propagator(ABC, Generic[S]):
             Called at least every 5 a.u. with the time and a function that returns the run so far.
         resume
             An unfinished or shorter run of the same call, to go on from.
+        probe
+            Weak light, which is taken to first order. The run then has ``probe_dipole``,
+            ``probe_field`` and ``probed``.
+        probe_orbitals, probe_norbs
+            The orbitals of the part that absorbed it, for an atom and on a line. Keep them even.
 
         Raises
         ------
@@ -149,43 +189,75 @@ class Propagator(ABC, Generic[S]):
         tolerance = checked_tolerance(tolerance, self.system)
         first = float(moments[0])
         field = field and field.during(first, float(moments[-1]))
-        observables = resolve(observe)
-        names = [each.name for each in observables]
-        watch = Watch(self.system, field, moments, names, self.last_occupation)
+        call = _Call(field, moments, resolve(observe), tolerance, resume)
+        size = {"orbitals": probe_orbitals, "norbs": probe_norbs}
+        size = {key: value for key, value in size.items() if value is not None}
+        if size and probe is None:
+            raise ValueError("probe_orbitals and probe_norbs go with a probe")
+        if resume is not None and (resume.probed is None) != (probe is None):
+            raise ValueError("resume must have had the same probe, or none as this call")
         with blas.single_thread():
             start = self._start(state, field, moments)
-            watch.begin(start.state, start.hazards)
-            context = self._context(field, start.state)
-            # A run of version 0.2 counted its first state's tail, and goes on so.
-            if resume is None or resume.info.get("stationary_start"):
-                context.resting = start.resting
-            recorder = Recorder(context, observables, moments, resume)
-            ion = Ion()
-            if context.ion_motion:
-                ion = context.ion_motion.first(start.state, first, state.carried, start.boost)
-            recorder.begin(ion)
-            reached = Reached(first, start.state, ion, 1)
-            if resume is not None:
-                watch.go_on_from(resume)
-                reached = self._resumed(resume, recorder, reached)
-            current = cast(S, reached.state)
-            motion = self._motion(current.in_length_gauge(), tolerance, start.resting)
-            info = self.settings | {
-                "tolerance": tolerance,
-                "stationary_start": bool(context.resting),
-            }
-            kicks = [(first, start.kick), *(field.kicks if field else ())]
-            info["kicks"] = [[t, size] for t, size in kicks if size and t >= first]
-            run = Drive(motion, recorder, watch, reached, info, resume).finish(progress)
+            if probe is None:
+                drive = self._drive(Drive, start, call)
+            else:
+                flash = Flash(probe, first, float(moments[-1]))
+                drive = self._probed_drive(start, call, flash, size)
+            run = drive.finish(progress)
         notices.warn(run.warnings)
         return run
+
+    def _drive(self, kind: type[D], start: _Start[S], call: _Call, like: S | None = None) -> D:
+        """A probe's part starts from nothing, and is ``like`` another state once it is fed."""
+        field, times, observables, tolerance, resume = call
+        first, names = float(times[0]), [each.name for each in observables]
+        watch = Watch(self.system, field, times, names, self.last_occupation)
+        watch.peak = None if like is None else 0.0
+        watch.begin(start.state, start.hazards)
+        context = self._context(field, start.state)
+        # A run of version 0.2 counted its first state's tail, and goes on so.
+        if resume is None or resume.info.get("stationary_start"):
+            context.resting = start.resting
+        recorder = Recorder(context, observables, times, resume)
+        ion = Ion()
+        if context.ion_motion:
+            ion = context.ion_motion.first(start.state, first, start.carried, start.boost)
+        recorder.begin(ion)
+        reached = Reached(first, start.state, ion, 1)
+        if resume is not None:
+            watch.go_on_from(resume)
+            reached = self._resumed(resume, recorder, reached)
+        current = like or cast(S, reached.state)
+        motion = self._motion(current.in_length_gauge(), tolerance, start.resting)
+        info = self.settings | {"tolerance": tolerance, "stationary_start": bool(context.resting)}
+        kicks = [(first, start.kick), *(field.kicks if field else ())]
+        info["kicks"] = [[t, size] for t, size in kicks if size and t >= first]
+        return kind(motion, recorder, watch, reached, info, resume)
+
+    def _probed_drive(
+        self, start: _Start[S], call: _Call, flash: Flash, size: dict[str, Any]
+    ) -> ProbedDrive:
+        solver = self._first_order(size)
+        main = call._replace(observables=with_probe(call.observables, flash))
+        drive = self._drive(ProbedDrive, start, main)
+        energy = drive.recorder.context.energy(start.state, float(call.times[0])) / start.state.norm
+        if call.field is None and start.is_at_rest:
+            drive.motion = Rest(energy, call.tolerance)
+        like = solver._adopt(dipole_applied(start.state)).in_frame(start.state.frame)
+        nothing = _Start(like.times(0), 0.0, 0.0, None, {})
+        own = call._replace(resume=call.resume and call.resume.probed)
+        first = solver._drive(Drive, nothing, own, like)
+        first.info["first_order"] = True
+        drive.attach(first, solver._feeder(first, flash, energy))
+        return drive
 
     def _resumed(self, earlier: Run, recorder: Recorder, first: Reached) -> Reached:
         rows, t = recorder.take_over(earlier), earlier.final_time
         if t <= first.time:
             return first
         context, ion = recorder.context, first.ion
-        state = self._take_up(earlier.final).in_frame(frame_at(context.field, t))
+        state = self._take_up(earlier.final) if earlier.final.norm else first.state
+        state = state.in_frame(frame_at(context.field, t))
         if context.ion_motion:
             ion = context.ion_motion.resumed(state, t, earlier.carried)
         return Reached(t, state, ion, rows)

@@ -21,6 +21,8 @@ from .swing import measure_swing
 
 _EDGE_PROBABILITY = 1e-6
 LAST_OCCUPATION = 1e-3
+#: This share of a state stands for its bound electrons, when errors are weighed.
+_BOUND_SHARE = 1e-4
 _EDGE = (
     "density reached the edge of the box ({value:.1e} electrons), which has no absorber and "
     "reflects it. Add an absorber, or use a larger box."
@@ -43,6 +45,8 @@ class Watch:
         last_occupation: float = LAST_OCCUPATION,
     ) -> None:
         self.last_occupation = last_occupation
+        #: For a probe's part: the greatest norm so far, which then takes the place of one.
+        self.peak: float | None = None
         self.system, self.room = system, room_of(system)
         self.swing, self.field_varies = measure_swing(field, times)
         self.worst = self.room.field_hazards(system.grid, self.swing, "acceleration" in recorded)
@@ -67,6 +71,8 @@ class Watch:
         self.weakest = (self._weakest_share(state),) * 2
 
     def go_on_from(self, earlier: Run) -> None:
+        if self.peak is not None:
+            self.peak = float(earlier.norm.max())
         self.weakest = tuple(earlier.info.get("weakest_shares", self.weakest))
         if self.traffic:
             self.traffic.totals += earlier.info.get("absorber_traffic", 0.0)
@@ -91,11 +97,16 @@ class Watch:
         if self.traffic:
             self.traffic.count(state, elapsed)
         self.weakest = self.weakest[0], max(self.weakest[1], self._weakest_share(state))
-        found = self.room.state_hazards(state) | others
+        unit, least = 1.0, _BOUND_SHARE * state.norm
+        if self.peak is not None:
+            unit = least = self.peak = max(self.peak, state.norm, 1e-300)
+        found = self.room.state_hazards(state, least) | others
         if self.rim is not None:
-            found[Code.BOX_EDGE] = Hazard(2 * state.weights @ self.rim, _EDGE_PROBABILITY, _EDGE)
+            found[Code.BOX_EDGE] = Hazard(
+                2 * state.weights @ self.rim / unit, _EDGE_PROBABILITY, _EDGE
+            )
         if isinstance(state, OrbitalState):
-            last = float(state.occupations[-1]) if self._lacks_orbitals(state) else 0.0
+            last = float(state.occupations[-1]) / unit if self._lacks_orbitals(state) else 0.0
             found[Code.FEW_ORBITALS] = Hazard(last, self.last_occupation, _ORBITALS)
         self.note(found)
 

@@ -18,6 +18,15 @@ class Piece(NamedTuple):
     due: bool
 
 
+class Limits(NamedTuple):
+    #: The times at which a leg must end.
+    moments: set[float]
+    #: The longest piece and the longest leg, and the most pieces in one.
+    apart: float
+    longest: float
+    most: int
+
+
 def pieces(start: float, times: Reals, kicks: Collection[float], longest: float) -> Iterator[Piece]:
     for end in map(float, times[times > start]):
         corners = sorted({start, end, *(t for t in kicks if start < t < end)})

@@ -17,15 +17,18 @@ from ..model.state import State, mark_as_levels
 from ..model.system import System
 from ..observables.context import Context, OrbitalContext
 from ..pulses.field import Field
+from ..pulses.flash import Flash
 from ..support import blas, machine, notices
 from ..support import checks as check
 from ..support.checks import Reals
 from ..support.notices import Code, Hazards
 from . import newton
+from .drive import Drive
+from .feeding import Feeder, TangentFeeder
 from .growth import STEP_TOLERANCE, GrowingMotion, ladder_for, with_head_start
 from .imaginary_time import lowest_flow
 from .motion import Motion
-from .orbital_motion import FORMS, PRECISIONS, OrbitalMotion
+from .orbital_motion import FORMS, PRECISIONS, OrbitalMotion, half_energy
 from .orbitals import fill_empty, renormalized, with_frozen_phases
 from .propagation import Propagator
 from .settling import NEGLIGIBLE, infidelity, settle
@@ -154,8 +157,10 @@ class Solver(Propagator[OrbitalState]):
     def __repr__(self) -> str:
         return f"<Solver: {self.spin}, norbs={self.settings['norbs']}, {self.system.grid}>"
 
-    def build_kernels(self) -> None:
-        """Compile all that a run may need. Only a growing solver lacks any."""
+    def build_kernels(self, probe_size: dict[str, Any] | None = None) -> None:
+        """Compile all that a run may need: the rungs of a growing solver, and a probe's kernel."""
+        if probe_size is not None:
+            self._first_order(probe_size)
         if self._ladder:
             for counts in self._ladder.rungs:
                 self.with_counts(counts)
@@ -272,10 +277,7 @@ class Solver(Propagator[OrbitalState]):
             inner = self.with_counts(state.counts)._motion(state, tolerance)
             return GrowingMotion(self._ladder, resting, inner, partial(self._climb, tolerance))
         kernel, stiff = self.kernel(absorbing=True), self.is_stiff()
-        moved, fields = kernel.action(state.basis, state.matrix)
-        paired = state.matrix.T
-        energy = np.vdot(paired @ state.basis, 2 * paired @ moved + fields).real
-        shift = float(energy) / max(2 * state.norm, 1e-300)
+        shift = half_energy(kernel, state)
         motion = OrbitalMotion(
             kernel,
             tolerance,
@@ -289,6 +291,21 @@ class Solver(Propagator[OrbitalState]):
         spread = self.engine.energy_spread if self.integrator == "auto" else 0.0
         motion.save_steps(state.basis.size, spread)
         return motion
+
+    def _first_order(self, size: dict[str, Any]) -> "Solver":
+        """Its occupations are often equal in pairs, so it keeps to the matrix form."""
+        geometry = self.system.geometry
+        counts = geometry.probe_counts(self.counts, self.spin)
+        for key in size.keys() - {geometry.size_key}:
+            raise ValueError(f"here a probe takes probe_{geometry.size_key}, not probe_{key}")
+        options = {name: getattr(self, name) for name in ("integrator", "threads", "precision")}
+        options |= size or {geometry.size_key: geometry.size_argument(counts, self.spin)}
+        solver = Solver(self.system, spin=self.spin, form="matrix", **options)
+        solver.last_occupation = self.last_occupation
+        return solver
+
+    def _feeder(self, drive: Drive, flash: Flash, energy: float) -> Feeder:
+        return TangentFeeder(drive, flash, self._adopt, self.engine.module.probe_fields, energy)
 
     def _context(self, field: Field | None, initial: OrbitalState) -> Context:
         count = self._ladder.most if self._ladder else self.norbs

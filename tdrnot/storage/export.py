@@ -5,6 +5,7 @@ import io
 import os
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,11 @@ import numpy as np
 from ..model.labels import FIELDS, IONIZATION_COLUMNS
 from ..model.run import Run
 from ..model.spectrum import PhotoelectronSpectrum
+from ..observables.spectra import absorption_spectrum
 from ..support.checks import Reals, choice
 from . import files, results
 
+QUANTITIES = (*FIELDS, "photoelectrons", "angles", "absorption")
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
@@ -41,6 +44,14 @@ def columns(run: Run) -> dict[str, Reals]:
                 table |= {f"{label}_real": column.real, f"{label}_imag": column.imag}
             else:
                 table[label] = column
+    if run.probed:
+        own = columns(run.probed)
+        kept = [
+            name
+            for name in own
+            if name == "norm" or "ion" in name.split("_") or name in IONIZATION_COLUMNS[1:]
+        ]
+        table |= {f"probed_{name}": own[name] for name in kept}
     return table
 
 
@@ -98,11 +109,17 @@ def export_csv(
     """Write one row per time, in atomic units.
 
     ``quantity`` may be "density" or "current", which have one column for each grid point. With
-    "photoelectrons" or "angles" there is one row for each energy of the collected spectrum.
+    "photoelectrons" or "angles" there is one row for each energy of the collected spectrum, and
+    with "absorption" for each energy of the cross section. For a probe's electrons, pass
+    ``run.probed``.
     """
     if quantity is None:
         table = columns(run)
-    elif choice("quantity", quantity, (*FIELDS, "photoelectrons", "angles")) not in FIELDS:
+    elif quantity == "absorption":
+        spectrum = absorption_spectrum(run)
+        lit = np.isfinite(spectrum.values)
+        table = {"energy": spectrum.energy[lit], "cross_section": spectrum.values[lit]}
+    elif choice("quantity", quantity, QUANTITIES) not in FIELDS:
         table = _spectrum_columns(PhotoelectronSpectrum.of(run), by_angle=quantity == "angles")
     elif quantity not in run.data:
         raise ValueError(f"the run has no {quantity}: add it to what the job observes")
@@ -115,6 +132,8 @@ def export_csv(
 
 
 def label(run: Run) -> str:
+    if run.info.get("first_order"):
+        return f"probed, {label(replace(run, info=run.info | {'first_order': False}))}"
     if run.info.get("solver") == "exact":
         return "exact"
     orbitals = f" ({', '.join(map(str, run.info['orbitals']))})" if run.info.get("orbitals") else ""

@@ -95,6 +95,8 @@ def _write_run(group: h5py.Group, record: RunRecord) -> None:
             put(group.require_group(kind), name, values, "atomic units")
     if run.impulses is not None:
         put(group, "impulses", run.impulses, "atomic units")
+    if run.probed:
+        _write_run(group.create_group("probed"), RunRecord(run.probed, None))
     write_state(group.create_group("final"), run.final)
     if record.initial:
         write_state(group.create_group("initial"), record.initial)
@@ -121,6 +123,7 @@ def _read_run(group: h5py.Group) -> RunRecord:
         spectra={name: values[()] for name, values in group.get("spectra", {}).items()},
         carried={name: values[()] for name, values in group.get("carried", {}).items()},
         impulses=group["impulses"][()] if "impulses" in group else None,
+        probed=_read_run(group["probed"]).run if "probed" in group else None,
     )
     final.carried = run.carried
     return RunRecord(run, read_state(group.get("initial")))

@@ -41,6 +41,11 @@ class Code(StrEnum):
     FIELD_EXTENDED = "field-extended"
     ALIASING = "aliasing"
     CUT_SHORT = "cut-short"
+    # Probes.
+    STRONG_PROBE = "strong-probe"
+    BROAD_PROBE = "broad-probe"
+    UNPROBED_IONS = "unprobed-ions"
+    USE_PROBE = "use-probe"
     # Input and machines.
     OUT_OF_REACH = "out-of-reach"
     BARE_WAVELENGTH = "bare-wavelength"

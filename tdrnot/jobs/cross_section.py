@@ -1,0 +1,28 @@
+"""The cross section of the target that a job file describes."""
+
+from pathlib import Path
+
+from ..reading.document import read_document
+from ..solvers.cross_section import CrossSection, cross_section
+from ..support import checks as check
+from .assemble import under
+from .job import Job
+from .runner import prepared
+
+
+def cross_section_of(path: Path, low: float, high: float, duration: float) -> CrossSection:
+    """The job's own light is left out. `accuracy` sees a probe at each end of the range."""
+    check.number("high", high, 1.001 * check.positive("low", low))
+    pulse = {"shape": "gaussian", "peak_field": 1e-4, "probe": True}
+    ends = [pulse | {"frequency": each, "fwhm": 12 / each} for each in (low, high)]
+    kept = {
+        k: v
+        for k, v in read_document(path)[0].items()
+        if k.lower() not in ("field", "times", "observe")
+    }
+    with under(str(path)):
+        job = Job(kept | {"field": ends}, path.parent)
+    solver, start = prepared(job)
+    tolerance = job.settings.solver.tolerance
+    options = {"state": start, "duration": duration, "tolerance": tolerance, **job.probe_size}
+    return cross_section(solver, low, high, **options)

@@ -1,0 +1,52 @@
+"""The dipole operator D = z₁ + z₂ between states, and sums of states."""
+
+import numpy as np
+
+from .factorization import factorize
+from .representations import OrbitalState, WaveFunction
+from .state import State
+
+
+def dipole_applied(state: State) -> State:
+    """DΨ. In orbitals it has twice as many as Ψ."""
+    position = state.geometry.position
+    if isinstance(state, OrbitalState):
+        parts = []
+        for block in state.blocks:
+            basis, matrix = state.part(block)[0], state.matrix[block.rows, block.rows]
+            either = np.kron([[0, 1], [1, 0]], matrix)
+            parts.append(factorize(np.vstack([basis, position(basis, block)]), either, state.spin))
+        return OrbitalState.assembled(state.grid, state.spin, parts).in_frame(state.frame)
+    pairs = zip(state.blocks, state.to_wave_function().arrays, strict=True)
+    arrays = [position(array, block) + position(array.T, block).T for block, array in pairs]
+    return WaveFunction.scaled(state.grid, state.spin, arrays).in_frame(state.frame)
+
+
+def added(first: State, second: State) -> State:
+    """The sum of two states of one kind and one frame. In orbitals, nothing is cut."""
+    from scipy.linalg import block_diag
+
+    if isinstance(first, OrbitalState) and isinstance(second, OrbitalState):
+        parts = []
+        for number in range(max(len(first.blocks), len(second.blocks))):
+            present = [(s, s.blocks[number]) for s in (first, second) if number < len(s.blocks)]
+            basis = np.vstack([state.part(block)[0] for state, block in present])
+            matrix = block_diag(*(state.matrix[block.rows, block.rows] for state, block in present))
+            parts.append(factorize(basis, matrix, first.spin))
+        return OrbitalState.assembled(first.grid, first.spin, parts).in_frame(first.frame)
+    pairs = zip(first.to_wave_function().arrays, second.to_wave_function().arrays, strict=True)
+    return WaveFunction.scaled(first.grid, first.spin, [a + b for a, b in pairs]).in_frame(
+        first.frame
+    )
+
+
+def transition_dipole(bra: State, ket: State) -> complex:
+    """⟨bra|D|ket⟩, for states of one kind and one frame."""
+    total = 0j
+    for own, theirs in zip(bra.blocks, ket.blocks, strict=False):
+        moved = bra.geometry.position(bra.rows(own), own)
+        if isinstance(bra, OrbitalState):
+            total += complex(np.vdot(moved, ket.contracted(theirs, bra.partners(own))))
+        else:
+            total += complex(np.vdot(moved, ket.rows(theirs)))
+    return 2 * total

@@ -1,0 +1,147 @@
+"""The lines in a dipole that rings freely, by the matrix pencil method.
+
+The method is that of Y. Hua and T. K. Sarkar, IEEE Trans. Acoust. Speech Signal Process. 38, 814
+(1990). It also fits the continuum and the noise with poles, but those move when the window or the
+order changes. So several fits are made, and only the poles that all of them share are lines.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..model.run import Run
+from ..pulses.impulses import NODES
+from ..support.checks import Complexes, Reals
+from . import transforms
+from .sampling import end_of_field
+from .spectra import probe_response
+
+#: The fits' windows, as shares of the free ringing.
+_WINDOWS = ((0.06, 1.0), (0.12, 1.0), (0.06, 0.85), (0.2, 1.0), (0.09, 0.93))
+#: The least singular values that they keep. Few poles suit the strong lines, and many the weak.
+_DEPTHS = (1e-2, 1e-3, 1e-4, 1e-5)
+#: The most samples and poles of a fit.
+_SAMPLES, _POLES = 3000, 160
+#: The light must have this share of its peak amplitude at a line.
+_LIT = 0.03
+
+
+@dataclass(frozen=True)
+class Resonance:
+    """A line with Fano's profile, (q + ε)² / (1 + ε²), where ε = 2 (E - energy) / width.
+
+    ``energy`` is counted from the first state's. A bound state has no width beyond its error, and
+    its q means nothing. The errors are those of the fit, and leave out the basis and the orbitals.
+    """
+
+    energy: float
+    width: float
+    q: float
+    energy_error: float
+    width_error: float
+    q_error: float
+    #: The line's term in the polarisability is residue / (energy - i width / 2 - ω).
+    residue: complex
+
+
+def _fits(response: Run, t: Reals, signal: Reals) -> list[Complexes]:
+    """For each depth, the poles and their residues as two rows."""
+    hankel = np.lib.stride_tricks.sliding_window_view(signal, min(len(signal) // 3, 700))
+    _, sizes, rows = np.linalg.svd(hankel, full_matrices=False)
+    found = []
+    for least in _DEPTHS:
+        space = rows[: min(int((sizes > least * sizes[0]).sum()), _POLES)].T
+        roots = np.linalg.eigvals(np.linalg.lstsq(space[:-1], space[1:])[0]).astype(complex)
+        roots = roots[(np.abs(roots) > 0.1) & (np.abs(roots) < 1 + 10 / len(t))]
+        amplitudes = np.linalg.lstsq(roots ** np.arange(len(t))[:, None], signal + 0j)[0]
+        poles = 1j * np.log(roots) / (t[1] - t[0])
+        # A line that has died away by the window's start is not seen in it.
+        seen = (poles.real > 0) & (-poles.imag * (t[0] - response.t[0]) < 5)
+        residues = 1j * amplitudes[seen] / light_at(response, poles[seen], t[0])
+        found.append(np.array([poles[seen], residues]))
+    return found
+
+
+def light_at(run: Run, frequencies: Complexes, origin: float) -> Complexes:
+    """∫E exp(iω(t - origin)) dt, also for complex ω."""
+    sizes: Reals
+    times, sizes = run.t, np.zeros(len(run.t))
+    if run.impulses is not None:
+        times, sizes = (
+            (run.t[:-1, None] + np.diff(run.t)[:, None] * NODES).ravel(),
+            run.impulses.ravel(),
+        )
+    elif "field" in run.data:
+        sizes = run.data["field"] * np.gradient(run.t)
+    elif run.info.get("waveform", True):
+        raise ValueError("resonances need 'field': add it to what the run observes")
+    kicks = np.reshape(run.info.get("kicks", []), (-1, 2))
+    times, sizes = np.r_[times, kicks[:, 0]], np.r_[sizes, -kicks[:, 1]]
+    lit = np.abs(sizes) > 1e-9 * np.abs(sizes).max()
+    return np.asarray(np.exp(1j * np.outer(frequencies, times[lit] - origin)) @ sizes[lit])
+
+
+def _line(pole: complex, fits: list[Complexes], duration: float) -> Resonance | None:
+    """The line at a pole, if all the fits have it, and if it stands clear of its neighbours."""
+    poles, residues = np.array([fit[:, np.abs(fit[0] - pole).argmin()] for fit in fits]).T
+    pole, residue = poles.mean(), residues.mean()
+    spread = np.abs(poles - pole).max()
+    if (
+        spread > 0.05 * max(-2 * pole.imag, 1 / duration)
+        or pole.imag > 3 * spread + 0.02 / duration
+    ):
+        return None
+    others, strengths = fits[0][:, fits[0][0] != poles[0]]
+    overlaps = np.abs(others.real - pole.real) < -3 * (others.imag + pole.imag)
+    if np.abs(residues / residue - 1).max() > 0.15 or any(
+        overlaps & (abs(strengths / residue) > 0.3)
+    ):
+        return None
+    asymmetry = -1 / np.tan(np.angle([residue, *residues]) / 2 + 1e-300)  # It goes as (q - i)².
+    return Resonance(
+        energy=float(pole.real),
+        width=max(float(-2 * pole.imag), 0.0),
+        q=float(asymmetry[0]),
+        energy_error=float(np.ptp(poles.real)),
+        width_error=float(2 * np.ptp(poles.imag)),
+        q_error=float(np.ptp(asymmetry)),
+        residue=complex(residue),
+    )
+
+
+def _distinct(lines: list[Resonance], duration: float) -> list[Resonance]:
+    """Of a line that several depths found, the best fit."""
+    kept: list[Resonance] = []
+    for line in sorted(lines, key=lambda line: line.energy_error + line.width_error):
+        if all(abs(line.energy - other.energy) > other.width + 2 / duration for other in kept):
+            kept.append(line)
+    return sorted(kept, key=lambda line: line.energy)
+
+
+def resonances(run: Run) -> list[Resonance]:
+    """The lines that a probe, a kick or a weak pulse has excited, in order of energy.
+
+    They are read from the dipole after all light is over, so a run should go on for about the
+    lifetime of the narrowest one. Lines that it does not resolve are left out.
+    """
+    response = probe_response(run)
+    last_light = max(end_of_field(run), end_of_field(response))
+    rows = transforms.even_rows(response.t)
+    t, signal = response.t[:rows], (response.dipole - response.dipole[0])[:rows]
+    frequencies = np.linspace(0, np.pi / (t[1] - t[0]), 400)
+    light = np.abs(light_at(response, frequencies + 0j, t[0]))
+    if not light.any():
+        raise ValueError("run has no light, so there are no lines: add a probe or a kick")
+    highest = frequencies[light > 1e-4 * light.max()].max(initial=1e-9)
+    stride = int(np.clip(frequencies[-1] / highest, 1, len(t) // 400 + 1))
+    t, signal = (values[t > last_light][::stride][:_SAMPLES] for values in (t, signal))
+    if len(t) < 100:
+        raise ValueError("resonances need 100 recorded times after the last light: run for longer")
+    parts = [slice(int(first * len(t)), int(last * len(t))) for first, last in _WINDOWS]
+    by_window = [_fits(response, t[part], signal[part]) for part in parts]
+    lines, duration = [], float(np.ptp(t))
+    for fits in map(list, zip(*by_window, strict=True)):
+        if all(fit.size for fit in fits):
+            is_lit = np.interp(fits[0][0].real, frequencies, light) > _LIT * light.max()
+            lines += [_line(pole, fits, duration) for pole in fits[0][0][is_lit]]
+    return _distinct([line for line in lines if line], duration)

@@ -1,0 +1,58 @@
+"""A probe during one run: its field, and when it is on."""
+
+from bisect import bisect_right
+
+import numpy as np
+
+from ..support.checks import Complexes, Reals
+from .base import Pulse
+from .field import Field
+from .impulses import NODES, impulses
+
+#: The run is searched in cells of this length. One is dark below this share of the brightest.
+_CELL, _DARK = 0.5, 1e-6
+
+
+class Flash:
+    def __init__(self, probe: Pulse | Field, start: float, end: float) -> None:
+        if not isinstance(probe, Pulse | Field):
+            raise ValueError(f"probe must be a pulse or a tdrnot.Field, not {type(probe).__name__}")
+        given = probe.field("length") if isinstance(probe, Pulse) else probe
+        self.field = field = given.during(start, end)
+        #: As (time, ΔA). A vector potential that is on at the start is one too.
+        self.kicks = [
+            (t, size)
+            for t, size in ((start, field.onset(start)), *field.kicks)
+            if size and t >= start
+        ]
+        cells = np.union1d(np.arange(start, end, _CELL), [end])
+        self._sizes, self._cells = impulses(field, cells), cells
+        brightness = np.abs(self._sizes).sum(axis=1)
+        lit = np.r_[False, brightness > _DARK * brightness.max(initial=0), False]
+        #: The times at which it goes on and off, in turn.
+        self.switches: list[float] = cells[np.flatnonzero(np.diff(lit))].tolist()
+
+    def is_on(self, t: float) -> bool:
+        """Just after this time."""
+        return bisect_right(self.switches, t) % 2 == 1
+
+    @property
+    def moments(self) -> set[float]:
+        """At which a step must end."""
+        spans = zip(self.switches[::2], self.switches[1::2], strict=True)
+        return {t for span in spans for t in self.field.stops(*span)} | {t for t, _ in self.kicks}
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """From its first light to its last. Both are the run's start if it has none."""
+        times = [*self.switches, *(t for t, _ in self.kicks)] or [self.field.start]
+        return min(times), max(times)
+
+    def transform(self, frequencies: Reals) -> Complexes:
+        """∫E exp(iωt) dt."""
+        lit = np.flatnonzero([self.is_on(t) for t in self._cells[:-1]])
+        times = self._cells[lit, None] + np.diff(self._cells)[lit, None] * NODES
+        total = np.exp(1j * np.outer(frequencies, times)) @ self._sizes[lit].ravel()
+        for t, size in self.kicks:
+            total -= size * np.exp(1j * frequencies * t)
+        return np.asarray(total)

@@ -1,0 +1,155 @@
+"""A run with a probe: the state Ψ₀ that does not see it, and the part Ψ₁ of first order in it."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..model.dipoles import transition_dipole
+from ..model.representations import OrbitalState
+from ..model.room import room_of
+from ..model.run import Run
+from ..model.state import State
+from ..observables import Context, Observable
+from ..observables.sampling import mean_excitation
+from ..pulses.flash import Flash
+from ..pulses.impulses import impulses
+from ..support import notices
+from ..support.notices import Code, Hazard
+from .drive import Drive
+from .feeding import Feeder
+from .schedule import Limits, Piece, legs, pieces
+
+#: The most that may absorb a probe photon, and the most that may be gone when the probe comes.
+_DEPLETION, _MISSING = 0.05, 0.02
+#: The most power at the first lines, over that at the doubly excited ones, if a probe covers those.
+_BREADTH = 0.02
+
+
+def _probe_dipole(context: Context, state: State, t: float) -> float:
+    if context.first_order is None:
+        return 0.0
+    return 2 * transition_dipole(state, context.first_order).real
+
+
+def _whole_dipole(context: Context, state: State, t: float) -> float:
+    return state.dipole + _probe_dipole(context, state, t)
+
+
+def _probe_field(flash: Flash, context: Context, state: State, t: float) -> float:
+    return flash.field.strength(t) + 0.0
+
+
+def with_probe(observables: list[Observable], flash: Flash) -> list[Observable]:
+    """Those of the main run."""
+    found = [replace(o, measure=_whole_dipole) if o.name == "dipole" else o for o in observables]
+    own = (
+        Observable("probe_dipole", _probe_dipole),
+        Observable("probe_field", partial(_probe_field, flash)),
+    )
+    return [*found, *own]
+
+
+def _breadth_hazard(context: Context, flash: Flash) -> Hazard:
+    start = context.initial
+    lowest, excited = room_of(start).ion_engine(context.system).levels(2)
+    binding = lowest.energy - context.energy(start, flash.field.start) / start.norm
+    lines = binding + (excited.energy - lowest.energy) * np.linspace(0.85, 1, 4)
+    others = np.linspace(0.85, 4, 40) * abs(binding)
+    power = np.abs(flash.transform(np.r_[lines, others])) ** 2
+    covered, strong = power[: len(lines)].max(), power[len(lines) : len(lines) + 3].max()
+    return Hazard(
+        float(strong / covered) if covered > 0.05 * power.max() else 0.0,
+        _BREADTH,
+        f"the probe covers the doubly excited states near {lines[0]:.3g} hartree, and also the far "
+        f"stronger lines near {binding:.3g}, which take its orbitals. Use a longer pulse, or "
+        "several; `tdrnot.cross_section` does that.",
+    )
+
+
+class ProbedDrive(Drive):
+    """Drives Ψ₀, and Ψ₁ in step with it."""
+
+    def attach(self, first: Drive, feeder: Feeder) -> None:
+        self.first, self.feeder, self.flash = first, feeder, feeder.flash
+        #: As one record, the two are of one time whenever an interrupt finds them.
+        self._both = self.reached, first.reached
+        context = self.recorder.context
+        #: While the probe is on, no piece is longer, so that a polynomial describes Ψ₀ in it.
+        self._lit_piece = min(1.0, 2 / max(mean_excitation(context.initial), 1e-9))
+        self._hazards = {}
+        if isinstance(first.reached.state, OrbitalState):
+            self._hazards[Code.BROAD_PROBE] = _breadth_hazard(context, self.flash)
+
+    def so_far(self) -> Run:
+        run, probed = self.run_at(self._both[0]), self.first.run_at(self._both[1])
+        probed.impulses = impulses(self.flash.field, probed.t)
+        probed.info["kicks"] = [list(kick) for kick in self.flash.kicks]
+        run.probed, run.info["probe_span"] = probed, list(self.flash.span)
+        kept = np.interp(self.flash.span[1], run.t, run.norm) / run.norm[0]
+        hazards = self._hazards | {
+            Code.STRONG_PROBE: Hazard(
+                float(probed.norm.max()),
+                _DEPLETION,
+                "{value:.0%} of the state absorbs a probe photon, which is too much for first "
+                "order. Weaken the probe, or make it an ordinary pulse.",
+            ),
+            Code.UNPROBED_IONS: Hazard(
+                float(1 - kept),
+                _MISSING,
+                "{value:.0%} of the state was absorbed before the probe ended. The ions that this "
+                "left do not see the probe, so their lines are missing. Use a weaker field, or "
+                "start the absorber further out.",
+            ),
+        }
+        run.warnings += notices.messages(hazards)
+        run.warnings += [
+            f"in the probe's part, {text}" for text in probed.warnings if text not in run.warnings
+        ]
+        return run
+
+    def limits(self) -> Limits:
+        own, other = super().limits(), self.first.limits()
+        moments = own.moments | self.flash.moments
+        return Limits(
+            moments, min(own.apart, other.apart), min(own.longest, other.longest), other.most
+        )
+
+    def legs(self) -> Iterator[list[Piece]]:
+        moments, apart, longest, most = self.limits()
+        for leg in legs(
+            pieces(self.reached.time, self.recorder.times, moments, apart), moments, longest, most
+        ):
+            if not self.flash.is_on(leg[0].start):
+                yield leg
+                continue
+            for piece in leg:
+                for part in pieces(piece.start, np.array([piece.end]), (), self._lit_piece):
+                    yield [part._replace(due=part.due and piece.due)]
+
+    def _arrive_both(self, piece: Piece, zeroth: State, first: State, was_fed: bool) -> None:
+        self.first.arrive(piece, first, was_fed)
+        self.recorder.context.first_order = first
+        self.arrive(piece, zeroth)
+        self._both = self.reached, self.first.reached
+
+    def walk(self, leg: list[Piece]) -> Iterator[Piece]:
+        start, stops = leg[0].start, [piece.end for piece in leg]
+        zeroth, first = self.kicked(start), self.first.kicked(start)
+        struck = sum(size for when, size in self.flash.kicks if when == start)
+        if struck:  # E = -dA/dt.
+            first = self.feeder.struck(first, zeroth, -struck)
+        if self.flash.is_on(start):
+            times = [start, *self.feeder.inner_times(start, stops[0]), stops[0]]
+            path = [zeroth, *self.states(zeroth, start, times[1:])]
+            first = self.feeder.fed(first, times, path).in_frame(path[-1].frame)
+            self._arrive_both(leg[0], path[-1], first, was_fed=True)
+            yield leg[0]
+            return
+        self.feeder.refresh(first)
+        ways: Any = self.states(zeroth, start, stops), self.first.states(first, start, stops)
+        for piece, zeroth, first in zip(leg, *ways, strict=True):
+            self._arrive_both(piece, zeroth, first, was_fed=bool(struck) and piece.start == start)
+            yield piece
