@@ -13,8 +13,12 @@ from .runner import prepared
 def cross_section_of(path: Path, low: float, high: float, duration: float) -> CrossSection:
     """The job's own light is left out. `accuracy` sees a probe at each end of the range."""
     check.number("high", high, 1.001 * check.positive("low", low))
-    pulse = {"shape": "gaussian", "peak_field": 1e-4, "probe": True}
-    ends = [pulse | {"frequency": each, "fwhm": 12 / each} for each in (low, high)]
+    ends = []
+    for frequency in (low, high):  # So strong that each frees about as many electrons.
+        strength = {"peak_field": 1e-5 * (frequency / low) ** 2.25, "probe": True}
+        ends.append(
+            {"shape": "gaussian", "frequency": frequency, "fwhm": 12 / frequency} | strength
+        )
     kept = {
         k: v
         for k, v in read_document(path)[0].items()

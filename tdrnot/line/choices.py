@@ -12,13 +12,14 @@ _NORBS, _HARMONIC_NORBS, _IONISED_NORBS = (6, 8, 12), (12, 16, 24), (12, 16, 24)
 
 def _spacing(needs: Needs) -> Choice:
     # Harmonics interfere, so they also need the phase that an electron gathers on its whole way.
-    phase = _PHASE[needs.level] * (0.55 if needs.harmonics else 1)
+    finer = 0.55 if needs.harmonics else 1.0
+    phase = finer * _PHASE[needs.level]
     options = [
         (
             phase / max(needs.momentum, 1e-9),
             f"for momenta up to {needs.momentum:.2g}",
         ),
-        (_CORE_PHASE[needs.level] / needs.core_momentum, "for the bound electrons"),
+        (finer * _CORE_PHASE[needs.level] / needs.core_momentum, "for the bound electrons"),
         (2.6 / max(needs.detected_momentum, 1e-9), "for the highest energy of the spectrum"),
     ]
     spacing, reason = min(options)
