@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 import tdrnot
 from tdrnot.kernels import toolchain
 
-from . import accuracy, atoms, evaluation, idea, runs, scaling, studies
+from . import accuracy, atoms, evaluation, helium, idea, runs, scaling, studies
 from .harness import AccuracyError, Row
 
 GROUPS = {
@@ -25,6 +25,10 @@ GROUPS = {
     "atom-gauges": atoms.gauges,
     "atom-scaling": atoms.scaling,
     "atom-exact": atoms.against_exact,
+    "helium-yield": helium.yield_at_800_nm,
+    "helium-harmonics": helium.harmonics_at_800_nm,
+    "resonance": helium.resonance,
+    "transient": helium.transient_absorption,
     "accuracy": accuracy.levels,
     "harmonics": studies.harmonics,
     "knee": studies.knee,

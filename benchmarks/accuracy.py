@@ -32,24 +32,24 @@ def job(
 
 
 JOBS = {
-    "H⁻, 12 eV": job(pulse("12 eV", 1e12, "5 cycles"), YIELD, 1),
-    "He, 26 eV, near the threshold": job(pulse("26 eV", 1e12, "12 cycles"), YIELD),
-    "He, 45 eV, spectrum": job(pulse("45 eV", 1e13, "0.15 fs", shape="gaussian"), SPECTRUM),
-    "He, 30 and 50 eV, spectrum": job(
-        [pulse("30 eV", 1e12, "8 cycles"), pulse("50 eV", 1e12, "14 cycles")], SPECTRUM
+    "H⁻, 10 eV": job(pulse("10 eV", 1e12, "9 cycles"), YIELD, 1),
+    "He, 25 eV, near the threshold": job(pulse("25 eV", 3e12, "15 cycles"), YIELD),
+    "He, 36 eV, spectrum": job(pulse("36 eV", 1e14, "0.2 fs", shape="gaussian"), SPECTRUM),
+    "He, 32 and 48 eV, spectrum": job(
+        [pulse("32 eV", 1e12, "7 cycles"), pulse("48 eV", 2e12, "12 cycles")], SPECTRUM
     ),
-    "He, 266 nm": job(pulse("266 nm", 3e14, "5 cycles"), YIELD),
+    "He, 310 nm": job(pulse("310 nm", 4e14, "3 cycles"), YIELD),
     "He, 1200 nm": job(pulse("1200 nm", 6e14, "2 cycles"), YIELD),
     "He, 500 nm, harmonics": job(pulse("500 nm", 4e14, "3 cycles"), HARMONICS),
-    "He triplet, 10 eV, spectrum": job(pulse("10 eV", 1e11, "5 cycles"), SPECTRUM, 2, "triplet"),
-    "Li⁺, 100 eV": job(pulse("100 eV", 1e15, "12 cycles"), YIELD, 3),
-    "Li⁺ triplet, 300 nm": job(pulse("300 nm", 2e14, "3 cycles"), YIELD, 3, "triplet"),
-    "Be²⁺, 200 eV, spectrum": job(pulse("200 eV", 1e15, "15 cycles"), SPECTRUM, 4),
-    "line, 600 nm": job(pulse("600 nm", 4e14, "4 cycles"), YIELD, model="helium"),
-    "line triplet, 15 eV, spectrum": job(
-        pulse("15 eV", 1e12, "8 cycles"), SPECTRUM, 2, "triplet", "helium"
+    "He triplet, 14 eV, spectrum": job(pulse("14 eV", 1e12, "7 cycles"), SPECTRUM, 2, "triplet"),
+    "Li⁺, 90 eV": job(pulse("90 eV", 1e16, "16 cycles"), YIELD, 3),
+    "Li⁺ triplet, 500 nm": job(pulse("500 nm", 3e14, "2 cycles"), YIELD, 3, "triplet"),
+    "Be²⁺, 220 eV, spectrum": job(pulse("220 eV", 1e16, "20 cycles"), SPECTRUM, 4),
+    "line, 530 nm": job(pulse("530 nm", 5e14, "4 cycles"), YIELD, model="helium"),
+    "line triplet, 18 eV, spectrum": job(
+        pulse("18 eV", 1e12, "8 cycles"), SPECTRUM, 2, "triplet", "helium"
     ),
-    "line, 1000 nm, harmonics": job(pulse("1000 nm", 1e14, "3 cycles"), HARMONICS, model="helium"),
+    "line, 700 nm, harmonics": job(pulse("700 nm", 2e14, "3 cycles"), HARMONICS, model="helium"),
 }
 _NEXT_SHELL = {1: [3, 1], 2: [6, 3, 1], 3: [10, 6, 3, 1]}
 _NEXT_TRIPLET_SHELL = {1: [4, 2], 2: [8, 4, 2]}
@@ -89,14 +89,18 @@ def _more_orbitals(planned: tdrnot.Job) -> dict[str, Any]:
     }
 
 
+def harmonic_strengths(run: tdrnot.Run) -> Reals:
+    """Of each odd harmonic up to the cutoff."""
+    spectrum, frequency = tdrnot.harmonic_spectrum(run), run.info["frequency"]
+    cutoff = 3.17 * run.info["quiver_momentum"] ** 2 / 4 + 0.9
+    odd = np.arange(1, cutoff / frequency, 2)
+    return np.asarray((np.abs(spectrum.energy / frequency - odd[:, None]) < 1) @ spectrum.values)
+
+
 def _features(run: tdrnot.Run, energies: Reals) -> dict[str, Reals]:
     """The yield, the spectrum, and the strength of each odd harmonic of the plateau."""
     if "acceleration" in run.data:
-        spectrum, frequency = tdrnot.harmonic_spectrum(run), run.info["frequency"]
-        cutoff = 3.17 * run.info["quiver_momentum"] ** 2 / 4 + 0.9
-        odd = np.arange(1, cutoff / frequency, 2)
-        bands = np.abs(spectrum.energy / frequency - odd[:, None]) < 1
-        return {"harmonics": bands @ spectrum.values}
+        return {"harmonics": harmonic_strengths(run)}
     found = {"yield": run.ionization[-1, 1:2]}
     if run.spectra:
         spectrum = tdrnot.photoelectron_spectrum(run)
@@ -134,5 +138,5 @@ def measure(name: str, document: dict[str, Any], levels: list[str]) -> Iterator[
 
 
 def levels(quick: bool) -> Iterator[Row]:
-    for name in ["line, 600 nm"] if quick else JOBS:
+    for name in ["line, 530 nm"] if quick else JOBS:
         yield from measure(name, JOBS[name], ["normal"] if quick else list(AIMS))

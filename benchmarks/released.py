@@ -1,4 +1,4 @@
-"""Run a job with version 0.1, which is taken from the repository's history."""
+"""Run a job with version 0.2, which is taken from the repository's history."""
 
 import json
 import subprocess
@@ -11,11 +11,13 @@ import tdrnot
 
 from .harness import require
 
-_COMMIT = "f71cb26"
+_COMMIT = "791f801"
 _SCRIPT = """
 import json, sys, tdrnot
-assert tdrnot.__version__ == "0.1.0", tdrnot.__file__
-tdrnot.run_job(tdrnot.Job(json.load(sys.stdin)), "result.h5", checkpoint=1e9)
+assert not hasattr(tdrnot, "plan"), tdrnot.__file__
+job = tdrnot.Job(json.load(sys.stdin))
+for _ in range(2 if job.settings.solver.norbs == "auto" else 1):  # Rungs compile on the way.
+    tdrnot.run_job(job, "result.h5", checkpoint=1e9, force=True)
 """
 
 
@@ -23,7 +25,7 @@ def run_job(document: dict[str, Any]) -> tdrnot.Run:
     """``info["seconds"]`` leaves out start-up and compiling, as it does in this version."""
     command = ["git", "archive", _COMMIT, "codegen", "derivations", "tdrnot"]
     archive = subprocess.run(command, cwd=Path(__file__).parent.parent, capture_output=True)
-    require(archive.returncode == 0, f"version 0.1 needs a git clone that holds {_COMMIT}")
+    require(archive.returncode == 0, f"version 0.2 needs a git clone that holds {_COMMIT}")
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["tar", "x"], input=archive.stdout, cwd=folder, check=True)
         command = [sys.executable, "-W", "ignore", "-c", _SCRIPT]

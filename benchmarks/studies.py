@@ -29,22 +29,22 @@ def _study(name: str, quick: bool, values: dict[str, Any], old: bool = False) ->
 def _contenders(
     name: str, quick: bool, ours: dict[str, Any], fixed: int, shared: dict[str, Any]
 ) -> list[Callable[[], tdrnot.Run]]:
-    """Growing orbitals, a fixed count in this version and in version 0.1, and the exact solver."""
+    """Growing orbitals, a fixed count, growing orbitals in version 0.2, and the exact solver."""
     run, count = partial(_study, name, quick), shared | {"solver.norbs": fixed}
     return [
         partial(run, shared | ours),
         partial(run, count),
-        partial(run, count, old=True),
+        partial(run, shared | ours, old=True),
         partial(run, shared | _EXACT),
     ]
 
 
 def _rows(name: str, seconds: Reals, errors: list[float], fixed: int) -> Iterator[Row]:
-    baselines = f"N_o = {fixed}", f"version 0.1 with N_o = {fixed}", "our exact solver"
+    baselines = f"N_o = {fixed}", "version 0.2", "our exact solver"
     for k, baseline in enumerate(baselines, 1):
         details = {"ours_s": seconds[0], "error": errors[0]}
         details |= {"baseline_s": seconds[k], "baseline_error": errors[k]}
-        target = 2 if k == 2 else None
+        target = 1.4 if k == 2 else None
         yield Row(
             f"{name}, against {baseline}", seconds[k] / seconds[0], "×", target, None, details
         )

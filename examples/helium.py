@@ -1,8 +1,8 @@
 """The worked examples of docs/helium.md: real helium beside measured and published values.
 
-    python examples/helium.py cross_section|infrared|streaking FOLDER
+    python examples/helium.py cross_section|transient|infrared|streaking FOLDER
 
-Finished runs in the folder are kept, so a second call only draws the figure again.
+The finished runs of scans in the folder are kept, so a second call only draws the figure again.
 """
 
 import argparse
@@ -34,18 +34,44 @@ def name_of(run: tdrnot.Run) -> str:
 
 
 def cross_section(figure: Figure, folder: Path) -> None:
-    job, axes = tdrnot.Job.read(HERE / "helium_cross_section.toml"), figure.subplots()
-    for run in scanned(job, "solver.orbitals", [*SHELLS], folder):
-        spectrum = tdrnot.absorption_spectrum(run)
-        energy, section = EV * spectrum.energy, MEGABARN * spectrum.values
-        axes.plot(energy, section, lw=1.1, label=name_of(run))
-        found = " ".join(f"{value:.3f}" for value in np.interp(list(MEASURED), energy, section))
-        line = spectrum.peaks(0.7, 0.82)[0]
-        print(f"{name_of(run):<18}{run.info['seconds']:4.0f} s  2 ¹P at {line:.4f}, Mb: {found}")
+    system = tdrnot.atom(tdrnot.SphericalGrid(64, 4), tdrnot.Absorber(32, 0.9))
+    found = tdrnot.cross_section(tdrnot.Solver(system, orbitals=(6, 3, 1)), 25 / EV, 90 / EV)
+    energy, section = EV * found.energy, MEGABARN * found.values
+    axes = figure.subplots()
+    inset = axes.inset_axes((0.68, 0.4, 0.3, 0.55), xlim=(59.3, 65.5), ylim=(0, 13))
+    for each in (axes, inset):
+        each.plot(energy, section, lw=1.1, label="tdrnot")
     axes.plot(list(MEASURED), list(MEASURED.values()), "ko", label="measured")
-    axes.axvline(2.2106 * EV, color="0.6", ls=":", label="the real 2s2p line")
-    axes.set(xlim=(18, 90), ylim=(0, 10), xlabel="photon energy (eV)", ylabel="cross section (Mb)")
-    axes.legend(frameon=False)
+    axes.set(xlim=(25, 90), ylim=(0, 13), xlabel="photon energy (eV)", ylabel="cross section (Mb)")
+    axes.legend(frameon=False, loc="upper left")
+    print("Mb:", *(f"{value:.3f}" for value in np.interp(list(MEASURED), energy, section)))
+    for line in found.lines:
+        print(f"{EV * line.energy:.3f} eV, {1e3 * EV * line.width:.1f} meV, q = {line.q:.2f}")
+
+
+def transient(figure: Figure, folder: Path) -> None:
+    job, delays = tdrnot.Job.read(HERE / "helium_transient.toml"), np.linspace(0, 360, 13)
+    runs = scanned(job, "field.1.delay", delays.tolist(), folder)
+    energy = np.linspace(58.8, 61.4, 400)
+    spectra = map(tdrnot.absorption_spectrum, runs)
+    sections = MEGABARN * np.array([np.interp(energy, EV * s.energy, s.values) for s in spectra])
+    flash, infrared = job.settings.field
+    assert flash.fwhm and infrared.duration
+    lead = infrared.delay + infrared.duration / 2 - delays - 3.5 * flash.fwhm
+    lead /= tdrnot.quantity("1 fs", "time")
+    left, right = figure.subplots(1, 2)
+    image = left.pcolormesh(lead, energy, sections.T, cmap="magma")
+    left.set(xlabel="infrared peak after the flash (fs)", ylabel="photon energy (eV)")
+    figure.colorbar(image, label="cross section (Mb)")
+    for index in (12, 6, 0):
+        right.plot(energy, sections[index], label=f"{lead[index]:.1f} fs")
+    right.set(xlim=(59.5, 60.8), xlabel="photon energy (eV)", ylabel="cross section (Mb)")
+    right.legend(frameon=False)
+    for time, run in zip(lead, runs, strict=True):
+        line = min(tdrnot.resonances(run), key=lambda line: abs(EV * line.energy - 60.15))
+        print(
+            f"{time:5.1f} fs  {run.info['seconds']:4.0f} s  q = {line.q:.2f} ± {line.q_error:.2f}"
+        )
 
 
 def yield_job(intensity: float) -> tdrnot.Job:
@@ -111,11 +137,12 @@ def streaking(figure: Figure, folder: Path) -> None:
 
 
 def main() -> None:
-    studies = {"cross_section": cross_section, "infrared": infrared, "streaking": streaking}
+    studies = {study.__name__: study for study in (cross_section, transient, infrared, streaking)}
     parser = argparse.ArgumentParser(description="Run a worked example, and draw its figure.")
     parser.add_argument("study", choices=studies)
     parser.add_argument("folder", type=Path)
     options, figure = parser.parse_args(), Figure(figsize=(8.5, 4), layout="constrained")
+    options.folder.mkdir(parents=True, exist_ok=True)
     studies[options.study](figure, options.folder / options.study)
     figure.savefig(options.folder / f"helium_{options.study}.png", dpi=110)
 

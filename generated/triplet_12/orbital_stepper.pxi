@@ -46,6 +46,14 @@ EXTRAS = {"pino": (0,), "parallel": (ORBITALS,), "matrix": (ORBITALS, ORBITALS)}
 FROZEN_PHASES = tuple([frozen_phase(index) for index in range(ORBITALS)])
 
 
+def probe_fields(C0, E, Phi0, Phi0_T, Phi_conj, zPhi0, zPhi0_T):
+    """What a probe adds to G, printed from `derivations.probe`. Orbitals are columns here."""
+    return (
+        + E * (Phi0 @ (C0 @ (zPhi0_T @ Phi_conj)))
+        + E * (zPhi0 @ (C0 @ (Phi0_T @ Phi_conj)))
+    )
+
+
 cdef double *reals(object array, Py_ssize_t count) except NULL:
     return <double *>address(array, count * sizeof(double))
 
@@ -62,6 +70,9 @@ cdef class OrbitalStepper(Stepper):
     cdef Narrow narrow
     cdef void *single_tables  # A subclass makes them when they are first needed.
     cdef bint single
+    # While `driven`, source(t, orbitals) is added to G. Its first exception is kept in `failure`.
+    cdef bint driven
+    cdef object source, failure
     cdef Pairs pairs  # Its count is zero while C is explicit.
     cdef double factored_step
     cdef double shift  # Subtracted from h.
@@ -91,6 +102,22 @@ cdef class OrbitalStepper(Stepper):
                               fields)
         else:
             self.mean_field(orbitals, sources, fields)
+        if self.driven:
+            self.add_source(orbitals, sources, fields)
+
+    cdef void add_source(self, cvec *orbitals, cvec *scratch, cvec *fields) noexcept with gil:
+        cdef double one = 1
+        try:
+            self.put(scratch, self.source(self.now, self.orbitals(orbitals)))
+        except BaseException as error:
+            self.failure = self.failure or error
+        combine(1, 1, self.v.extra, 1, &fields, fields, 1, &scratch, &one)
+
+    cdef int check(self) except -1:
+        failure, self.failure = self.failure, None
+        if failure is not None:
+            raise failure
+        return Stepper.check(self)
 
     cdef void factor_one_body(self, const double *potential, cplx tau) noexcept nogil:
         """Prepare to solve with 1 + τ (T + potential - iΓ - shift). A null potential is V."""
@@ -180,7 +207,7 @@ cdef class OrbitalStepper(Stepper):
         cdef Py_ssize_t size = extra.nbytes, tail = (self.capacity - self.v.extra) * sizeof(cvec)
         self.v.form, self.extra_shape, self.shift = FORMS[form], extra.shape, shift
         self.size = whole_granules(self.v.extra + (size + sizeof(cvec) - 1) // sizeof(cvec))
-        self.v.size, self.pairs.count = self.size, 0
+        self.v.size, self.pairs.count, self.driven = self.size, 0, False
         self.put(self.state, orbitals)
         memset(self.state + self.v.extra, 0, tail)
         for j in range(SLOPES):
@@ -200,6 +227,10 @@ cdef class OrbitalStepper(Stepper):
             lay_out_single(&self.narrow, g)
             self.single_tables = self.make_single_tables()
         self.single = single
+
+    def drive(self, source):
+        """Until the next `load`. It needs the matrix form."""
+        self.source, self.driven = source, True
 
     def one_body_action(self):
         """(h - shift) Φ, for the loaded orbitals."""

@@ -65,6 +65,8 @@ cdef class Stepper:
     cdef cvec *slopes[SLOPES]
     cdef double drift[13]  # A(t) at the stages, and at the step's end
     cdef double force[13]  # E(t) likewise
+    cdef double moments[13]  # t likewise
+    cdef double now  # That of the stage under way.
     cdef public double time, step, longest_step
     cdef readonly long evaluations, accepted, rejected
     # The share of the basis that is in use, and its sum over the evaluations.
@@ -164,6 +166,7 @@ cdef class Stepper:
         self.combine(out, base, used, terms, factors)
 
     cdef void stage(self, int index, cvec *y) noexcept nogil:
+        self.now = self.moments[index]
         self.derivative(y, self.slopes[index], self.drift[index], self.force[index])
         self.evaluations += 1
         self.full_evaluations += self.filled
@@ -302,8 +305,9 @@ cdef class Stepper:
             samples = stages + bool(self.visits)
             for i in range(samples):
                 value, node = 0, nodes[i] if i < stages else 1
+                self.moments[i] = fmin(fmax(start + node * step, earliest), latest)
                 if field is not None:
-                    value = field(fmin(fmax(start + node * step, earliest), latest))
+                    value = field(self.moments[i])
                     if not isfinite(value):
                         return "field"
                 self.drift[i] = value if velocity_gauge else 0

@@ -154,7 +154,7 @@ class IonMotion:
             return Source()
         factor, flux = self.engine.module.SOURCE, self.engine.module.FLUX
         rate = factor * float(state.weights @ absorption)
-        if rate <= _NO_SOURCE:
+        if rate <= _NO_SOURCE * state.norm:
             return Source({}, rate, rate)
         project = self.flight.bras(t, flown) if self.flight and flown else None
         parts = {}

@@ -37,6 +37,8 @@ from .start import stationary_hazards
 CONVENTIONS = ("pino", "parallel")
 INTEGRATORS = ("auto", "explicit", "implicit")
 METHODS = ("imaginary_time", "newton")
+#: A probe's part has no leading pair that holds nearly all, so its weakest may hold more.
+_PROBE_OCCUPATION = 5e-3
 
 
 class Solver(Propagator[OrbitalState]):
@@ -301,7 +303,7 @@ class Solver(Propagator[OrbitalState]):
         options = {name: getattr(self, name) for name in ("integrator", "threads", "precision")}
         options |= size or {geometry.size_key: geometry.size_argument(counts, self.spin)}
         solver = Solver(self.system, spin=self.spin, form="matrix", **options)
-        solver.last_occupation = self.last_occupation
+        solver.last_occupation = max(self.last_occupation, _PROBE_OCCUPATION)
         return solver
 
     def _feeder(self, drive: Drive, flash: Flash, energy: float) -> Feeder:
