@@ -7,7 +7,7 @@ from typing import Any
 import sympy as sp
 from sympy import Expr
 
-from derivations import angular, blocks, matrix_form, motion, outflow, probe, stationary
+from derivations import angular, blocks, matrix_form, motion, outflow, probe, spheroidal, stationary
 from derivations import symbols as s
 
 from .printer import cython, cython_index
@@ -179,3 +179,25 @@ def lower_probe() -> dict[str, Any]:
             text = f"({factor} @ {text})"
         terms.append(f"{sp.Mul(*scalars)} * {text}")
     return {"arguments": sorted(map(str, expression.free_symbols)), "terms": terms}
+
+
+def lower_spheroidal() -> dict[str, tuple[str, str]]:
+    """Each operator's arguments and source text."""
+    s = spheroidal
+
+    def in_powers(expression: Expr) -> Expr:
+        return sp.Tuple(*sp.Poly(expression, s.eta).all_coeffs()[::-1])
+
+    elements = {
+        "metric": in_powers(s.metric()),
+        "nuclei": in_powers(s.nuclei()),
+        "position": in_powers(s.position()),
+        "radial_weight": s.radial_weight(),
+        "barrier": s.barrier(),
+        "slopes": sp.Tuple(*s.slopes()),
+        "poisson_source": s.poisson_source(),
+    }
+    return {
+        name: (", ".join(sorted(map(str, element.free_symbols))), str(element))
+        for name, element in elements.items()
+    }

@@ -19,6 +19,7 @@ from .lowering import (
     lower_natural,
     lower_outflow,
     lower_probe,
+    lower_spheroidal,
     lower_stationary,
 )
 from .spec import Spec
@@ -105,6 +106,7 @@ def generate(spec: Spec, folder: Path) -> Path:
         **_block_tables(spec.counts),
         block_pairs=lower_block_pairs(len(spec.counts)),
         lower_angular=lower_angular,  # It takes a while, so only a template that needs it asks.
+        lower_spheroidal=lower_spheroidal,
         frozen_phases=[spins.frozen_phase(index) for index in range(count)],
         forms=[lower_natural(motion.derive(spec.spin, name)) for name in motion.CONVENTIONS],
         matrix=lower_matrix(matrix_form.derive()),
@@ -119,7 +121,11 @@ def generate(spec: Spec, folder: Path) -> Path:
 def generate_ion(folder: Path, geometry: str) -> Path:
     """Write the kernel of one electron, which takes any number of functions, into ``folder``."""
     templates = f"{_ION} {layouts()[geometry].ion}"
-    derived = {"outflow": lower_outflow(), "lower_angular": lower_angular}
+    derived = {
+        "outflow": lower_outflow(),
+        "lower_angular": lower_angular,
+        "lower_spheroidal": lower_spheroidal,
+    }
     files = _render(templates, "codegen", tables=tableaux.tables(True), implicit=True, **derived)
     return _write(files, folder)
 

@@ -1,4 +1,4 @@
-"""Time-dependent renormalized natural orbital theory for two electrons, on a line or in an atom.
+"""Time-dependent renormalized natural orbital theory for two electrons, on a line or in space.
 
 All quantities are in atomic units. docs/api.md lists the public interface.
 """
@@ -30,6 +30,8 @@ from .solvers.response import linear_response
 from .solvers.solver import Solver
 from .sphere.grid import SphericalGrid
 from .sphere.models import atom
+from .spheroid.grid import SpheroidalGrid
+from .spheroid.models import diatomic
 from .support.errors import (
     BuildError,
     ConvergenceError,
@@ -85,6 +87,7 @@ __all__ = [
     "Solver",
     "Spectrum",
     "SphericalGrid",
+    "SpheroidalGrid",
     "State",
     "System",
     "WaveFunction",
@@ -93,6 +96,7 @@ __all__ = [
     "atom",
     "converge",
     "cross_section",
+    "diatomic",
     "export_csv",
     "harmonic_spectrum",
     "helium",

@@ -1,11 +1,20 @@
 """Every proof, in the order of the paper."""
 
-from . import state, coefficients, dynamics, ground_state, atoms, leaving, weak_light  # isort: skip
+from . import state, coefficients, dynamics, ground_state, atoms, molecules, leaving, weak_light  # isort: skip
 from .framework import Proof
 
 PROOFS: list[Proof] = [
     value
-    for module in (state, coefficients, dynamics, ground_state, atoms, leaving, weak_light)
+    for module in (
+        state,
+        coefficients,
+        dynamics,
+        ground_state,
+        atoms,
+        molecules,
+        leaving,
+        weak_light,
+    )
     for value in vars(module).values()
     if isinstance(value, Proof)
 ]

@@ -10,6 +10,7 @@ from .. import (
     outflow,
     pairing,
     probe,
+    spheroidal,
     spin,
     stationary,
     symbols,
@@ -74,3 +75,10 @@ FLUX = Mutation(outflow, "flux")
 VOLKOV = Mutation(outflow, "volkov_rate")
 PROBE_SOURCE = Mutation(probe, "source")
 PROBE_FIELDS = Mutation(probe, "fields")
+METRIC = Mutation(spheroidal, "metric")
+RADIAL_WEIGHT = Mutation(spheroidal, "radial_weight")
+BARRIER = Mutation(spheroidal, "barrier")
+NUCLEI = Mutation(spheroidal, "nuclei")
+POSITION = Mutation(spheroidal, "position")
+SLOPES = Mutation(spheroidal, "slopes", 0), Mutation(spheroidal, "slopes", 1)
+POISSON_SOURCE = Mutation(spheroidal, "poisson_source")

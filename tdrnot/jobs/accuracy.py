@@ -7,6 +7,7 @@ from operator import add
 from typing import Any
 
 from ..legacy import editions
+from ..model.room import Room
 from ..model.state import State
 from ..planning.planner import Request
 from ..reading.document import Document
@@ -24,13 +25,17 @@ def open_settings(document: Document) -> schema.Settings:
     return schema.validate(with_keys(document, {"absorber.start": 0}) if lacks_start else document)
 
 
-def grid_keys(state: State | None) -> dict[str, Any]:
+def grid_keys(state: State | None, room: Room) -> dict[str, Any]:
     """A stored state fixes the grid."""
     fields = asdict(state.grid) if state else {}
     plain = {
         key: list(value) if isinstance(value, tuple) else value for key, value in fields.items()
     }
-    return {f"grid.{key}": value for key, value in plain.items() if value is not None}
+    return {
+        f"grid.{key}": value
+        for key, value in plain.items()
+        if value is not None and key in room.keys.grid
+    }
 
 
 def request(
@@ -47,7 +52,7 @@ def request(
         for key in document.get(name) or {}
     }
     systems.complete(settings)
-    given = grid_keys(stored_state) | given
+    given = grid_keys(stored_state, room) | given
     pulses = list(assemble.pulses_of(settings, tables, editions.CURRENT).values())
     start = given.get("times.start", timing.early_start(settings.times, pulses))
     plain = {key: value for key, value in document.items() if key != "accuracy"}

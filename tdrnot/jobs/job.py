@@ -99,7 +99,7 @@ class Job:
         return accuracy.request(self.document, self._table, self.stored_state, make_job)
 
     def _choose(self, request: planner.Request, case: Case, shared: Choices) -> None:
-        for key, value in accuracy.grid_keys(self.stored_state).items():
+        for key, value in accuracy.grid_keys(self.stored_state, request.room).items():
             if not has_key(self.document, key):
                 shared = shared | {key: Choice(value, "that of the stored state")}
         self.plan = planner.make_plan(request, case, shared)

@@ -79,7 +79,7 @@ def system(settings: Settings, tables: Tables, edition: int, start: State | None
     room, section = room_for(settings), settings.system
     arguments = {key: getattr(settings.grid, key) for key in room.keys.grid}
     with under("grid"):
-        grid: Any = room.grid_type(**{k: v for k, v in arguments.items() if v is not None})
+        grid = room.grid({k: v for k, v in arguments.items() if v is not None}, vars(section))
     if edition < FITTED or (start and start.grid == grid):
         grid = replace(grid)  # With given edges.
     absorber = None

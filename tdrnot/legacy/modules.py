@@ -40,7 +40,9 @@ MOVED = {
     "model.wave_function": "model.representations",
     "observables.probe": "observables.context",
     "sphere.coulomb": "polar.coulomb",
+    "sphere.eigenstates": "polar.eigenstates",
     "sphere.gaunt": "polar.gaunt",
+    "sphere.levels": "polar.levels",
     "sphere.plane": "polar.plane",
     "sphere.radial": "polar.radial",
 }

@@ -90,7 +90,7 @@ class LineRoom(Room):
     def sample_job(self, exact: bool) -> dict[str, Any]:
         return {"grid": {"points": 128}}
 
-    def survey_keys(self, spin: str, level: int) -> dict[str, Any]:
+    def survey_keys(self, spin: str, level: int, model: Mapping[str, Any]) -> dict[str, Any]:
         return {"grid.points": 601 if level else 401, "grid.spacing": 0.25, "solver.norbs": 8}
 
     def fixed_edge(self, grid_keys: Mapping[str, Any]) -> float | None:

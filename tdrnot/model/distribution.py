@@ -27,6 +27,8 @@ class PlaneDensity:
     rho: Reals
     z: Reals
     values: Reals
+    #: The z of a molecule's nuclei.
+    nuclei: tuple[float, ...] = ()
 
 
 def require_square(points: int) -> None:

@@ -170,6 +170,9 @@ class Geometry(ABC):
 
     # Potentials that are given as functions.
 
+    def admit(self, system: object) -> None:  # noqa: B027
+        """Raise a `ValueError` unless a system of this kind can be on the grid."""
+
     def fitted(self, potential: Sampler) -> Space:
         """The grid that suits the potential, as far as the user left that open."""
         return self.grid

@@ -24,6 +24,8 @@ class Needs:
     spin: str
     #: The keys that the job gives, with their values.
     given: Mapping[str, Any]
+    #: The values of [system].
+    model: Mapping[str, Any]
     #: The distance to the wall.
     edge: float
     #: The highest momentum to resolve, that of the ion's electron, and that of a spectrum's end.

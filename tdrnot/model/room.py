@@ -72,6 +72,10 @@ class Room(ABC):
     def resolution_hazard(self, system: System, state: State) -> Hazard:
         """The error that the grid gives to the energy of a stationary state."""
 
+    def resting_hazards(self, state: State) -> Hazards:
+        """Other signs that the basis does not hold a stationary state."""
+        return {}
+
     @abstractmethod
     def field_hazards(self, grid: Any, swing: Swing, harmonics: bool) -> Hazards:
         """Signs of a grid too coarse for a field, or for its high harmonics if those are wanted."""
@@ -89,6 +93,10 @@ class Room(ABC):
     #: Whether most returning electrons hit the ion, so that even a yield needs room for them.
     rescattering_is_strong: ClassVar[bool] = False
 
+    def grid(self, keys: Mapping[str, Any], model: Mapping[str, Any]) -> Any:
+        """From the given keys of [grid], and the values of [system]."""
+        return self.grid_type(**keys)
+
     @abstractmethod
     def system(self, grid: Any, absorber: Absorber | None, given: ModelInput) -> System: ...
 
@@ -101,7 +109,7 @@ class Room(ABC):
         """The [system] and [grid] of a job that takes any orbitals, or else the exact solver."""
 
     @abstractmethod
-    def survey_keys(self, spin: str, level: int) -> dict[str, Any]:
+    def survey_keys(self, spin: str, level: int, model: Mapping[str, Any]) -> dict[str, Any]:
         """A small basis that holds the bound states up to this level."""
 
     @abstractmethod
@@ -144,7 +152,7 @@ class Room(ABC):
         raise ValueError(f"this needs a one-dimensional Grid, not {state.grid}")
 
     def plane_density(self, state: State) -> PlaneDensity:
-        raise ValueError(f"this needs an atom on a SphericalGrid, not {state.grid}")
+        raise ValueError(f"this needs a grid in three dimensions, not {state.grid}")
 
     def orbital_maps(self, state: State, count: int) -> dict[str, PlaneDensity]:
         """The leading orbitals by their titles, unless curves show them."""

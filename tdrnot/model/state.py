@@ -102,7 +102,7 @@ class State(ABC):
         """As far as that is known. A state from a file has only its energy to say so."""
         if self.origin is None:
             return self.energy is not None
-        same_potential = np.array_equal(self.origin.potential, system.potential)
+        same_potential = np.array_equal(self.origin.potential, system.signature)
         return same_potential and np.array_equal(self.origin.interaction, system.interaction)
 
     def in_frame(self, frame: Frame) -> Self:
@@ -224,4 +224,4 @@ def kept_counts(state: State, norbs: int | Sequence[int]) -> Counts:
 def mark_as_levels(states: Sequence[State], system: System) -> None:
     """Note that these are the system's lowest states, in order."""
     for index, state in enumerate(states):
-        state.origin = Origin(system.potential, system.interaction, tuple(states[:index]))
+        state.origin = Origin(system.signature, system.interaction, tuple(states[:index]))

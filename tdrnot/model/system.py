@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..support import checks as check
-from ..support.checks import Reals
-from .geometry import Geometry, Space, require_grid
+from ..support.checks import Complexes, Reals
+from .geometry import Block, Geometry, Space, require_grid
 
 #: Beyond this distance from the origin, an electron counts as freed.
 DEFAULT_RADIUS = 10.0
@@ -69,6 +69,8 @@ class System:
 
     #: The potential between the points, by which the grid is checked, if that is known.
     finer_potential: Reals | None = None
+    #: The energy of fixed nuclei, if it is known. Energies leave it out.
+    nuclear_repulsion: float | None = None
 
     def __init__(
         self,
@@ -78,6 +80,7 @@ class System:
         absorber: Absorber | None = None,
     ) -> None:
         require_grid(grid)
+        grid.geometry.admit(self)
         if absorber is not None:
             check.instance("absorber", absorber, Absorber)
         if callable(potential):
@@ -105,6 +108,19 @@ class System:
     def geometry(self) -> Geometry:
         geometry: Geometry = self.grid.geometry
         return geometry
+
+    @property
+    def signature(self) -> Reals:
+        """Numbers that tell its potential from any other on this grid."""
+        return self.potential
+
+    def in_potential(self, rows: Complexes, block: Block) -> Complexes:
+        """V on the rows of one block."""
+        return self.geometry.potential(self.potential, rows, block)
+
+    def on(self, grid: Any) -> "System":
+        """The same without an absorber, on a grid whose points are the first of its own."""
+        return System(grid, self.potential[: len(grid.geometry.coordinate)])
 
     def pull(self, distance: float) -> float:
         """The kinetic energy that the ion adds to a freed electron this far out."""

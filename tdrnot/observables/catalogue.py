@@ -27,8 +27,7 @@ def _velocity(context: Context, state: State, t: float) -> float:
 
 def _acceleration(context: Context, state: State, t: float) -> float:
     """Ehrenfest's force ⟨i[V, p]⟩ - E on both electrons. Their mutual forces cancel."""
-    geometry, potential = state.geometry, context.system.potential
-    pull = state.expectation(geometry.momentum, partial(geometry.potential, potential))
+    pull = state.expectation(state.geometry.momentum, context.system.in_potential)
     return 2 * (-2 * pull.imag - context.electric(t) * state.norm)
 
 

@@ -5,7 +5,6 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -92,9 +91,8 @@ class Context(ABC):
 
     def energy(self, state: State, t: float) -> float:
         """Kinetic, potential and interaction energy. With (p + A)²/2, it is gauge invariant."""
-        potential = partial(self.system.geometry.potential, self.system.potential)
         kinetic = state.expectation(self.one_body(t)).real + state.norm * self.drift(t) ** 2 / 2
-        one_body = kinetic + state.expectation(potential).real
+        one_body = kinetic + state.expectation(self.system.in_potential).real
         return float(2 * one_body) + self.interaction_energy(state)
 
 

@@ -59,7 +59,7 @@ def _target(request: Request) -> target.Target:
     if settings.initial.state == "excited":
         level = settings.initial.level
     pairs = 2 if level and spin == "singlet" else 1
-    job = request.build_bare(room.survey_keys(spin, level))
+    job = request.build_bare(room.survey_keys(spin, level, vars(settings.system)))
     size = {job.system.geometry.size_key: job.system.geometry.size_argument(job.counts, spin)}
     with warnings.catch_warnings(action="ignore", category=PhysicsWarning):
         if level:
@@ -95,6 +95,7 @@ def first_case(request: Request) -> rules.Case:
         quantities=frozenset(settings.observe.quantities),
         given=request.given,
         edge=request.edge,
+        model=vars(settings.system),
         target=found,
         light=lit,
         pulses_end=end,

@@ -42,6 +42,8 @@ class Case:
     #: The keys that the job gives, in atomic units, and the distance to the wall if they fix it.
     given: Mapping[str, Any]
     edge: float | None
+    #: The values of [system].
+    model: Mapping[str, Any]
     target: Target
     light: Light
     #: When the last pulse is over.
@@ -244,6 +246,7 @@ def choose(case: Case) -> Choices:
         aim=aim,
         spin=case.spin,
         given=case.given,
+        model=case.model,
         edge=edge,
         momentum=_momentum(case),
         core_momentum=case.target.momentum * case.margins.momentum,

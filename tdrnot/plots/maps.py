@@ -29,6 +29,8 @@ class Image:
     quantities: tuple[Quantity, Quantity, Quantity]
     #: How many the colours span. With none, the values have a sign.
     decades: int = 8
+    #: Where nuclei are marked on the line y = 0.
+    nuclei: tuple[float, ...] = ()
 
     def thinned(self) -> "Image":
         """Means over blocks, so that there are no more cells than a figure has pixels."""
@@ -73,7 +75,7 @@ def _plane(found: PlaneDensity, name: str, decades: int) -> Image:
     """Mirrored at the axis, so that it looks like the cut through the atom that it is."""
     quantities = Quantity("z", "nm"), Quantity("±ρ", "nm"), Quantity(name, "1/nm³")
     rho, values = np.r_[-found.rho[:0:-1], found.rho], np.r_[found.values[:0:-1], found.values]
-    return Image(found.z, rho, values, quantities, decades)
+    return Image(found.z, rho, values, quantities, decades, found.nuclei)
 
 
 def _plane_density(run: Run) -> Image:
@@ -120,6 +122,8 @@ def draw_images(figure: Any, images: Mapping[str, Image], units: str) -> None:
     for axes, (name, image) in zip(row, images.items(), strict=True):
         values = np.maximum(image.values / sizes[2], floor)
         mesh = axes.pcolormesh(image.x / sizes[0], image.y / sizes[1], values, **look)
+        if image.nuclei:
+            axes.plot(np.divide(image.nuclei, sizes[0]), [0] * len(image.nuclei), "c+")
         alike = first.quantities[0].unit == first.quantities[1].unit
         axes.set(title=name, xlabel=labels[0], aspect="equal" if alike else "auto")
     row[0].set_ylabel(labels[1])

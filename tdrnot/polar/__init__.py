@@ -1,4 +1,4 @@
 """What the geometries in three dimensions share: elements, angles, multipoles and outgoing waves.
 
-May import: support, model.
+May import: support, model, kernels.
 """

@@ -27,7 +27,7 @@ class CoulombDetector(Detector):
         self._first = int(np.flatnonzero(system.absorption)[0])
         self._r, self._widths = grid.r[self._first :], grid.weights[self._first :]
         self.leak = np.exp(-(system.absorption @ grid.weights) / self.momenta)
-        self._eta = (1 + system.potential[-1] * self._r[-1]) / self.momenta[:, None]
+        self._eta = (1 + system.potential[-1] / system.interaction[-1]) / self.momenta[:, None]
         self._tabulate(grid.lmax)
 
     def _tabulate(self, lmax: int) -> None:
@@ -47,9 +47,13 @@ class CoulombDetector(Detector):
             self._tabulate(self._grid.lmax + min(2 * added, _MOST_ADDED))
         return gaunt.boosted(np.pad(outer, ((0, 0), (0, added), (0, 0))), m, momentum * self._r)
 
+    def _outer(self, functions: Complexes, m: int) -> Complexes:
+        """The partial waves in the absorber, as [j, l - m, r]."""
+        return functions.reshape(len(functions), -1, self._grid.points)[..., self._first :]
+
     def project(self, functions: Complexes, block: Block, boost: float = 0.0) -> Complexes:
         m = block.number
-        outer = functions.reshape(len(functions), -1, self._grid.points)[..., self._first :]
+        outer = self._outer(functions, m)
         if boost:
             outer = self._boosted(outer, m, boost)
         ls = slice(m, m + outer.shape[1])

@@ -25,6 +25,8 @@ class Axial(Geometry):
     tolerance = 1e-6  # Most of the estimate is in fast modes near the nucleus, where it cancels.
     occupation_tolerance, max_norbs = 1e-4, 80
     sentinels_lag = True
+    #: Where plots mark nuclei on the z axis.
+    nuclei: tuple[float, ...] = ()
 
     def __init__(self, grid: Any, elements: Elements) -> None:
         self.grid, self.elements, points = grid, elements, len(elements.r)
@@ -41,6 +43,10 @@ class Axial(Geometry):
     @abstractmethod
     def partial_waves(self, function: Complexes, radii: Reals) -> Complexes:
         """The coefficient of each Y_lm in a function, at any radial coordinates."""
+
+    @abstractmethod
+    def multipole(self, waves: Complexes, k: int, m: int, source: int) -> Complexes:
+        """C_k,μ of `gaunt.multipole` on waves with this signed m, as [j, l - |m|, r]."""
 
     def ion_potential(self, potential: Reals, interaction: Reals) -> Reals:
         return potential + interaction
@@ -69,8 +75,8 @@ class Axial(Geometry):
         if not isinstance(size, list | tuple) or not len(size):
             example = "(6, 3, 1)" if width == 1 else "(4, 2)"
             raise ValueError(
-                f"an atom takes a count of orbitals for each |m|, as in orbitals = {example}, and "
-                f"not norbs = {size!r}"
+                f"this grid takes a count of orbitals for each |m|, as in orbitals = {example}, "
+                f"and not norbs = {size!r}"
             )
         limit = MAX_ORBITALS if most <= check.MAX_NORBS else most
         counts = tuple(check.integer("each count in orbitals", n, 1, limit) for n in size)
@@ -96,7 +102,9 @@ class Axial(Geometry):
 
     def interaction(self, profile: Any) -> Reals:
         if profile is not None:
-            raise ValueError("an atom's interaction is always 1/r₁₂: leave interaction out")
+            raise ValueError(
+                "in three dimensions the interaction is always 1/r₁₂: leave interaction out"
+            )
         return 1 / self.coordinate
 
     def size_argument(self, counts: Counts, spin: str) -> list[int]:

@@ -1,5 +1,6 @@
 """The tables of the mean field. Their angular elements come from the kernel."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -48,9 +49,10 @@ class Angles:
     weighted_theta: Reals
     project: Reals
     expand: Reals
+    metric: Reals | None
 
 
-def _theta(module: Any, mmax: int, lmax: int, x: Reals) -> Reals:
+def theta_table(module: Any, mmax: int, lmax: int, x: Reals) -> Reals:
     """Θ as [m, l, angle]."""
     table, start = np.zeros((mmax + 1, lmax + 1, len(x))), np.full(len(x), 0.5**0.5)
     for m in range(min(mmax, lmax) + 1):
@@ -61,13 +63,12 @@ def _theta(module: Any, mmax: int, lmax: int, x: Reals) -> Reals:
     return table
 
 
-def _poisson_factors(elements: Elements, multipoles: int) -> Reals:
+def _poisson_factors(elements: Elements, terms: Sequence[tuple[int, int]]) -> Reals:
     """L D Lᵀ of the inverse of each multipole's first term, after a zero for the origin."""
-    orders = np.arange(multipoles + 1)[:, None]
-    parts = elements.lower_rows(elements.stiffness, orders * (orders + 1) / elements.r**2)
-    scale = elements.split(1 / np.array([elements.poisson(k)[0] for k in range(multipoles + 1)]))
+    parts = elements.lower_rows(elements.stiffness, np.array([elements.barrier(*t) for t in terms]))
+    scale = elements.split(1 / np.array([elements.poisson(*term)[0] for term in terms]))
     parts *= scale[..., None] * scale[..., None, :]
-    inverse = np.zeros(multipoles + 1)
+    inverse = np.zeros(len(terms))
     for e, part in enumerate(parts.transpose(1, 0, 2, 3)):
         for j in range(elements.span + 1):
             if j:
@@ -77,6 +78,35 @@ def _poisson_factors(elements: Elements, multipoles: int) -> Reals:
             part[:, j, j], part[:, j + 1 :, j] = inverse, column * inverse[:, None]
             part[:, j + 1 :, j + 1 :] -= part[:, j + 1 :, j, None] * column[:, None]
     return np.pad(triangles(parts), ((0, 0), (1, 0)))
+
+
+class PoissonTables:
+    """See polar/poisson.h. It numbers the slots of ``users``, which are by (order, multipole)."""
+
+    def __init__(
+        self,
+        elements: Elements,
+        users: Sequence[tuple[tuple[int, int], Integers]],
+        real: Any,
+        lanes: int,
+    ) -> None:
+        by_matrix = defaultdict(list)
+        for (order, k), column in users:
+            by_matrix[k, elements.poisson_order(order)].append(column)
+        terms, groups = sorted(by_matrix), list[int]()
+        for number, term in enumerate(terms):
+            slot = lanes * len(groups)
+            for column in by_matrix[term]:
+                column[:], slot = slot + np.arange(len(column)), slot + len(column)
+            groups += [number] * (-(-slot // lanes) - len(groups))
+        self.multipole = np.array(groups, np.intc)
+        self.factors = _poisson_factors(elements, terms).astype(real)
+        self.wall = tiles(np.array([elements.poisson(*term)[1] for term in terms], real), lanes)
+
+
+def metric_tiles(elements: Elements, cosines: Reals, real: Any, lanes: int) -> Reals | None:
+    root = elements.root_metric(cosines)
+    return None if root is None else tiles(root.astype(real), lanes).transpose(1, 0, 2).copy()
 
 
 def _batches(
@@ -91,7 +121,7 @@ def _batches(
     return map(list, zip_longest(*chunks, fillvalue=[]))
 
 
-class Interaction:
+class Interaction(PoissonTables):
     """See polar/mean_field.h and polar/poisson.h."""
 
     def __init__(
@@ -102,7 +132,8 @@ class Interaction:
         self._arguments = module, grid, elements, counts
         self._module, self._blocks, self._top, self._real = module, len(counts), top, real
         self._angles: dict[int, Angles] = {}
-        self.passes, users = [], [list[Integers]() for _ in range(top + 1)]
+        self.passes, users = [], list[Any]()
+        self._elements, self._lanes = elements, lanes
         for index, ((m, source), factors) in enumerate(module.COUPLINGS.items()):
             pairs = counts[m] * counts[source]
             if m == source:
@@ -111,17 +142,8 @@ class Interaction:
                 sizes = [factors[order] * module.multipole(k) for order, k in even + odd]
                 slots = np.zeros((pairs, len(sizes)), np.intc)
                 self.passes.append(Pass(index, len(even), len(odd), slots, even + odd, sizes))
-                for (_, k), column in zip(even + odd, slots.T, strict=True):
-                    users[k].append(column)
-        groups: list[int] = []
-        for k, columns in enumerate(users):
-            slot = lanes * len(groups)
-            for column in columns:
-                column[:], slot = slot + np.arange(len(column)), slot + len(column)
-            groups += [k] * (-(-slot // lanes) - len(groups))
-        self.multipole = np.array(groups, np.intc)
-        self.factors = _poisson_factors(elements, top).astype(real)
-        self.wall = tiles(np.array([elements.poisson(k)[1] for k in range(top + 1)], real), lanes)
+                users += zip(even + odd, slots.T, strict=True)
+        super().__init__(elements, users, real, lanes)
 
     @cached_property
     def single(self) -> "Interaction":
@@ -130,18 +152,18 @@ class Interaction:
 
     def angles(self, lines: int) -> Angles:
         """So many Gauss-Legendre angles that every product of this count of l is exact."""
-        half = (lines + self._top // 2 + 1) // 2
+        half = (lines + self._top // 2 + 1 + self._elements.metric_degree // 2) // 2
         if half not in self._angles:
             x, weights = (values[half:] for values in np.polynomial.legendre.leggauss(2 * half))
-            theta = _theta(self._module, self._blocks - 1, 2 * half - 1, x)
-            waves = _theta(self._module, self._top, self._top, x)
+            theta = theta_table(self._module, self._blocks - 1, 2 * half - 1, x)
+            waves = theta_table(self._module, self._top, self._top, x)
             project, expand = [], []
             for each in self.passes:
                 shapes = np.array([waves[term] for term in each.terms]).T
                 project.append(weights[:, None] * shapes)
                 expand.append(shapes * each.sizes)
             flat = np.concatenate(project, axis=None), np.concatenate(expand, axis=None)
-            self._angles[half] = Angles(
-                *(t.astype(self._real) for t in (theta, theta * weights, *flat))
-            )
+            tables = [t.astype(self._real) for t in (theta, theta * weights, *flat)]
+            metric = metric_tiles(self._elements, x, self._real, self._lanes)
+            self._angles[half] = Angles(tables[0], tables[1], tables[2], tables[3], metric)
         return self._angles[half]

@@ -13,7 +13,7 @@ from .geometry import Axial
 
 def _axial(state: State) -> Axial:
     if not isinstance(state.geometry, Axial):
-        raise ValueError(f"this needs an atom on a SphericalGrid, not {state.grid}")
+        raise ValueError(f"this needs a grid in three dimensions, not {state.grid}")
     return state.geometry
 
 
@@ -37,11 +37,11 @@ def _in_plane(
     angle, radius = geometry.from_plane(rho[:, None], z)
     places = angle, np.maximum(radius, r[0])
     lookup = RegularGridInterpolator((angles, r), polar, bounds_error=False, fill_value=0)
-    return PlaneDensity(rho, z, lookup(places))
+    return PlaneDensity(rho, z, lookup(places), geometry.nuclei)
 
 
 def plane_density(state: State, limit: float | None = None, points: int = 200) -> PlaneDensity:
-    """An atom's electron density n(ρ, z), with ``points`` values of ρ from 0 to ``limit``.
+    """The electron density n(ρ, z), with ``points`` values of ρ from 0 to ``limit``.
 
     Its integral with 2πρ over the whole box is 2 · norm.
     """
@@ -67,6 +67,7 @@ def leading_orbitals(state: State, count: int) -> dict[str, PlaneDensity]:
     # Far enough to hold all but a thousandth of each.
     reach = sum(state.geometry.gather(np.abs(item[-1]) ** 2) for item in ranked)
     limit = state.geometry.coordinate[np.flatnonzero(np.cumsum(np.flip(reach))[::-1] > 1e-3)[-1]]
+    limit = min(limit + max(_axial(state).nuclei, default=0.0), state.grid.radius)
     for _, m, _, copies, row in ranked:
         found[f"$n_{{{place}}}$, |m| = {m}"] = _in_plane(cut, [(m, row[None])], limit, 120)
         place += copies * 2 // check.PAIR_WIDTH[state.spin]

@@ -30,8 +30,29 @@ def checked_lmax(lmax: object, l_tolerance: float | None) -> tuple[int, float | 
     return check.integer("lmax", lmax, 0, MAX_L), l_tolerance
 
 
+def lagrange_slopes(nodes: Reals) -> Reals:
+    """[a, b] is the derivative of Lagrange polynomial b at node a."""
+    gaps = nodes[:, None] - nodes + np.eye(len(nodes))
+    products = gaps.prod(axis=1)
+    slopes = products[:, None] / products / gaps
+    np.fill_diagonal(slopes, 0)
+    np.fill_diagonal(slopes, -slopes.sum(axis=1))
+    return np.asarray(slopes)
+
+
+def lagrange_values(nodes: Reals, x: Reals) -> Reals:
+    """[k, b] is Lagrange polynomial b at x[k]."""
+    degree = len(nodes) - 1
+    return np.asarray(
+        legendre.legvander(x, degree) @ np.linalg.inv(legendre.legvander(nodes, degree))
+    )
+
+
 class Elements:
     """Matrices are kept as each element's own part, [element, point, point], with both ends."""
+
+    #: Of the volume element, as a polynomial in the cosine of the angle.
+    metric_degree = 0
 
     def __init__(self, edges: tuple[float, ...], order: int) -> None:
         self.edges, self.count, self.span = np.array(edges), len(edges) - 1, order - 1
@@ -43,12 +64,10 @@ class Elements:
         self.r = (self.edges[:-1, None] + halves * (self.nodes[1:] + 1)).ravel()[:-1]
         self.local_weights = halves * weights
         self.weights = self.assemble(self.local_weights)
+        #: The weights whose roots a function's numbers include.
+        self.measure = self.weights
         self.r.flags.writeable = self.weights.flags.writeable = False
-        # slope[a, b] is the derivative of Lagrange polynomial b at node a.
-        gaps = self.nodes[:, None] - self.nodes + np.eye(order)
-        slope = self.top[:, None] / self.top / gaps
-        np.fill_diagonal(slope, 0)
-        np.fill_diagonal(slope, -slope.sum(axis=1))
+        slope = lagrange_slopes(self.nodes)
         scale = self.split(self.weights**-0.5)
         scale = scale[:, :, None] * scale[:, None]
         #: -d²/dr², and d/dr, which is antisymmetric.
@@ -92,14 +111,16 @@ class Elements:
         found[..., points, points] = self.split(total)
         return found
 
-    def interpolate(self, values: Any, r: Reals) -> Any:
-        """u at any radii within the box, from a function's numbers."""
+    def polynomials(self, r: Reals) -> tuple[Any, Reals]:
+        """The element of each radius, and that element's Lagrange polynomials there."""
         element = np.clip(np.searchsorted(self.edges, r) - 1, 0, self.count - 1)
         x = 2 * (r - self.edges[element]) / np.diff(self.edges)[element] - 1
-        lagrange = legendre.legvander(x, self.span) @ np.linalg.inv(
-            legendre.legvander(self.nodes, self.span)
-        )
-        return (self.split(values / np.sqrt(self.weights))[..., element, :] * lagrange).sum(axis=-1)
+        return element, lagrange_values(self.nodes, x)
+
+    def interpolate(self, values: Any, r: Reals) -> Any:
+        """The function at any radii within the box, from its numbers."""
+        element, lagrange = self.polynomials(r)
+        return (self.split(values / np.sqrt(self.measure))[..., element, :] * lagrange).sum(axis=-1)
 
     @cached_property
     def _top_mode(self) -> Reals:
@@ -111,18 +132,35 @@ class Elements:
         parts = self.split(values.reshape(-1, len(self.r)))
         return np.asarray((np.abs(np.einsum("jea,ea->je", parts, self._top_mode)) ** 2).sum(axis=0))
 
-    def poisson(self, multipole: int) -> tuple[Reals, Reals]:
-        """s and p in r_<^L / r_>^(L+1) → s [-d²/dr² + L(L+1)/r²]⁻¹ s + p pᵀ, with s diagonal."""
+    def root_metric(self, cosines: Reals) -> Reals | None:
+        """The root of the volume element as [angle, point], unless the numbers include it."""
+        return None
+
+    def barrier(self, l: int, m: int = 0) -> Reals:
+        """What the angles add to `stiffness`."""
+        return l * (l + 1) / self.r**2
+
+    def poisson_order(self, order: int) -> int:
+        """The least azimuthal order that has the same radial matrices as this one."""
+        return 0
+
+    def lower_band(self, l: int, m: int) -> Reals:
+        """`stiffness` plus `barrier`, as LAPACK stores a symmetric band."""
+        band = self.diagonals(self.stiffness).T[self.span :].copy()
+        band[0] += self.barrier(l, m)
+        return band
+
+    def poisson(self, multipole: int, order: int = 0) -> tuple[Reals, Reals]:
+        """s and p in r_<^L / r_>^(L+1) → s [stiffness + barrier]⁻¹ s + p pᵀ, with s diagonal."""
         scale = np.sqrt((2 * multipole + 1) / self.weights) / self.r
         return scale, (self.r / self.edges[-1]) ** multipole / np.sqrt(self.edges[-1])
 
-    def coulomb(self, multipole: int, columns: slice = slice(None)) -> Reals:
+    def coulomb(self, multipole: int, columns: slice = slice(None), order: int = 0) -> Reals:
         """The same as a dense matrix, or some of its columns."""
         from scipy.linalg import solveh_banded
 
-        scale, wall = self.poisson(multipole)
-        band = self.diagonals(self.stiffness).T[self.span :].copy()
-        band[0] += multipole * (multipole + 1) / self.r**2
+        scale, wall = self.poisson(multipole, order)
+        band = self.lower_band(multipole, order)
         points = np.arange(len(self.r))
         sources = (points[:, None] == points[columns]) * scale[columns]
         solved = solveh_banded(band, sources, lower=True)

@@ -70,7 +70,7 @@ class AxialRoom(Room):
         orbitals = [3, 1] if spin == "singlet" else [4, 2]
         return {"gauge": "length", "tolerance": self.geometry_type.tolerance, "orbitals": orbitals}
 
-    def survey_keys(self, spin: str, level: int) -> dict[str, Any]:
+    def survey_keys(self, spin: str, level: int, model: Mapping[str, Any]) -> dict[str, Any]:
         orbitals = self.solver_defaults(spin)["orbitals"]
         return {
             "grid.radius": 150 if level else 70,

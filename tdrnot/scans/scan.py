@@ -84,6 +84,8 @@ def _rows(point: Point) -> list[dict[str, Any]]:
         row = point.values | {"solver": name, "status": "done", "file": file}
         row |= {column: float(values[-1]) for column, values in export.columns(run).items()}
         row |= {"seconds": run.info["seconds"], "warnings": " ".join(run.warnings)}
+        if "nuclear_repulsion" in run.info and record.initial and record.initial.energy is not None:
+            row["total_energy"] = record.initial.energy + run.info["nuclear_repulsion"]
         if "yield_floor" in run.info:
             row["yield_floor"] = run.info["yield_floor"]
         rows.append(row)

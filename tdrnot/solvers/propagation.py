@@ -230,6 +230,8 @@ class Propagator(ABC, Generic[S]):
         current = like or cast(S, reached.state)
         motion = self._motion(current.in_length_gauge(), tolerance, start.resting)
         info = self.settings | {"tolerance": tolerance, "stationary_start": bool(context.resting)}
+        if self.system.nuclear_repulsion is not None:
+            info["nuclear_repulsion"] = self.system.nuclear_repulsion
         kicks = [(first, start.kick), *(field.kicks if field else ())]
         info["kicks"] = [[t, size] for t, size in kicks if size and t >= first]
         return kind(motion, recorder, watch, reached, info, resume)

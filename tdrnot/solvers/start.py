@@ -27,6 +27,7 @@ def stationary_hazards(system: System, state: State) -> Hazards:
     return {
         Code.UNRESOLVED_STATE: room_of(system).resolution_hazard(system, state),
         Code.UNBOUND: binding_hazard(system, state),
+        **room_of(system).resting_hazards(state),
     }
 
 

@@ -1,6 +1,6 @@
 """An atom: radial finite elements times spherical harmonics.
 
-May import: support, legacy, model, kernels, polar.
+May import: support, legacy, model, polar.
 """
 
 from ..legacy.modules import moved_from

@@ -4,20 +4,17 @@ Helium's edges serve any gentle potential. They are drawn in for a heavy nucleus
 potential's steps and corners, and halved where it has fine structure.
 """
 
-import math
 from collections.abc import Callable
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from ..polar.grid import default_edges
 from ..support.checks import Reals
 
 #: The potential at an array of radii.
 Potential = Callable[[Reals], Reals]
 
-MAX_POINTS = 100_000
-#: Around the nucleus. With order 9 they give helium's energy to 1e-9.
-_HELIUM = (0.5, 1.5, 3.0, 5.0, 8.0)
 #: The first element resolves a nucleus while its width times the charge is at most this.
 _NUCLEUS = 3.0
 #: Structure is sought within this radius, at this spacing.
@@ -26,18 +23,6 @@ _REACH, _MESH = 200.0, 0.004
 _KINK, _MOST_CORNERS = 1e-2, 16
 #: An element is halved, up to so many times, while its polynomials miss the potential by more.
 _HALVINGS, _MISFIT = 4, 3e-3
-
-
-def default_edges(radius: float, width: float, charge: float = 2.0) -> list[float]:
-    inner = [edge * 2 / charge for edge in _HELIUM]
-    while 1.6 * inner[-1] < _HELIUM[-1]:
-        inner.append(1.6 * inner[-1])
-    edges = [0.0]
-    for stop in [*(edge for edge in inner if 1.2 * edge < radius), radius]:
-        if (count := math.ceil((stop - edges[-1]) / width - 1e-9)) > MAX_POINTS:
-            raise ValueError(f"the grid would have over {MAX_POINTS:,} points: lower radius")
-        edges += np.linspace(edges[-1], stop, count + 1)[1:].tolist()
-    return edges
 
 
 def _charge(potential: Potential, r: Reals) -> float:

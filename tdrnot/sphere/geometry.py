@@ -27,6 +27,10 @@ class Sphere(Axial):
         values = self.elements.interpolate(function.reshape(-1, self.shape[1]), radii)
         return np.asarray(values / radii)
 
+    def multipole(self, waves: Complexes, k: int, m: int, source: int) -> Complexes:
+        angular = gaunt.multipole(self.grid.lmax, k, m, source)
+        return gaunt.mixed(angular[abs(m) :, abs(source) :], waves)
+
     def radial_states(self, potential: Reals, l: int, count: int) -> tuple[Reals, Reals]:
         """The lowest energies and functions of one electron with this l."""
         return one_electron.radial_states(self.elements, potential, l, count)

@@ -114,6 +114,9 @@ class Hamiltonian:
                     factor * cosine[l, other]
                 )
 
+    def remainder(self, parts: int) -> "Remainder":
+        return Remainder(self, parts)
+
     def to_grid(self, vector: Reals) -> Reals:
         return self.first @ vector @ self.second_transposed
 

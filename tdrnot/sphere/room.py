@@ -10,10 +10,12 @@ from ..model.outflow import IonEngine
 from ..model.representations import OrbitalState
 from ..model.state import State
 from ..model.system import Absorber, System
+from ..polar import levels
 from ..polar.room import GRID_KEYS, SOLVER_KEYS, AxialRoom
 from ..support.notices import Hazard
-from . import exact, levels, models, resolution
+from . import models, resolution
 from .engine import SphereEngine
+from .exact import SphereExact
 from .geometry import Sphere
 from .grid import SphericalGrid
 from .outflow import SphereIon
@@ -31,16 +33,16 @@ class AtomRoom(AxialRoom):
         return SphereEngine(system, spin, counts, module)
 
     def require_exact(self, grid: SphericalGrid, mmax: int | None) -> None:
-        exact.require_memory(grid, mmax)
+        SphereExact.require_memory(grid, mmax)
 
     def exact_engine(self, system: System, spin: str, mmax: int | None) -> ExactEngine:
-        return exact.SphereExact(system, spin, mmax)
+        return SphereExact(system, spin, mmax)
 
     def ion_engine(self, system: System) -> IonEngine:
         return SphereIon(system)
 
     def levels(self, system: System, spin: str, count: int) -> list[OrbitalState]:
-        return levels.bound_states(system, spin, count)
+        return levels.bound_states(system, spin, count, radius=60.0, lmax=3)
 
     def resolution_hazard(self, system: System, state: State) -> Hazard:
         return resolution.energy_hazard(system.grid.elements, system, state)

@@ -158,6 +158,9 @@ def summary(path: str | os.PathLike[str]) -> str:
         ]
         if record.initial and record.initial.energy is not None:
             lines.append(f"  start     E = {record.initial.energy:.9f}")
+            if "nuclear_repulsion" in info:
+                total = record.initial.energy + info["nuclear_repulsion"]
+                lines[-1] += f", and {total:.9f} with the repulsion of the nuclei"
         last = {name: values[-1] for name, values in columns(run).items()}
         shown = [name for name in last if not name[1:].isdigit() or int(name[1:]) < 6]
         lines += [f"  {name:<22}{last[name]: .8g}" for name in shown]

@@ -31,7 +31,7 @@ from . import files
 from .states import put, read_state, write_state
 
 #: The newest. Version 2 adds states in blocks, and a file without those is still version 1.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class DamagedResult(ValueError):

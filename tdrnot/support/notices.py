@@ -12,6 +12,7 @@ class Code(StrEnum):
     UNRESOLVED_STATE = "unresolved-state"
     SPACING = "spacing"
     LMAX = "lmax"
+    MULTIPOLES = "multipoles"
     RADIAL_ELEMENTS = "radial-elements"
     HARMONIC_LMAX = "harmonic-lmax"
     HARMONIC_ELEMENTS = "harmonic-elements"

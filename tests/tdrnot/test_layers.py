@@ -11,7 +11,7 @@ from support import ROOT
 
 PACKAGE = ROOT / "tdrnot"
 ROOMS = sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
-GEOMETRIES = {"line", "sphere", "polar"}
+GEOMETRIES = {"line", "sphere", "spheroid", "polar"}
 
 
 def allowed(room):
@@ -69,7 +69,9 @@ def test_no_module_leads_back_to_itself():
 
 def test_shared_code_knows_no_geometry():
     """Neither by an import, nor by a name, nor by the count of a shape's axes."""
-    asking = re.compile(r"""["'](line|atom|sphere)["']|len\(\S*\.(shape|angles)\) *[=><]""")
+    asking = re.compile(
+        r"""["'](line|atom|sphere|spheroid|diatomic)["']|len\(\S*\.(shape|angles)\) *[=><]"""
+    )
     for path in PACKAGE.glob("*/*.py"):
         if path.parent.name not in (*GEOMETRIES, "legacy"):
             assert not rooms_used(path) & GEOMETRIES, path

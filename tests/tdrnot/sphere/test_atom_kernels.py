@@ -12,10 +12,8 @@ from sympy.physics.wigner import gaunt
 
 import codegen
 import tdrnot
-from support import python, random_complex
-from tdrnot.model.factorization import mates
-from tdrnot.solvers.orbital_motion import DAMPING
-from tdrnot.solvers.orbitals import renormalized, with_frozen_phases
+from blocks import check_rates, random_blocks
+from support import python
 from tdrnot.sphere.hamiltonian import Remainder
 
 
@@ -73,52 +71,14 @@ def random_case(seed, spin, counts, **grid):
     random = np.random.default_rng(seed)
     grid = tdrnot.SphericalGrid(**{"edges": [0, 1, 2.5, 5], "order": 5, "lmax": 4} | grid)
     system = tdrnot.System(grid, random.normal(size=grid.points), absorber=tdrnot.Absorber(2, 0.7))
-    orbitals, matrices = [], []
-    for m, count in enumerate(counts):
-        orbitals.append(random_complex(random, count, grid.lmax + 1, grid.points) / grid.points)
-        orbitals[-1][:, :m] = 0
-        matrix = random_complex(random, count, count)
-        matrices.append(matrix + (matrix.T if spin == "singlet" else -matrix.T))
-    return system, tdrnot.OrbitalState(grid, spin, orbitals, matrices)
-
-
-def kernel_rates(solver, state, form):
-    """∂ₜΨ of each block, by the product rule."""
-    kernel = solver.kernel(absorbing=True)
-    kernel.damping = DAMPING
-    state = with_frozen_phases(state, solver.frozen_phases) if form == "pino" else state
-    rows = state.basis if form == "matrix" else renormalized(state)
-    kernel.load(
-        form,
-        rows,
-        {"matrix": state.matrix, "pino": (), "parallel": np.angle(state.amplitudes)}[form],
-    )
-    kernel.evaluate(0.3, 0.2)
-    (moving, growing), matrix = kernel.rate(), state.matrix
-    if form != "matrix":
-        numbers = (np.abs(rows) ** 2).sum(axis=1)
-        matrix = np.diag(state.amplitudes / numbers)[:, mates(len(rows), state.spin)]
-        rate = -(rows.conj() * moving).sum(axis=1).real / numbers
-        growing = (rate + (1j * growing.real if form == "parallel" else 0))[:, None] * matrix
-    for k in (block.rows for block in state.blocks):
-        yield moving[k].T @ matrix[k, k] @ rows[k] + rows[k].T @ (
-            growing[k, k] @ rows[k] + matrix[k, k] @ moving[k]
-        )
+    return system, random_blocks(random, grid, spin, counts)
 
 
 def check_projected_tdse(spin, counts, threads=1, **grid):
     system, state = random_case(len(counts), spin, counts, **grid)
     solver = tdrnot.Solver(system, orbitals=counts, spin=spin, threads=threads)
     actions = literal_action(state, system, 0.3, 0.2, len(counts) - 1)
-    for form in ("pino", "parallel", "matrix"):
-        for block, action, rate in zip(
-            state.blocks, actions, kernel_rates(solver, state, form), strict=True
-        ):
-            outside = (
-                np.eye(len(action)) - state.basis[block.rows].T @ state.basis[block.rows].conj()
-            )
-            expected = -1j * (action - outside @ action @ outside.T)
-            assert np.linalg.norm(rate - expected) < 1e-11 * np.linalg.norm(expected), form
+    check_rates(solver, state, actions)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""The tables of an atom's one-body operator. Their angular elements come from the kernel."""
+"""The tables of a one-body operator. Their angular elements come from the kernel."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from ..model.system import System
-from ..polar.multipoles import tiles, triangles
-from ..polar.radial import Elements
+from .multipoles import tiles, triangles
+from .radial import Elements
 
 
 class OneBodyTables:
-    """See sphere/one_body.h. ``m`` is that of each row."""
+    """See polar/radial.h. ``m`` is that of each row."""
 
     def __init__(
         self, module: Any, system: System, elements: Elements, m: Sequence[int], absorbing: bool

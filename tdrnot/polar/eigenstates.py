@@ -1,20 +1,41 @@
-"""The lowest eigenstates of an atom's Hamiltonian, by the block Davidson method.
+"""The lowest eigenstates of a Hamiltonian in three dimensions, by the block Davidson method.
 
 The centrifugal barrier makes the spectrum too wide for Lanczos iteration. Davidson's method divides
 each residual by the energies of two independent electrons, which removes that width. Unlike
 `scipy.sparse.linalg.lobpcg`, it also shifts them by each state's own energy.
 """
 
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
+
 import numpy as np
 
-from ..support.checks import Reals
-from .hamiltonian import Hamiltonian, Remainder
+from ..support.checks import Complexes, Reals
 
 _MAX_ITERATIONS = 400
 #: States beyond those asked for, so that none that lies close is missed.
 SPARE = 4
 #: The subspace holds this many times the number of states, before it restarts.
 DEPTH = 6
+
+
+class Hamiltonian(Protocol):
+    """A vector is [channel, real or imaginary part, n₁, n₂], in the eigenstates of each h."""
+
+    #: Of two independent electrons, as a vector with one part.
+    energies: Reals
+    exchange: int
+    #: Whether both electrons of a channel have the same states.
+    diagonal: Any
+
+    def remainder(self, parts: int) -> Callable[..., Reals]:
+        """The rest of H on a vector, and optionally with a drift, a force and the absorber."""
+
+    def symmetrized(self, vector: Reals) -> Reals: ...
+
+    def vector(self, blocks: Sequence[Complexes]) -> Reals: ...
+
+    def blocks(self, vector: Reals) -> list[Complexes]: ...
 
 
 def _guesses(h: Hamiltonian, count: int) -> Reals:
@@ -32,7 +53,7 @@ def _guesses(h: Hamiltonian, count: int) -> Reals:
 def lowest(h: Hamiltonian, count: int, tolerance: float) -> tuple[Reals, Reals, float]:
     """The energies, the vectors, and the largest residual."""
     shape, diagonal = h.energies.shape, h.energies.ravel()
-    new, remainder = _guesses(h, 2 * (count + SPARE)), Remainder(h, 1)
+    new, remainder = _guesses(h, 2 * (count + SPARE)), h.remainder(1)
     block = min(count + SPARE, len(new))
     basis, moved = np.empty((2, DEPTH * block, diagonal.size))
     matrix, size = np.zeros((len(basis),) * 2), 0
