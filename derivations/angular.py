@@ -35,10 +35,19 @@ def sectoral() -> Expr:
 
 
 @cache
+def sine() -> tuple[Expr, Expr]:
+    """⟨l ± 1, m + 1|sin θ|l, m⟩. The second follows as sin²θ leads with -cos²θ."""
+    own = _squared_leading(l, m)
+    up = _root_of_ratio(own, _squared_leading(l + 1, m + 1))
+    return up, -_root_of_ratio(_squared_leading(l - 1, m + 1), own)
+
+
+@cache
 def momentum() -> tuple[Expr, Expr]:
     """b in ⟨l ± 1|p_z|l⟩ = -i ⟨l ± 1|cos θ|l⟩ (d/dr + b/r), upwards and downwards.
 
-    It follows from p_z = i [T, z], where T = -½ d²/dr² + l(l + 1)/2r² acts on u(r).
+    It follows from p_z = i [T, z], where T = -½ d²/dr² + l(l + 1)/2r² acts on u(r). So p_x has the
+    same b, with the elements of sin θ cos φ.
     """
     r = sp.Symbol("r", positive=True)
     u = sp.Function("u")(r)

@@ -75,6 +75,32 @@ def slopes() -> tuple[Expr, Expr]:
 
 
 @cache
+def position_across() -> Expr:
+    """J ρ / √(1 - η²), of which x has sin θ cos φ times."""
+    return sp.expand(metric() * sp.sqrt(sp.cancel(_RHO_SQUARED / (1 - eta**2))))
+
+
+@cache
+def slopes_across() -> tuple[Expr, Expr, Expr]:
+    """p, q and w in J (∂/∂ρ - m/ρ) = sin θ (D + q b + w), which leads from m to m + 1.
+
+    D is the antisymmetric part of p ∂/∂u, and b is that of `angular.momentum`.
+    """
+    s = sp.sqrt(u**2 - a**2)
+    radial = sp.cancel(metric() * _RHO_SQUARED.diff(u) / (2 * _squared_scale(u) * (1 - eta**2))) / s
+    turning = (
+        sp.cancel(
+            -metric() * _RHO_SQUARED.diff(eta) / (2 * _squared_scale(eta) * eta * (1 - eta**2))
+        )
+        / s
+    )
+    # The sphere's angular operator takes -m q / sin θ. Making D antisymmetric takes p′/2 - q.
+    azimuth = -m * sp.cancel(sp.expand(metric() - turning * s) / (1 - eta**2)) / s
+    rest = azimuth - sp.cancel(sp.expand((radial.diff(u) / 2 - turning) * s)) / s
+    return sp.simplify(radial), sp.simplify(turning), sp.factor(sp.cancel(rest * s)) / s
+
+
+@cache
 def poisson_source() -> Expr:
     """A multipole's potential is this times K⁻¹ of its moments, where K is the matrix of 2T.
 

@@ -1,6 +1,16 @@
 """Every proof, in the order of the paper."""
 
-from . import state, coefficients, dynamics, ground_state, atoms, molecules, leaving, weak_light  # isort: skip
+from . import (
+    atoms,
+    coefficients,
+    dynamics,
+    ground_state,
+    leaving,
+    molecules,
+    polarisation,
+    state,
+    weak_light,
+)  # isort: skip
 from .framework import Proof
 
 PROOFS: list[Proof] = [
@@ -12,6 +22,7 @@ PROOFS: list[Proof] = [
         ground_state,
         atoms,
         molecules,
+        polarisation,
         leaving,
         weak_light,
     )

@@ -6,6 +6,7 @@ from .. import (
     angular,
     blocks,
     matrix_form,
+    mirror,
     motion,
     outflow,
     pairing,
@@ -81,4 +82,11 @@ BARRIER = Mutation(spheroidal, "barrier")
 NUCLEI = Mutation(spheroidal, "nuclei")
 POSITION = Mutation(spheroidal, "position")
 SLOPES = Mutation(spheroidal, "slopes", 0), Mutation(spheroidal, "slopes", 1)
+POSITION_ACROSS = Mutation(spheroidal, "position_across")
+SLOPES_ACROSS = tuple(Mutation(spheroidal, "slopes_across", part) for part in range(3))
+SINE = tuple(Mutation(angular, "sine", part) for part in range(2))
+AZIMUTHAL = Mutation(mirror, "azimuthal")
+SIDEWAYS = Mutation(mirror, "sideways")
+PRODUCT_BLOCK = Mutation(mirror, "block_of_product")
+MIRROR_INTERACTION = Mutation(mirror, "interaction")
 POISSON_SOURCE = Mutation(spheroidal, "poisson_source")

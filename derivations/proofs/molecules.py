@@ -96,18 +96,23 @@ def spheroidal_poisson(model: Model) -> Iterator[Expr]:
     radial functions must solve the derived equation, and their slopes must jump by the source.
     """
     x, logarithm = sp.symbols("x logarithm")
+
+    def slope(f: Expr, mu: int = 0) -> Expr:
+        """Along u, where the symbol ``logarithm`` stands for ln((u + a)/(u - a))."""
+        return sp.cancel(_slope(f, u, mu) + f.diff(logarithm) * (1 / (u + a) - 1 / (u - a)))
+
     for degree in range(_TOP + 1):
         regular = sp.legendre(degree, x)
         rest = sum(
             sp.legendre(k - 1, x) * sp.legendre(degree - k, x) / k for k in range(1, degree + 1)
         )
-        plain = regular, regular * sp.log((x + 1) / (x - 1)) / 2 - rest
+        # They lack their factor (s/a)^μ.
+        p, q = (f.subs(x, u / a) for f in (regular, regular * logarithm / 2 - rest))
         for mu in range(degree + 1):
-            p, q = (f.diff(x, mu).subs(x, u / a) for f in plain)  # Without their factor (s/a)^μ.
-            weight, known = s.radial_weight(), {sp.log((u / a + 1) / (u / a - 1)): logarithm}
+            weight = s.radial_weight()
             for f in (p, q):
-                equation = _slope(weight * _slope(f, u, mu), u, mu) - _barrier(degree, mu) * f
-                yield sp.cancel(equation.subs(known))
-            jump = weight * ((u**2 - a**2) / a**2) ** mu * (p.diff(u) * q - p * q.diff(u))
+                yield sp.cancel(slope(weight * slope(f, mu), mu) - _barrier(degree, mu) * f)
+            jump = weight * ((u**2 - a**2) / a**2) ** mu * (slope(p) * q - p * slope(q))
             ratio = sp.factorial(degree - mu) / sp.factorial(degree + mu)
-            yield sp.cancel((2 * (-1) ** mu * ratio / a * jump).subs(known)) - s.poisson_source()
+            yield sp.cancel(2 * (-1) ** mu * ratio / a * jump) - s.poisson_source()
+            p, q = a * slope(p), a * slope(q)
