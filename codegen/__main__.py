@@ -21,9 +21,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     )
     size = parser.add_mutually_exclusive_group(required=True)
     size.add_argument("--norbs", type=int, help="on the line: spin orbitals N_o, even")
-    text = "for an atom: spatial orbitals with |m| = 0, 1, ..., as in 6,3,1"
+    text = "in three dimensions: spatial orbitals with |m| = 0, 1, ..., as in 6,3,1"
     size.add_argument("--orbitals", type=counts, help=text)
-    text = "default: line with --norbs, and atom with --orbitals"
+    text = "default: line with --norbs, and atom with --orbitals; _xz takes any polarisation"
     parser.add_argument("--geometry", choices=layouts(), help=text)
     parser.add_argument("--spin", choices=SPINS, required=True)
     parser.add_argument(

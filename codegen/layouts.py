@@ -1,9 +1,14 @@
-"""The geometries that the generator knows: each template folder with a geometry.toml is one."""
+"""The geometries that the generator knows: each template folder with a geometry.toml is one.
+
+A geometry in three dimensions gives only its one-body operator. It then joins families, whose
+folders have a family.toml and all other templates.
+"""
 
 import tomllib
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 TEMPLATES = Path(__file__).with_name("templates")
 
@@ -21,12 +26,38 @@ class Layout:
     ion: str
     exact: str
     exact_is_implicit: bool
+    #: Whether its two blocks are those of the mirror y → -y, in place of one for each |m|.
+    has_mirror: bool = False
+
+
+def _read(file: Path) -> dict[str, Any]:
+    return tomllib.loads(file.read_text(encoding="utf-8"))
+
+
+def _in_family(own: dict[str, Any], folder: str) -> Layout:
+    family = _read(TEMPLATES / folder / "family.toml")
+    name, shared = own["name"] + family["suffix"], f"{family['shared']} {own['operator']}"
+    return Layout(
+        name=name,
+        prefix=f"{name}_",
+        takes="orbitals",
+        is_default=own["default_family"] == folder,
+        orbitals=f"{shared} {family['orbitals']}",
+        ion=f"{shared} {family['ion']}",
+        exact=family["exact"],
+        exact_is_implicit=True,
+        has_mirror=family["has_mirror"],
+    )
 
 
 @cache
 def layouts() -> dict[str, Layout]:
-    files = sorted(TEMPLATES.glob("*/geometry.toml"))
-    found = [Layout(**tomllib.loads(file.read_text(encoding="utf-8"))) for file in files]
+    found = []
+    for own in map(_read, sorted(TEMPLATES.glob("*/geometry.toml"))):
+        if "families" in own:
+            found += [_in_family(own, folder) for folder in own["families"]]
+        else:
+            found.append(Layout(**own))
     return {layout.name: layout for layout in found}
 
 

@@ -7,7 +7,17 @@ from typing import Any
 import sympy as sp
 from sympy import Expr
 
-from derivations import angular, blocks, matrix_form, motion, outflow, probe, spheroidal, stationary
+from derivations import (
+    angular,
+    blocks,
+    matrix_form,
+    mirror,
+    motion,
+    outflow,
+    probe,
+    spheroidal,
+    stationary,
+)
 from derivations import symbols as s
 
 from .printer import cython, cython_index
@@ -163,6 +173,31 @@ def lower_angular() -> dict[str, tuple[str, str]]:
     }
 
 
+def lower_mirror() -> dict[str, tuple[str, str]]:
+    """The same for light along x. From m = 1 on, only the wave's m changes."""
+    phi, order = mirror.phi, sp.Symbol("m")
+    even, odd = (mirror.azimuthal(block, 1).subs(phi, order * phi) for block in (0, 1))
+    up, down = angular.sine()
+    return {
+        "azimuthal": (
+            "block, m, phi",
+            f"{odd} if block else {even} if m else {mirror.azimuthal(0, 0)}",
+        ),
+        "sideways": ("m", f"{mirror.sideways(1).evalf(17)} if m else {mirror.sideways(0)}"),
+        "sine_up": ("double l, double m", str(up)),
+        "sine_down": ("double l, double m", str(down)),
+    }
+
+
+def lower_mirror_pairs(count: int) -> list[BlockPair]:
+    """Here a pair's one order is the block of its product."""
+    factor = mirror.interaction()
+    return [
+        BlockPair(m, n, ((mirror.block_of_product(m, n), float(factor), str(factor)),))
+        for m, n in combinations_with_replacement(range(count), 2)
+    ]
+
+
 def lower_outflow() -> dict[str, str]:
     """The factors of what leaves the box, as source text."""
     values = {"source": outflow.source(), "flux": outflow.flux(), "volkov": outflow.volkov_rate()}
@@ -196,6 +231,8 @@ def lower_spheroidal() -> dict[str, tuple[str, str]]:
         "barrier": s.barrier(),
         "slopes": sp.Tuple(*s.slopes()),
         "poisson_source": s.poisson_source(),
+        "position_across": in_powers(s.position_across()),
+        "slopes_across": sp.Tuple(*s.slopes_across()),
     }
     return {
         name: (", ".join(sorted(map(str, element.free_symbols))), str(element))

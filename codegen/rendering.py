@@ -16,6 +16,8 @@ from .lowering import (
     lower_angular,
     lower_block_pairs,
     lower_matrix,
+    lower_mirror,
+    lower_mirror_pairs,
     lower_natural,
     lower_outflow,
     lower_probe,
@@ -58,6 +60,10 @@ def _render(names: str, command: str, **context: Any) -> dict[str, str]:
         keep_trailing_newline=True,
     )
     environment.filters["terms"] = _terms
+    # These take a while, so only a template that needs one calls it.
+    environment.globals.update(
+        lower_angular=lower_angular, lower_mirror=lower_mirror, lower_spheroidal=lower_spheroidal
+    )
     files = {}
     for name in names.split():
         comment = "//" if name.endswith((".h", ".c")) else "#"
@@ -96,6 +102,7 @@ def generate(spec: Spec, folder: Path) -> Path:
     """Write the TDRNOT kernel for ``spec`` into ``folder``."""
     spins = sector(spec.spin)
     count, templates = sum(spec.counts), f"{_ORBITALS} {spec.layout.orbitals}"
+    lower_pairs = lower_mirror_pairs if spec.layout.has_mirror else lower_block_pairs
     files = _render(
         templates,
         spec.command,
@@ -104,9 +111,7 @@ def generate(spec: Spec, folder: Path) -> Path:
         width=spins.width,
         exchange=spins.exchange,
         **_block_tables(spec.counts),
-        block_pairs=lower_block_pairs(len(spec.counts)),
-        lower_angular=lower_angular,  # It takes a while, so only a template that needs it asks.
-        lower_spheroidal=lower_spheroidal,
+        block_pairs=lower_pairs(len(spec.counts)),
         frozen_phases=[spins.frozen_phase(index) for index in range(count)],
         forms=[lower_natural(motion.derive(spec.spin, name)) for name in motion.CONVENTIONS],
         matrix=lower_matrix(matrix_form.derive()),
@@ -121,12 +126,8 @@ def generate(spec: Spec, folder: Path) -> Path:
 def generate_ion(folder: Path, geometry: str) -> Path:
     """Write the kernel of one electron, which takes any number of functions, into ``folder``."""
     templates = f"{_ION} {layouts()[geometry].ion}"
-    derived = {
-        "outflow": lower_outflow(),
-        "lower_angular": lower_angular,
-        "lower_spheroidal": lower_spheroidal,
-    }
-    files = _render(templates, "codegen", tables=tableaux.tables(True), implicit=True, **derived)
+    context = {"tables": tableaux.tables(True), "implicit": True, "outflow": lower_outflow()}
+    files = _render(templates, "codegen", **context)
     return _write(files, folder)
 
 

@@ -60,6 +60,8 @@ class Spec:
     @property
     def counts(self) -> tuple[int, ...]:
         """The spatial orbitals of each block."""
+        if self.layout.has_mirror:  # Each |m| from 1 on has a cosine and a sine.
+            return tuple(filter(None, (sum(self.orbitals), sum(self.orbitals[1:]))))
         return self.orbitals or (sector(self.spin).count(self.norbs),)
 
     @property

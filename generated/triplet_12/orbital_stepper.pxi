@@ -70,9 +70,9 @@ cdef class OrbitalStepper(Stepper):
     cdef Narrow narrow
     cdef void *single_tables  # A subclass makes them when they are first needed.
     cdef bint single
-    # While `driven`, source(t, orbitals) is added to G. Its first exception is kept in `failure`.
+    # While `driven`, source(t, orbitals) is added to G.
     cdef bint driven
-    cdef object source, failure
+    cdef object source
     cdef Pairs pairs  # Its count is zero while C is explicit.
     cdef double factored_step
     cdef double shift  # Subtracted from h.
@@ -96,12 +96,15 @@ cdef class OrbitalStepper(Stepper):
     cdef void *make_single_tables(self) except NULL:
         return NULL
 
-    cdef void any_mean_field(self, cvec *orbitals, cvec *sources, cvec *fields) noexcept nogil:
+    cdef void interact(self, cvec *orbitals, cvec *sources, cvec *fields) noexcept nogil:
         if self.single:
             mean_field_single(&self.v.layout, &self.narrow, self.single_tables, orbitals, sources,
                               fields)
         else:
             self.mean_field(orbitals, sources, fields)
+
+    cdef void any_mean_field(self, cvec *orbitals, cvec *sources, cvec *fields) noexcept nogil:
+        self.interact(orbitals, sources, fields)
         if self.driven:
             self.add_source(orbitals, sources, fields)
 
@@ -112,12 +115,6 @@ cdef class OrbitalStepper(Stepper):
         except BaseException as error:
             self.failure = self.failure or error
         combine(1, 1, self.v.extra, 1, &fields, fields, 1, &scratch, &one)
-
-    cdef int check(self) except -1:
-        failure, self.failure = self.failure, None
-        if failure is not None:
-            raise failure
-        return Stepper.check(self)
 
     cdef void factor_one_body(self, const double *potential, cplx tau) noexcept nogil:
         """Prepare to solve with 1 + τ (T + potential - iΓ - shift). A null potential is V."""
@@ -208,6 +205,7 @@ cdef class OrbitalStepper(Stepper):
         self.v.form, self.extra_shape, self.shift = FORMS[form], extra.shape, shift
         self.size = whole_granules(self.v.extra + (size + sizeof(cvec) - 1) // sizeof(cvec))
         self.v.size, self.pairs.count, self.driven = self.size, 0, False
+        self.drift_x = self.force_x = 0
         self.put(self.state, orbitals)
         memset(self.state + self.v.extra, 0, tail)
         for j in range(SLOPES):

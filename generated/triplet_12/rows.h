@@ -10,17 +10,21 @@ typedef struct {
     void *partial;     // A matrix of sums for each thread.
     // If points hold only their first lines: where each LANES points start within a row.
     const int *first;
+    // Or else, for each LANES points and each line: its tile within a row, or -1.
+    const int *places;
 } Layout;
 
 static void lay_out(Layout *g, int count, int points, int lines, int threads) {
     const int tiles = lines * ((points + LANES - 1) / LANES);
-    *g = (Layout){count, points, lines, tiles, threads, tiles | 1, NULL, NULL};
+    *g = (Layout){count, points, lines, tiles, threads, tiles | 1, NULL, NULL, NULL};
 }
 
 // Where the real part of a number is, counted in doubles, or -1 if the row does not hold it. The
 // imaginary part is LANES further.
 INLINE ptrdiff_t number(const Layout *g, int n, int line, size_t x) {
-    const ptrdiff_t t = x / LANES, tile = (g->first ? g->first[t] : t * g->lines) + line;
+    const ptrdiff_t t = x / LANES;
+    ptrdiff_t tile = (g->first ? g->first[t] : t * g->lines) + line;
+    if (g->places && (tile = g->places[t * g->lines + line]) < 0) return -1;
     if (g->first && tile >= g->first[t + 1]) return -1;
     return (n * g->stride + tile) * 2 * LANES + x % LANES;
 }

@@ -57,6 +57,8 @@ cdef class Stepper:
     """Owns the memory and the step control. A subclass supplies the equation."""
 
     cdef list owned
+    cdef object failure  # The first exception of Python code within a step.
+    cdef bint keeps_steps  # Whether a new length of step costs enough to be avoided.
     cdef Py_ssize_t size, capacity  # Of a state vector, in cvec: in use, and allocated.
     cdef int threads, rows
     cdef cvec *state
@@ -67,6 +69,11 @@ cdef class Stepper:
     cdef double force[13]  # E(t) likewise
     cdef double moments[13]  # t likewise
     cdef double now  # That of the stage under way.
+    # A geometry with an x axis is given the field's function along it. Its A and E follow likewise.
+    cdef public object across
+    cdef double drifts_x[13]
+    cdef double forces_x[13]
+    cdef public double drift_x, force_x
     cdef public double time, step, longest_step
     cdef readonly long evaluations, accepted, rejected
     # The share of the basis that is in use, and its sum over the evaluations.
@@ -87,6 +94,9 @@ cdef class Stepper:
 
     cdef int check(self) except -1:
         """Raise whatever should stop the run, after each step."""
+        failure, self.failure = self.failure, None
+        if failure is not None:
+            raise failure
         return PyErr_CheckSignals()
 
     cdef bint adapt(self) except -1:
@@ -167,6 +177,7 @@ cdef class Stepper:
 
     cdef void stage(self, int index, cvec *y) noexcept nogil:
         self.now = self.moments[index]
+        self.drift_x, self.force_x = self.drifts_x[index], self.forces_x[index]
         self.derivative(y, self.slopes[index], self.drift[index], self.force[index])
         self.evaluations += 1
         self.full_evaluations += self.filled
@@ -286,7 +297,7 @@ cdef class Stepper:
         cdef const double *nodes
         cdef int i, stages, order, samples
         cdef double earliest = nextafter(self.time, INFINITY), latest = nextafter(end, -INFINITY)
-        cdef double start, step, pieces, node, value, ratio, growth
+        cdef double start, step = 0, pieces, node, value, ratio, growth
         cdef double checkpoint = self.time, before = 1
         cdef bint retry = False, sloped = False, singular = False
         cdef long attempts = 0
@@ -301,6 +312,10 @@ cdef class Stepper:
                 sloped = False
             start = self.time
             pieces = ceil((end - start) / fmin(self.step, self.longest_step) * (1 - 1e-12))
+            if self.keeps_steps and step <= self.step < 1.3 * step:
+                node = (end - start) / step
+                if fabs(node - ceil(node - 0.5)) < 1e-9:
+                    pieces = fmax(ceil(node - 0.5), 1)
             step = (end - start) / pieces
             samples = stages + bool(self.visits)
             for i in range(samples):
@@ -312,6 +327,11 @@ cdef class Stepper:
                         return "field"
                 self.drift[i] = value if velocity_gauge else 0
                 self.force[i] = 0 if velocity_gauge else value
+                value = 0 if self.across is None else self.across(self.moments[i])
+                if not isfinite(value):
+                    return "field"
+                self.drifts_x[i] = value if velocity_gauge else 0
+                self.forces_x[i] = 0 if velocity_gauge else value
             with nogil:
                 mode = flush_denormals()
                 if not retry:
