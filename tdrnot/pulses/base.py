@@ -9,30 +9,34 @@ from functools import partial
 
 from ..support import checks as check
 from ..support.checks import Reals
-from .field import Field
+from .field import Field, zero
+from .polarisation import direction
 from .waveforms import Waveform
 
 GAUGES = ("velocity", "length")
 
 
-def _zero(t: float) -> float:
-    return 0.0
+_zero = zero  # Its name in pickled fields of version 0.2.
 
 
 def _sum(first: Waveform, second: Waveform, t: float) -> float:
     return first(t) + second(t)
 
 
+def _times(factor: float, function: Waveform, t: float) -> float:
+    return factor * function(t)
+
+
 @dataclass(frozen=True)
 class Signal:
     """A pulse over the times of one run. A(t) leaves out the kicks."""
 
-    vector_potential: Waveform = _zero
-    electric: Waveform = _zero
+    vector_potential: Waveform = zero
+    electric: Waveform = zero
     kicks: tuple[tuple[float, float], ...] = ()
     corners: tuple[float, ...] = ()
     #: The part of A(t) that is given as such. A field given by E(t) never acts as a kick.
-    given_potential: Waveform = _zero
+    given_potential: Waveform = zero
 
     def __add__(self, other: "Signal") -> "Signal":
         return Signal(
@@ -43,6 +47,15 @@ class Signal:
             partial(_sum, self.given_potential, other.given_potential),
         )
 
+    def scaled(self, factor: float) -> "Signal":
+        return Signal(
+            partial(_times, factor, self.vector_potential),
+            partial(_times, factor, self.electric),
+            tuple((t, factor * size) for t, size in self.kicks),
+            self.corners,
+            partial(_times, factor, self.given_potential),
+        )
+
 
 class PulseField(Field):
     """A pulse in one gauge. It takes its start and end from the run that uses it."""
@@ -50,7 +63,9 @@ class PulseField(Field):
     corners_known = True
 
     def __init__(self, pulse: "Pulse", gauge: str, start: float, end: float) -> None:
-        self._pulse, self._signal = pulse, pulse.signal(start, end)
+        along, across = pulse.components()
+        self._pulse, self._signal = pulse, along.signal(start, end) if along else Signal()
+        self.across = PulseField(across, gauge, start, end) if across else None
         signal = self._signal
         if gauge == "velocity":
             super().__init__(signal.vector_potential, None, signal.kicks, signal.corners)
@@ -77,13 +92,14 @@ class PulseField(Field):
         else:
             bound = PulseField(self._pulse, self.gauge, start, end)
         bound._bound = True
+        bound.across = bound.across and bound.across.during(start, end)
         return bound
 
     def in_velocity_gauge(self) -> Field:
         signal = self._signal
-        return Field(signal.vector_potential, None, signal.kicks, signal.corners).during(
-            *self._span
-        )
+        found = Field(signal.vector_potential, None, signal.kicks, signal.corners)
+        found.across = self.across and self.across.in_velocity_gauge()
+        return found.during(*self._span)
 
     def final_potential(self) -> float:
         if math.isinf(end := self._pulse.end):
@@ -107,9 +123,27 @@ class PulseField(Field):
 class Pulse(ABC):
     """A field, independent of the gauge."""
 
+    #: It turns the field from z towards x.
+    angle: float = 0.0
+
     @abstractmethod
     def signal(self, start: float, end: float) -> Signal:
-        """The pulse as a run from ``start`` to ``end`` needs it."""
+        """The pulse as a run from ``start`` to ``end`` needs it, before it is turned."""
+
+    def components(self) -> "Components":
+        """The parts along z and along x, each as a pulse along z, or None."""
+        if not self.angle:
+            return self, None
+        unit = direction(self.angle)
+        along, across = (_Scaled(self, size) if size else None for size in (unit.real, unit.imag))
+        return along, across
+
+    def require(self, start: float, end: float) -> None:  # noqa: B027
+        """Raise a `ValueError` unless the field is known from ``start`` to ``end``."""
+
+    def fades_by(self, start: float) -> float:
+        """When the field has died away for good. It is infinite if that is not seen."""
+        return self.end
 
     @property
     def kicks(self) -> tuple[tuple[float, float], ...]:
@@ -144,10 +178,38 @@ class Pulse(ABC):
         return Sum(self, other) if isinstance(other, Pulse) else NotImplemented
 
 
+Components = tuple[Pulse | None, Pulse | None]
+
+
+@dataclass(frozen=True)
+class _Scaled(Pulse):
+    whole: Pulse
+    factor: float
+
+    def signal(self, start: float, end: float) -> Signal:
+        return self.whole.signal(start, end).scaled(self.factor)
+
+    @property
+    def end(self) -> float:
+        return self.whole.end
+
+
 @dataclass(frozen=True)
 class Sum(Pulse):
     first: Pulse
     second: Pulse
+
+    def components(self) -> Components:
+        pairs = zip(self.first.components(), self.second.components(), strict=True)
+        along, across = (Sum(one, two) if one and two else one or two for one, two in pairs)
+        return along, across
+
+    def require(self, start: float, end: float) -> None:
+        self.first.require(start, end)
+        self.second.require(start, end)
+
+    def fades_by(self, start: float) -> float:
+        return max(self.first.fades_by(start), self.second.fades_by(start))
 
     def signal(self, start: float, end: float) -> Signal:
         return self.first.signal(start, end) + self.second.signal(start, end)

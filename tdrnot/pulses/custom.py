@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..legacy import pickles
+from ..support import checks as check
 from .base import Pulse, Signal, share_of_squares
 from .field import Field, checked_corners
 from .survey import margin
@@ -31,7 +32,7 @@ class Custom(Pulse):
     """Your own function A(t) or E(t). The other is its derivative, or its integral from the start.
 
     Jumps, corners and features longer than about 0.005 a.u. are found by sampling. Name the start
-    and the end of anything briefer in ``corners``.
+    and the end of anything briefer in ``corners``. ``angle`` turns the field from z towards x.
     """
 
     def __init__(
@@ -39,7 +40,10 @@ class Custom(Pulse):
         vector_potential: Waveform | None = None,
         electric: Waveform | None = None,
         corners: Iterable[float] = (),
+        *,
+        angle: float = 0.0,
     ) -> None:
+        self.angle = check.number("angle", angle)
         self._is_electric = Field(vector_potential, electric).gauge == "length"
         self._function: Any = electric if self._is_electric else vector_potential
         self._corners = checked_corners(corners)
@@ -66,7 +70,7 @@ class Custom(Pulse):
         return share_of_squares(values[t < start - t[1] + t[0]], values[t >= start])
 
     def fades_by(self, start: float) -> float:
-        """When a formula's field has died away for good. It is infinite if that is not seen."""
+        """Only a formula is searched."""
         if not hasattr(self._function, "landmarks"):
             return math.inf
         t = start + 0.1 * np.arange(400_000)

@@ -11,7 +11,8 @@ import numpy as np
 
 from ..legacy import pickles
 from ..support import checks as check
-from ..support.checks import Reals
+from ..support.checks import Complexes, Reals
+from .polarisation import ellipse
 from .survey import Integral, survey
 from .waveforms import Waveform, minus_slope, potential_of, sample
 
@@ -22,8 +23,12 @@ def checked_corners(corners: Iterable[float]) -> tuple[float, ...]:
     return tuple(sorted({check.number("each of corners", t) for t in corners}))
 
 
+def zero(t: float) -> float:
+    return 0.0
+
+
 class Field:
-    """A field, given as one function of time.
+    """A field, given as functions of time. Its methods read the component along z.
 
     Parameters
     ----------
@@ -37,8 +42,12 @@ class Field:
     corners
         Times at which the function jumps or bends, or where a brief feature starts or ends. A time
         step ends at each. The solver finds features longer than about 0.03 a.u. by itself.
+    vector_potential_x, electric_x
+        The component along x, in the same gauge. It needs a grid with ``axial=False``.
     """
 
+    #: The component along x as a field of its own, if there is one.
+    across: "Field | None" = None
     #: Whether ``corners`` is complete, so that the function need not be searched.
     corners_known = False
 
@@ -48,7 +57,15 @@ class Field:
         electric: Waveform | None = None,
         kicks: Iterable[tuple[float, float]] = (),
         corners: Iterable[float] = (),
+        *,
+        vector_potential_x: Waveform | None = None,
+        electric_x: Waveform | None = None,
     ) -> None:
+        self.corners = checked_corners(corners)
+        if vector_potential_x is not None and vector_potential is None:
+            vector_potential = zero
+        if electric_x is not None and electric is None:
+            electric = zero
         function = electric if vector_potential is None else vector_potential
         if function is None or not (vector_potential is None or electric is None):
             raise ValueError(
@@ -64,8 +81,11 @@ class Field:
             (check.number("a kick's time", t), check.number("a kick's size", size))
             for t, size in kicks
         )
-        self.corners = checked_corners(corners)
         self._span = (-math.inf, math.inf)
+        if vector_potential_x is not None or electric_x is not None:
+            if not callable(vector_potential_x or electric_x):
+                raise ValueError(f"{self._name}_x must be a function of time")
+            self.across = Field(vector_potential_x, electric_x, (), self.corners)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -86,7 +106,36 @@ class Field:
         """The field of a run from ``start`` to ``end``. It is never read outside them."""
         bound = copy.copy(self)
         bound._span = (start, end)
+        bound.across = self.across and self.across.during(start, end)
         return bound
+
+    # Both components, as z + ix. Light along z gives plain numbers.
+
+    @property
+    def components(self) -> tuple["Field", ...]:
+        return (self,) if self.across is None else (self, self.across)
+
+    def vector(self, read: Callable[["Field"], Any]) -> Any:
+        """What ``read`` gives for each component."""
+        return read(self) if self.across is None else read(self) + 1j * read(self.across)
+
+    def drift_vector(self, t: float) -> complex:
+        return self.drift(t) if self.across is None else self.drift(t) + 1j * self.across.drift(t)
+
+    @property
+    def kick_vectors(self) -> tuple[tuple[float, complex], ...]:
+        others = self.across.kicks if self.across else ()
+        return (*self.kicks, *((t, 1j * size) for t, size in others))
+
+    def ellipse(self) -> tuple[complex, float]:
+        """The major axis during the run, and the ratio of the minor one to it."""
+        if self.across is None:
+            return 1.0, 0.0
+        times = np.linspace(*self._span, 4001)
+        samples: Complexes = self.vector(lambda part: part.sample(times))
+        return ellipse(np.r_[samples, [size for _, size in self.kick_vectors]])
+
+    # Along z.
 
     @property
     def start(self) -> float:
@@ -133,7 +182,9 @@ class Field:
         if self.gauge == "velocity":
             return self
         potential, corners = potential_of(self._function, self.corners, *self._span)
-        return Field(potential, None, self.kicks, corners).during(*self._span)
+        found = Field(potential, None, self.kicks, corners).during(*self._span)
+        found.across = self.across and self.across.in_velocity_gauge()
+        return found
 
     def final_potential(self) -> float:
         """A once the field is over. If it never is, A's mean, which is the sum of the kicks."""
@@ -155,6 +206,8 @@ class Field:
         """``start``, every time up to ``end`` at which a step must land, and ``end``."""
         named = self.corners[bisect_right(self.corners, start) : bisect_left(self.corners, end)]
         stops = [start, *named, end]
+        if self.across:
+            stops = sorted({*stops, *self.across.stops(start, end)})
         if not self.corners_known:
             try:
                 found = survey(partial(sample, self._function, self._name), stops, 1e-7).corners

@@ -4,10 +4,10 @@ from bisect import bisect_right
 
 import numpy as np
 
-from ..support.checks import Complexes, Reals
+from ..support.checks import Reals
 from .base import Pulse
 from .field import Field
-from .impulses import NODES, impulses
+from .impulses import NODES, impulse_vectors
 
 #: The run is searched in cells of this length. One is dark below this share of the brightest.
 _CELL, _DARK = 0.5, 1e-6
@@ -19,14 +19,11 @@ class Flash:
             raise ValueError(f"probe must be a pulse or a tdrnot.Field, not {type(probe).__name__}")
         given = probe.field("length") if isinstance(probe, Pulse) else probe
         self.field = field = given.during(start, end)
+        onset = (start, field.vector(lambda part: part.onset(start)))
         #: As (time, ΔA). A vector potential that is on at the start is one too.
-        self.kicks = [
-            (t, size)
-            for t, size in ((start, field.onset(start)), *field.kicks)
-            if size and t >= start
-        ]
+        self.kicks = [(t, size) for t, size in (onset, *field.kick_vectors) if size and t >= start]
         cells = np.union1d(np.arange(start, end, _CELL), [end])
-        self._sizes, self._cells = impulses(field, cells), cells
+        self._sizes, self._cells = impulse_vectors(field, cells), cells
         brightness = np.abs(self._sizes).sum(axis=1)
         lit = np.r_[False, brightness > _DARK * brightness.max(initial=0), False]
         #: The times at which it goes on and off, in turn.
@@ -48,11 +45,11 @@ class Flash:
         times = [*self.switches, *(t for t, _ in self.kicks)] or [self.field.start]
         return min(times), max(times)
 
-    def transform(self, frequencies: Reals) -> Complexes:
-        """∫E exp(iωt) dt."""
+    def power(self, frequencies: Reals) -> Reals:
+        """|∫E exp(iωt) dt|²."""
         lit = np.flatnonzero([self.is_on(t) for t in self._cells[:-1]])
         times = self._cells[lit, None] + np.diff(self._cells)[lit, None] * NODES
-        total = np.exp(1j * np.outer(frequencies, times)) @ self._sizes[lit].ravel()
-        for t, size in self.kicks:
-            total -= size * np.exp(1j * frequencies * t)
-        return np.asarray(total)
+        times = np.r_[times.ravel(), [t for t, _ in self.kicks]]
+        sizes = np.r_[self._sizes[lit].ravel(), [-size for _, size in self.kicks]]
+        waves = np.exp(1j * np.outer(frequencies, times))
+        return np.asarray(np.abs(waves @ sizes.real) ** 2 + np.abs(waves @ sizes.imag) ** 2)

@@ -4,6 +4,8 @@ Impulse j of an interval is ∫ E L_j dt, where L_j is the Lagrange polynomial o
 they integrate E times any smooth function, such as exp(iωt) up to the highest recorded frequency.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.polynomial import legendre
 
@@ -57,3 +59,8 @@ def impulses(field: Field, times: Reals) -> Reals:
             _of_batch(field, times[at : at + size + 1]) for at in range(0, len(times) - 1, size)
         ]
     return np.concatenate(found)
+
+
+def impulse_vectors(field: Field, times: Reals) -> Any:
+    """Those of both components, as z + ix."""
+    return field.vector(lambda part: impulses(part, times))

@@ -1,14 +1,16 @@
 """The standard pulse shapes."""
 
+import cmath
 import math
 from abc import abstractmethod
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from ..support import checks as check
-from .base import Pulse, Signal, share_of_squares
+from .base import Components, Pulse, Signal, share_of_squares
+from .polarisation import direction
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,11 @@ class Kick(Pulse):
 
     amplitude: float
     delay: float = 0.0
+    _: KW_ONLY
+    angle: float = 0.0
+
+    def __post_init__(self) -> None:
+        check.number("angle", self.angle)
 
     def signal(self, start: float, end: float) -> Signal:
         return Signal(kicks=self.kicks)
@@ -44,11 +51,30 @@ class _Carrier(Pulse):
     _: KW_ONLY
     phase: float = 0.0
     delay: float = 0.0
+    angle: float = 0.0
+    ellipticity: float = 0.0
 
     def __post_init__(self) -> None:
         check.positive("frequency", self.frequency)
-        for name in ("amplitude", "phase", "delay"):
+        check.number("ellipticity", self.ellipticity, -1, 1)
+        for name in ("amplitude", "phase", "delay", "angle"):
             check.number(name, getattr(self, name))
+
+    def _linear(self, phasor: complex) -> Pulse | None:
+        """The pulse along z whose carrier is Re(phasor) sin Φ + Im(phasor) cos Φ."""
+        if not phasor:
+            return None
+        amplitude = self.amplitude * abs(phasor) / math.hypot(1, self.ellipticity)
+        phase = self.phase + cmath.phase(phasor)
+        return replace(self, amplitude=amplitude, phase=phase, angle=0.0, ellipticity=0.0)
+
+    def components(self) -> Components:
+        if not self.angle and not self.ellipticity:
+            return self, None
+        major = direction(self.angle)
+        minor = 1j * major * self.ellipticity
+        along, across = complex(major.real, minor.real), complex(major.imag, minor.imag)
+        return self._linear(along), self._linear(across)
 
     @abstractmethod
     def _envelope(self, age: float) -> tuple[float, float]:
@@ -120,6 +146,11 @@ class Sin2(_Carrier):
         The carrier's phase at the envelope's peak.
     delay
         The time at which the pulse begins.
+    angle
+        It turns the major axis from z towards x.
+    ellipticity
+        The ratio of the minor axis to the major one, from -1 to 1. It leaves the intensity as it
+        is. With a positive one, the field turns from x towards z.
     """
 
     duration: float

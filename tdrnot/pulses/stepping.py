@@ -46,6 +46,10 @@ def step_kernel(
         for left, right in pairwise(field.stops(start, end)):
             inset = min(margin(right), (right - left) / 2)  # The field may jump at either end.
             inside = partial(_clamped, drive, left + inset, right - inset)
+            if field.across:
+                kernel.across = partial(
+                    _clamped, field.across.drive(start), left + inset, right - inset
+                )
             status = kernel.advance(right, inside, velocity, tolerance, stiff)
             if status != "done":
                 break
@@ -56,5 +60,5 @@ def step_kernel(
 
 def energy_offset(field: Field | None, t: float) -> float:
     """The A²/2 that the velocity gauge leaves out of h. It would turn the state's phase quickly."""
-    drift = field.drift(t) if field else 0.0
-    return drift**2 / 2 if abs(drift) < 1e100 else 0.0  # The stepper reports a broken field.
+    drift = abs(field.drift_vector(t)) if field else 0.0
+    return drift**2 / 2 if drift < 1e100 else 0.0  # The stepper reports a broken field.

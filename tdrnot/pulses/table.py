@@ -42,7 +42,7 @@ class Table(Pulse):
 
     A table that begins or ends with no field has none beyond. Any other must cover the run.
     Smooth rows are joined by a cubic spline. It does not ring at a corner or swing across a gap.
-    ``plain`` makes it one spline whatever the rows are.
+    ``plain`` makes it one spline whatever the rows are. ``angle`` turns the field from z towards x.
     """
 
     def __init__(
@@ -52,7 +52,9 @@ class Table(Pulse):
         electric: ArrayLike | None = None,
         *,
         plain: bool = False,
+        angle: float = 0.0,
     ) -> None:
+        self.angle = check.number("angle", angle)
         given = electric if vector_potential is None else vector_potential
         if given is None or not (vector_potential is None or electric is None):
             raise ValueError("give exactly one of vector_potential and electric")
@@ -117,7 +119,6 @@ class Table(Pulse):
         return tuple(np.unique(np.r_[known, rows[after - 1], rows[after]]).tolist())
 
     def require(self, start: float, end: float) -> None:
-        """Raise a `ValueError` unless the field is known from ``start`` to ``end``."""
         first, last = self._known()
         low = self.begin if math.isinf(first) else start
         high = self.end if math.isinf(last) else end

@@ -1,0 +1,28 @@
+"""Directions in the plane of z and x. A vector there is the complex number z + ix."""
+
+import cmath
+
+import numpy as np
+
+from ..support.checks import Complexes
+
+
+def snapped(vector: complex) -> complex:
+    """Without the part that rounding leaves in the cosine of a right angle."""
+    least = 1e-12 * abs(vector)
+    return complex(*(part if abs(part) > least else 0.0 for part in (vector.real, vector.imag)))
+
+
+def direction(angle: float) -> complex:
+    """The unit vector that is turned so far from z towards x."""
+    return snapped(cmath.exp(1j * angle))
+
+
+def ellipse(samples: Complexes) -> tuple[complex, float]:
+    """The direction along which these vectors are longest, and the ratio of minor to major axis."""
+    if not samples.imag.any():
+        return 1.0, 0.0
+    scaled = samples / np.abs(samples).max()
+    turned, whole = complex(np.sum(scaled**2)), float(np.sum(np.abs(scaled) ** 2))
+    ratio = max(whole - abs(turned), 0.0) / (whole + abs(turned))
+    return direction(cmath.phase(turned) / 2), ratio**0.5
