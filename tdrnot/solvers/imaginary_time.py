@@ -124,16 +124,15 @@ class Flow:
 
     def relax(self, tolerance: float, max_steps: int) -> None:
         """Flow until the residual is below ``tolerance``, within ``max_steps`` in all."""
+        patience = _PATIENCE
         while not self.error < tolerance:
             if self.steps >= max_steps or not np.isfinite(self.error):
                 raise self.failure()
             before = self.error
-            self.descend(tolerance, min(_PATIENCE, max_steps - self.steps))
-            if (
-                max(tolerance, before / 2) < self.error < 1e-4
-                and self.steps + _PATIENCE < max_steps
-            ):
-                self.reach = self._leap(self.reach, tolerance)
+            self.descend(tolerance, min(patience, max_steps - self.steps))
+            is_slow = max(tolerance, before / 2) < self.error < 1e-4
+            if is_slow and self.steps + _PATIENCE < max_steps and not self._leap(tolerance):
+                patience *= 2
 
     def failure(self) -> ConvergenceError:
         return ConvergenceError(
@@ -143,21 +142,29 @@ class Flow:
             self.state(),
         )
 
-    def _leap(self, reach: float, tolerance: float) -> float:
+    def _leap(self, tolerance: float) -> bool:
         """Jump along a nearly flat valley, such as tunnelling between two wells, and settle again.
 
-        The slopes before and after give the valley's curvature, and so the next jump's length.
+        The slopes before and after give the valley's curvature, and so the next jump's length. A
+        jump that gains nothing is undone, as when it scatters nearly empty orbitals. Returns
+        whether it was kept.
         """
         earlier, slope, energy = (self.basis, self.matrix), self.error, self.energy
-        factor = -reach / slope
+        factor = -self.reach / slope
         self._move(Tangent(factor * self.residual.inside, factor * self.residual.outside), None)
         self.descend(tolerance, _PATIENCE)
         travelled = self._last_step(*earlier)
         length = np.sqrt(travelled.dot(travelled))
         curvature = (self.residual.dot(travelled) / length + slope) / length
         if self.energy > energy + self._noise:
-            return reach / 4
-        return float(min(0.3, self.error / curvature if curvature > 0 else 4 * reach))
+            self.reach /= 4
+        else:
+            self.reach = min(0.3, self.error / curvature if curvature > 0 else 4 * self.reach)
+        if self.error < slope or self.energy < energy - self._noise:
+            return True
+        self.basis, self.matrix = earlier
+        self.measure()
+        return False
 
     @property
     def _noise(self) -> float:
