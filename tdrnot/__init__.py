@@ -15,13 +15,13 @@ from .line.grid import Grid
 from .line.models import helium, molecule, moshinsky
 from .model.distribution import pair_density
 from .model.representations import OrbitalState, WaveFunction
+from .model.room import plane_density
 from .model.run import Run
-from .model.spectrum import PhotoelectronSpectrum, Spectrum
+from .model.spectrum import HarmonicSpectrum, PhotoelectronSpectrum, Spectrum
 from .model.state import State
 from .model.system import Absorber, System
 from .observables.resonances import Resonance, resonances
 from .observables.spectra import absorption_spectrum, harmonic_spectrum, response_spectrum
-from .polar.plane import plane_density
 from .pulses.field import Field
 from .solvers.bare import propagate_bare
 from .solvers.cross_section import cross_section
@@ -75,6 +75,7 @@ __all__ = [
     "ExactSolver",
     "Field",
     "Grid",
+    "HarmonicSpectrum",
     "Interrupted",
     "Job",
     "OrbitalState",

@@ -1,4 +1,6 @@
-"""The dipole operator D = z₁ + z₂ between states, and sums of states."""
+"""The dipole operator D between states, by default z₁ + z₂, and sums of states."""
+
+from functools import partial
 
 import numpy as np
 
@@ -7,9 +9,9 @@ from .representations import OrbitalState, WaveFunction
 from .state import State
 
 
-def dipole_applied(state: State) -> State:
+def dipole_applied(state: State, axis: complex = 1) -> State:
     """DΨ. In orbitals it has twice as many as Ψ."""
-    position = state.geometry.position
+    position = partial(state.geometry.position_along, axis)
     if isinstance(state, OrbitalState):
         parts = []
         for block in state.blocks:
@@ -40,11 +42,11 @@ def added(first: State, second: State) -> State:
     )
 
 
-def transition_dipole(bra: State, ket: State) -> complex:
+def transition_dipole(bra: State, ket: State, axis: complex = 1) -> complex:
     """⟨bra|D|ket⟩, for states of one kind and one frame."""
     total = 0j
     for own, theirs in zip(bra.blocks, ket.blocks, strict=False):
-        moved = bra.geometry.position(bra.rows(own), own)
+        moved = bra.geometry.position_along(axis, bra.rows(own), own)
         if isinstance(bra, OrbitalState):
             total += complex(np.vdot(moved, ket.contracted(theirs, bra.partners(own))))
         else:

@@ -22,13 +22,15 @@ class Distribution:
 
 @dataclass(frozen=True)
 class PlaneDensity:
-    """A density in space: ``values[i, j]`` is at (rho[i], z[j])."""
+    """A density in space: ``values[i, j]`` is at (rho[i], z[j]), as a mean over the azimuth."""
 
     rho: Reals
     z: Reals
     values: Reals
     #: The z of a molecule's nuclei.
     nuclei: tuple[float, ...] = ()
+    #: Without the axial symmetry: the density in the plane y = 0, for x from -rho[-1] to rho[-1].
+    cut: Reals | None = None
 
 
 def require_square(points: int) -> None:

@@ -7,6 +7,9 @@ the grid's points, and a row may hold several numbers for each point.
 A symmetry may split Ψ into blocks that only the interaction connects, each of which is a
 symmetric or antisymmetric matrix with natural orbitals of its own. A block that stands for several
 equal ones is scaled by the square root of their number.
+
+The light's own axis is z. Where it may also have a component along x, a vector is the complex
+number z + ix.
 """
 
 from abc import ABC, abstractmethod
@@ -53,7 +56,16 @@ class Space(ABC):
     @cached_property
     def geometry(self) -> Any:
         """Its operators, as a `Geometry`."""
-        return _GEOMETRIES[self.KIND](self)
+        return _GEOMETRIES[self.kind](self)
+
+    @property
+    def kind(self) -> str:
+        """Of its room."""
+        return self.KIND
+
+    @property
+    def format_version(self) -> int:
+        return self.FORMAT_VERSION
 
     @property
     @abstractmethod
@@ -92,6 +104,8 @@ class Geometry(ABC):
     max_norbs: int
     #: Whether the weakest orbitals stay with the first state's correlation while it is excited.
     sentinels_lag = False
+    #: Whether it takes light with a component along x.
+    has_x = False
 
     @abstractmethod
     def __init__(self, grid: Any) -> None: ...
@@ -139,18 +153,30 @@ class Geometry(ABC):
 
     @abstractmethod
     def position(self, rows: Complexes, block: Block) -> Complexes:
-        """The coordinate along the polarisation."""
+        """The coordinate z."""
 
     @abstractmethod
     def momentum(self, rows: Complexes, block: Block) -> Complexes:
         """Its conjugate momentum."""
 
+    def position_along(self, vector: complex, rows: Complexes, block: Block) -> Complexes:
+        return self.position(rows, block) if vector == 1 else vector * self.position(rows, block)
+
+    def momentum_along(self, vector: complex, rows: Complexes, block: Block) -> Complexes:
+        return vector * self.momentum(rows, block)
+
+    def require_x(self) -> None:
+        raise ValueError(
+            "this light has a component along x, which one dimension lacks: leave out angle and "
+            "ellipticity, or use an atom or a molecule in three dimensions"
+        )
+
     @abstractmethod
-    def boost(self, rows: Complexes, block: Block, momentum: float) -> Complexes:
+    def boost(self, rows: Complexes, block: Block, momentum: Any) -> Complexes:
         """exp(i momentum position)."""
 
     @abstractmethod
-    def current(self, rows: Complexes, block: Block, drift: float) -> Reals:
+    def current(self, rows: Complexes, block: Block, drift: Any) -> Reals:
         """The rows' summed probability current through each point."""
 
     def potential(self, values: Reals, rows: Complexes, block: Block) -> Complexes:
@@ -211,12 +237,12 @@ class Geometry(ABC):
         """The reverse."""
 
 
-#: By the grid's `Space.KIND`. `model.room.register` fills it.
+#: By the grid's `Space.kind`. `model.room.register` fills it.
 _GEOMETRIES: dict[str, type[Geometry]] = {}
 
 
-def bind(grid_type: type[Space], geometry_type: type[Geometry]) -> None:
-    _GEOMETRIES[grid_type.KIND] = geometry_type
+def bind(kind: str, geometry_type: type[Geometry]) -> None:
+    _GEOMETRIES[kind] = geometry_type
 
 
 def require_grid(grid: object) -> None:

@@ -8,8 +8,8 @@ from ..support.checks import Reals
 
 
 class Key(NamedTuple):
-    #: A kind of quantity, as `tdrnot.quantity` takes it, or "whole", "word", "curve" or "numbers".
-    #: A "count" is a whole number or "auto".
+    #: A kind of quantity, as `tdrnot.quantity` takes it, or "whole", "flag", "word", "curve" or
+    #: "numbers". A "count" is a whole number or "auto".
     kind: str
     default: Any = None
     is_list: bool = False

@@ -31,6 +31,9 @@ UNITS = {
     "absorbed": "1",
     "ion_levels": "1",
 }
+#: These also have a component along x, on a grid without the axial symmetry.
+VECTORS = ("dipole", "field", "velocity", "acceleration", "probe_dipole", "probe_field")
+UNITS |= {f"{name}_x": UNITS[name] for name in VECTORS}
 
 IONIZATION_COLUMNS = ("no_ionization", "single_ionization", "double_ionization")
 #: Observables with one value for each grid point.
@@ -81,11 +84,15 @@ def to_xarray(run: Any) -> Any:
         coordinates["angle"] = ("angle", spectrum.angles, {"units": "rad"})
         coordinates["final_level"] = list(spectrum.levels)
         by_level = np.array([level.values for level in spectrum.levels.values()])
-        for name, axes, values in (
+        spectra = [
             ("photoelectrons", [], spectrum.values),
             ("photoelectrons_by_angle", ["angle"], spectrum.angular),
             ("photoelectrons_by_level", ["final_level"], by_level),
-        ):
+        ]
+        if spectrum.resolved is not None:
+            coordinates["azimuth"] = ("azimuth", spectrum.azimuths, {"units": "rad"})
+            spectra.append(("photoelectrons_resolved", ["angle", "azimuth"], spectrum.resolved))
+        for name, axes, values in spectra:
             variables[name] = ([*axes, "photoelectron_energy"], values, {"units": "1 / hartree"})
     # NetCDF holds only numbers and text as attributes.
     plain = (int, float, str)

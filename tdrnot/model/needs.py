@@ -49,6 +49,8 @@ class Needs:
     #: Whether some of the light is a probe, and whether all of it is.
     has_probe: bool
     only_probes: bool
+    #: The quiver momentum of the light's minor axis.
+    circling: float
 
 
 def rounded(value: float, up: bool = False) -> float:

@@ -11,7 +11,10 @@ from .geometry import Block
 
 @dataclass(frozen=True)
 class Level:
-    """A level of the ion. ``rows`` has its function in each block where it has one."""
+    """A level of the ion. ``rows`` has its function in each block where it has one.
+
+    A block in which it has several holds them as rows.
+    """
 
     label: str
     energy: float
@@ -22,7 +25,7 @@ class Detector(ABC):
     """Outgoing waves in the absorber, for each direction and energy."""
 
     energies: Reals
-    #: Of each direction's angle to the polarisation, and their weights in a sum over all.
+    #: Of each direction's angle to z, and their weights in a sum over all.
     cosines: Reals
     weights: Reals
     #: The momentum of each energy.
@@ -30,8 +33,17 @@ class Detector(ABC):
     #: For each energy, the share of the amplitude that crosses the absorber and reaches the wall.
     leak: Reals
 
+    @property
+    def directions(self) -> Any:
+        """Each direction's part in the plane of the light, as z + ix."""
+        return self.cosines
+
+    def arranged(self, density: Reals) -> dict[str, Reals]:
+        """What a run keeps of spectra that are [level, direction, energy]."""
+        return {"cosines": self.cosines, "weights": self.weights, "density": density}
+
     @abstractmethod
-    def project(self, functions: Complexes, block: Block, boost: float = 0.0) -> Complexes:
+    def project(self, functions: Complexes, block: Block, boost: Any = 0.0) -> Complexes:
         """⟨wave|function⟩ as [function, direction, energy], with waves normalised in energy.
 
         The functions are zero outside the absorber. They are first given the momentum ``boost``.

@@ -132,7 +132,7 @@ class OrbitalState(State):
             total += (left * ((partners.conj() * spread(second, block)) @ partners.T)).sum().real
         return float(total)
 
-    def boosted(self, momentum: float) -> Self:
+    def boosted(self, momentum: complex) -> Self:
         if not momentum:
             return self
         basis = self.basis.copy()
@@ -256,7 +256,7 @@ class WaveFunction(State):
     def pair_expectation(self, first: Reals, second: Reals) -> float:
         return float(first @ self.probabilities @ second)
 
-    def boosted(self, momentum: float) -> Self:
+    def boosted(self, momentum: complex) -> Self:
         if not momentum:
             return self
         boost, pairs = self.geometry.boost, zip(self.blocks, self.arrays, strict=True)

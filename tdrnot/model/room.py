@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from types import ModuleType
 from typing import Any, ClassVar, NamedTuple
 
+from ..support.checks import Reals
 from ..support.notices import Hazard, Hazards
 from .distribution import Distribution, PlaneDensity
 from .engines import ExactEngine, OrbitalEngine
@@ -30,6 +31,13 @@ class Swing(NamedTuple):
     momentum: float
     radius: float
     gauge: str
+    #: Those are along the major axis. This is the ratio of the minor axis to it.
+    roundness: float = 0.0
+
+    @property
+    def peak(self) -> float:
+        """The greatest |A|."""
+        return float(self.fastest / 5**0.5)
 
     @property
     def photons(self) -> float:
@@ -41,11 +49,23 @@ class Room(ABC):
     """One geometry. docs/architecture.md says how to add another."""
 
     #: As its template folder's geometry.toml has it.
-    name: ClassVar[str]
-    grid_type: ClassVar[type[Space]]
-    geometry_type: ClassVar[type[Geometry]]
+    name: str
+    grid_type: type[Space]
+    geometry_type: type[Geometry]
+
+    @property
+    def kind(self) -> str:
+        return self.grid_type.KIND
 
     # Solving.
+
+    def with_symmetry(self, system: System) -> System | None:
+        """The same with the symmetry that only light breaks. Stationary states are found there."""
+        return None
+
+    def lifted(self, state: State, grid: Any) -> State:
+        """A state that has that symmetry, on this room's grid. Any other stays as it is."""
+        return state
 
     @abstractmethod
     def orbital_engine(
@@ -87,9 +107,13 @@ class Room(ABC):
         """
         return {}
 
+    def weights_at_highest_l(self, state: State) -> Reals | None:
+        """The part of the state's ``weights`` that has the basis's highest angular momentum."""
+        return None
+
     # Jobs.
 
-    keys: ClassVar[JobKeys]
+    keys: JobKeys
     #: Whether most returning electrons hit the ion, so that even a yield needs room for them.
     rescattering_is_strong: ClassVar[bool] = False
 
@@ -139,7 +163,7 @@ class Room(ABC):
     # Figures.
 
     #: The panels that a plot shows beside the recorded ones, unless it is told which.
-    usual_panels: ClassVar[tuple[str, ...]] = ()
+    usual_panels: tuple[str, ...] = ()
 
     def spectrum_in_box(self, state: State, radius: float) -> Spectrum:
         """dN/dE of the electrons that are still on the grid."""
@@ -151,22 +175,30 @@ class Room(ABC):
     def momenta(self, state: State, radius: float, limit: float | None) -> Distribution:
         raise ValueError(f"this needs a one-dimensional Grid, not {state.grid}")
 
-    def plane_density(self, state: State) -> PlaneDensity:
-        raise ValueError(f"this needs a grid in three dimensions, not {state.grid}")
+    def plane_density(self, state: State, limit: float | None, points: int) -> PlaneDensity:
+        raise ValueError(f"this needs an atom or a molecule in three dimensions, not {state.grid}")
 
     def orbital_maps(self, state: State, count: int) -> dict[str, PlaneDensity]:
         """The leading orbitals by their titles, unless curves show them."""
         return {}
 
 
-#: By `Space.KIND`. The first holds a job's default model.
+#: By `Space.kind`. The first holds a job's default model.
 ROOMS: dict[str, Room] = {}
 
 
 def register(room: Room) -> None:
-    ROOMS[room.grid_type.KIND] = room
-    bind(room.grid_type, room.geometry_type)
+    ROOMS[room.kind] = room
+    bind(room.kind, room.geometry_type)
 
 
 def room_of(holder: System | State) -> Room:
-    return ROOMS[holder.grid.KIND]
+    return ROOMS[holder.grid.kind]
+
+
+def plane_density(state: State, limit: float | None = None, points: int = 200) -> PlaneDensity:
+    """The electron density n(ρ, z), with ``points`` values of ρ from 0 to ``limit``.
+
+    Its integral with 2πρ over the whole box is 2 · norm.
+    """
+    return room_of(state).plane_density(state, limit, points)

@@ -46,6 +46,12 @@ class Run:
     #: With "field" observed: the field between the recorded times; see `pulses.impulses`.
     impulses: Reals | None = None
     probed: "Run | None" = None
+    impulses_x: Reals | None = None
+
+    def set_impulses(self, vectors: Any) -> None:
+        """From z + ix."""
+        self.impulses = vectors.real
+        self.impulses_x = vectors.imag if np.iscomplexobj(vectors) else None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(pickles.run_fields(state))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..support.checks import Reals, integer
+from ..support.checks import Complexes, Reals, integer
 
 #: The series is padded with zeros to this many times its length, which interpolates the spectrum.
 PADDING = 8
@@ -44,15 +44,44 @@ class Spectrum:
 
 
 @dataclass(frozen=True, kw_only=True)
+class HarmonicSpectrum(Spectrum):
+    """Emitted light. ``values`` is |a_z|² + |a_x|², and ``amplitudes`` has a_z and a_x as rows."""
+
+    amplitudes: Complexes
+
+    @property
+    def stokes(self) -> Reals:
+        """S₀ to S₃ as rows. S₁ is positive along z, S₂ at 45°, and S₃ with the ellipticity."""
+        z, x = self.amplitudes
+        mixed = 2 * z * x.conj()
+        return np.array([self.values, np.abs(z) ** 2 - np.abs(x) ** 2, mixed.real, mixed.imag])
+
+    @property
+    def ellipticity(self) -> Reals:
+        """At each energy, defined as that of a pulse."""
+        _, first, second, third = self.stokes
+        return np.asarray(np.tan(np.arctan2(third, np.hypot(first, second)) / 2))
+
+    @property
+    def angle(self) -> Reals:
+        """Of the major axis at each energy, from z towards x."""
+        _, first, second, _ = self.stokes
+        return np.asarray(np.arctan2(second, first) / 2)
+
+
+@dataclass(frozen=True, kw_only=True)
 class PhotoelectronSpectrum(Spectrum):
     """Collected photoelectrons. ``values`` is dN/dE in all directions, with the ion still bound.
 
     Attributes
     ----------
     angles
-        To the polarisation, from 0 to π. A line has only those two.
+        To the z axis, from 0 to π. A line has only those two.
     angular
         dN/dE dΩ as [angle, energy]; on a line, dN/dE in each direction.
+    azimuths, resolved
+        Without the axial symmetry: the angles about z, from x on, and dN/dE dΩ as [angle, azimuth,
+        energy]. ``angular`` is then its mean over the azimuth. Else they are None.
     levels
         The same kind of spectrum for each of the ion's lowest levels, by its name.
     """
@@ -63,6 +92,17 @@ class PhotoelectronSpectrum(Spectrum):
     weights: Reals
     levels: dict[str, "PhotoelectronSpectrum"]
     windowed: bool = False
+    azimuths: Reals | None = None
+    resolved: Reals | None = None
+
+    def in_plane(self) -> tuple[Reals, Reals]:
+        """Directions in the plane of the light, from z past x all around, and dN/dE dΩ there."""
+        if not self.orders:
+            raise ValueError("a plane of momenta needs three dimensions")
+        near = far = self.angular
+        if self.resolved is not None:
+            near, far = self.resolved[:, 0], self.resolved[:, self.resolved.shape[1] // 2]
+        return np.r_[self.angles, 2 * np.pi - self.angles[-2::-1]], np.r_[near, far[-2::-1]]
 
     @property
     def orders(self) -> range:
@@ -87,12 +127,17 @@ class PhotoelectronSpectrum(Spectrum):
             raise ValueError(
                 "the run has no photoelectrons: add 'photoelectrons' to what it observes"
             )
-        energy, weights, (total, *parts) = (
-            run.spectra[k] for k in ("energy", "weights", "density")
-        )
-        shared = {"angles": np.arccos(run.spectra["cosines"]), "weights": weights}
-        levels = {
-            label: cls(energy, weights @ part, run, angular=part, levels={}, **shared)
-            for label, part in zip(run.info["photoelectron_levels"], parts, strict=True)
-        }
-        return cls(energy, weights @ total, run, angular=total, levels=levels, **shared)
+        energy, weights = run.spectra["energy"], run.spectra["weights"]
+        angles = np.arccos(run.spectra["cosines"])
+
+        def part(index: int, levels: dict[str, PhotoelectronSpectrum]) -> PhotoelectronSpectrum:
+            angular = run.spectra["density"][index]
+            own = {"angles": angles, "angular": angular, "weights": weights, "levels": levels}
+            if "resolved" in run.spectra:  # It holds half of the circle, with both ends.
+                half = run.spectra["resolved"][index]
+                own["resolved"] = np.concatenate([half, half[:, -2:0:-1]], axis=1)
+                own["azimuths"] = np.linspace(0, 2 * np.pi, 2 * half.shape[1] - 1)[:-1]
+            return cls(energy, weights @ angular, run, **own)
+
+        labels = enumerate(run.info["photoelectron_levels"], start=1)
+        return part(0, {label: part(index, {}) for index, label in labels})

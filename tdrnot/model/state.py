@@ -3,7 +3,7 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -22,9 +22,9 @@ class Frame(NamedTuple):
     """The field that a state was left in. Results follow from it, whichever gauge was used."""
 
     #: The kinetic momentum is p + drift.
-    drift: float = 0.0
+    drift: complex = 0.0
     #: The vector potential that has already acted as a kick; see `Field.onset`.
-    onset: float = 0.0
+    onset: complex = 0.0
 
 
 class Origin(NamedTuple):
@@ -53,6 +53,8 @@ class State(ABC):
     frame: Frame = Frame()
     #: For the last state of a run: the ion that the absorber has left, which goes on with it.
     carried: Mapping[str, Any] | None = None
+    #: For a stationary state that `Room.lifted` made: the one that it was made from.
+    symmetric: "State | None" = None
 
     @property
     def geometry(self) -> Geometry:
@@ -76,7 +78,7 @@ class State(ABC):
         """⟨Ψ|first(1) second(2)|Ψ⟩, for values at the points."""
 
     @abstractmethod
-    def boosted(self, momentum: float) -> Self:
+    def boosted(self, momentum: complex) -> Self:
         """The state after a kick that gives each electron this momentum."""
 
     @abstractmethod
@@ -143,6 +145,13 @@ class State(ABC):
     def dipole(self) -> float:
         """⟨x₁ + x₂⟩ on a line and ⟨z₁ + z₂⟩ for an atom, not divided by the norm."""
         return self.geometry.dipole(self)
+
+    @property
+    def dipole_x(self) -> float:
+        """⟨x₁ + x₂⟩ in three dimensions. It is zero with the axial symmetry."""
+        if not self.geometry.has_x:
+            return 0.0
+        return 2 * self.expectation(partial(self.geometry.position_along, 1j)).real
 
     @property
     def density(self) -> Reals:

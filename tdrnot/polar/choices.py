@@ -14,7 +14,7 @@ _SHELLS = {
 }
 
 
-def _orbitals(needs: Needs) -> Choice:
+def orbitals_for(needs: Needs) -> Choice:
     weight = needs.correlation * needs.sensitivity * (2 if needs.harmonics else 1)
     if (
         needs.freed > 0.05 and needs.spin == "singlet"
@@ -34,12 +34,12 @@ def _orbitals(needs: Needs) -> Choice:
 def choose(needs: Needs) -> Choices:
     given, choices = needs.given, {}
     if "solver.norbs" not in given:
-        choices["solver.orbitals"] = _orbitals(needs)
-    counts = given.get("solver.orbitals") or _orbitals(needs).value
+        choices["solver.orbitals"] = orbitals_for(needs)
+    counts = given.get("solver.orbitals") or orbitals_for(needs).value
     highest = 2 if "solver.norbs" in given else len(counts) - 1
     blocks = given["grid.lmax"] + 1 if isinstance(given.get("grid.lmax"), int) else None
     if "solver.orbitals" in choices:
-        choices["solver.orbitals"] = Choice(counts[:blocks], _orbitals(needs).reason)
+        choices["solver.orbitals"] = Choice(counts[:blocks], orbitals_for(needs).reason)
     if "grid.edges" not in given:
         distance = _PHASE[needs.level] / max(needs.momentum, 1e-9)
         width = min(distance * (given.get("grid.order", 9) - 1), _WIDEST[needs.level])

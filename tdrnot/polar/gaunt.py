@@ -80,3 +80,19 @@ def boosted(functions: Complexes, m: int, phases: Reals) -> Complexes:
     """[j, l - m, r] times exp(i phases[r] cos θ), within the same l."""
     cosines, vectors = _directions(m + functions.shape[1] - 1, m)
     return mixed(vectors, np.exp(1j * np.outer(cosines, phases)) * mixed(vectors.T, functions))
+
+
+@cache
+def sine(lmax: int, m: int, source: int, power: int = 0) -> Reals:
+    """sin θ times a power of cos θ, from the l of one m to those of its neighbour."""
+    x, weights = np.polynomial.legendre.leggauss(lmax + 2 + power // 2)
+    bras = harmonics(lmax, m, x) * weights * np.sqrt(1 - x**2) * x**power
+    return np.asarray(bras @ harmonics(lmax, source, x).T)
+
+
+@cache
+def barrier_across(lmax: int, m: int, source: int) -> Reals:
+    """B in p_x = -i (sin θ d/dr + B/r) cos φ."""
+    l = np.arange(lmax + 1)
+    turning = l * (l + 1) / 2
+    return sine(lmax, m, source) * (turning[source:] - turning[m:, None])

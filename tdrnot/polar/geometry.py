@@ -1,6 +1,7 @@
 """Radial elements times spherical harmonics, with one block for each |m|."""
 
 from abc import abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 from ..model.geometry import Block, Counts, Geometry
@@ -47,6 +48,28 @@ class Axial(Geometry):
     @abstractmethod
     def multipole(self, waves: Complexes, k: int, m: int, source: int) -> Complexes:
         """C_k,μ of `gaunt.multipole` on waves with this signed m, as [j, l - |m|, r]."""
+
+    # Between the rows of two neighbouring m, without the factor that cos φ gives.
+
+    @abstractmethod
+    def position_across(self, rows: Complexes, block: Block, target: Block) -> Complexes: ...
+
+    @abstractmethod
+    def momentum_across(self, rows: Complexes, block: Block, target: Block) -> Complexes: ...
+
+    @abstractmethod
+    def current_across(self, rows: Complexes, block: Block, upper: Complexes) -> Reals:
+        """What a drift of one along x carries outwards, between rows and their parts with m + 1."""
+
+    def keeping_m(self, operator: Callable[..., Complexes], rows: Complexes, block: Block) -> Any:
+        """``operator(self, rows, block)``. A geometry with every m calls it for each."""
+        return operator(self, rows, block)
+
+    def require_x(self) -> None:
+        raise ValueError(
+            "this light has a component along x, and the grid keeps the symmetry about z: give the "
+            "grid axial=False"
+        )
 
     def ion_potential(self, potential: Reals, interaction: Reals) -> Reals:
         return potential + interaction

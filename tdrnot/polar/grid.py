@@ -1,9 +1,11 @@
 """What the bases in three dimensions share: radial elements times spherical harmonics."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
 
@@ -39,6 +41,9 @@ class PolarGrid(Space):
     multipoles: int
     #: States do not depend on it, so they serve with any.
     l_tolerance: float | None = field(default=None, compare=False)
+    #: Whether m is conserved. If not, the highest |m| of the basis, unless that is lmax.
+    axial: bool = True
+    mmax: int | None = None
     #: It is None if the edges were given. Those are never refined.
     width = None
 
@@ -62,13 +67,39 @@ class PolarGrid(Space):
             raise ValueError(f"the grid would have over {MAX_POINTS:,} points: use fewer edges")
         vars(self).update(edges=tuple(places.tolist()), order=order, width=width)
 
+    def _set_multipoles(self, multipoles: int | None, usual: int) -> None:
+        multipoles = min(usual, 2 * self.lmax) if multipoles is None else multipoles
+        vars(self).update(multipoles=check.integer("multipoles", multipoles, 0, 2 * MAX_L))
+
     def _set_angles(
-        self, lmax: int | str, l_tolerance: float | None, multipoles: int | None, usual: int
+        self, lmax: int | str, l_tolerance: float | None, axial: bool, mmax: int | None
     ) -> None:
-        lmax, l_tolerance = checked_lmax(lmax, l_tolerance)
-        multipoles = min(usual, 2 * lmax) if multipoles is None else multipoles
-        multipoles = check.integer("multipoles", multipoles, 0, 2 * MAX_L)
-        vars(self).update(lmax=lmax, multipoles=multipoles, l_tolerance=l_tolerance)
+        if not isinstance(axial, bool | np.bool_):
+            raise ValueError(f"axial must be True or False, not {axial!r}")
+        lmax, l_tolerance = checked_lmax(lmax, l_tolerance, axial)
+        vars(self).update(lmax=lmax, l_tolerance=l_tolerance)
+        if axial and mmax is not None:
+            raise ValueError("the grid's mmax goes with axial=False: add that, or leave mmax out")
+        if not axial and self.lmax == 0:
+            raise ValueError("axial=False needs an lmax of at least 1")
+        if mmax is not None:
+            mmax = check.integer("mmax", mmax, 1, MAX_L)
+        vars(self).update(axial=bool(axial), mmax=mmax if mmax and mmax < self.lmax else None)
+
+    @cached_property
+    def symmetric(self) -> Self:
+        """The same with the axial symmetry."""
+        found = copy.copy(self)
+        vars(found).update(axial=True, mmax=None)
+        return found
+
+    @property
+    def kind(self) -> str:
+        return self.KIND if self.axial else f"{self.KIND}_xz"
+
+    @property
+    def format_version(self) -> int:
+        return self.FORMAT_VERSION if self.axial else 3
 
     def __getstate__(self) -> dict[str, Any]:
         return super().__getstate__() | {"width": self.width}
@@ -80,6 +111,8 @@ class PolarGrid(Space):
         rest = f"order={self.order}, lmax={self.lmax}, multipoles={self.multipoles}"
         if self.l_tolerance:
             rest += f", l_tolerance={self.l_tolerance:g}"
+        if not self.axial:
+            rest += f", axial=False, mmax={self.mmax}"
         return f"{type(self).__name__}(edges=[{edges}], {rest})"
 
     @property
@@ -111,5 +144,6 @@ class PolarGrid(Space):
         return (
             f"radius {self.radius:g}, {self.points} radial points of order {self.order}, "
             f"lmax {'auto, up to ' if self.l_tolerance else ''}{self.lmax}, "
+            f"{'' if self.axial else f'|m| up to {self.mmax or self.lmax}, '}"
             f"multipoles to {self.multipoles}"
         )

@@ -11,7 +11,6 @@ from ..kernels import cache, sources
 from ..model.outflow import IonEngine
 from ..model.room import room_of
 from ..model.system import System
-from .tables import OneBodyTables
 
 #: The ion is scaled to a norm of one, and no result reads its phases.
 ION_TOLERANCES = 100
@@ -31,10 +30,11 @@ class PolarIon(IonEngine):
         return cache.load(sources.fixed("ion", room_of(self.system).name))
 
     @abstractmethod
-    def one_body_tables(self, m: list[int]) -> OneBodyTables: ...
+    def one_body_tables(self, module: Any, m: list[int]) -> Any: ...
 
     def kernel(self, rows: int) -> Any:
-        kernel = self.module.Kernel(self.one_body_tables([self.system.grid.lmax] * rows), rows)
+        tables = self.one_body_tables(self.module, [self.system.grid.lmax] * rows)
+        kernel = self.module.Kernel(tables, rows)
         kernel.l_tolerance = ION_TOLERANCES * (self.system.grid.l_tolerance or 0.0)
         return kernel
 

@@ -99,6 +99,7 @@ class PoissonTables:
             for column in by_matrix[term]:
                 column[:], slot = slot + np.arange(len(column)), slot + len(column)
             groups += [number] * (-(-slot // lanes) - len(groups))
+        self.element_count, self.span = elements.count, elements.span
         self.multipole = np.array(groups, np.intc)
         self.factors = _poisson_factors(elements, terms).astype(real)
         self.wall = tiles(np.array([elements.poisson(*term)[1] for term in terms], real), lanes)
@@ -109,6 +110,25 @@ def metric_tiles(elements: Elements, cosines: Reals, real: Any, lanes: int) -> R
     return None if root is None else tiles(root.astype(real), lanes).transpose(1, 0, 2).copy()
 
 
+def polar_angles(lines: int, top: int, elements: Elements) -> tuple[Reals, Reals]:
+    """Half of so many Gauss-Legendre points that every product of this count of l is exact."""
+    half = (lines + top // 2 + 1 + elements.metric_degree // 2) // 2
+    x, weights = np.polynomial.legendre.leggauss(2 * half)
+    return x[half:], weights[half:]
+
+
+def in_passes(sides: Sequence[Sequence[Any]], most: int) -> Iterator[list[Any]]:
+    """The even and the odd terms, so many of each at a time."""
+    chunks = ([side[at : at + most] for at in range(0, len(side), most)] for side in sides)
+    return map(list, zip_longest(*chunks, fillvalue=[]))
+
+
+def pair_count(counts: Sequence[int], first: int, second: int) -> int:
+    if first == second:
+        return counts[first] * (counts[first] + 1) // 2
+    return counts[first] * counts[second]
+
+
 def _batches(
     orders: Sequence[int], multipoles: int, most: int
 ) -> Iterator[list[list[tuple[int, int]]]]:
@@ -117,8 +137,7 @@ def _batches(
         [(order, k) for order in orders for k in range(order + odd, multipoles + 1, 2)]
         for odd in (0, 1)
     ]
-    chunks = ([side[at : at + most] for at in range(0, len(side), most)] for side in sides)
-    return map(list, zip_longest(*chunks, fillvalue=[]))
+    return in_passes(sides, most)
 
 
 class Interaction(PoissonTables):
@@ -135,9 +154,7 @@ class Interaction(PoissonTables):
         self.passes, users = [], list[Any]()
         self._elements, self._lanes = elements, lanes
         for index, ((m, source), factors) in enumerate(module.COUPLINGS.items()):
-            pairs = counts[m] * counts[source]
-            if m == source:
-                pairs = counts[m] * (counts[m] + 1) // 2
+            pairs = pair_count(counts, m, source)
             for even, odd in _batches(list(factors), top, module.TERMS_IN_A_PASS):
                 sizes = [factors[order] * module.multipole(k) for order, k in even + odd]
                 slots = np.zeros((pairs, len(sizes)), np.intc)
@@ -151,10 +168,8 @@ class Interaction(PoissonTables):
         return Interaction(*self._arguments, np.float32)
 
     def angles(self, lines: int) -> Angles:
-        """So many Gauss-Legendre angles that every product of this count of l is exact."""
-        half = (lines + self._top // 2 + 1 + self._elements.metric_degree // 2) // 2
-        if half not in self._angles:
-            x, weights = (values[half:] for values in np.polynomial.legendre.leggauss(2 * half))
+        x, weights = polar_angles(lines, self._top, self._elements)
+        if (half := len(x)) not in self._angles:
             theta = theta_table(self._module, self._blocks - 1, 2 * half - 1, x)
             waves = theta_table(self._module, self._top, self._top, x)
             project, expand = [], []

@@ -17,14 +17,15 @@ from ..support.checks import Reals
 
 #: The limits of a basis.
 MAX_L, MAX_ORDER = 300, 20
-#: The defaults of ``lmax="auto"``.
-_CEILING, _L_TOLERANCE = 64, 1e-12
+#: The defaults of ``lmax="auto"``. With every m, a state's array grows as the ceiling's square.
+_CEILING, _CEILING_WITH_EVERY_M, _L_TOLERANCE = 64, 32, 1e-12
 
 
-def checked_lmax(lmax: object, l_tolerance: float | None) -> tuple[int, float | None]:
+def checked_lmax(lmax: object, l_tolerance: float | None, axial: bool) -> tuple[int, float | None]:
     """The highest l of the basis, and the tolerance if elements may hold fewer."""
     if isinstance(lmax, str) and lmax == "auto":
-        lmax, l_tolerance = _CEILING, _L_TOLERANCE if l_tolerance is None else l_tolerance
+        lmax = _CEILING if axial else _CEILING_WITH_EVERY_M
+        l_tolerance = _L_TOLERANCE if l_tolerance is None else l_tolerance
     if l_tolerance is not None:
         l_tolerance = check.number("l_tolerance", l_tolerance, 1e-24, 1e-6)
     return check.integer("lmax", lmax, 0, MAX_L), l_tolerance

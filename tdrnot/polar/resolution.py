@@ -1,15 +1,17 @@
 """Notice when a basis is too small for its state or its field."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from ..model.room import Swing
 from ..model.state import State
+from ..support.checks import Complexes
 from ..support.notices import Code, Hazard, Hazards
 from .radial import Elements
 
-_ANGULAR_SHARE, _RADIAL_SHARE = 0.02, 0.002
+ANGULAR_SHARE, _RADIAL_SHARE = 0.02, 0.002
 #: Errors are compared with the probability beyond this radius, where freed electrons are.
 _OUTSIDE = 6.0
 #: The least lmax for harmonics, over U_p/ω. docs/atoms.md says how these were measured.
@@ -40,19 +42,25 @@ def harmonic_hazards(grid: Any, swing: Swing) -> Hazards:
     }
 
 
-def state_hazards(elements: Elements, state: State, least: float) -> Hazards:
+def outside(elements: Elements, state: State, least: float) -> float:
+    """The probability that errors are compared with."""
+    return float(state.weights[elements.r > _OUTSIDE].sum() + max(least, 1e-300))
+
+
+def state_hazards(
+    elements: Elements, state: State, least: float, parts: Iterable[Complexes]
+) -> Hazards:
+    """``parts`` are the state's rows as [j, l, r], for each m."""
     lmax, highest, rough = state.grid.lmax, 0.0, np.zeros(elements.count)
-    for block in state.blocks:
-        rows = state.rows(block)
-        waves = rows.reshape(len(rows), lmax + 1 - block.number, len(elements.r))
+    for waves in parts:
         highest += np.linalg.norm(waves[:, -1]) ** 2
         rough += elements.unresolved(waves)
-    scale = state.weights[elements.r > _OUTSIDE].sum() + max(least, 1e-300)
+    scale = outside(elements, state, least)
     where = elements.edges[rough.argmax() + 1]
     return {
         Code.LMAX: Hazard(
             float(highest / scale) if lmax else 0.0,
-            _ANGULAR_SHARE,
+            ANGULAR_SHARE,
             f"lmax = {lmax} is too low: the highest l held {{value:.2g}} times the probability "
             "outside the atom. Raise lmax; `tdrnot converge` does that.",
         ),

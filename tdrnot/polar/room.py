@@ -4,13 +4,15 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ..model.distribution import PlaneDensity
 from ..model.geometry import Counts
 from ..model.keys import Key
 from ..model.needs import Choices, Needs
 from ..model.room import Refinement, Room, Swing
 from ..model.state import State
-from ..support.checks import PAIR_WIDTH
+from ..support.checks import PAIR_WIDTH, Complexes, Reals
 from ..support.notices import Hazards
 from . import choices, plane, resolution
 from .radial import MAX_L, MAX_ORDER
@@ -23,6 +25,8 @@ GRID_KEYS = {
     "edges": Key("length", is_list=True),
     "order": Key("whole"),
     "multipoles": Key("whole"),
+    "axial": Key("flag"),
+    "mmax": Key("whole"),
 }
 SOLVER_KEYS = ("orbitals", "mmax", "probe_orbitals")
 
@@ -58,13 +62,24 @@ def _more_shells(width: int, grid: Any, counts: Counts) -> Iterator[dict[str, An
 
 
 class AxialRoom(Room):
-    usual_panels = ("plane_density",)
+    usual_panels: tuple[str, ...] = ("plane_density",)
 
     def field_hazards(self, grid: Any, swing: Swing, harmonics: bool) -> Hazards:
         return resolution.harmonic_hazards(grid, swing) if harmonics else {}
 
+    def partial_waves(self, state: State) -> list[Complexes]:
+        """The state's rows as [j, l, r], for each m."""
+        return [state.grid.geometry.waves(state.rows(block), block) for block in state.blocks]
+
     def state_hazards(self, state: State, least: float) -> Hazards:
-        return resolution.state_hazards(state.grid.elements, state, least)
+        parts = self.partial_waves(state)
+        return resolution.state_hazards(state.grid.elements, state, least, parts)
+
+    def weights_at_highest_l(self, state: State) -> Reals | None:
+        if not state.grid.lmax:
+            return None
+        highest = np.vstack([waves[:, -1] for waves in self.partial_waves(state)])
+        return np.asarray((np.abs(highest) ** 2).sum(axis=0))
 
     def solver_defaults(self, spin: str) -> dict[str, Any]:
         orbitals = [3, 1] if spin == "singlet" else [4, 2]
@@ -99,8 +114,8 @@ class AxialRoom(Room):
     def basis_text(self, grid: Any, counts: Counts) -> str:
         return f"orbitals {','.join(map(str, counts))}; lmax {grid.lmax}; order {grid.order}"
 
-    def plane_density(self, state: State) -> PlaneDensity:
-        return plane.plane_density(state)
+    def plane_density(self, state: State, limit: float | None, points: int) -> PlaneDensity:
+        return plane.plane_density(state, limit, points)
 
     def orbital_maps(self, state: State, count: int) -> dict[str, PlaneDensity]:
         return plane.leading_orbitals(state, count)

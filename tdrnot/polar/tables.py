@@ -1,13 +1,27 @@
 """The tables of a one-body operator. Their angular elements come from the kernel."""
 
+import copy
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ..model.system import System
+from ..support.checks import Reals
 from .multipoles import tiles, triangles
 from .radial import Elements
+
+
+class Across(NamedTuple):
+    """The radial factors of x and p_x at the points; see planar/across.h."""
+
+    linear: Reals
+    cubic: Reals
+    turning: Reals
+    #: For each m.
+    rest: Reals
+    #: In the elements' own layout.
+    derivative: Reals
 
 
 class OneBodyTables:
@@ -33,14 +47,31 @@ class OneBodyTables:
         inside = (
             (rows < points) & (columns[..., None] < points) & (apart >= 0) & (apart <= 2 * span)
         )
-        at = np.minimum(rows, points - 1), np.clip(apart, 0, 2 * span)
-        self.kinetic = elements.diagonals(elements.stiffness / 2)[at] * inside
-        self.derivative = elements.diagonals(elements.derivative)[at] * inside
+        self.module, self.source, self._inside = module, elements, inside
+        self._at = np.minimum(rows, points - 1), np.clip(apart, 0, 2 * span)
+        self.kinetic = self.by_tile(elements.stiffness / 2)
+        self.derivative = self.by_tile(elements.derivative)
         self.columns = np.minimum(columns, points - 1).astype(np.intc)
         self.lines, self.widths = lines, (last - first + 1).ravel().astype(np.intc)
 
         self.cosine = np.zeros((max(m) + 1, lines + 1))
         for order, row in enumerate(self.cosine):
             row[order + 1 : lines] = [module.cosine(l, order) for l in range(order, lines - 1)]
+        self.turning = np.array([l * (l + 1) / 2 for l in range(lines)])
         self.raising = np.array([module.raising(l) for l in range(lines)])
         self.lowering = np.array([module.lowering(l) for l in range(lines)])
+
+    def by_tile(self, matrix: Reals) -> Reals:
+        return np.asarray(self.source.diagonals(matrix)[self._at] * self._inside)
+
+    def sheet(self, m: int) -> Self:
+        """For rows whose lines are l - m; see planar/sheets.h."""
+        found = copy.copy(self)
+        found.m, found.lines, found.cosine = 0 * self.m, self.lines - m, self.cosine[m, m:].copy()
+        for name in ("turning", "raising", "lowering"):  # They are read in whole vectors.
+            setattr(found, name, np.pad(getattr(self, name)[m:], (0, 8), "edge"))
+        return found
+
+    def across(self, sheets: int) -> Across:
+        r = self.source.r
+        return Across(r, 0 * r, 1 / r, np.zeros((sheets, len(r))), self.source.derivative)

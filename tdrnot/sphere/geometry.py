@@ -64,6 +64,23 @@ class Sphere(Axial):
         barrier = gaunt.mixed(gaunt.barrier(*where), u / self.coordinate)
         return -1j * (slope + barrier).reshape(rows.shape)
 
+    def position_across(self, rows: Complexes, block: Block, target: Block) -> Complexes:
+        sine = gaunt.sine(self.grid.lmax, target.number, block.number)
+        return (gaunt.mixed(sine, self.waves(rows, block)) * self.coordinate).reshape(len(rows), -1)
+
+    def momentum_across(self, rows: Complexes, block: Block, target: Block) -> Complexes:
+        u, where = self.waves(rows, block), (self.grid.lmax, target.number, block.number)
+        slope = gaunt.mixed(gaunt.sine(*where), self.elements.apply(self.elements.derivative, u))
+        barrier = gaunt.mixed(gaunt.barrier_across(*where), u / self.coordinate)
+        return -1j * (slope + barrier).reshape(len(rows), -1)
+
+    def current_across(self, rows: Complexes, block: Block, upper: Complexes) -> Reals:
+        sine = gaunt.sine(self.grid.lmax, block.number + 1, block.number)
+        moved = gaunt.mixed(sine, self.waves(rows, block))
+        return np.asarray(
+            (upper.reshape(moved.shape).conj() * moved).real.sum(axis=(0, 1)) / self.widths
+        )
+
     def boost(self, rows: Complexes, block: Block, momentum: float) -> Complexes:
         moved = gaunt.boosted(self.waves(rows, block), block.number, momentum * self.coordinate)
         return moved.reshape(rows.shape)

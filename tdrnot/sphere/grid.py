@@ -21,7 +21,8 @@ class SphericalGrid(PolarGrid):
     lmax
         The largest angular momentum of one electron. Helium's ground state needs about 3, weak
         ultraviolet light a few more, and a strong infrared pulse 20 to 50. With ``"auto"``, each
-        element holds only the l that it needs at the moment, up to a ceiling of 64.
+        element holds only the l that it needs at the moment, up to a ceiling of 64, or of 32
+        with ``axial=False``.
     l_tolerance
         The probability that an element may leave out with its highest l. The default of ``"auto"``
         is 1e-12. Given with a number for ``lmax``, it makes that number the ceiling.
@@ -33,6 +34,10 @@ class SphericalGrid(PolarGrid):
         The largest L in the expansion of 1/r₁₂. Orbitals up to l need 2l in the ground state.
     width
         With ``radius``, the widest element. The default, 4, resolves electrons of about 50 eV.
+    axial
+        Whether m is conserved, as it is in light along z. Any other light needs False.
+    mmax
+        With ``axial=False``, the highest |m| of the basis. The default is ``lmax``.
     """
 
     KIND: ClassVar[str] = "sphere"
@@ -48,9 +53,12 @@ class SphericalGrid(PolarGrid):
         multipoles: int | None = None,
         width: float | None = None,
         l_tolerance: float | None = None,
+        axial: bool = True,
+        mmax: int | None = None,
     ) -> None:
         self._lay_out(radius, width, edges, order)
-        self._set_angles(lmax, l_tolerance, multipoles, 4)
+        self._set_angles(lmax, l_tolerance, axial, mmax)
+        self._set_multipoles(multipoles, 4)
 
     @cached_property
     def elements(self) -> Elements:

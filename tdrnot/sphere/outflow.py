@@ -1,5 +1,7 @@
 """The ion of an atom."""
 
+from typing import Any
+
 import numpy as np
 
 from ..model.outflow import Detector, Level
@@ -12,8 +14,8 @@ _LETTERS = "spdfghik"
 
 
 class SphereIon(PolarIon):
-    def one_body_tables(self, m: list[int]) -> OneBodyTables:
-        return OneBodyTables(self.module, self.system, self.system.grid.elements, m, True)
+    def one_body_tables(self, module: Any, m: list[int]) -> OneBodyTables:
+        return OneBodyTables(module, self.system, self.system.grid.elements, m, True)
 
     def levels(self, count: int) -> list[Level]:
         """Each has one n and one l, and counts all its m."""

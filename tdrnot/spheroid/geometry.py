@@ -1,7 +1,7 @@
 """The operators of a molecule. Times J they are simple in f, so each is L⁻¹ (J O) L⁻ᵀ on a row."""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -73,7 +73,7 @@ class Spheroid(Axial):
         barrier = np.array([self.elements.barrier(l, m) for l in range(m, self.shape[0])])
         return self._rows(self.elements.apply(self.elements.stiffness, f) + barrier * f, block) / 2
 
-    def attraction(self, charges: Sequence[float], rows: Complexes, block: Block) -> Complexes:
+    def attraction(self, rows: Complexes, block: Block, charges: Sequence[float]) -> Complexes:
         """The potential of the nuclei, whose distances are u ± aη."""
         f, (first, second) = self._plain(rows, block), charges
         tilted = (first - second) * self.a * self._times_eta(f, block.number)
@@ -89,6 +89,32 @@ class Spheroid(Axial):
         slope = self._times_eta(self.elements.apply(self.elements.derivative, f), m)
         turning = gaunt.mixed(gaunt.barrier(self.grid.lmax, m), self.u * f)
         return -1j * self._rows(slope + turning, block)
+
+    def position_across(self, rows: Complexes, block: Block, target: Block) -> Complexes:
+        f, where = self._plain(rows, block), (self.grid.lmax, target.number, block.number)
+        weighted = self.u**2 * gaunt.mixed(gaunt.sine(*where), f)
+        weighted -= self.a**2 * gaunt.mixed(gaunt.sine(*where, 2), f)
+        return self._rows(self.coordinate * weighted, target)
+
+    @cached_property
+    def _slope_across(self) -> Reals:
+        elements = self.grid.elements
+        return elements.skew(elements.local_u * elements.local_s)
+
+    def momentum_across(self, rows: Complexes, block: Block, target: Block) -> Complexes:
+        f, where = self._plain(rows, block), (self.grid.lmax, target.number, block.number)
+        rest = (block.number**2 - target.number**2) / 2 * self.a**2 / self.coordinate
+        slope = self.elements.apply(self._slope_across, f) + rest * f
+        turning = gaunt.mixed(gaunt.barrier_across(*where), self.coordinate * f)
+        return -1j * self._rows(gaunt.mixed(gaunt.sine(*where), slope) + turning, target)
+
+    def current_across(self, rows: Complexes, block: Block, upper: Complexes) -> Reals:
+        m = block.number
+        moved = gaunt.mixed(gaunt.sine(self.grid.lmax, m + 1, m), self._plain(rows, block))
+        overlap = (self.metric(m + 1).plain(upper.reshape(moved.shape)).conj() * moved).real
+        return np.asarray(
+            overlap.sum(axis=(0, 1)) * self.u * self.coordinate / self.elements.measure
+        )
 
     def _eigenvectors_of_z(self, m: int) -> tuple[Reals, Reals]:
         """At each point, as [point, number] and [point, l, number]."""

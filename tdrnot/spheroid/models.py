@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..model.geometry import Block
 from ..model.system import Absorber, System
 from ..support import checks as check
 from ..support.checks import Complexes, Reals
+from .geometry import Spheroid
 from .grid import SpheroidalGrid
 
 MAX_CHARGE = 100.0
@@ -57,7 +59,8 @@ class Diatomic(System):
         return np.array(self.charges)
 
     def in_potential(self, rows: Complexes, block: Block) -> Complexes:
-        return np.asarray(self.grid.geometry.attraction(self.charges, rows, block))
+        attraction = partial(Spheroid.attraction, charges=self.charges)
+        return np.asarray(self.grid.geometry.keeping_m(attraction, rows, block))
 
     def on(self, grid: SpheroidalGrid) -> "Diatomic":
         return Diatomic(grid, None, self.charges)

@@ -37,7 +37,7 @@ class SpheroidDetector(CoulombDetector):
         cosines, weights = np.polynomial.legendre.leggauss(lmax + 12)
         bras, parts = gaunt.harmonics(lmax, m, cosines) * weights, []
         roots = np.pad(elements.measure**-0.5, 1)
-        for r, width in zip(self._r, self._widths, strict=True):
+        for r, width in zip(self.radii, self._widths, strict=True):
             angles, s = self._geometry.from_plane(r * np.sqrt(1 - cosines**2), r * cosines)
             element, lagrange = elements.polynomials(s)
             radial = np.zeros((len(s), points + 2))
@@ -52,7 +52,7 @@ class SpheroidDetector(CoulombDetector):
             parts.append(sparse.csr_array(entries, shape=(len(bras), len(bras) * points)))
         return sparse.vstack(parts, format="csr")
 
-    def _outer(self, functions: Complexes, m: int) -> Complexes:
+    def outer(self, functions: Complexes, m: int) -> Complexes:
         count, lines = len(functions), self._grid.lmax + 1 - m
         plain = self._geometry.metric(m).plain(functions.reshape(count, lines, -1))
         columns = plain.reshape(count, -1).T.copy().view(float)
@@ -62,9 +62,9 @@ class SpheroidDetector(CoulombDetector):
 class SpheroidIon(PolarIon):
     system: Any
 
-    def one_body_tables(self, m: list[int]) -> SpheroidTables:
-        elements = printed_elements(self.module, self.system.grid)
-        return SpheroidTables(self.module, self.system, elements, m, True)
+    def one_body_tables(self, module: Any, m: list[int]) -> SpheroidTables:
+        elements = printed_elements(module, self.system.grid)
+        return SpheroidTables(module, self.system, elements, m, True)
 
     def levels(self, count: int) -> list[Level]:
         """Each has one |m|. They are numbered within their symmetry, as 1σg, 1σu, 1πu, 2σg."""

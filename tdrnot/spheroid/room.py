@@ -25,9 +25,14 @@ from .geometry import Spheroid
 from .grid import SpheroidalGrid, usual_multipoles
 from .outflow import SpheroidIon
 
-_MODEL = {"distance": Key("length", 1.4), "charges": Key("number", [1.0, 1.0], is_list=True)}
+_MODEL = {"distance": Key("length", 1.4), "charges": Key("number", None, is_list=True)}
 #: A stretched bond's second orbital is no correlation that more shells must follow.
 _MOST_CORRELATION = 0.018
+
+
+def _charges(model: Mapping[str, Any]) -> Any:
+    """The key is shared with the line's molecules, so it has no default of its own."""
+    return (1.0, 1.0) if model["charges"] is None else model["charges"]
 
 
 def _resting_lmax(distance: float, charges: Any) -> int:
@@ -72,18 +77,18 @@ class MoleculeRoom(AxialRoom):
         return SpheroidalGrid(model["distance"], **keys)
 
     def system(self, grid: SpheroidalGrid, absorber: Absorber | None, given: ModelInput) -> System:
-        return models.diatomic(grid, absorber, charges=given.values["charges"])
+        return models.diatomic(grid, absorber, charges=_charges(given.values))
 
     def sample_job(self, exact: bool) -> dict[str, Any]:
         grid = {"lmax": 4, "radius": 10} if exact else {}
         return {"system": {"model": "diatomic"}, "grid": grid}
 
     def survey_keys(self, spin: str, level: int, model: Mapping[str, Any]) -> dict[str, Any]:
-        lmax = _resting_lmax(model["distance"], model["charges"])
+        lmax = _resting_lmax(model["distance"], _charges(model))
         return super().survey_keys(spin, level, model) | {"grid.lmax": lmax}
 
     def choose(self, needs: Needs) -> Choices:
-        distance, charges = needs.model["distance"], needs.model["charges"]
+        distance, charges = needs.model["distance"], _charges(needs.model)
         # An electron that leaves one nucleus has angular momentum about the centre.
         turning = needs.angular_momentum + needs.momentum * distance / 2
         least = _resting_lmax(distance, charges) + needs.level

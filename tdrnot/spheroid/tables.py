@@ -1,13 +1,13 @@
 """The tables of a molecule's one-body operator. Its elements come from the kernel."""
 
 from collections.abc import Sequence
-from functools import lru_cache
-from typing import Any
+from functools import lru_cache, partial
+from typing import Any, Self
 
 import numpy as np
 
 from ..polar.multipoles import tiles
-from ..polar.tables import OneBodyTables
+from ..polar.tables import Across, OneBodyTables
 from ..support.checks import Complexes
 from .elements import SpheroidalElements
 from .metric import Metric, power_of_cosine
@@ -19,6 +19,8 @@ def printed_elements(module: Any, grid: Any) -> SpheroidalElements:
 
 class SpheroidTables(OneBodyTables):
     """See spheroid/one_body.h and spheroid/implicit.h."""
+
+    source: SpheroidalElements
 
     def __init__(
         self,
@@ -38,7 +40,7 @@ class SpheroidTables(OneBodyTables):
             np.array(local), lanes
         )
         self.stride, self.samples = 1 if self.tilt else 2, system.potential
-        self._turning = np.array([elements.barrier(l)[0] / 2 for l in range(lines)])
+        self.turning = np.array([elements.barrier(l)[0] / 2 for l in range(lines)])
 
         orders = range(max(m) + 1)
         self._steps = [np.array([module.cosine(l, k) for l in range(k, lines + 1)]) for k in orders]
@@ -54,7 +56,26 @@ class SpheroidTables(OneBodyTables):
                 [root.diagonal, 1 / root.diagonal, root.below], 1
             )
         self.metric = tiles(factors, lanes).transpose(0, 3, 1, 2, 4).copy()
-        self.modes = lru_cache(256)(self._modes)
+        self.modes: Any = lru_cache(256)(self._modes)
+
+    def sheet(self, m: int) -> Self:
+        found = super().sheet(m)
+        found.nuclei = self.nuclei + m**2 * self.axial
+        found.cubes = self.cubes[m : m + 1, m:].copy()
+        found.metric = self.metric[m : m + 1, :, m:].copy()
+        found.modes = lru_cache(256)(partial(self._modes_of_sheet, m))
+        return found
+
+    def _modes_of_sheet(self, m: int, _: int, lines: int, *rest: Any) -> tuple[Complexes, ...]:
+        values, into, back = self._modes(m, m + lines, *rest)
+        return values[m:].copy(), into[m:, m:].copy(), back[m:, m:].copy()
+
+    def across(self, sheets: int) -> Across:
+        module, elements, a, u = self.module, self.source, self.source.a, self.source.u
+        linear, _, cubic = module.position_across(a, u)
+        _, turning, rest = module.slopes_across(a, np.arange(sheets)[:, None], u)
+        radial = module.slopes_across(a, 0, elements.local_u)[0]
+        return Across(linear, cubic, turning, rest, elements.skew(radial))
 
     def _eta(self, m: int, power: int, lines: int) -> Any:
         return power_of_cosine(self._steps[m], power, lines - m)
@@ -68,7 +89,7 @@ class SpheroidTables(OneBodyTables):
 
     def _modes(self, m: int, lines: int, tau: complex, added: float) -> tuple[Complexes, ...]:
         """The part in η of J (1 + τ (h + added)): its eigenvalues, and the ways there and back."""
-        matrix = tau * (np.diag(self._turning[m:lines]) + self.tilt * self._eta(m, 1, lines))
+        matrix = tau * (np.diag(self.turning[m:lines]) + self.tilt * self._eta(m, 1, lines))
         matrix += (1 + tau * added) * self._flattening * self._eta(m, 2, lines)
         values, (into, back) = np.ones(lines, complex), np.zeros((2, lines, lines), complex)
         for first in range(min(self.stride, lines - m)):

@@ -12,6 +12,7 @@ class Code(StrEnum):
     UNRESOLVED_STATE = "unresolved-state"
     SPACING = "spacing"
     LMAX = "lmax"
+    MMAX = "mmax"
     MULTIPOLES = "multipoles"
     RADIAL_ELEMENTS = "radial-elements"
     HARMONIC_LMAX = "harmonic-lmax"

@@ -11,7 +11,7 @@ from support import ROOT
 
 PACKAGE = ROOT / "tdrnot"
 ROOMS = sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
-GEOMETRIES = {"line", "sphere", "spheroid", "polar"}
+GEOMETRIES = {"line", "sphere", "spheroid", "polar", "planar"}
 
 
 def allowed(room):
