@@ -30,6 +30,8 @@ def kernel_rates(solver, state, form):
         rows,
         {"matrix": state.matrix, "pino": (), "parallel": np.angle(state.amplitudes)}[form],
     )
+    if state.geometry.has_x:
+        kernel.drift_x, kernel.force_x = -0.25, 0.15
     kernel.evaluate(0.3, 0.2)
     (moving, growing), matrix = kernel.rate(), state.matrix
     if form != "matrix":
@@ -44,7 +46,10 @@ def kernel_rates(solver, state, form):
 
 
 def check_rates(solver, state, actions):
-    """``actions`` are HΨ of each block, with a drift of 0.3 and a force of 0.2."""
+    """``actions`` are HΨ of each block, with a drift of 0.3 - 0.25i and a force of 0.2 + 0.15i.
+
+    The imaginary parts are along x, and are left out on an axial grid.
+    """
     for form in ("pino", "parallel", "matrix"):
         for block, action, rate in zip(
             state.blocks, actions, kernel_rates(solver, state, form), strict=True

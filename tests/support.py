@@ -1,5 +1,6 @@
 """Plain, dense NumPy versions of the physics, and small helpers."""
 
+import csv
 import subprocess
 import sys
 import warnings
@@ -12,6 +13,11 @@ from scipy.linalg import toeplitz
 import tdrnot
 
 ROOT = Path(__file__).parent.parent
+
+
+def table(name):
+    with (ROOT / "tests/data" / name).open() as file:
+        return list(csv.DictReader(file))
 
 
 def solver_for(system, spin="singlet", norbs=None, **options):

@@ -1,7 +1,7 @@
 """The observables that follow from the state at one time."""
 
 import cmath
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ..model.run import Run
 from ..model.state import State
+from ..pulses.field import Field
 from ..support import checks as check
 from ..support.checks import Reals
 from .context import Context, Observable
@@ -20,15 +21,32 @@ def _current(context: Context, state: State, t: float) -> Reals:
     return 2 * np.sum(flows, axis=0)
 
 
-def _velocity(context: Context, state: State, t: float) -> float:
+def vector(name: str, measure: Callable[..., float]) -> Observable:
+    """``measure`` takes the axis first."""
+    return Observable(name, partial(measure, 1), across=partial(measure, 1j))
+
+
+def strength_along(field: Field | None, axis: complex, t: float) -> float:
+    """E along z or along x."""
+    own = field if axis == 1 else field and field.across
+    return own.strength(t) + 0.0 if own else 0.0  # Never a negative zero.
+
+
+def _dipole(axis: complex, context: Context, state: State, t: float) -> float:
+    return state.dipole if axis == 1 else state.dipole_x
+
+
+def _velocity(axis: complex, context: Context, state: State, t: float) -> float:
     """⟨i[H, x₁ + x₂]⟩ with the grid's own operators, which is exactly d⟨x₁ + x₂⟩/dt."""
-    return -4 * state.expectation(state.geometry.position, context.one_body(t)).imag
+    position = partial(state.geometry.position_along, axis)
+    return -4 * state.expectation(position, context.one_body(t)).imag
 
 
-def _acceleration(context: Context, state: State, t: float) -> float:
+def _acceleration(axis: complex, context: Context, state: State, t: float) -> float:
     """Ehrenfest's force ⟨i[V, p]⟩ - E on both electrons. Their mutual forces cancel."""
-    pull = state.expectation(state.geometry.momentum, context.system.in_potential)
-    return 2 * (-2 * pull.imag - context.electric(t) * state.norm)
+    momentum = partial(state.geometry.momentum_along, axis)
+    pull = state.expectation(momentum, context.system.in_potential)
+    return 2 * (-2 * pull.imag - strength_along(context.field, axis, t) * state.norm)
 
 
 def _entropy(context: Context, state: State, t: float) -> float:
@@ -75,8 +93,8 @@ def _autocorrelation(context: Context, state: State, t: float) -> complex:
     return context.initial.overlap(state) * cmath.exp(-1j * context.ponderomotive_phase(t))
 
 
-def _field(context: Context, state: State, t: float) -> float:
-    return context.electric(t)
+def _field(axis: complex, context: Context, state: State, t: float) -> float:
+    return strength_along(context.field, axis, t)
 
 
 def _truncation(context: Context, state: State, t: float) -> float:
@@ -87,15 +105,15 @@ def _truncation(context: Context, state: State, t: float) -> float:
 NORBS = Observable("norbs", partial(_attribute, "norbs"))
 SIMPLE = (
     Observable("norm", partial(_attribute, "norm")),
-    Observable("dipole", partial(_attribute, "dipole")),
+    vector("dipole", _dipole),
     Observable("occupations", _occupations),
     Observable("energy", Context.energy),
     Observable("density", partial(_attribute, "density")),
     Observable("current", _current),
-    Observable("velocity", _velocity),
-    Observable("acceleration", _acceleration),
+    vector("velocity", _velocity),
+    vector("acceleration", _acceleration),
     Observable("autocorrelation", _autocorrelation),
     Observable("entropy", _entropy),
-    Observable("field", _field),
+    vector("field", _field),
     Observable("truncation", _truncation, _error_bound),
 )

@@ -9,6 +9,7 @@ from ..support.notices import Code, Hazard, Hazards
 from .absorber import echo_hazards, flight_time, scattering
 from .context import Context
 from .sampling import end_of_field
+from .volkov import final_potential
 
 #: The amplitudes that may bounce off the absorber, and that may reach the wall.
 _REFLECTED, _LEAK = 0.04, 0.02
@@ -100,7 +101,7 @@ def collection_hazards(context: Context, run: Run, outside: Reals) -> Hazards:
         hazards |= _of_the_sums(context, run, spectrum, outside)
     if context.field and ion.flown:
         hazards[Code.FIELD_EXTENDED] = Hazard(
-            abs(context.field.final_potential() - ion.flown.final_potential),
+            abs(context.field.vector(final_potential) - ion.flown.final_potential),
             1e-3,
             "the field was extended, and now leaves another vector potential behind, which the "
             "photoelectrons' momenta lack: run the whole job again.",

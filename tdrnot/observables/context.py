@@ -56,12 +56,12 @@ class Context(ABC):
 
     need_ion = follow_ion  # Its name in version 0.2.
 
-    def drift(self, t: float) -> float:
-        """A(t) in the velocity gauge, and else 0."""
-        return self.field.drift(t) if self.field else 0.0
+    def drift(self, t: float) -> Any:
+        """A(t) in the velocity gauge, and else 0. With a component along x, it is A_z + iA_x."""
+        return self.field.drift_vector(t) if self.field else 0.0
 
     def electric(self, t: float) -> float:
-        """E(t)."""
+        """E(t) along z."""
         return self.field.strength(t) + 0.0 if self.field else 0.0  # Never a negative zero.
 
     def ponderomotive_phase(self, t: float) -> float:
@@ -71,7 +71,10 @@ class Context(ABC):
         reached, total = self._phase
         if reached > t:
             reached, total = self.field.start, 0.0
-        self._phase = (t, total + self.field.integrate(np.square, reached, t))
+        self._phase = (
+            t,
+            total + sum(f.integrate(np.square, reached, t) for f in self.field.components),
+        )
         return self._phase[1]
 
     @abstractmethod
@@ -87,11 +90,13 @@ class Context(ABC):
         geometry, drift = self.system.geometry, self.drift(t)
         if not drift:
             return geometry.kinetic
-        return lambda rows, b: geometry.kinetic(rows, b) + drift * geometry.momentum(rows, b)
+        return lambda rows, b: geometry.kinetic(rows, b) + geometry.momentum_along(drift, rows, b)
 
     def energy(self, state: State, t: float) -> float:
         """Kinetic, potential and interaction energy. With (p + A)²/2, it is gauge invariant."""
-        kinetic = state.expectation(self.one_body(t)).real + state.norm * self.drift(t) ** 2 / 2
+        kinetic = (
+            state.expectation(self.one_body(t)).real + state.norm * abs(self.drift(t)) ** 2 / 2
+        )
         one_body = kinetic + state.expectation(self.system.in_potential).real
         return float(2 * one_body) + self.interaction_energy(state)
 
@@ -152,6 +157,8 @@ class Observable:
     prepare: Callable[[Context], None] | None = None
     finish: Callable[[Context, Run], None] | None = None
     companions: tuple["Observable", ...] = ()
+    #: Measures the column NAME_x, on a grid without the axial symmetry.
+    across: Callable[[Context, State, float], ArrayLike] | None = None
 
 
 # Their names in versions 0.1 and 0.2.

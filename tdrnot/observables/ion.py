@@ -103,6 +103,6 @@ def to_arrays(ion: Ion) -> dict[str, Any]:
 def from_arrays(arrays: Mapping[str, Any]) -> Ion:
     numbers = sorted(int(name.removeprefix("rows_")) for name in arrays if name.startswith("rows_"))
     parts = {k: Part(arrays[f"rows_{k}"], arrays[f"waves_{k}"]) for k in numbers}
-    flown = Flown(*arrays["flown"]) if len(arrays["flown"]) > 1 else None
+    flown = Flown.restored(arrays["flown"]) if len(arrays["flown"]) > 1 else None
     values: dict[str, Any] = {name: float(arrays[name][0]) for name in _NUMBERS if name in arrays}
     return Ion(parts, dropped=arrays["dropped"], flown=flown, **values)

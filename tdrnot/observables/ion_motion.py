@@ -36,6 +36,8 @@ _MOST, _OUTER = 48, 24
 #: The error of a step, absolute and relative to the ion at most. It is nearly all in the phases
 #: of a fast second electron, which no result reads.
 _TOLERANCE, _LOOSEST = 3e-5, 2e-3
+#: A level's values below this are left out of a boost, whose cost may grow with the level's size.
+_FAINT_TAIL = 1e-5
 
 
 class Stretch(NamedTuple):
@@ -46,7 +48,7 @@ class Stretch(NamedTuple):
     before: State
     after: State
     #: The boost that it got at the start, and the error of its steps.
-    kick: float
+    kick: complex
     noise: float
     #: Whether a probe fed it on the way, so that its norm does not say what was absorbed.
     was_fed: bool = False
@@ -86,6 +88,8 @@ class IonMotion:
         self._blocks = self.geometry.blocks([0] * len(self.geometry.sectors))
         self._kernel: Any = None
         self._kernel_rows = 0
+        #: By the block's number: the last drift that was asked for, and the levels in its gauge.
+        self._level_rows: dict[int, tuple[complex, Complexes]] = {}
 
     @cached_property
     def levels(self) -> list[Level]:
@@ -104,25 +108,34 @@ class IonMotion:
         """All of ρ."""
         return ((self._blocks[number], part) for number, part in ion.present.items())
 
-    def level_rows(self, block: Block, drift: float) -> Complexes:
-        """The levels' functions in one block, in the gauge of ``drift``."""
-        absent = np.zeros(block.columns.stop - block.columns.start, complex)
-        rows = np.array([level.rows.get(block.number, absent) for level in self.levels])
-        return self.geometry.boost(rows, block, -drift) if drift else rows
+    def level_rows(self, block: Block, drift: complex) -> Complexes:
+        """The levels' functions in a block, as [member, level, row], in the gauge of ``drift``."""
+        known = self._level_rows.get(block.number)
+        if known is None or known[0] != drift:
+            known = self._level_rows[block.number] = drift, self._levels_in(block, drift)
+        return known[1]
 
-    def overlaps(self, rows: Complexes, block: Block, drift: float) -> Complexes:
-        """⟨level|row⟩ as [row, level]."""
-        return np.asarray(rows @ self.level_rows(block, drift).conj().T)
+    def _levels_in(self, block: Block, drift: complex) -> Complexes:
+        length = block.columns.stop - block.columns.start
+        own = [np.reshape(level.rows.get(block.number, ()), (-1, length)) for level in self.levels]
+        found = np.zeros((max(1, *map(len, own)), len(own), length), complex)
+        for index, members in enumerate(own):
+            found[: len(members), index] = members
+        if drift and (present := found.any(axis=2)).any():
+            found[np.abs(found) < _FAINT_TAIL] = 0
+            found[present] = self.geometry.boost(found[present], block, -drift)
+        return found
 
-    def level_yields(self, ion: Ion, drift: float) -> Reals:
+    def level_yields(self, ion: Ion, drift: complex) -> Reals:
         yields = np.zeros(len(self.levels))
         for block, part in self.by_block(ion):
-            yields += (np.abs(self.overlaps(part.rows, block, drift)) ** 2).sum(axis=0)
+            overlaps = self.level_rows(block, drift).conj() @ part.rows.T
+            yields += (np.abs(overlaps) ** 2).sum(axis=(0, 2))
         return yields
 
     # Starting.
 
-    def first(self, state: State, t: float, left: Mapping[str, Any] | None, boost: float) -> Ion:
+    def first(self, state: State, t: float, left: Mapping[str, Any] | None, boost: complex) -> Ion:
         """At a run's start. ``left`` is what an earlier run left with that state."""
         ion = from_arrays(left) if left else Ion()
         waves = self.flight.size if self.flight else 0
@@ -191,7 +204,7 @@ class IonMotion:
                 kept[number] = Part(rows[first:], turns[:, first:].T @ parts[number].waves)
         return kept, dropped
 
-    def _boosted(self, parts: Parts, momentum: float) -> Parts:
+    def _boosted(self, parts: Parts, momentum: complex) -> Parts:
         if not momentum:
             return parts
         return {

@@ -80,16 +80,12 @@ def _finish(levels: int, radius: float, context: Context, run: Run) -> None:
     for block, part in motion.by_block(context.ion):
         within = (part.rows * geometry.spread(1 - outside, block)) @ part.rows.conj().T
         density[0] += ((within.T @ part.waves) * part.waves.conj()).real.sum(axis=0)
-        overlaps = motion.overlaps(part.rows, block, run.final.frame.drift)[:, :levels]
-        density[1:] += np.abs(overlaps.T @ part.waves) ** 2
+        for members in motion.level_rows(block, run.final.frame.drift)[:, :levels]:
+            density[1:] += np.abs(members.conj() @ part.rows.T @ part.waves) ** 2
     # The amplitude that crosses the absorber was never collected, so it is made up for.
     density /= np.tile(1 - detector.leak, len(detector.cosines)) ** 2
-    run.spectra = {
-        "energy": detector.energies,
-        "cosines": detector.cosines,
-        "weights": detector.weights,
-        "density": density.reshape(len(density), len(detector.cosines), -1),
-    }
+    by_direction = density.reshape(len(density), len(detector.cosines), -1)
+    run.spectra = {"energy": detector.energies, **detector.arranged(by_direction)}
     run.info["photoelectron_levels"] = labels
     run.info.setdefault("yield_floor", yield_floor(context, run, context.ion.absorbed))
     known = set(run.warning_codes)

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..model.run import Run
 from ..model.state import State
-from ..pulses.impulses import NODES, impulses
+from ..pulses.field import Field
+from ..pulses.impulses import NODES, impulse_vectors
 from ..support import machine
 from ..support.checks import Reals
 from .catalogue import NORBS
@@ -50,9 +51,14 @@ class Recorder:
         if context.ion_motion and began_without_ion:
             raise ValueError("resume collected no photoelectrons: use the same `observe`")
         every = [each for first in self.observables for each in (first, *first.companions)]
-        self.measures = {each.name: each.measure for each in every if each.measure}
+        self.measures = {}
+        for each in every:
+            if each.measure:
+                self.measures[each.name] = each.measure
+            if each.across and context.system.geometry.has_x:
+                self.measures[f"{each.name}_x"] = each.across
         self.columns: dict[str, Any] = {}
-        self._impulses: Reals = np.zeros((0, len(NODES)))
+        self._impulses: Any = np.zeros((0, len(NODES)))
 
     def begin(self, ion: Ion) -> None:
         """Measure the first row, which shows how much room the others need."""
@@ -85,6 +91,8 @@ class Recorder:
             column[:rows] = earlier.data[name][:rows]
         if earlier.impulses is not None:
             self._impulses = earlier.impulses[: rows - 1]
+        if earlier.impulses_x is not None:
+            self._impulses = self._impulses + 1j * earlier.impulses_x[: rows - 1]
         return rows
 
     def record(self, row: int, state: State, ion: Ion) -> None:
@@ -92,10 +100,8 @@ class Recorder:
         for name, measure in self.measures.items():
             self.columns[name][row] = measure(self.context, state, float(self.times[row]))
 
-    def _impulses_to(self, rows: int) -> Reals | None:
-        if self.context.field is None or "field" not in self.columns:
-            return None
-        new = impulses(self.context.field, self.times[len(self._impulses) : rows])
+    def _impulses_to(self, field: Field, rows: int) -> Any:
+        new = impulse_vectors(field, self.times[len(self._impulses) : rows])
         self._impulses = np.concatenate([self._impulses, new])
         return self._impulses[: rows - 1]
 
@@ -103,7 +109,8 @@ class Recorder:
         time, final, ion, rows = reached
         data = {name: column[:rows] for name, column in self.columns.items()}
         run = Run(self.times[:rows], data, copy.copy(final), time, info)
-        run.impulses = self._impulses_to(rows)
+        if self.context.field and "field" in self.columns:
+            run.set_impulses(self._impulses_to(self.context.field, rows))
         run.carried = run.final.carried = to_arrays(ion) if self.context.ion_motion else {}
         for observable in self.observables:
             if observable.conclude:

@@ -13,6 +13,7 @@ from ..model.run import Run
 from ..pulses.impulses import NODES
 from ..support.checks import Complexes, Reals
 from . import transforms
+from .directions import along_light
 from .sampling import end_of_field
 from .spectra import probe_response
 
@@ -124,7 +125,7 @@ def resonances(run: Run) -> list[Resonance]:
     They are read from the dipole after all light is over, so a run should go on for about the
     lifetime of the narrowest one. Lines that it does not resolve are left out.
     """
-    response = probe_response(run)
+    response = along_light(probe_response(run))
     last_light = max(end_of_field(run), end_of_field(response))
     rows = transforms.even_rows(response.t)
     t, signal = response.t[:rows], (response.dipole - response.dipole[0])[:rows]

@@ -6,6 +6,7 @@ from ..model.run import Run
 from ..model.state import State
 from ..support.notices import Code, Hazard, Hazards
 from . import transforms
+from .directions import along_light, kick_vectors, vector_of
 
 #: After the field, the run must last for this many radians of the mean excitation energy, ...
 _RINGING_PHASE = 63.0
@@ -34,6 +35,7 @@ def _has_no_state(run: Run) -> bool:
 
 def _highest_driven(run: Run) -> float:
     """Roughly the highest frequency at which the field drives a notable dipole."""
+    run = along_light(run)
     kicks = sum(abs(size) for _, size in run.info.get("kicks", []))
     if run.impulses is None or not run.impulses.any():
         return 1.5 * mean_excitation(run.final) if kicks else 0.0
@@ -60,9 +62,9 @@ def harmonic_hazards(run: Run) -> Hazards:
 
 
 def end_of_field(run: Run) -> float:
-    ends = [run.t[0], *(time for time, _ in run.info.get("kicks", []))]
+    ends = [run.t[0], *(time for time, _ in kick_vectors(run))]
     if "field" in run.data:
-        strength = np.abs(run.data["field"])
+        strength = np.abs(vector_of(run, "field"))
         ends += list(run.t[strength > 1e-3 * strength.max()][-1:])
     return float(max(ends))
 
@@ -70,7 +72,8 @@ def end_of_field(run: Run) -> float:
 def absorption_hazards(run: Run) -> Hazards:
     if _has_no_state(run):
         return {}
-    change = np.abs(run.dipole - run.dipole[0])
+    dipole = vector_of(run, "dipole")
+    change = np.abs(dipole - dipole[0])
     last = run.t >= run.t[-1] - max(0.02 * np.ptp(run.t), 1.0)
     needed = end_of_field(run) + _RINGING_PHASE / max(mean_excitation(run.final), 1e-9)
     ringing = change[last].max() / max(change.max(), 1e-300) if run.t[-1] < needed else 0.0

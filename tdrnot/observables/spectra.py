@@ -1,14 +1,17 @@
 """Spectra of recorded time series: linear response, harmonics and absorption."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ..model.run import BareRun, Run
-from ..model.spectrum import Spectrum
+from ..model.spectrum import HarmonicSpectrum, Spectrum
 from ..support import checks as check
 from ..support import notices
-from ..support.checks import Reals
+from ..support.checks import Complexes, Reals
 from . import sampling, transforms
+from .directions import principal_parts, vector_of
 
 #: Windows by name, as powers of sin(πt/T).
 WINDOWS = {"none": 0, "sin2": 2, "sin4": 4}
@@ -17,32 +20,34 @@ WINDOWS = {"none": 0, "sin2": 2, "sin4": 4}
 _WEIGHT, _WEAKEST = 1e-3, 1e-7
 
 
-def _power(run: Run | BareRun, signal: Reals, window: str) -> Spectrum:
+def _amplitudes(run: Run | BareRun, signal: Any, window: str) -> Complexes:
+    """Of z + ix, with a row for each."""
     power = WINDOWS[check.choice("window", window, WINDOWS)]
-    taper = np.sin(np.linspace(0, np.pi, len(signal))) ** power
-    values = np.abs(transforms.transform(run.t, signal * taper)) ** 2
-    return Spectrum(transforms.frequencies(run.t), values, run)
+    tapered = signal * np.sin(np.linspace(0, np.pi, len(signal))) ** power
+    return np.array([transforms.transform(run.t, part) for part in (tapered.real, tapered.imag)])
 
 
-def _recorded(run: Run, name: str) -> Reals:
+def _recorded(run: Run, name: str) -> Any:
     if name not in run.data:
         raise ValueError(f"this spectrum needs {name!r}: add it to what the run observes")
-    return run.data[name]
+    return vector_of(run, name)
 
 
 def response_spectrum(run: Run | BareRun, window: str = "sin4") -> Spectrum:
     """|d(ω)|² of the windowed change of the dipole. After a kick it peaks at each E - E₀."""
-    spectrum = _power(run, run.dipole - run.dipole[0], window)
+    dipole = _recorded(run, "dipole") if isinstance(run, Run) else run.dipole
+    values = (np.abs(_amplitudes(run, dipole - dipole[0], window)) ** 2).sum(axis=0)
     if isinstance(run, Run):
         notices.warn(notices.messages(sampling.response_hazards(run)))
-    return spectrum
+    return Spectrum(transforms.frequencies(run.t), values, run)
 
 
-def harmonic_spectrum(run: Run, window: str = "sin2") -> Spectrum:
-    """|a(ω)|² of the windowed dipole acceleration."""
-    spectrum = _power(run, _recorded(run, "acceleration"), window)
+def harmonic_spectrum(run: Run, window: str = "sin2") -> HarmonicSpectrum:
+    """|a(ω)|² of the windowed dipole acceleration, and its polarisation."""
+    amplitudes = _amplitudes(run, _recorded(run, "acceleration"), window)
     notices.warn(notices.messages(sampling.harmonic_hazards(run)))
-    return spectrum
+    values = (np.abs(amplitudes) ** 2).sum(axis=0)
+    return HarmonicSpectrum(transforms.frequencies(run.t), values, run, amplitudes=amplitudes)
 
 
 def _width(size: Reals, peak: int) -> int:
@@ -86,10 +91,27 @@ def probe_response(run: Run) -> Run:
     if run.probed is None:
         return run
     first = max(int(np.searchsorted(run.t, run.info["probe_span"][0], "right")) - 1, 0)
-    data = {"dipole": run.probe_dipole[first:], "field": run.probe_field[first:]}
-    impulses = None if run.probed.impulses is None else run.probed.impulses[first:]
-    info = {"kicks": run.probed.info["kicks"]}
-    return Run(run.t[first:], data, run.final, run.final_time, info, impulses=impulses)
+    names = [
+        name for name in ("dipole", "dipole_x", "field", "field_x") if f"probe_{name}" in run.data
+    ]
+    data = {name: run.data[f"probe_{name}"][first:] for name in names}
+    info = {name: run.probed.info.get(name, []) for name in ("kicks", "kicks_x")}
+    found = Run(run.t[first:], data, run.final, run.final_time, info)
+    found.impulses, found.impulses_x = (
+        None if each is None else each[first:]
+        for each in (run.probed.impulses, run.probed.impulses_x)
+    )
+    return found
+
+
+def _field_and_dipole(run: Run) -> Complexes:
+    """Their transforms, along z."""
+    field = transforms.kick_transform(run)
+    if run.info.get("waveform", True):
+        _recorded(run, "field")
+        field += transforms.waveform_transform(run)
+    change = (run.dipole - run.dipole[0]) * transforms.fade(run.t, run.t)
+    return np.array([field, transforms.transform(run.t, change)])
 
 
 def absorption_spectrum(run: Run) -> Spectrum:
@@ -102,17 +124,13 @@ def absorption_spectrum(run: Run) -> Spectrum:
     from scipy.constants import fine_structure
 
     whole, run = run, probe_response(run)
-    energy, field = transforms.frequencies(run.t), transforms.kick_transform(run)
-    if run.info.get("waveform", True):
-        _recorded(run, "field")
-        field += transforms.waveform_transform(run)
+    energy = transforms.frequencies(run.t)
+    field, dipole = np.stack([_field_and_dipole(part) for part in principal_parts(run)], axis=1)
     if not field.any():
         raise ValueError("run has no field, so there is no absorption: add a kick or a weak pulse")
-    dipole = transforms.transform(
-        run.t, (run.dipole - run.dipole[0]) * transforms.fade(run.t, run.t)
-    )
-    covered = _has_weight(np.abs(field))
-    polarizability = -dipole / np.where(covered, field, 1)
+    power = (np.abs(field) ** 2).sum(axis=0)
+    covered = _has_weight(np.sqrt(power))
+    polarizability = -(dipole * field.conj()).sum(axis=0) / np.where(covered, power, 1)
     section = 4 * np.pi * fine_structure * energy * polarizability.imag
     notices.warn(notices.messages(sampling.absorption_hazards(run)))
     return Spectrum(energy, np.where(covered, section, np.nan), whole)

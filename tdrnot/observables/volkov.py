@@ -2,8 +2,9 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,18 +16,31 @@ from ..support.checks import Complexes, Reals
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
 
 
+def _potentials(start: float, times: Reals, field: Field) -> Reals:
+    return np.array(list(map(field.drive(start), times.tolist())))
+
+
+def final_potential(field: Field) -> float:
+    return field.final_potential()
+
+
 class Flown(NamedTuple):
-    """How far the field has come."""
+    """How far the field has come. Its vectors are z + ix."""
 
     #: A once the field is over.
-    final_potential: float
+    final_potential: complex
     #: The integrals over time of 1, of the momentum's shift, and of the phase's rate at rest.
     time: float = 0.0
-    excursion: float = 0.0
+    excursion: complex = 0.0
     phase: float = 0.0
-    #: The least and the greatest excursion while the field was on.
+    #: The least and the greatest excursion along the major axis, while the field was on.
     least: float = 0.0
     greatest: float = 0.0
+
+    @classmethod
+    def restored(cls, numbers: Any) -> "Flown":
+        """From an array, in which one vector makes all numbers complex."""
+        return cls(*numbers.real)._replace(final_potential=numbers[0], excursion=numbers[2])
 
 
 class Flight:
@@ -36,37 +50,45 @@ class Flight:
         self.field, self._rate = field, engine.module.volkov_rate
         self.detector = engine.detector(energies)
         self.velocity = field and field.in_velocity_gauge()
-        self._along = np.outer(self.detector.cosines, self.detector.momenta)
-        self.size = self._along.size
+        self._axis = field.ellipse()[0] if field else 1.0
+        self.size = len(self.detector.directions) * len(energies)
 
     def start(self) -> Flown:
-        return Flown(self.field.final_potential() if self.field else 0.0)
+        return Flown(self.field.vector(final_potential) if self.field else 0.0)
 
     def advanced(self, flown: Flown, start: float, end: float) -> Flown:
         if not (self.velocity and self.field):
             return flown._replace(time=flown.time + end - start)
         final, time, excursion, phase, least, greatest = flown
-        corners, potential = self.velocity.corners, self.velocity.drive(start)
-        inner = corners[bisect_right(corners, start) : bisect_left(corners, end)]
-        for left, right in pairwise((start, *inner, end)):
+        corners = sorted(
+            t
+            for part in self.velocity.components
+            for t in part.corners[
+                bisect_right(part.corners, start) : bisect_left(part.corners, end)
+            ]
+        )
+        for left, right in pairwise((start, *corners, end)):
             half = (right - left) / 2
-            values = np.array([potential(t) for t in (left + half * (_NODES + 1)).tolist()])
-            drift = values if self.field.gauge == "velocity" else np.zeros_like(values)
+            values = self.velocity.vector(partial(_potentials, start, left + half * (_NODES + 1)))
+            drift = np.abs(values) if self.field.gauge == "velocity" else np.zeros(len(values))
             excursion += half * _WEIGHTS @ (values - final)
-            phase += half * _WEIGHTS @ self._rate(0.0, 0.0, values - final, drift)
-            if values.max() > values.min():
-                least, greatest = min(least, excursion), max(greatest, excursion)
+            phase += half * _WEIGHTS @ self._rate(0.0, 0.0, np.abs(values - final), drift)
+            if (values != values[0]).any():
+                major = (excursion / self._axis).real
+                least, greatest = min(least, major), max(greatest, major)
         return Flown(final, time + end - start, excursion, phase, least, greatest)
 
     def bras(self, t: float, flown: Flown) -> Callable[[Complexes, Block], Complexes]:
         """What takes the functions of a block to ⟨k(t)|function⟩, as [function, wave]."""
-        offset = 0.0
+        offset: complex = 0.0
         if self.velocity and self.field:
-            offset = self.velocity.drift(t) - self.field.drift(t) - flown.final_potential
+            potential = self.velocity.drift_vector(t) - self.field.drift_vector(t)
+            offset = potential - flown.final_potential
         boost = -offset if abs(offset) > 1e-12 else 0.0
         # The rate is linear in the energy and in the momentum, so their integrals stand in.
-        phase = self.detector.energies * flown.time + self._along * flown.excursion + flown.phase
-        turn = np.exp(1j * phase)
+        along = (self.detector.directions * np.conj(flown.excursion)).real
+        phase = self.detector.energies * flown.time + flown.phase
+        turn = np.exp(1j * (phase + np.outer(along, self.detector.momenta)))
 
         def project(functions: Complexes, block: Block) -> Complexes:
             waves = self.detector.project(functions, block, boost)

@@ -104,8 +104,9 @@ def _less_tail(
 def _levels_on_grid(radius: float, motion: IonMotion, state: State) -> Reals:
     outside, yields = outside_of(state, radius), np.zeros(len(motion.levels))
     for block in state.blocks:
-        freed = state.contracted(block, motion.level_rows(block, state.frame.drift))
-        yields += 2 * (freed.real**2 + freed.imag**2) @ state.geometry.spread(outside, block)
+        for members in motion.level_rows(block, state.frame.drift):
+            freed = state.contracted(block, members)
+            yields += 2 * (freed.real**2 + freed.imag**2) @ state.geometry.spread(outside, block)
     return yields
 
 

@@ -45,6 +45,8 @@ def propagate_bare(
         )
     moments = check.increasing("times", times)
     field = field.during(float(moments[0]), float(moments[-1]))
+    if field.across:
+        raise ValueError("the frozen Hamiltonian takes only light along z")
     if field.kicks or (field.gauge == "length" and field.onset(moments[0])):
         raise ValueError("field must have no kicks here: give the kick as a constant A")
     tolerance = checked_tolerance(tolerance, solver.system)

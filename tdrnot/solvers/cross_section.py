@@ -16,6 +16,7 @@ from ..model.room import room_of
 from ..model.run import Run
 from ..model.spectrum import Spectrum
 from ..model.state import State
+from ..observables.directions import along_light
 from ..observables.resonances import Resonance, light_at, resonances
 from ..observables.spectra import probe_response
 from ..pulses import Custom
@@ -38,6 +39,14 @@ class CrossSection(Spectrum):
     windowed: bool = False
 
 
+def checked_angle(angle: float | str) -> float:
+    """σ = σ∥ cos² + σ⊥ sin², so its mean over directions is its value where cos² is a third."""
+    if isinstance(angle, str):
+        check.choice("angle", angle, ("average",))
+        return math.acos(3**-0.5)
+    return check.number("angle", angle)
+
+
 def _gaussian(frequency: float, width: float, t: float) -> float:
     age = t - 5.5 * width
     return 1e-4 * math.exp(-0.5 * (age / width) ** 2) * math.cos(frequency * age)
@@ -54,8 +63,8 @@ def _edges(low: float, high: float, gap: float) -> list[float]:
 
 def _polarizability(run: Run, lines: list[Resonance], energies: Reals, quiet: float) -> Complexes:
     """The lines go on past the run's end by their own formula, and only the rest is windowed."""
-    response = probe_response(run)
-    t, rest = run.t, run.probe_dipole.copy()
+    response = along_light(probe_response(run))
+    t, rest = response.t, response.dipole.copy()
     switch = t[t >= quiet][0]
     tails = np.zeros(len(energies), complex)
     for line in lines:
@@ -66,8 +75,8 @@ def _polarizability(run: Run, lines: list[Resonance], energies: Reals, quiet: fl
             turn = np.exp(1j * (energies - frequency) * (t[1] - t[0]))
             tails += size * np.exp(1j * energies * switch) / (1 - turn)  # A geometric series.
     fading = np.cos(np.pi / 2 * np.clip((t - switch) / (t[-1] - switch), 0, 1)) ** 2
-    step = np.exp(1j * energies * (t[1] - t[0]))
-    dipole = (np.polyval((rest * fading)[::-1], step) + tails) * (t[1] - t[0])
+    first, step = np.exp(1j * energies * t[0]), np.exp(1j * energies * (t[1] - t[0]))
+    dipole = (np.polyval((rest * fading)[::-1], step) * first + tails) * (t[1] - t[0])
     batches = np.array_split(energies + 0j, len(energies) // 500 + 1)
     return np.asarray(-dipole / np.concatenate([light_at(response, some, 0.0) for some in batches]))
 
@@ -80,6 +89,7 @@ def cross_section(
     state: State | None = None,
     duration: float = 800.0,
     tolerance: float = 1e-5,
+    angle: float | str = 0.0,
     **options: Any,
 ) -> CrossSection:
     """The photoabsorption of a stationary state, by default the ground state.
@@ -91,6 +101,9 @@ def cross_section(
     duration
         For how long the dipole rings after each probe. A decaying line that this resolves keeps its
         true shape, and any other is about 2π / duration wide.
+    angle
+        Of the light to z, or ``"average"`` for molecules that point every way. Any but 0 needs a
+        grid with ``axial=False``.
     options
         ``probe_orbitals``, ``probe_norbs`` or ``progress``, as in `Solver.propagate`.
     """
@@ -99,6 +112,7 @@ def cross_section(
     check.instance("solver", solver, Propagator)
     check.number("high", high, 1.001 * check.number("low", low, 1e-2, 100), 200)
     check.number("duration", duration, 60, 1e5)
+    angle = checked_angle(angle)
     if not solver.system.absorption.any():
         raise ValueError("a cross section needs an absorber, or the box gives lines of its own")
     start = state or solver.ground_state()
@@ -110,7 +124,7 @@ def cross_section(
     values, lines, runs = np.zeros(len(energies)), [], []
     for first, last in pairwise(_edges(low, high, gap)):
         width = min(2 * _BAND_END / (last - first), 12 / (excited.energy - lowest.energy))
-        probe = Custom(electric=partial(_gaussian, (first + last) / 2, width))
+        probe = Custom(electric=partial(_gaussian, (first + last) / 2, width), angle=angle)
         step = min(0.5, 1.5 / last)
         times = step * np.arange(round((11 * width + duration) / step))
         run = solver.propagate(start, None, times, (), tolerance=tolerance, probe=probe, **options)

@@ -31,7 +31,7 @@ class Drive:
         self.motion, self.recorder, self.watch = motion, recorder, watch
         self.reached, self.info, self.earlier = reached, info, earlier
         self.field, self.ion_motion = recorder.context.field, recorder.context.ion_motion
-        self.kicks = self.field.kicks if self.field else ()
+        self.kicks = self.field.kick_vectors if self.field else ()
         self.began = time.perf_counter()
 
     def run_at(self, reached: Reached) -> Run:
@@ -59,7 +59,7 @@ class Drive:
         stream = pieces(self.reached.time, self.recorder.times, moments, apart)
         return legs(stream, moments, longest, most)
 
-    def boost_at(self, t: float) -> float:
+    def boost_at(self, t: float) -> complex:
         """In the velocity gauge a kick changes the field, and not the state."""
         if self.field is None or self.field.gauge == "velocity":
             return 0.0

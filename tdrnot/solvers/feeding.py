@@ -11,7 +11,7 @@ from ..model.geometry import Block
 from ..model.representations import OrbitalState
 from ..model.state import State
 from ..pulses.flash import Flash
-from ..pulses.impulses import NODES, impulses
+from ..pulses.impulses import NODES, impulse_vectors
 from ..support.checks import Complexes, Reals
 from .drive import Drive
 from .orbital_motion import half_energy
@@ -28,9 +28,11 @@ class Feeder(ABC):
     def __init__(self, drive: Drive, flash: Flash, adopt: Callable[[State], State]) -> None:
         self.drive, self.flash, self.adopt = drive, flash, adopt
 
-    def struck(self, first: State, zeroth: State, impulse: float) -> State:
+    def struck(self, first: State, zeroth: State, impulse: complex) -> State:
         """Ψ₁ after a sudden ∫E dt."""
-        gain = dipole_applied(zeroth).times(-1j * impulse)
+        if not impulse:
+            return first
+        gain = dipole_applied(zeroth, impulse / abs(impulse)).times(-1j * abs(impulse))
         if gain.norm == 0:
             return first
         return self.adopt(added(first, gain) if first.norm else gain).in_frame(zeroth.frame)
@@ -54,7 +56,7 @@ class GaussFeeder(Feeder):
         return [float(start + node * (end - start)) for node in NODES]
 
     def fed(self, first: State, times: Sequence[float], zeroth: Sequence[State]) -> State:
-        (sizes,) = impulses(self.flash.field, np.array([times[0], times[-1]]))
+        (sizes,) = impulse_vectors(self.flash.field, np.array([times[0], times[-1]]))
         for index, size in enumerate([*sizes, 0.0], start=1):
             (first,) = self.drive.states(first, times[index - 1], [times[index]])
             if size:
@@ -76,7 +78,15 @@ class _Path:
             matrices[index] = turns[index] * basis.conj() @ state.contracted(own, basis).T
         fitted = np.linalg.solve(np.vander(places), matrices.reshape(len(states), -1))
         self.powers = fitted.reshape(matrices.shape)
-        self.basis, self.moved = basis, states[0].geometry.position(basis, block)
+        geometry = states[0].geometry
+        self.basis, self._along_z = basis, geometry.position(basis, block)
+        self._along_x = geometry.position_along(1j, basis, block) if geometry.has_x else None
+
+    def moved(self, field: complex) -> Complexes:
+        """E · r on the orbitals."""
+        if self._along_x is None:
+            return field * self._along_z
+        return field.real * self._along_z + field.imag * self._along_x
 
     def matrix(self, place: float) -> Complexes:
         return np.tensordot(place ** np.arange(len(self.powers))[::-1], self.powers, 1)
@@ -116,16 +126,18 @@ class TangentFeeder(Feeder):
         paths = [_Path(b, zeroth, ages / length, np.exp(1j * self.energy * ages)) for b in blocks]
 
         def source(t: float, orbitals: Complexes) -> Complexes:
-            found, strength = np.zeros_like(orbitals), self.flash.field.strength(t)
+            found = np.zeros_like(orbitals)
+            field = self.flash.field.vector(lambda part: part.strength(t))
             turn = np.exp(-1j * self.energy * (t - start))
             for (_, rows, columns, _), path in zip(blocks, paths, strict=True):
+                moved = path.moved(field)
                 found[rows, columns] = self.fields(
-                    E=strength,
+                    E=1,
                     C0=turn * path.matrix((t - start) / length),
                     Phi0=path.basis.T,
                     Phi0_T=path.basis,
-                    zPhi0=path.moved.T,
-                    zPhi0_T=path.moved,
+                    zPhi0=moved.T,
+                    zPhi0_T=moved,
                     Phi_conj=orbitals[rows, columns].conj().T,
                 ).T
             return found
@@ -137,11 +149,11 @@ class TangentFeeder(Feeder):
         if first.norm <= 1e-280:
             early = start + min(_SEED, (end - start) / 100)
             first = self.struck(
-                first, zeroth[0], impulses(self.flash.field, np.array([start, early])).sum()
+                first, zeroth[0], impulse_vectors(self.flash.field, np.array([start, early])).sum()
             )
             if first.norm <= 1e-280:  # The light sets in later within the piece.
-                whole = np.abs(impulses(self.flash.field, np.array([start, end]))).sum()
-                first = self.struck(first, zeroth[0], 1e-7 * whole)
+                sizes = impulse_vectors(self.flash.field, np.array([start, end])).ravel()
+                first = self.struck(first, zeroth[0], 1e-7 * sizes[np.abs(sizes).argmax()])
             start = early
         self.refresh(first)
         self.motion.source = self._source(first, times, zeroth)

@@ -114,6 +114,9 @@ class Ladder:
     def needed(self, state: State) -> Counts:
         """The least counts whose sentinels are below the tolerance."""
         counts = self.start
+        # A lifted state's counts were chosen with its symmetry, which shows more sentinels.
+        if self.geometry.has_x and isinstance(state, OrbitalState) and state.counts in self.rungs:
+            counts = state.counts
         while (larger := self.raised(state, counts)) != counts:
             counts = larger
         return counts

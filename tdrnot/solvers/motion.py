@@ -20,7 +20,9 @@ def checked_tolerance(tolerance: float | None, system: System) -> float:
 
 
 def frame_at(field: Field | None, t: float) -> Frame:
-    return Frame(field.drift(t), field.onset(t)) if field else Frame()
+    if field is None:
+        return Frame()
+    return Frame(field.drift_vector(t), field.vector(lambda part: part.onset(t)))
 
 
 class Motion(ABC, Generic[S]):

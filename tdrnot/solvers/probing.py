@@ -1,7 +1,6 @@
 """A run with a probe: the state Ψ₀ that does not see it, and the part Ψ₁ of first order in it."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,9 +12,11 @@ from ..model.room import room_of
 from ..model.run import Run
 from ..model.state import State
 from ..observables import Context, Observable
+from ..observables.catalogue import strength_along, vector
+from ..observables.directions import recorded_kicks
 from ..observables.sampling import mean_excitation
 from ..pulses.flash import Flash
-from ..pulses.impulses import impulses
+from ..pulses.impulses import impulse_vectors
 from ..support import notices
 from ..support.notices import Code, Hazard
 from .drive import Drive
@@ -28,28 +29,26 @@ _DEPLETION, _MISSING = 0.05, 0.02
 _BREADTH = 0.02
 
 
-def _probe_dipole(context: Context, state: State, t: float) -> float:
+def _probe_dipole(axis: complex, context: Context, state: State, t: float) -> float:
     if context.first_order is None:
         return 0.0
-    return 2 * transition_dipole(state, context.first_order).real
+    return 2 * transition_dipole(state, context.first_order, axis).real
 
 
-def _whole_dipole(context: Context, state: State, t: float) -> float:
-    return state.dipole + _probe_dipole(context, state, t)
+def _whole_dipole(axis: complex, context: Context, state: State, t: float) -> float:
+    own = state.dipole if axis == 1 else state.dipole_x
+    return own + _probe_dipole(axis, context, state, t)
 
 
-def _probe_field(flash: Flash, context: Context, state: State, t: float) -> float:
-    return flash.field.strength(t) + 0.0
+def _probe_field(flash: Flash, axis: complex, context: Context, state: State, t: float) -> float:
+    return strength_along(flash.field, axis, t)
 
 
 def with_probe(observables: list[Observable], flash: Flash) -> list[Observable]:
     """Those of the main run."""
-    found = [replace(o, measure=_whole_dipole) if o.name == "dipole" else o for o in observables]
-    own = (
-        Observable("probe_dipole", _probe_dipole),
-        Observable("probe_field", partial(_probe_field, flash)),
-    )
-    return [*found, *own]
+    found = [vector("dipole", _whole_dipole) if o.name == "dipole" else o for o in observables]
+    field = vector("probe_field", partial(_probe_field, flash))
+    return [*found, vector("probe_dipole", _probe_dipole), field]
 
 
 def _breadth_hazard(context: Context, flash: Flash) -> Hazard:
@@ -58,7 +57,7 @@ def _breadth_hazard(context: Context, flash: Flash) -> Hazard:
     binding = lowest.energy - context.energy(start, flash.field.start) / start.norm
     lines = binding + (excited.energy - lowest.energy) * np.linspace(0.85, 1, 4)
     others = np.linspace(0.85, 4, 40) * abs(binding)
-    power = np.abs(flash.transform(np.r_[lines, others])) ** 2
+    power = flash.power(np.r_[lines, others])
     covered, strong = power[: len(lines)].max(), power[len(lines) : len(lines) + 3].max()
     return Hazard(
         float(strong / covered) if covered > 0.05 * power.max() else 0.0,
@@ -85,8 +84,9 @@ class ProbedDrive(Drive):
 
     def so_far(self) -> Run:
         run, probed = self.run_at(self._both[0]), self.first.run_at(self._both[1])
-        probed.impulses = impulses(self.flash.field, probed.t)
-        probed.info["kicks"] = [list(kick) for kick in self.flash.kicks]
+        probed.set_impulses(impulse_vectors(self.flash.field, probed.t))
+        probed.info.pop("kicks_x", None)
+        probed.info |= recorded_kicks(self.flash.kicks)
         run.probed, run.info["probe_span"] = probed, list(self.flash.span)
         kept = np.interp(self.flash.span[1], run.t, run.norm) / run.norm[0]
         hazards = self._hazards | {

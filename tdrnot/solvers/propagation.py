@@ -1,6 +1,6 @@
 """What both solvers share: the arguments of a run, and how it starts."""
 
-import math
+import cmath
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,10 +9,12 @@ from typing import Any, Generic, NamedTuple, TypeVar, cast
 from numpy.typing import ArrayLike
 
 from ..model.dipoles import dipole_applied
+from ..model.room import room_of
 from ..model.run import Run
 from ..model.state import State
 from ..model.system import System
 from ..observables import Context, Observable, resolve
+from ..observables.directions import recorded_kicks
 from ..observables.ion import Ion
 from ..observables.recording import Reached, Recorder
 from ..pulses import Pulse
@@ -37,8 +39,8 @@ class _Start(Generic[S]):
 
     state: S
     #: The kick that it got from a field already on, and its whole boost, with the change of gauge.
-    kick: float
-    boost: float
+    kick: complex
+    boost: complex
     #: If it is stationary: the same before the boost.
     resting: State | None
     hazards: Hazards
@@ -101,7 +103,7 @@ class Propagator(ABC, Generic[S]):
         if given.energy is not None:
             hazards |= early_pulse_hazards(field)
         frame = frame_at(field, float(times[0]))
-        continues = math.isclose(state.frame.onset, frame.onset, rel_tol=1e-9, abs_tol=1e-14)
+        continues = cmath.isclose(state.frame.onset, frame.onset, rel_tol=1e-9, abs_tol=1e-14)
         kick = 0.0 if continues else frame.onset
         boost = state.frame.drift + kick - frame.drift
         entered = state.boosted(boost).in_frame(frame)
@@ -180,6 +182,7 @@ class Propagator(ABC, Generic[S]):
         """
         moments = check.increasing("times", times)
         check.instance("state", state, State)
+        state = room_of(self.system).lifted(state, self.system.grid)
         state.require(self.system.grid, self.spin)
         if field is not None:
             check.instance("field", field, Field)
@@ -189,6 +192,8 @@ class Propagator(ABC, Generic[S]):
         tolerance = checked_tolerance(tolerance, self.system)
         first = float(moments[0])
         field = field and field.during(first, float(moments[-1]))
+        for component in field.components if field else ():
+            component.sample(moments[:1])  # It refuses what is no real number.
         call = _Call(field, moments, resolve(observe), tolerance, resume)
         size = {"orbitals": probe_orbitals, "norbs": probe_norbs}
         size = {key: value for key, value in size.items() if value is not None}
@@ -196,12 +201,14 @@ class Propagator(ABC, Generic[S]):
             raise ValueError("probe_orbitals and probe_norbs go with a probe")
         if resume is not None and (resume.probed is None) != (probe is None):
             raise ValueError("resume must have had the same probe, or none as this call")
+        flash = None if probe is None else Flash(probe, first, float(moments[-1]))
+        if (field and field.across) or (flash and flash.field.across):
+            self.system.geometry.require_x()
         with blas.single_thread():
             start = self._start(state, field, moments)
-            if probe is None:
+            if flash is None:
                 drive = self._drive(Drive, start, call)
             else:
-                flash = Flash(probe, first, float(moments[-1]))
                 drive = self._probed_drive(start, call, flash, size)
             run = drive.finish(progress)
         notices.warn(run.warnings)
@@ -232,8 +239,8 @@ class Propagator(ABC, Generic[S]):
         info = self.settings | {"tolerance": tolerance, "stationary_start": bool(context.resting)}
         if self.system.nuclear_repulsion is not None:
             info["nuclear_repulsion"] = self.system.nuclear_repulsion
-        kicks = [(first, start.kick), *(field.kicks if field else ())]
-        info["kicks"] = [[t, size] for t, size in kicks if size and t >= first]
+        kicks = [(first, start.kick), *(field.kick_vectors if field else ())]
+        info |= recorded_kicks([kick for kick in kicks if kick[0] >= first])
         return kind(motion, recorder, watch, reached, info, resume)
 
     def _probed_drive(
@@ -245,7 +252,9 @@ class Propagator(ABC, Generic[S]):
         energy = drive.recorder.context.energy(start.state, float(call.times[0])) / start.state.norm
         if call.field is None and start.is_at_rest:
             drive.motion = Rest(energy, call.tolerance)
-        like = solver._adopt(dipole_applied(start.state)).in_frame(start.state.frame)
+        like = solver._adopt(dipole_applied(start.state, flash.field.ellipse()[0])).in_frame(
+            start.state.frame
+        )
         nothing = _Start(like.times(0), 0.0, 0.0, None, {})
         own = call._replace(resume=call.resume and call.resume.probed)
         first = solver._drive(Drive, nothing, own, like)

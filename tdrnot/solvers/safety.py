@@ -23,6 +23,13 @@ _EDGE_PROBABILITY = 1e-6
 LAST_OCCUPATION = 1e-3
 #: This share of a state stands for its bound electrons, when errors are weighed.
 _BOUND_SHARE = 1e-4
+#: The share of the collected photoelectrons that may have the highest l, and a count of them
+#: that is only noise.
+_COLLECTED_SHARE, _LEAST_COLLECTED = 0.02, 1e-10
+_COLLECTED = (
+    "lmax is too low for the photoelectrons: {value:.1%} of them had the highest l, so their "
+    "directions and energies are wrong. Raise lmax."
+)
 _EDGE = (
     "density reached the edge of the box ({value:.1e} electrons), which has no absorber and "
     "reflects it. Add an absorber, or use a larger box."
@@ -60,6 +67,8 @@ class Watch:
         # A photoelectron spectrum knows the energies better, and gives these warnings itself.
         has_own = "photoelectrons" in recorded
         self.traffic = Traffic(system) if system.absorption.any() and not has_own else None
+        #: If photoelectrons are collected: how many, and how many of them had the highest l.
+        self.collected = np.zeros(2) if has_own else None
         #: The worst values and the warnings of the run's earlier part, by code.
         self._earlier_values: dict[str, float] = {}
         self._earlier_messages: dict[str | None, str] = {}
@@ -76,6 +85,8 @@ class Watch:
         self.weakest = tuple(earlier.info.get("weakest_shares", self.weakest))
         if self.traffic:
             self.traffic.totals += earlier.info.get("absorber_traffic", 0.0)
+        if self.collected is not None:
+            self.collected += earlier.info.get("collected_by_l", 0.0)
         self._earlier_values = earlier.info.get("worst") or legacy.worst_values(earlier.warnings)
         coded = map(legacy.with_code, earlier.warnings)
         self._earlier_messages = {notices.code_of(message): message for message in coded}
@@ -96,6 +107,11 @@ class Watch:
     def inspect(self, state: State, others: Hazards, elapsed: float) -> None:
         if self.traffic:
             self.traffic.count(state, elapsed)
+        if self.collected is not None:
+            highest = self.room.weights_at_highest_l(state)
+            if highest is not None:
+                rates = 4 * np.array([state.weights, highest]) @ self.system.absorption
+                self.collected += elapsed * rates
         self.weakest = self.weakest[0], max(self.weakest[1], self._weakest_share(state))
         unit, least = 1.0, _BOUND_SHARE * state.norm
         if self.peak is not None:
@@ -110,28 +126,42 @@ class Watch:
             found[Code.FEW_ORBITALS] = Hazard(last, self.last_occupation, _ORBITALS)
         self.note(found)
 
+    def _hazards(self) -> Hazards:
+        """A faint spectrum hides behind the bound electrons' tail, so its l is judged apart."""
+        if self.collected is None or not self.collected[1]:
+            return self.worst
+        total, highest = self.collected
+        least = _LEAST_COLLECTED * (self.peak or 1.0)
+        own = Hazard(float(highest / (total + least)), _COLLECTED_SHARE, _COLLECTED)
+        other = self.worst[Code.LMAX]
+        is_worse = own.value / own.limit > other.value / other.limit
+        return self.worst | {Code.LMAX: own if is_worse else other}
+
     def info(self) -> dict[str, Any]:
         """What the run keeps of it."""
+        hazards = self._hazards()
         worst = {
             str(code): max(float(hazard.value), self._earlier_values.get(code, 0.0))
-            for code, hazard in self.worst.items()
+            for code, hazard in hazards.items()
         }
         quiver = {"quiver_momentum": self.swing.momentum, "quiver_radius": self.swing.radius}
         info: dict[str, Any] = {"waveform": self.field_varies, "worst": worst, **quiver}
         info["strain"] = {
             str(code): worst[code] / hazard.limit
-            for code, hazard in self.worst.items()
+            for code, hazard in hazards.items()
             if hazard.limit
         }
         info["weakest_shares"] = list(map(float, self.weakest))
         if self.traffic:
             info["absorber_traffic"] = self.traffic.totals.tolist()
+        if self.collected is not None:
+            info["collected_by_l"] = self.collected.tolist()
         return info
 
     def messages(self) -> list[str]:
         """The warnings. One of the run's earlier part stands unless this part is worse."""
         found = []
-        for code, hazard in self.worst.items():
+        for code, hazard in self._hazards().items():
             was_worse = self._earlier_values.get(code, -np.inf) >= hazard.value
             if was_worse and code in self._earlier_messages:
                 found.append(self._earlier_messages[code])

@@ -2,9 +2,9 @@
 
 import warnings
 from collections.abc import Iterable, Sequence
-from functools import partial
+from functools import cached_property, partial
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -106,8 +106,9 @@ class Solver(Propagator[OrbitalState]):
             self.counts = self._ladder.start
         else:
             self.counts = geometry.counts(norbs if size is None else size, spin, check.MAX_NORBS)
-        self._size = {geometry.size_key: geometry.size_argument(self.counts, spin)}
-        self.orbitals = self.counts if "orbitals" in self._size else None
+        own = geometry.size_argument(self.counts, spin) if size is None else list(map(int, size))
+        self._size = {geometry.size_key: own}
+        self.orbitals = tuple(own) if "orbitals" in self._size else None
         self.system, self.norbs, self.spin = system, geometry.norbs(self.counts, spin), spin
         self.convention = check.choice("convention", convention, CONVENTIONS)
         self.form = check.choice("form", form, FORMS)
@@ -159,10 +160,21 @@ class Solver(Propagator[OrbitalState]):
     def __repr__(self) -> str:
         return f"<Solver: {self.spin}, norbs={self.settings['norbs']}, {self.system.grid}>"
 
+    @cached_property
+    def _symmetric(self) -> "Solver | None":
+        """The solver that finds its stationary states, if that is another."""
+        system = room_of(self.system).with_symmetry(self.system)
+        return Solver(system, **self._options) if system else None
+
+    def _lifted(self, state: State) -> State:
+        return room_of(self.system).lifted(state, self.system.grid)
+
     def build_kernels(self, probe_size: dict[str, Any] | None = None) -> None:
         """Compile all that a run may need: the rungs of a growing solver, and a probe's kernel."""
         if probe_size is not None:
             self._first_order(probe_size)
+        if self._symmetric:
+            self._symmetric.build_kernels()
         if self._ladder:
             for counts in self._ladder.rungs:
                 self.with_counts(counts)
@@ -204,6 +216,9 @@ class Solver(Propagator[OrbitalState]):
         check.choice("method", method, METHODS)
         check.number("tolerance", tolerance, 1e-14, 1e-2)
         check.integer("max_steps", max_steps, 1, 10**9)
+        if self._symmetric:
+            found = self._symmetric.ground_state(method, tolerance=tolerance, max_steps=max_steps)
+            return cast(OrbitalState, self._lifted(found))
         state = self.with_counts(self.counts)._lowest(method, tolerance, max_steps)
         while self._ladder:
             counts = self._ladder.raised(state, state.counts)
@@ -244,6 +259,9 @@ class Solver(Propagator[OrbitalState]):
         return f"N_o = {adopted.norbs} leaves out {{value:.2%}} of the state: use more orbitals."
 
     def _settled(self, state: State) -> tuple[State, Hazards]:
+        if self._symmetric and state.symmetric:
+            settled, hazards = self._symmetric._settled(state.symmetric)
+            return state if settled is state.symmetric else self._lifted(settled), hazards
         if self._ladder:
             return self.with_counts(self._ladder.needed(state))._settled(state)
         cut = state.to_orbitals(self.orbitals or self.norbs)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..model.room import Swing
 from ..pulses.field import Field
+from ..pulses.polarisation import ellipse
 from ..support.checks import Reals
 
 _SAMPLES = 4000
@@ -34,10 +35,15 @@ def measure_swing(field: Field | None, times: Reals) -> tuple[Swing, bool]:
     if field is None:
         return Swing(0.0, 0.0, 0.0, "length"), False
     t, potential = _vector_potential(field, times)
-    kicks = sum(abs(size) for _, size in field.kicks)
+    vectors = potential + 0j
+    if field.across:
+        vectors += 1j * np.interp(t, *_vector_potential(field.across, times))
+    kicks = sum(abs(size) for _, size in field.kick_vectors)
     if field.gauge == "length":
-        kicks += abs(field.onset(times[0]))
-    excursion = np.cumsum(potential * np.diff(t, prepend=t[0]))
-    fastest = float(np.sqrt(5) * (np.abs(potential).max() + kicks))
-    swing = Swing(fastest, _amplitude(potential), _amplitude(excursion), field.gauge)
-    return swing, bool(np.ptp(potential))
+        kicks += abs(field.vector(lambda part: part.onset(times[0])))
+    fastest = float(np.sqrt(5) * (np.abs(vectors).max() + kicks))
+    axis, roundness = ellipse(vectors - vectors.mean())
+    major = (vectors / axis).real
+    excursion = np.cumsum(major * np.diff(t, prepend=t[0]))
+    swing = Swing(fastest, _amplitude(major), _amplitude(excursion), field.gauge, roundness)
+    return swing, bool(np.ptp(major))

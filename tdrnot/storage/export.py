@@ -94,6 +94,11 @@ def write_columns(path: Path, table: Mapping[str, Reals], force: bool) -> None:
 
 def _spectrum_columns(spectrum: PhotoelectronSpectrum, by_angle: bool) -> dict[str, Reals]:
     table = {"energy": spectrum.energy}
+    if by_angle and spectrum.resolved is not None and spectrum.azimuths is not None:
+        for angle, ring in zip(spectrum.angles, spectrum.resolved, strict=True):
+            labels = (f"theta={angle:.8g} phi={azimuth:.8g}" for azimuth in spectrum.azimuths)
+            table |= dict(zip(labels, ring, strict=True))
+        return table
     if by_angle:
         names = (f"theta={angle:.8g}" for angle in spectrum.angles)
         return table | dict(zip(names, spectrum.angular, strict=True))

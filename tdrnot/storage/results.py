@@ -30,7 +30,8 @@ from ..support.checks import Reals
 from . import files
 from .states import put, read_state, write_state
 
-#: The newest. Version 2 adds states in blocks, and a file without those is still version 1.
+#: The newest. Version 2 adds atoms, and version 3 molecules and light along x. A file has the
+#: lowest version that holds it.
 FORMAT_VERSION = 3
 
 
@@ -74,7 +75,7 @@ class Result:
     @property
     def version(self) -> int:
         states = [self.job and self.job.state, *(record.run.final for record in self.runs.values())]
-        return max((int(state.grid.FORMAT_VERSION) for state in states if state), default=1)
+        return max((int(state.grid.format_version) for state in states if state), default=1)
 
 
 def _write_run(group: h5py.Group, record: RunRecord) -> None:
@@ -93,8 +94,9 @@ def _write_run(group: h5py.Group, record: RunRecord) -> None:
     for kind, arrays in (("spectra", run.spectra), ("carried", run.carried)):
         for name, values in arrays.items():
             put(group.require_group(kind), name, values, "atomic units")
-    if run.impulses is not None:
-        put(group, "impulses", run.impulses, "atomic units")
+    for name in ("impulses", "impulses_x"):
+        if getattr(run, name) is not None:
+            put(group, name, getattr(run, name), "atomic units")
     if run.probed:
         _write_run(group.create_group("probed"), RunRecord(run.probed, None))
     write_state(group.create_group("final"), run.final)
@@ -123,6 +125,7 @@ def _read_run(group: h5py.Group) -> RunRecord:
         spectra={name: values[()] for name, values in group.get("spectra", {}).items()},
         carried={name: values[()] for name, values in group.get("carried", {}).items()},
         impulses=group["impulses"][()] if "impulses" in group else None,
+        impulses_x=group["impulses_x"][()] if "impulses_x" in group else None,
         probed=_read_run(group["probed"]).run if "probed" in group else None,
     )
     final.carried = run.carried

@@ -20,11 +20,13 @@ def put(group: h5py.Group, name: str, values: Any, units: str) -> None:
 
 def write_state(group: h5py.Group, state: State) -> None:
     given = {name: value for name, value in asdict(state.grid).items() if value is not None}
+    if given.get("axial"):  # The default, which version 2 of the format does not name.
+        del given["axial"]
     group.attrs.update(given | {"spin": state.spin})
-    by_block = state.grid.FORMAT_VERSION >= 2
+    by_block = state.grid.format_version >= 2
     if by_block:
         counts = [block.rows.stop - block.rows.start for block in state.blocks]
-        group.attrs.update(geometry=state.grid.KIND, counts=counts)
+        group.attrs.update(geometry=state.grid.kind, counts=counts)
     if any(state.frame):
         group.attrs.update(state.frame._asdict())
     if state.energy is not None:
@@ -62,5 +64,5 @@ def read_state(group: h5py.Group | None) -> State | None:
         counts = tuple(map(int, attrs.get("counts", [len(values)])))
         state = OrbitalState.natural(grid, spin, basis, amplitudes, counts)
     state.energy = float(attrs["energy"]) if "energy" in attrs else None
-    state.frame = Frame(*(float(attrs.get(name, 0)) for name in Frame._fields))
+    state.frame = Frame(*(np.asarray(attrs.get(name, 0.0)).item() for name in Frame._fields))
     return state

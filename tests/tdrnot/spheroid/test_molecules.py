@@ -1,6 +1,5 @@
 """H₂ and HeH⁺ against independent programs, and against the atom that they turn into."""
 
-import csv
 import pickle
 from itertools import groupby
 
@@ -8,14 +7,9 @@ import numpy as np
 import pytest
 
 import tdrnot
-from support import ROOT, codes_of, distance
+from support import codes_of, distance, table
 from tdrnot import Absorber, Solver, SpheroidalGrid, diatomic, pulses
 from tdrnot.model.room import room_of
-
-
-def table(name):
-    with (ROOT / "tests/data" / name).open() as file:
-        return list(csv.DictReader(file))
 
 
 def solver_of(row, **grid):
@@ -55,6 +49,13 @@ def test_lbnl(gauge, lmax):
     assert run.dipole[50::50] == pytest.approx([-0.022659, 0.087098, -0.214552, 0.287526], abs=5e-5)
     assert np.gradient(run.dipole, times)[1:-1] == pytest.approx(run.velocity[1:-1], abs=3e-4)
     assert np.gradient(run.velocity, times)[1:-1] == pytest.approx(run.acceleration[1:-1], abs=3e-4)
+
+
+def test_a_broken_bond_converges_with_its_nearly_empty_orbitals():
+    """Two atoms attract each other with 6.5 / R⁶ + 124 / R⁸ + ..., in all by 8.8e-6 hartree."""
+    system = diatomic(SpheroidalGrid(10, 20, 14, multipoles=14, width=6))
+    state = Solver(system, orbitals=(6, 3, 1)).ground_state(max_steps=4000)
+    assert state.energy + system.nuclear_repulsion + 1 == pytest.approx(-8.8e-6, abs=1e-6)
 
 
 def test_the_ion_has_the_levels_of_h2_plus():

@@ -1,0 +1,61 @@
+"""Read a run whose light has two components, one direction at a time."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..model.labels import VECTORS
+from ..model.run import Run
+from ..pulses.polarisation import ellipse
+
+
+def recorded_kicks(kicks: Iterable[tuple[float, complex]]) -> dict[str, list[list[float]]]:
+    """As a run's info has them."""
+    kicks = list(kicks)
+    found = {"kicks": [[t, size.real] for t, size in kicks if size.real]}
+    if across := [[t, size.imag] for t, size in kicks if size.imag]:
+        found["kicks_x"] = across
+    return found
+
+
+def kick_vectors(run: Run) -> list[tuple[float, complex]]:
+    across = [(t, 1j * size) for t, size in run.info.get("kicks_x", [])]
+    return [(t, size) for t, size in run.info.get("kicks", [])] + across
+
+
+def vector_of(run: Run, name: str) -> Any:
+    """A recorded observable as z + ix."""
+    across = run.data.get(f"{name}_x")
+    return run.data[name] if across is None else run.data[name] + 1j * across
+
+
+def _impulse_vectors(run: Run) -> Any:
+    if run.impulses is None or run.impulses_x is None:
+        return run.impulses
+    return run.impulses + 1j * run.impulses_x
+
+
+def along(run: Run, axis: complex) -> Run:
+    """The components along a unit vector, as if that were z."""
+    data = {name: (vector_of(run, name) / axis).real for name in VECTORS if name in run.data}
+    kicks = [[t, (size / axis).real] for t, size in kick_vectors(run)]
+    impulses = None if run.impulses is None else (_impulse_vectors(run) / axis).real
+    info = run.info | {"kicks": kicks, "kicks_x": []}
+    return replace(run, data=data, info=info, impulses=impulses, impulses_x=None)
+
+
+def principal_parts(run: Run) -> list[Run]:
+    """Along the light's major axis, and along its minor one. Light along z gives the run itself."""
+    if "dipole_x" not in run.data:
+        return [run]
+    light = [size for _, size in kick_vectors(run)]
+    if run.impulses is not None:
+        light += _impulse_vectors(run).ravel().tolist()
+    axis = ellipse(np.array(light, complex))[0]
+    return [along(run, axis), along(run, 1j * axis)]
+
+
+def along_light(run: Run) -> Run:
+    return principal_parts(run)[0]
