@@ -127,7 +127,9 @@ def cross_section(options: Namespace) -> None:
         files.refuse_input(path, [options.job], "the job file itself")
         files.refuse_existing(path, options.force)
     low, high = (tdrnot.quantity(text, "frequency") for text in (options.low, options.high))
-    found = cross_section_of(options.job, low, high, tdrnot.quantity(options.duration, "time"))
+    duration = tdrnot.quantity(options.duration, "time")
+    angle = "average" if options.angle == "average" else tdrnot.quantity(options.angle, "angle")
+    found = cross_section_of(options.job, low, high, duration, angle)
     write_columns(out, {"energy": found.energy, "cross_section": found.values}, options.force)
     plots.save_figure(plots.plot_cross_section(found), out.with_suffix(".png"), options.force)
     _print_lines(found.lines)
@@ -212,7 +214,7 @@ def _build_kernels(options: Namespace) -> None:
         for size in sizes.pop(key, []):
             solver = {"solver": {key: size, "spin": options.spin}}
             documents.append(room.sample_job(exact=False) | with_ion | solver)
-        if options.exact:
+        if options.exact and not room.geometry_type.has_x:
             documents.append(room.sample_job(exact=True) | {"solver": {"method": "exact"}})
     documents = [document | {"times": {"end": 1}} for document in documents]
     if not (options.jobs or documents):

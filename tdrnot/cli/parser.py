@@ -10,7 +10,10 @@ _PANELS = (
     "occupations ionization truncation error_bound orbitals response harmonics absorption "
     "photoelectrons density current pair_density momenta"
 )
-_SPECIAL_PANELS = "ion_levels angles anisotropy plane_density norbs probe_dipole probe_field"
+_SPECIAL_PANELS = (
+    "ion_levels angles anisotropy momentum_plane plane_density norbs probe_dipole probe_field "
+    "ellipticity"
+)
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -75,6 +78,8 @@ def build_parser() -> argparse.ArgumentParser:
     for flag in ("--low", "--high"):
         sub.add_argument(flag, required=True, metavar="ENERGY", help='such as "25 eV"')
     sub.add_argument("--duration", default="800", metavar="TIME", help="after each probe")
+    text = 'of the light to a molecule, such as "90 deg", or "average" (default: 0)'
+    sub.add_argument("--angle", default="0", help=text)
     text = "a figure of the same name is drawn too (default: ./JOB.csv)"
     sub.add_argument("--out", type=Path, metavar="FILE.csv", help=text)
 

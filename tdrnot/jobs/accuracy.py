@@ -26,7 +26,7 @@ def open_settings(document: Document) -> schema.Settings:
 
 
 def grid_keys(state: State | None, room: Room) -> dict[str, Any]:
-    """A stored state fixes the grid."""
+    """A stored state fixes the grid, but the light may still break its symmetry."""
     fields = asdict(state.grid) if state else {}
     plain = {
         key: list(value) if isinstance(value, tuple) else value for key, value in fields.items()
@@ -34,7 +34,7 @@ def grid_keys(state: State | None, room: Room) -> dict[str, Any]:
     return {
         f"grid.{key}": value
         for key, value in plain.items()
-        if value is not None and key in room.keys.grid
+        if value is not None and value is not True and key in room.keys.grid
     }
 
 
@@ -45,13 +45,13 @@ def request(
     make_job: Callable[[Document], Any],
 ) -> Request:
     settings = open_settings(document)
-    room = systems.room_for(settings)
     given = {
         f"{name}.{key}": getattr(getattr(settings, name), key)
         for name in _SECTIONS
         for key in document.get(name) or {}
     }
-    systems.complete(settings)
+    systems.complete(settings, stored_state)
+    room = systems.room_for(settings)
     given = grid_keys(stored_state, room) | given
     pulses = list(assemble.pulses_of(settings, tables, editions.CURRENT).values())
     start = given.get("times.start", timing.early_start(settings.times, pulses))

@@ -29,18 +29,28 @@ def under(key: str) -> Iterator[None]:
         raise ValueError(f"{key}{joint}{error}") from None
 
 
-def _custom_pulse(key: str, section: FieldSection, tables: Tables, edition: int) -> pulses.Pulse:
-    name = section.one_of("vector_potential", "electric")
-    curve = getattr(section, name)
+def _component(
+    key: str, section: FieldSection, name: str, tables: Tables, edition: int
+) -> pulses.Pulse:
+    curve, kind = section.curves[name], name.removesuffix("_x")
+    angle = section.angle + (0 if kind == name else math.pi / 2)
     with under(name):
         if curve.formula is not None:
-            function = {name: curves.parsed(curve.formula, "t", section.constants, edition)}
-            return pulses.Custom(**function, corners=section.corners)
+            function = {kind: curves.parsed(curve.formula, "t", section.constants, edition)}
+            return pulses.Custom(**function, corners=section.corners, angle=angle)
         if section.corners:
             raise ValueError("corners apply to a formula: a table's rows show its own")
-        kind = "field" if name == "electric" else "vector potential"
-        rows, plain = tables(f"{key}.{name}", curve, ("time", kind))
-        return pulses.Table(rows[:, 0], **{name: rows[:, 1]}, plain=plain)
+        unit = "field" if kind == "electric" else "vector potential"
+        rows, plain = tables(f"{key}.{name}", curve, ("time", unit))
+        return pulses.Table(rows[:, 0], **{kind: rows[:, 1]}, plain=plain, angle=angle)
+
+
+def _custom_pulse(key: str, section: FieldSection, tables: Tables, edition: int) -> pulses.Pulse:
+    if len({name.removesuffix("_x") for name in section.curves}) != 1:
+        raise ValueError(
+            "give exactly one of vector_potential, electric. Its component along x ends in _x."
+        )
+    return reduce(add, (_component(key, section, name, tables, edition) for name in section.curves))
 
 
 def _pulse(key: str, section: FieldSection, tables: Tables, edition: int) -> pulses.Pulse:
@@ -50,19 +60,19 @@ def _pulse(key: str, section: FieldSection, tables: Tables, edition: int) -> pul
     if section.shape == "custom":
         return _custom_pulse(key, section, tables, edition)
     if section.shape == "kick":
-        return pulses.Kick(required("amplitude"), section.delay)
+        return pulses.Kick(required("amplitude"), section.delay, angle=section.angle)
     section.one_of("frequency", "wavelength")
     frequency = section.carrier or 0.0
     strength = section.one_of("amplitude", "peak_field", "intensity")
     size = math.sqrt(required(strength)) if strength == "intensity" else required(strength)
     wave = (size if strength == "amplitude" else size / frequency, frequency)
-    timing = {"phase": section.phase, "delay": section.delay}
+    options = {name: getattr(section, name) for name in ("phase", "delay", "angle", "ellipticity")}
     if section.shape == "sin2":
-        return pulses.Sin2(*wave, required("duration"), **timing)
+        return pulses.Sin2(*wave, required("duration"), **options)
     if section.shape == "gaussian":
-        return pulses.Gaussian(*wave, required("fwhm"), **timing)
+        return pulses.Gaussian(*wave, required("fwhm"), **options)
     duration = math.inf if section.duration is None else section.duration
-    return pulses.FlatTop(*wave, required("ramp"), duration, section.ramp_down, **timing)
+    return pulses.FlatTop(*wave, required("ramp"), duration, section.ramp_down, **options)
 
 
 def pulses_of(settings: Settings, tables: Tables, edition: int) -> dict[str, pulses.Pulse]:
@@ -98,10 +108,9 @@ def drive(
     with under("times"):
         times = timing.recorded_times(settings.times, pulse.end if pulse else math.inf)
     for (key, part), section in zip(parts.items(), settings.field, strict=True):
-        if isinstance(part, pulses.Table):
-            curve = section.vector_potential or section.electric
-            with under(f"{key}: {curve and curve.table}"):
-                part.require(times[0], times[-1])
+        files = dict.fromkeys(curve.table for curve in section.curves.values() if curve.table)
+        with under(f"{key}: {' or '.join(files)}"):
+            part.require(times[0], times[-1])
     if "step" in left_open and pulse:
         with under("field"):
             step = timing.fine_step(settings, system, list(parts.values()), times)

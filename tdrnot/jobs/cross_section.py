@@ -3,19 +3,22 @@
 from pathlib import Path
 
 from ..reading.document import read_document
-from ..solvers.cross_section import CrossSection, cross_section
+from ..solvers.cross_section import CrossSection, checked_angle, cross_section
 from ..support import checks as check
 from .assemble import under
 from .job import Job
 from .runner import prepared
 
 
-def cross_section_of(path: Path, low: float, high: float, duration: float) -> CrossSection:
+def cross_section_of(
+    path: Path, low: float, high: float, duration: float, angle: float | str
+) -> CrossSection:
     """The job's own light is left out. `accuracy` sees a probe at each end of the range."""
     check.number("high", high, 1.001 * check.positive("low", low))
     ends = []
     for frequency in (low, high):  # So strong that each frees about as many electrons.
         strength = {"peak_field": 1e-5 * (frequency / low) ** 2.25, "probe": True}
+        strength["angle"] = checked_angle(angle)
         ends.append(
             {"shape": "gaussian", "frequency": frequency, "fwhm": 12 / frequency} | strength
         )
@@ -29,4 +32,4 @@ def cross_section_of(path: Path, low: float, high: float, duration: float) -> Cr
     solver, start = prepared(job)
     tolerance = job.settings.solver.tolerance
     options = {"state": start, "duration": duration, "tolerance": tolerance, **job.probe_size}
-    return cross_section(solver, low, high, **options)
+    return cross_section(solver, low, high, angle=angle, **options)

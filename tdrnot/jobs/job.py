@@ -111,11 +111,12 @@ class Job:
             document = with_keys(document, {key: choice.value for key, choice in chosen.items()})
             self.plan = replace(self.plan, choices=chosen, document=document)
         self.settings = settings = schema.validate(document)
-        systems.complete(settings)
+        systems.complete(settings, self.stored_state)
         self.system = systems.system(settings, self._table, self.edition, self.stored_state)
         if self.stored_state:
             with under("initial.file"):
-                self.stored_state.require(self.system.grid, settings.solver.spin, "the state")
+                start = room_of(self.system).lifted(self.stored_state, self.system.grid)
+                start.require(self.system.grid, settings.solver.spin, "the state")
         pulse, self.probe, self.times = assemble.drive(
             settings, self.system, self._table, self.edition
         )
@@ -192,7 +193,7 @@ class Job:
             except ValueError as error:
                 drafts.append(error)
         cases = [draft[2] for draft in drafts if isinstance(draft, tuple) and draft[2]]
-        own_orbitals = len({(case.accuracy, case.spin, case.room) for case in cases}) > 1
+        own_orbitals = len({(case.accuracy, case.spin, case.room.keys.title) for case in cases}) > 1
         shared = planner.shared_choices(cases, own_orbitals) if cases else {}
         while drafts:
             draft = drafts.pop(0)
@@ -292,7 +293,7 @@ class Job:
     def input_files(self) -> list[Path]:
         """The tables and the stored state that the job names."""
         curves: list[Any] = [v for _, v in self.settings.system if isinstance(v, schema.Curve)]
-        curves += [pulse.vector_potential or pulse.electric for pulse in self.settings.field]
+        curves += [curve for pulse in self.settings.field for curve in pulse.curves.values()]
         names = [self.settings.initial.file, *(curve.table for curve in curves if curve)]
         return [self._path(name) for name in names if name]
 

@@ -22,6 +22,7 @@ from ..observables.photoelectrons import DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX
 from ..observables.yields import DEFAULT_LEVELS, DEFAULT_RADIUS, MAX_LEVELS
 from ..planning.rules import AIMS
 from ..pulses import GAUGES
+from ..pulses.polarisation import direction
 from ..reading import units
 from ..solvers.orbital_motion import FORMS, PRECISIONS
 from ..solvers.solver import CONVENTIONS, INTEGRATORS
@@ -146,6 +147,7 @@ CurveKey = Annotated[Curve | None, BeforeValidator(_curve)]
 
 _KINDS: dict[str, Any] = {
     "whole": Whole,
+    "flag": bool,
     "count": Annotated[int | str, BeforeValidator(_count)],
     "frequency": Frequency,
     "word": Annotated[str, BeforeValidator(lambda word: str(word).strip().lower())],
@@ -182,7 +184,9 @@ if TYPE_CHECKING:
     class SystemSection(_ModelChoice):
         constants: dict[str, float] = {}
 
-    class GridSection(Section): ...
+    class GridSection(Section):
+        axial: bool | None = None
+
 else:
     SystemSection = _with_keys("SystemSection", _ModelChoice, _MODELS.values())
     GridSection = _with_keys("GridSection", Section, [room.keys.grid for room in ROOMS.values()])
@@ -224,13 +228,16 @@ class InitialSection(Section):
     solver: Annotated[str, _word("solver", ("tdrnot", "exact"))] | None = None
 
 
-_WAVE = "frequency wavelength amplitude peak_field intensity phase delay probe"
+_WAVE = "frequency wavelength amplitude peak_field intensity phase delay angle ellipticity probe"
 _SHAPES = {
     "sin2": f"{_WAVE} duration",
     "gaussian": f"{_WAVE} fwhm",
     "flat_top": f"{_WAVE} ramp ramp_down duration",
-    "kick": "amplitude delay probe",
-    "custom": "vector_potential electric constants corners frequency wavelength probe",
+    "kick": "amplitude delay angle probe",
+    "custom": (
+        "vector_potential electric vector_potential_x electric_x constants corners frequency "
+        "wavelength angle probe"
+    ),
 }
 
 
@@ -244,6 +251,8 @@ class FieldSection(Section):
     intensity: Annotated[float, _unit("intensity"), Field(ge=0)] | None = None
     phase: Annotated[float, _unit("angle")] = 0.0
     delay: Time = 0.0
+    angle: Annotated[float, _unit("angle")] = 0.0
+    ellipticity: Annotated[Number, Field(ge=-1, le=1)] = 0.0
     probe: bool = False
     duration: Time | None = None
     fwhm: Time | None = None
@@ -251,6 +260,8 @@ class FieldSection(Section):
     ramp_down: Time | None = None
     vector_potential: CurveKey = None
     electric: CurveKey = None
+    vector_potential_x: CurveKey = None
+    electric_x: CurveKey = None
     corners: Annotated[list[Time], BeforeValidator(_listed)] = []
     constants: dict[str, Number] = {}
 
@@ -258,6 +269,16 @@ class FieldSection(Section):
     def carrier(self) -> float | None:
         """The angular frequency."""
         return _carrier(vars(self))
+
+    @property
+    def curves(self) -> dict[str, Curve]:
+        """The formulas and tables that are given, by their keys."""
+        return {key: value for key, value in self if isinstance(value, Curve)}
+
+    @property
+    def has_x(self) -> bool:
+        is_across = self.vector_potential_x or self.electric_x
+        return bool(direction(self.angle).imag or self.ellipticity or is_across)
 
 
 class TimesSection(Section):

@@ -19,7 +19,9 @@ from .schema import Settings
 
 
 def room_for(settings: Settings) -> Room:
-    return next(room for room in ROOMS.values() if settings.system.model in room.keys.models)
+    rooms = [room for room in ROOMS.values() if settings.system.model in room.keys.models]
+    has_x = settings.grid.axial is False
+    return next((room for room in rooms if room.geometry_type.has_x == has_x), rooms[0])
 
 
 def _refuse_other_keys(settings: Settings, room: Room) -> None:
@@ -37,10 +39,13 @@ def _refuse_other_keys(settings: Settings, room: Room) -> None:
                 )
 
 
-def complete(settings: Settings) -> None:
+def complete(settings: Settings, start: State | None) -> None:
     """Refuse the keys of other geometries, and fill in the defaults that depend on this one."""
     room, solver = room_for(settings), settings.solver
     _refuse_other_keys(settings, room)
+    has_x = any(pulse.has_x for pulse in settings.field) or (start and start.geometry.has_x)
+    if has_x and "axial" in room.keys.grid and settings.grid.axial is None:
+        settings.grid = settings.grid.model_copy(update={"axial": False})
     defaults = room.solver_defaults(solver.spin)
     if solver.norbs == "auto":
         if solver.orbitals:
@@ -80,13 +85,16 @@ def system(settings: Settings, tables: Tables, edition: int, start: State | None
     arguments = {key: getattr(settings.grid, key) for key in room.keys.grid}
     with under("grid"):
         grid = room.grid({k: v for k, v in arguments.items() if v is not None}, vars(section))
-    if edition < FITTED or (start and start.grid == grid):
+    if edition < FITTED or (start and room.lifted(start, grid).grid == grid):
         grid = replace(grid)  # With given edges.
     absorber = None
     if settings.absorber:
         with under("absorber"):
             absorber = Absorber(**vars(settings.absorber))
             absorber.on(grid)
+    if any(pulse.has_x for pulse in settings.field):
+        with under("field"):
+            grid.geometry.require_x()
     values = {key: getattr(section, key) for key in room.keys.models[section.model]}
     curve = partial(_profile, settings, tables, edition)
     with under("system"):

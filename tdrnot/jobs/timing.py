@@ -10,7 +10,7 @@ import numpy as np
 from ..model.room import room_of
 from ..model.system import System
 from ..pulses import FlatTop, Gaussian, Pulse, Sin2
-from ..pulses.impulses import impulses
+from ..pulses.impulses import impulse_vectors
 from ..solvers.swing import measure_swing
 from ..support import checks as check
 from ..support.checks import Reals
@@ -48,20 +48,20 @@ def _ion_frequency(system: System) -> float:
     geometry = system.geometry
     (level,) = room_of(system).ion_engine(system).levels(1)
     number, row = next(iter(level.rows.items()))
-    moved = geometry.momentum(row[None], geometry.blocks([0] * (number + 1))[-1])
+    moved = geometry.momentum(np.atleast_2d(row), geometry.blocks([0] * (number + 1))[-1])
     return 2 * float(np.vdot(moved, moved).real)
 
 
 def _is_broadband(pulse: Pulse, times: Reals) -> bool:
     """Whether the pulse kicks, or has more detail than samples at these times show."""
     field = pulse.field("length", times[0], times[-1])
-    if sum(abs(size) for _, size in field.kicks) > 1e-9:
+    if sum(abs(size) for _, size in field.kick_vectors) > 1e-9:
         return True
     is_standard = isinstance(pulse, Sin2 | Gaussian | FlatTop)
     if is_standard and pulse.end - pulse.begin > 20:
         return False
-    nodes = impulses(field.during(times[0], times[-1]), times)
-    samples = field.sample(times)
+    nodes = impulse_vectors(field.during(times[0], times[-1]), times)
+    samples = field.vector(lambda part: part.sample(times))
     missed = nodes.sum(axis=1) - np.diff(times) * (samples[1:] + samples[:-1]) / 2
     return bool(np.abs(missed).sum() > 0.2 * np.abs(nodes).sum())
 

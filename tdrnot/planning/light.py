@@ -80,6 +80,9 @@ def examine(field: Field | None, start: float, end: float, target: Target) -> Li
     if field is None or not swing.fastest:
         return Light(swing, 0.0, 0.0, False, None, binding * shares, binding, binding, 0.0, 0.0)
     t, electric, frequencies, power = _spectrum(field, start, end)
+    if field.across:
+        _, across, _, power_across = _spectrum(field.across, start, end)
+        electric, power = np.hypot(electric, across), power + power_across
     peak = float(np.abs(electric).max())
     duration = float(np.ptp(t[np.abs(electric) >= 0.03 * peak])) if peak else 0.0
     above = frequencies > binding
@@ -103,14 +106,16 @@ def examine(field: Field | None, start: float, end: float, target: Target) -> Li
             highest = (drift + 1.2 * swing.momentum) ** 2 / 2 + low
     if low is not None and by_many >= _MINOR * by_one:
         typical = low + swing.momentum**2 / 8
-        parts.append(-typical * np.log(1 - shares))
+        circling = (swing.roundness * swing.peak) ** 2 / 2  # They keep the minor axis's A.
+        parts.append(circling * (0.4 + shares) - typical * np.log(1 - shares))
         further = _further_photons(math.sqrt(2 * low) + swing.momentum, swing.radius)
-        highest = max(highest, (2 + further) * low)
+        highest = max(highest, (2 + further) * low * (1 + 0.3 * swing.roundness))
+    kicks = [size for _, size in field.kick_vectors] + [f.onset(start) for f in field.components]
     return Light(
         swing=swing,
         peak_field=peak,
         duration=duration,
-        kicks=any(abs(size) > 1e-9 for _, size in field.kicks) or abs(field.onset(start)) > 1e-9,
+        kicks=any(abs(size) > 1e-9 for size in kicks),
         low_frequency=low,
         energies=np.sort(np.concatenate(parts)) if parts else binding * shares,
         highest_energy=max(highest, 0.2 * binding),

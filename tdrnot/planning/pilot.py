@@ -20,6 +20,7 @@ from .rules import Case, Margins
 #: For each sign of trouble, the margin that cures it and the factor on that.
 _CURES = {
     Code.LMAX: ("angular_momentum", 1.4),
+    Code.MMAX: ("angular_momentum", 1.4),
     Code.HARMONIC_LMAX: ("angular_momentum", 1.2),
     Code.RADIAL_ELEMENTS: ("momentum", 1.2),
     Code.HARMONIC_ELEMENTS: ("momentum", 1.2),

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..model.needs import Choice, Choices
 from ..model.room import Room
-from ..pulses import Custom, Pulse
+from ..pulses import Pulse
 from ..solvers.solver import Solver
 from ..support.checks import MAX_NORBS
 from ..support.errors import ConvergenceError, PhysicsWarning, PropagationError
@@ -72,7 +72,7 @@ def _target(request: Request) -> target.Target:
 
 
 def _pulses_end(request: Request) -> float:
-    ends = [p.fades_by(request.start) if isinstance(p, Custom) else p.end for p in request.pulses]
+    ends = [pulse.fades_by(request.start) for pulse in request.pulses]
     end = min(max(ends, default=math.inf), request.given.get("times.end", math.inf))
     if math.isinf(end):
         raise ValueError("times.end: give it, as the job has no pulse that comes to an end")
@@ -121,6 +121,21 @@ def _values(choices: Choices) -> dict[str, Any]:
     return {key: choice.value for key, choice in choices.items()}
 
 
+def _built(request: Request, choices: Choices) -> Any:
+    """The job. If its grid is too large and the user gave none of it, the light is to blame."""
+    try:
+        return request.build(_values(choices))
+    except ValueError as error:
+        is_chosen = not any(key.startswith(("grid.", "absorber.")) for key in request.given)
+        if not (is_chosen and str(error).startswith("grid:")):
+            raise
+        needed = ", ".join(f"{k} = {c.value}" for k, c in choices.items() if k.startswith("grid."))
+        raise ValueError(
+            f"accuracy: this light is out of reach, as it needs {needed}, which is past the limits "
+            "of a grid. Use a shorter wavelength or a lower intensity."
+        ) from error
+
+
 def _seconds(job: Any, room: Room, counts: Sequence[int]) -> float:
     seconds = room.seconds(job.system.grid, tuple(counts)) * (job.times[-1] - job.times[0])
     finer_steps = max(1e-5 / job.settings.solver.tolerance, 1.0) ** 0.17
@@ -130,7 +145,7 @@ def _seconds(job: Any, room: Room, counts: Sequence[int]) -> float:
 def _piloted(request: Request, case: rules.Case, fixed: Choices) -> rules.Case:
     for _ in range(_MOST_PILOTS):
         choices = rules.choose(case)
-        job = request.build(_values(choices | fixed))
+        job = _built(request, choices | fixed)
         if (
             not choices
             or not (job.field or job.probe)
@@ -198,7 +213,7 @@ def make_plan(request: Request, case: rules.Case, fixed: Choices) -> Plan:
     case = replace(case, given={**case.given, **_values(fixed)})
     case = _piloted(request, case, fixed)
     choices = rules.choose(case) | fixed
-    job = request.build(_values(choices))
+    job = _built(request, choices)
     if "times.step" not in request.given:
         reason = "the dipole's spectrum must not fold back"
         choices.setdefault("times.step", Choice(job.settings.times.step, reason))

@@ -198,7 +198,7 @@ def _momentum(case: Case) -> float:
 
 
 def _angular_momentum(case: Case, start: float) -> float:
-    light, (_, momentum, quiver, _) = case.light, case.light.swing
+    light, (_, momentum, quiver, _, roundness) = case.light, case.light.swing
     photons = 1 + 4 * min(momentum, 0.5)
     if light.low_frequency:
         photons += min(case.target.binding / light.low_frequency, 7)
@@ -207,6 +207,11 @@ def _angular_momentum(case: Case, start: float) -> float:
         driven = case.by_level(0.4, 0.5, 0.6) * momentum * start
     if case.harmonics:
         driven = max(driven, case.by_level(1.0, 1.1, 1.4) * momentum * quiver)
+    if light.low_frequency:  # Each photon of round light adds its spin.
+        gained = case.target.binding + case.by_level(0.55, 0.65, 0.75) * light.swing.peak**2
+        if case.spectra:  # While the light is on, the quiver motion adds as much as A² / ω.
+            gained += case.by_level(0.9, 1.0, 1.2) * light.swing.peak**2
+        driven = max(driven, roundness * gained / light.low_frequency - 4)
     return (photons + driven) * case.margins.angular_momentum
 
 
@@ -261,6 +266,7 @@ def choose(case: Case) -> Choices:
         both_electrons=case.both_electrons,
         has_probe=case.has_probe,
         only_probes=case.only_probes,
+        circling=case.light.swing.roundness * case.light.swing.peak,
     )
     choices |= case.room.choose(needs)
     return {key: choice for key, choice in choices.items() if key not in case.given}

@@ -45,6 +45,8 @@ def radius_of(run: Run) -> float:
 
 def _series(name: str, run: Run) -> Curves:
     values = recorded(run, name)
+    if f"{name}_x" in run.data:
+        return run.t, {"z": values, "x": run.data[f"{name}_x"]}
     if values.ndim == 1:
         return run.t, {"": np.abs(values) if np.iscomplexobj(values) else values}
     if name == "occupations":
@@ -97,6 +99,13 @@ def _anisotropy(run: Run) -> Curves:
     return found.energy, {rf"$\beta_{n}$": shown * found.anisotropy(n) for n in range(1, 5)}
 
 
+def _ellipticity(run: Run) -> Curves:
+    """Of the harmonics."""
+    found = spectra.harmonic_spectrum(run)
+    shown = found.energy <= notable_end(found, 0, 1e-11)
+    return found.energy[shown], {"": found.ellipticity[shown]}
+
+
 _DECADES = {"occupations": 12, "ionization": 10, "ion_levels": 10, "truncation": 8}
 _SPECTRA = {
     "response": (spectra.response_spectrum, (3, 1e-5), Quantity("|dipole(ω)|²", "nm² fs²"), 14),
@@ -119,6 +128,7 @@ PANELS |= {
     for name, (make, extent, quantity, decades) in _SPECTRA.items()
 }
 PANELS["photoelectrons"] = Panel(_photoelectrons, ENERGY, Quantity("photoelectrons", "1/eV"), 8)
+PANELS["ellipticity"] = Panel(_ellipticity, ENERGY, Quantity("ellipticity"))
 PANELS["anisotropy"] = Panel(_anisotropy, ENERGY, Quantity("anisotropy"))
 
 
@@ -147,7 +157,9 @@ def _draw_curves(
 
 def draw(axes: Axes, name: str, runs: Mapping[str, Run], units: str) -> None:
     panel, carriers = PANELS[name], {run.info.get("frequency") for run in runs.values()}
-    carrier = carriers.pop() if name == "harmonics" and len(carriers) == 1 else None
+    carrier = (
+        carriers.pop() if name in ("harmonics", "ellipticity") and len(carriers) == 1 else None
+    )
     found = {label: panel.curves(run) for label, run in runs.items()}
     entries = _draw_curves(axes, found, carrier or panel.x.size(units), panel.y.size(units))
     axes.margins(x=0)

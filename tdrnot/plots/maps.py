@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.colors import CenteredNorm, LogNorm
 
 from ..model.distribution import PlaneDensity, pair_density
-from ..model.room import room_of
+from ..model.room import plane_density, room_of
 from ..model.run import Run
 from ..model.spectrum import PhotoelectronSpectrum
 from ..support.checks import Reals
@@ -71,15 +71,33 @@ def _angles(run: Run) -> Image:
     return Image(found.energy, np.degrees(found.angles), found.angular, quantities, 5)
 
 
+def _momentum_plane(run: Run) -> Image:
+    """dN/d³p at p_y = 0."""
+    from scipy.interpolate import RegularGridInterpolator
+
+    found = PhotoelectronSpectrum.of(run)
+    (directions, values), momenta = found.in_plane(), np.sqrt(2 * found.energy)
+    axis = np.linspace(-1, 1, 401) * min(np.sqrt(2 * notable_end(found, 0, 1e-3)), momenta[-1])
+    places = axis + 1j * axis[:, None]
+    lookup = RegularGridInterpolator(
+        (directions, momenta), values / momenta, bounds_error=False, fill_value=0
+    )
+    z, x, density = (Quantity(name, "a.u.") for name in ("$p_z$", "$p_x$", "photoelectrons"))
+    values = lookup((np.angle(places) % (2 * np.pi), np.abs(places)))
+    return Image(axis, axis, values, (z, x, density), 3)
+
+
 def _plane(found: PlaneDensity, name: str, decades: int) -> Image:
     """Mirrored at the axis, so that it looks like the cut through the atom that it is."""
     quantities = Quantity("z", "nm"), Quantity("±ρ", "nm"), Quantity(name, "1/nm³")
     rho, values = np.r_[-found.rho[:0:-1], found.rho], np.r_[found.values[:0:-1], found.values]
+    if found.cut is not None:
+        quantities, values = (quantities[0], Quantity("x", "nm"), quantities[2]), found.cut
     return Image(found.z, rho, values, quantities, decades, found.nuclei)
 
 
 def _plane_density(run: Run) -> Image:
-    return _plane(room_of(run.final).plane_density(run.final), "final density", 12)
+    return _plane(plane_density(run.final), "final density", 12)
 
 
 def orbital_images(runs: Mapping[str, Run]) -> dict[str, dict[str, Image]]:
@@ -106,6 +124,7 @@ PANELS: dict[str, Callable[[Run], Image]] = {
     "pair_density": _pair_density,
     "momenta": _momenta,
     "angles": _angles,
+    "momentum_plane": _momentum_plane,
     "plane_density": _plane_density,
 }
 

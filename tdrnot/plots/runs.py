@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from ..model.room import room_of
 from ..model.run import Run
+from ..observables.directions import kick_vectors
 from ..storage import export, results
 from ..support.checks import choice
 from . import curves, maps, style
@@ -20,13 +21,22 @@ SPECIAL_PANELS = (
     "ion_levels",
     "angles",
     "anisotropy",
+    "momentum_plane",
     "plane_density",
     "norbs",
     "probe_dipole",
     "probe_field",
+    "ellipticity",
 )
 #: With a probe, these show its part. Beside it they show the state that the field left, if any.
-_OF_THE_PROBE = ("ionization", "ion_levels", "photoelectrons", "angles", "anisotropy")
+_OF_THE_PROBE = (
+    "ionization",
+    "ion_levels",
+    "photoelectrons",
+    "angles",
+    "anisotropy",
+    "momentum_plane",
+)
 #: The other names that `plot` can show.
 PANELS = tuple(name for name in (*curves.PANELS, *maps.PANELS) if name not in SPECIAL_PANELS)
 
@@ -51,7 +61,7 @@ def _parts(runs: dict[str, Run], panel: str) -> dict[str, Run]:
     parts = {}
     for name, run in runs.items():
         probed = run.probed if panel in _OF_THE_PROBE else None
-        if probed is None or run.info["waveform"] or run.info["kicks"]:
+        if probed is None or run.info["waveform"] or kick_vectors(run):
             parts[name] = run
         if probed:
             parts[f"probed, {name}"] = probed

@@ -143,7 +143,7 @@ def test_what_cannot_be_reached_is_said_before_the_work():
     job = tdrnot.Job(HELIUM | {"field": infrared, "observe": {"quantities": ["double_ionization"]}})
     reasons = " ".join(text for text in job.early_warnings if "[out-of-reach]" in text)
     assert "double ionisation" in reasons and "days" in reasons
-    with pytest.raises(ValueError, match="GB of memory"):
+    with pytest.raises(ValueError, match="this light is out of reach"):
         job.with_values({"field.wavelength": "10 um"})
 
 
