@@ -14,6 +14,7 @@ from ..model.room import Refinement, room_of
 from ..model.run import Run
 from ..model.spectrum import PhotoelectronSpectrum
 from ..observables import BY_NAME
+from ..observables.directions import vector_of
 from ..storage.export import IONIZATION_COLUMNS
 from ..support import checks as check
 from ..support.errors import PhysicsWarning
@@ -54,7 +55,9 @@ def _values(run: Run, name: str) -> NDArray[Any]:
         run = run.probed
     if name in IONIZATION_COLUMNS:
         return run.ionization[:, IONIZATION_COLUMNS.index(name)]
-    return PhotoelectronSpectrum.of(run).values if name == "photoelectrons" else run.data[name]
+    if name == "photoelectrons":
+        return PhotoelectronSpectrum.of(run).values
+    return np.asarray(vector_of(run, name))
 
 
 def _change(below: Run, above: Run, name: str, relative: bool) -> float:
@@ -120,7 +123,8 @@ def converge(
 
     Two rungs in a row must settle, because convergence in N_o often alternates. ``start``
     defaults to the job's N_o. With ``relative``, a change is divided by the observable's largest
-    modulus. ``report`` is called with each rung as it is done. ``max_norbs`` defaults to 40.
+    modulus. A vector counts with both of its components.
+    ``report`` is called with each rung as it is done. ``max_norbs`` defaults to 40.
 
     For an atom it raises lmax, then the radial order, and then the orbitals by whole shells, up to
     N_o = 60 by default. Each goes on until one more step changes less than ``tolerance``.

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..reading.document import read_document
-from ..solvers.cross_section import CrossSection, checked_angle, cross_section
+from ..solvers.cross_section import CrossSection, cross_section, probing_angle
 from ..support import checks as check
 from .assemble import under
 from .job import Job
@@ -18,7 +18,7 @@ def cross_section_of(
     ends = []
     for frequency in (low, high):  # So strong that each frees about as many electrons.
         strength = {"peak_field": 1e-5 * (frequency / low) ** 2.25, "probe": True}
-        strength["angle"] = checked_angle(angle)
+        strength["angle"] = probing_angle(angle)
         ends.append(
             {"shape": "gaussian", "frequency": frequency, "fwhm": 12 / frequency} | strength
         )

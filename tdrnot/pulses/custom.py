@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..legacy import pickles
-from ..support import checks as check
 from .base import Pulse, Signal, share_of_squares
 from .field import Field, checked_corners
+from .polarisation import checked_angle
 from .survey import margin
 from .waveforms import Waveform, minus_slope, only_at, potential_of, sample, searched
 
@@ -43,7 +43,7 @@ class Custom(Pulse):
         *,
         angle: float = 0.0,
     ) -> None:
-        self.angle = check.number("angle", angle)
+        self.angle = checked_angle(angle)
         self._is_electric = Field(vector_potential, electric).gauge == "length"
         self._function: Any = electric if self._is_electric else vector_potential
         self._corners = checked_corners(corners)

@@ -1,9 +1,11 @@
 """Directions in the plane of z and x. A vector there is the complex number z + ix."""
 
 import cmath
+import math
 
 import numpy as np
 
+from ..support import checks as check
 from ..support.checks import Complexes
 
 
@@ -11,6 +13,17 @@ def snapped(vector: complex) -> complex:
     """Without the part that rounding leaves in the cosine of a right angle."""
     least = 1e-12 * abs(vector)
     return complex(*(part if abs(part) > least else 0.0 for part in (vector.real, vector.imag)))
+
+
+def checked_angle(angle: object) -> float:
+    """One beyond a whole turn was probably meant in degrees."""
+    radians = check.number("angle", angle)
+    if abs(radians) > 2 * math.pi + 1e-9:
+        raise ValueError(
+            f"angle is in radians, and must be within a whole turn, not {radians:g}: in a job, "
+            f'write "{radians:g} deg"'
+        )
+    return radians
 
 
 def direction(angle: float) -> complex:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..support import checks as check
 from .base import Components, Pulse, Signal, share_of_squares
-from .polarisation import direction
+from .polarisation import checked_angle, direction
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Kick(Pulse):
     angle: float = 0.0
 
     def __post_init__(self) -> None:
-        check.number("angle", self.angle)
+        checked_angle(self.angle)
 
     def signal(self, start: float, end: float) -> Signal:
         return Signal(kicks=self.kicks)
@@ -57,7 +57,8 @@ class _Carrier(Pulse):
     def __post_init__(self) -> None:
         check.positive("frequency", self.frequency)
         check.number("ellipticity", self.ellipticity, -1, 1)
-        for name in ("amplitude", "phase", "delay", "angle"):
+        checked_angle(self.angle)
+        for name in ("amplitude", "phase", "delay"):
             check.number(name, getattr(self, name))
 
     def _linear(self, phasor: complex) -> Pulse | None:

@@ -12,6 +12,7 @@ from ..support import checks as check
 from ..support.checks import Reals
 from .base import Pulse, Signal, share_of_squares
 from .interpolation import Interpolant, check_axis
+from .polarisation import checked_angle
 from .survey import survey
 from .waveforms import Waveform
 
@@ -54,7 +55,7 @@ class Table(Pulse):
         plain: bool = False,
         angle: float = 0.0,
     ) -> None:
-        self.angle = check.number("angle", angle)
+        self.angle = checked_angle(angle)
         given = electric if vector_potential is None else vector_potential
         if given is None or not (vector_potential is None or electric is None):
             raise ValueError("give exactly one of vector_potential and electric")

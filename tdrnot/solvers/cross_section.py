@@ -20,6 +20,7 @@ from ..observables.directions import along_light
 from ..observables.resonances import Resonance, light_at, resonances
 from ..observables.spectra import probe_response
 from ..pulses import Custom
+from ..pulses.polarisation import checked_angle
 from ..support import checks as check
 from ..support.checks import Complexes, Reals
 from .propagation import Propagator
@@ -39,12 +40,12 @@ class CrossSection(Spectrum):
     windowed: bool = False
 
 
-def checked_angle(angle: float | str) -> float:
+def probing_angle(angle: float | str) -> float:
     """σ = σ∥ cos² + σ⊥ sin², so its mean over directions is its value where cos² is a third."""
     if isinstance(angle, str):
         check.choice("angle", angle, ("average",))
         return math.acos(3**-0.5)
-    return check.number("angle", angle)
+    return checked_angle(angle)
 
 
 def _gaussian(frequency: float, width: float, t: float) -> float:
@@ -112,7 +113,7 @@ def cross_section(
     check.instance("solver", solver, Propagator)
     check.number("high", high, 1.001 * check.number("low", low, 1e-2, 100), 200)
     check.number("duration", duration, 60, 1e5)
-    angle = checked_angle(angle)
+    angle = probing_angle(angle)
     if not solver.system.absorption.any():
         raise ValueError("a cross section needs an absorber, or the box gives lines of its own")
     start = state or solver.ground_state()
