@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 import tdrnot
 from tdrnot.kernels import toolchain
 
-from . import accuracy, atoms, evaluation, helium, idea, runs, scaling, studies
+from . import accuracy, atoms, evaluation, helium, idea, molecules, runs, scaling, studies
 from .harness import AccuracyError, Row
 
 GROUPS = {
@@ -29,6 +29,11 @@ GROUPS = {
     "helium-harmonics": helium.harmonics_at_800_nm,
     "resonance": helium.resonance,
     "transient": helium.transient_absorption,
+    "molecule-evaluation": molecules.evaluation,
+    "molecule-run": molecules.against_atom,
+    "molecule-scaling": molecules.scaling,
+    "across": molecules.weak_light_across,
+    "circular": molecules.circular_light,
     "accuracy": accuracy.levels,
     "harmonics": studies.harmonics,
     "knee": studies.knee,

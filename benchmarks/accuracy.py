@@ -89,10 +89,10 @@ def _more_orbitals(planned: tdrnot.Job) -> dict[str, Any]:
     }
 
 
-def harmonic_strengths(run: tdrnot.Run) -> Reals:
+def harmonic_strengths(run: tdrnot.Run, quiver_momentum: float) -> Reals:
     """Of each odd harmonic up to the cutoff."""
     spectrum, frequency = tdrnot.harmonic_spectrum(run), run.info["frequency"]
-    cutoff = 3.17 * run.info["quiver_momentum"] ** 2 / 4 + 0.9
+    cutoff = 3.17 * quiver_momentum**2 / 4 + 0.9
     odd = np.arange(1, cutoff / frequency, 2)
     return np.asarray((np.abs(spectrum.energy / frequency - odd[:, None]) < 1) @ spectrum.values)
 
@@ -100,7 +100,7 @@ def harmonic_strengths(run: tdrnot.Run) -> Reals:
 def _features(run: tdrnot.Run, energies: Reals) -> dict[str, Reals]:
     """The yield, the spectrum, and the strength of each odd harmonic of the plateau."""
     if "acceleration" in run.data:
-        return {"harmonics": harmonic_strengths(run)}
+        return {"harmonics": harmonic_strengths(run, run.info["quiver_momentum"])}
     found = {"yield": run.ionization[-1, 1:2]}
     if run.spectra:
         spectrum = tdrnot.photoelectron_spectrum(run)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from itertools import combinations_with_replacement
+from typing import Any
 
 import numpy as np
 from scipy.linalg import lapack
@@ -12,9 +13,63 @@ from tdrnot.polar import gaunt
 from tdrnot.support.checks import Complexes, Reals
 
 
-def _real_times(matrix: Reals, values: Complexes) -> Complexes:
+def real_times(matrix: Reals, values: Complexes) -> Complexes:
     """A real product through BLAS, at half the cost of a complex one."""
     return np.asarray((matrix @ values.view(float)).view(complex))
+
+
+#: An orbital, those that it is paired with, and the tables from their product to its potential.
+Pairs = list[tuple[int, slice, Reals, Reals, Reals]]
+
+
+def pairs_between(
+    first: slice, second: slice, project: Reals, coulomb: Reals, expand: Reals
+) -> Pairs:
+    """Of two blocks, with each pair once."""
+    return [
+        (a, slice(max(a, second.start), second.stop), project, coulomb, expand.copy())
+        for a in range(first.start, first.stop)
+    ]
+
+
+def axial_pairs(grid: Any, rows: list[slice], x: Reals, weights: Reals) -> Pairs:
+    pairs, top, elements = [], grid.multipoles, grid.geometry.elements
+    for m, n in combinations_with_replacement(range(len(rows)), 2):
+        terms = [(k, mu) for mu in {n - m, n + m} for k in range(mu, top + 1)]
+        waves = np.array([gaunt.harmonics(k, mu, x)[-1] for k, mu in terms])
+        expand = waves.T / [k + 0.5 for k, _ in terms] * (np.sqrt(2) if m == 0 < n else 1)
+        coulomb = np.array([elements.coulomb(k, order=mu) for k, mu in terms])
+        pairs += pairs_between(rows[m], rows[n], waves * weights, coulomb, expand)
+    return pairs
+
+
+def pair_fields(pairs: Pairs, values: Complexes, matrix: Complexes) -> Complexes:
+    """G at the angles, from the orbitals there."""
+    sources = (matrix.T @ values.reshape(len(values), -1)).reshape(values.shape)
+    bras, fields = values.conj(), np.zeros_like(values)
+    for a, others, project, coulomb, expand in pairs:
+        moments = real_times(project, bras[a] * values[others])
+        potentials = real_times(coulomb, moments.transpose(1, 2, 0).copy())
+        w = real_times(expand, potentials.transpose(2, 0, 1).copy())
+        fields[a] += (w * sources[others]).sum(axis=0)
+        skip = others.start == a
+        np.conjugate(w, out=w)
+        w *= sources[a]
+        fields[others][skip:] += w[skip:]
+    return fields
+
+
+def rates(
+    together: Any, rows: Complexes, c: Complexes, moved: Complexes, fields: Complexes
+) -> Complexes:
+    """Of Φ and C, from hΦ and G. It overwrites ``moved``."""
+    bras = rows.conj()
+    inverse = np.linalg.inv(together * (bras @ rows.T))
+    h, v = (inverse @ (together * (bras @ kets.T)) for kets in (moved, fields))
+    mixing = inverse.T @ np.linalg.inv(c)
+    moved += mixing.T @ fields
+    moved -= (h + v @ mixing).T @ rows
+    return np.concatenate([moved, h @ c + c @ h.T + v @ inverse.T], axis=None) * -1j
 
 
 class NumpyAtom:
@@ -42,7 +97,6 @@ class NumpyAtom:
             self.band[self.span - k].reshape(self.shape[1:])[:, :k] = 0
             self.band[self.span + k].reshape(self.shape[1:])[:, -k:] = 0
         self.cosine = np.array([gaunt.multipole(grid.lmax, 1, m, m) for m in labels])
-        self.coulomb = np.array([elements.coulomb(k) for k in range(grid.multipoles + 1)])
         x, weights = np.polynomial.legendre.leggauss(grid.lmax + grid.multipoles // 2 + 1)
         theta = [
             np.pad(gaunt.harmonics(grid.lmax, m, x), ((m, 0), (0, 0))) for m in labels.tolist()
@@ -51,30 +105,11 @@ class NumpyAtom:
             np.array(theta).transpose(0, 2, 1).copy(),
             theta * weights,
         )
-        self.pairs = []
-        for m, n in combinations_with_replacement(range(len(counts)), 2):
-            orders = [mu for mu in {n - m, n + m} if mu <= grid.multipoles]
-            waves = np.vstack([gaunt.harmonics(grid.multipoles, mu, x) for mu in orders])
-            ks = np.concatenate([np.arange(mu, grid.multipoles + 1) for mu in orders])
-            expand = waves.T * 2 / (2 * ks + 1) * (np.sqrt(2) if m == 0 < n else 1)
-            for a in range(self.rows[m].start, self.rows[m].stop):
-                others = slice(max(a, self.rows[n].start), self.rows[n].stop)
-                self.pairs.append((a, others, waves * weights, self.coulomb[ks], expand.copy()))
+        self.pairs = axial_pairs(grid, self.rows, x, weights)
 
     def mean_field(self, u: Complexes, matrix: Complexes) -> Complexes:
-        values = _real_times(self.to_angles, u)
-        sources = (matrix.T @ values.reshape(self.count, -1)).reshape(values.shape)
-        bras, fields = values.conj(), np.zeros_like(values)
-        for a, others, project, coulomb, expand in self.pairs:
-            moments = _real_times(project, bras[a] * values[others])
-            potentials = _real_times(coulomb, moments.transpose(1, 2, 0).copy())
-            w = _real_times(expand, potentials.transpose(2, 0, 1).copy())
-            fields[a] += (w * sources[others]).sum(axis=0)
-            skip = others.start == a
-            np.conjugate(w, out=w)
-            w *= sources[a]
-            fields[others][skip:] += w[skip:]
-        return _real_times(self.from_angles, fields)
+        fields = pair_fields(self.pairs, real_times(self.to_angles, u), matrix)
+        return real_times(self.from_angles, fields)
 
     def parts(self, y: Complexes) -> tuple[Complexes, Complexes]:
         """Views of a vector's orbitals, one in each row, and of its C."""
@@ -91,15 +126,9 @@ class NumpyAtom:
         rows, c = self.parts(y)
         u = rows.reshape(self.shape)
         moved = self.field_free(y)
-        moved += _real_times(self.cosine, u) * (force * self.r)
-        moved = moved.reshape(rows.shape)
-        fields, bras = self.mean_field(u, c).reshape(rows.shape), rows.conj()
-        inverse = np.linalg.inv(self.together * (bras @ rows.T))
-        h, v = (inverse @ (self.together * (bras @ kets.T)) for kets in (moved, fields))
-        mixing = inverse.T @ np.linalg.inv(c)
-        moved += mixing.T @ fields
-        moved -= (h + v @ mixing).T @ rows
-        return np.concatenate([moved, h @ c + c @ h.T + v @ inverse.T], axis=None) * -1j
+        moved += real_times(self.cosine, u) * (force * self.r)
+        fields = self.mean_field(u, c).reshape(rows.shape)
+        return rates(self.together, rows, c, moved.reshape(rows.shape), fields)
 
     def solver(self, step: float) -> Callable[[Complexes], Complexes]:
         """Of (1 + i step h₀) y = right."""
@@ -149,11 +178,11 @@ class NumpyAtom:
                 -1j * self.field_free(y).ravel(),
             )
             for i in range(1, 8):
-                right = y + _real_times(step * stages[i, : 2 * i], slopes[: 2 * i])
+                right = y + real_times(step * stages[i, : 2 * i], slopes[: 2 * i])
                 stage = solve(right)
                 slopes[2 * i + 1] = (stage - right) / diagonal
                 slopes[2 * i] = self(stage, force(t + table["ARK_NODES"][i] * step))
-            change, error = _real_times(step * ends, slopes[::2])
+            change, error = real_times(step * ends, slopes[::2])
             ratio, count = max(self.error(y, error) / tolerance, 1e-10), count + 8
             if ratio <= 1:
                 t, y = t + step, y + change

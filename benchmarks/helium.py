@@ -73,7 +73,7 @@ def harmonics_at_800_nm(quick: bool) -> Iterator[Row]:
         new={"grid.lmax": 46, "solver.tolerance": 1e-4, "grid.l_tolerance": 1e-9},
         truth={"grid.lmax": 70, "grid.l_tolerance": 1e-12},
     )
-    strengths = [harmonic_strengths(run) for run in runs]
+    strengths = [harmonic_strengths(run, runs[2].info["quiver_momentum"]) for run in runs]
     errors = [float(np.abs(each / strengths[2] - 1).mean()) for each in strengths[:2]]
     require(quick or max(errors) < 0.03, f"the plateaus are off by {errors}")
     yield _row("harmonics", runs, errors, 2.5)
