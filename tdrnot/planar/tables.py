@@ -65,7 +65,7 @@ class PlanarInteraction(PoissonTables):
         self._module, self._elements, self._real = module, elements, real
         self._lanes = module.VECTOR_LANES * 8 // np.dtype(real).itemsize
         self._mmax, self.top = grid.geometry.mmax, grid.geometry.axial.top
-        angles = 2 * len(multipoles.polar_angles(grid.lmax + 1, self.top, elements)[0])
+        step = 2 * len(multipoles.polar_angles(grid.lmax + 1, self.top, elements)[0]) + 1
         self.passes, orders = list[Pass](), list[int]()
         for index, (blocks, factors) in enumerate(module.COUPLINGS.items()):
             ((block, factor),) = factors.items()
@@ -74,7 +74,7 @@ class PlanarInteraction(PoissonTables):
                 terms, pairs = even + odd, multipoles.pair_count(counts, *blocks)
                 waves = len(orders) + np.arange(pairs * len(terms), dtype=np.intc)
                 sizes = [factor] * len(terms)
-                self.passes.append(Pass(index, len(even), len(odd), angles * waves, terms, sizes))
+                self.passes.append(Pass(index, len(even), len(odd), step * waves, terms, sizes))
                 orders += [order for _, order in terms] * pairs
         firsts = np.cumsum([0, *(self.top + 1 - order for order in orders)])
         self.waves = np.column_stack([orders, firsts[:-1]]).astype(np.intc)
