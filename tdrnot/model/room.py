@@ -111,6 +111,10 @@ class Room(ABC):
         """The part of the state's ``weights`` that has the basis's highest angular momentum."""
         return None
 
+    def collected_hazard(self, grid: Any, share: float) -> Hazard:
+        """If there is such a part, and it is this share of the collected photoelectrons."""
+        raise NotImplementedError
+
     # Jobs.
 
     keys: JobKeys

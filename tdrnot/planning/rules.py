@@ -209,8 +209,8 @@ def _angular_momentum(case: Case, start: float) -> float:
         driven = max(driven, case.by_level(1.0, 1.1, 1.4) * momentum * quiver)
     if light.low_frequency:  # Each photon of round light adds its spin.
         gained = case.target.binding + case.by_level(0.55, 0.65, 0.75) * light.swing.peak**2
-        if case.spectra:  # While the light is on, the quiver motion adds as much as A² / ω.
-            gained += case.by_level(0.9, 1.0, 1.2) * light.swing.peak**2
+        if case.spectra:  # The quiver motion adds to that for a while. This factor is measured.
+            gained += case.by_level(2.7, 2.9, 3.2) * light.swing.peak**2
         driven = max(driven, roundness * gained / light.low_frequency - 4)
     return (photons + driven) * case.margins.angular_momentum
 

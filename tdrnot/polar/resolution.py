@@ -42,6 +42,16 @@ def harmonic_hazards(grid: Any, swing: Swing) -> Hazards:
     }
 
 
+def collected_hazard(lmax: int, share: float) -> Hazard:
+    """What the highest l turns back spreads over all the others, so the limit falls with lmax."""
+    return Hazard(
+        share,
+        ANGULAR_SHARE / max(lmax / 5, 1),
+        f"lmax = {lmax} is too low for the photoelectrons: {{value:.1%}} of them had the highest "
+        "l, so their directions and energies are wrong. Raise lmax.",
+    )
+
+
 def outside(elements: Elements, state: State, least: float) -> float:
     """The probability that errors are compared with."""
     return float(state.weights[elements.r > _OUTSIDE].sum() + max(least, 1e-300))

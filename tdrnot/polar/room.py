@@ -13,7 +13,7 @@ from ..model.needs import Choices, Needs
 from ..model.room import Refinement, Room, Swing
 from ..model.state import State
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
-from ..support.notices import Hazards
+from ..support.notices import Hazard, Hazards
 from . import choices, plane, resolution
 from .radial import MAX_L, MAX_ORDER
 
@@ -80,6 +80,9 @@ class AxialRoom(Room):
             return None
         highest = np.vstack([waves[:, -1] for waves in self.partial_waves(state)])
         return np.asarray((np.abs(highest) ** 2).sum(axis=0))
+
+    def collected_hazard(self, grid: Any, share: float) -> Hazard:
+        return resolution.collected_hazard(grid.lmax, share)
 
     def solver_defaults(self, spin: str) -> dict[str, Any]:
         orbitals = [3, 1] if spin == "singlet" else [4, 2]

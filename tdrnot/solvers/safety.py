@@ -23,13 +23,8 @@ _EDGE_PROBABILITY = 1e-6
 LAST_OCCUPATION = 1e-3
 #: This share of a state stands for its bound electrons, when errors are weighed.
 _BOUND_SHARE = 1e-4
-#: The share of the collected photoelectrons that may have the highest l, and a count of them
-#: that is only noise.
-_COLLECTED_SHARE, _LEAST_COLLECTED = 0.02, 1e-10
-_COLLECTED = (
-    "lmax is too low for the photoelectrons: {value:.1%} of them had the highest l, so their "
-    "directions and energies are wrong. Raise lmax."
-)
+#: So many collected photoelectrons are only noise.
+_LEAST_COLLECTED = 1e-10
 _EDGE = (
     "density reached the edge of the box ({value:.1e} electrons), which has no absorber and "
     "reflects it. Add an absorber, or use a larger box."
@@ -132,7 +127,7 @@ class Watch:
             return self.worst
         total, highest = self.collected
         least = _LEAST_COLLECTED * (self.peak or 1.0)
-        own = Hazard(float(highest / (total + least)), _COLLECTED_SHARE, _COLLECTED)
+        own = self.room.collected_hazard(self.system.grid, float(highest / (total + least)))
         other = self.worst[Code.LMAX]
         is_worse = own.value / own.limit > other.value / other.limit
         return self.worst | {Code.LMAX: own if is_worse else other}
