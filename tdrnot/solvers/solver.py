@@ -39,6 +39,8 @@ INTEGRATORS = ("auto", "explicit", "implicit")
 METHODS = ("imaginary_time", "newton")
 #: A probe's part has no leading pair that holds nearly all, so its weakest may hold more.
 _PROBE_OCCUPATION = 5e-3
+#: Rounding leaves a residual of this share of the highest one-body energy.
+_RESIDUAL_NOISE = 1e-17
 
 
 class Solver(Propagator[OrbitalState]):
@@ -206,7 +208,8 @@ class Solver(Propagator[OrbitalState]):
         method
             ``"imaginary_time"``, in which the occupations adjust themselves, or ``"newton"``.
         tolerance
-            On the residual ‖(1 - Q⊗Q)(H - E)Ψ‖.
+            On the residual ‖(1 - Q⊗Q)(H - E)Ψ‖. It is raised to the level of rounding, which
+            matters only on very fine grids, as between nuclei under 0.02 bohr apart.
 
         Raises
         ------
@@ -231,6 +234,7 @@ class Solver(Propagator[OrbitalState]):
 
     def _lowest(self, method: str, tolerance: float, max_steps: int) -> OrbitalState:
         kernel = self.kernel(absorbing=False)
+        tolerance = max(tolerance, _RESIDUAL_NOISE * self.engine.energy_spread)
         with blas.single_thread():
             flow = lowest_flow(self.engine, kernel, max_steps)
             if method == "newton":

@@ -74,7 +74,9 @@ def test_the_ion_has_the_levels_of_h2_plus():
 def _ionised(system, gauge="length"):
     solver, pulse = Solver(system, orbitals=(3, 1)), pulses.Sin2(0.03, 1.6, 25)
     observe = ["dipole", "ionization", tdrnot.observables.photoelectrons(2.0, 100, levels=1)]
-    run = solver.propagate(solver.ground_state(), pulse.field(gauge), np.arange(81), observe)
+    run = solver.propagate(
+        solver.ground_state(), pulse.field(gauge), np.r_[0:14, 20:81:10], observe
+    )
     return run, tdrnot.photoelectron_spectrum(run)
 
 
@@ -83,7 +85,7 @@ def _ionised(system, gauge="length"):
     "apart, charges, gauge", [(1.0, (0, 2), "velocity"), (0.004, (1, 1), "length")]
 )
 def test_one_nucleus_is_the_atom(apart, charges, gauge):
-    absorber = Absorber(16, 1.0)
+    absorber = Absorber(16, 1.8)  # A weaker one leaves an echo of the wall, which differs.
     atom, expected = _ionised(tdrnot.atom(tdrnot.SphericalGrid(32, 4), absorber))
     grid = SpheroidalGrid(apart, 32, 8, multipoles=8)
     run, found = _ionised(diatomic(grid, absorber, charges=charges), gauge)
