@@ -1,6 +1,6 @@
 """The worked examples of docs/helium.md: real helium beside measured and published values.
 
-    python examples/helium.py cross_section|transient|infrared|streaking FOLDER
+    python examples/helium.py cross_section|transient|infrared|streaking|attoclock FOLDER
 
 The finished runs of scans in the folder are kept, so a second call only draws the figure again.
 """
@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
+from scipy.interpolate import CubicSpline
 
 import tdrnot
 
@@ -136,8 +137,37 @@ def streaking(figure: Figure, folder: Path) -> None:
     )
 
 
+def offset_angle(spectrum: tdrnot.PhotoelectronSpectrum) -> float:
+    """In degrees, from -A at the field's peak, which is along -x, to the most likely direction."""
+    angles, density = spectrum.in_plane()
+    around = np.trapezoid(density, spectrum.energy)
+    fine = np.linspace(0, 2 * np.pi, 7201)
+    return float(np.degrees(fine[CubicSpline(angles, around)(fine).argmax()]) - 270)
+
+
+def attoclock(figure: Figure, folder: Path) -> None:
+    job = tdrnot.Job.read(HERE / "helium_attoclock.toml")
+    (run,) = scanned(job, "field.phase", [0], folder)
+    spectrum, axes = tdrnot.PhotoelectronSpectrum.of(run), figure.subplots()
+    (angles, density), momenta = spectrum.in_plane(), np.sqrt(2 * spectrum.energy)
+    z, x = (np.outer(part(angles), momenta) for part in (np.cos, np.sin))
+    image = axes.pcolormesh(z, x, density / momenta, shading="gouraud", cmap="magma")
+    assert job.field
+    potential = np.array(
+        [job.field.in_velocity_gauge().drift_vector(t) for t in np.arange(0, 111.0)]
+    )
+    axes.plot(-potential.real, -potential.imag, "c", lw=1, label="-A(t)")
+    axes.set(xlabel="$p_z$ (a.u.)", ylabel="$p_x$ (a.u.)", xlim=(-1.7, 1.7), ylim=(-1.7, 1.7))
+    axes.set(aspect=1, facecolor="k")
+    axes.legend(frameon=False, labelcolor="w")
+    figure.set_size_inches(5.4, 4.4)
+    figure.colorbar(image, label="electrons per unit of momentum³ (a.u.)")
+    print(f"{run.info['seconds']:.0f} s  offset angle: {offset_angle(spectrum):.1f}°")
+
+
 def main() -> None:
-    studies = {study.__name__: study for study in (cross_section, transient, infrared, streaking)}
+    examples = cross_section, transient, infrared, streaking, attoclock
+    studies = {study.__name__: study for study in examples}
     parser = argparse.ArgumentParser(description="Run a worked example, and draw its figure.")
     parser.add_argument("study", choices=studies)
     parser.add_argument("folder", type=Path)
