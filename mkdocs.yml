@@ -32,7 +32,7 @@ markdown_extensions:
   - toc: {permalink: true}
 nav:
   - index.md
-  - Learn: [tutorial.md, method.md, library.md, atoms.md, ionisation.md]
+  - Learn: [tutorial.md, method.md, accuracy.md, library.md, atoms.md, molecules.md, polarisation.md, ionisation.md, probes.md]
   - Examples: [helium.md, studies.md]
   - Look up: [jobs.md, tables.md, commands.md, observables.md, warnings.md, results.md, clusters.md, api.md]
   - Evidence: [paper.md, performance.md, equations.md]

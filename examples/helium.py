@@ -138,11 +138,11 @@ def streaking(figure: Figure, folder: Path) -> None:
 
 
 def offset_angle(spectrum: tdrnot.PhotoelectronSpectrum) -> float:
-    """In degrees, from -A at the field's peak, which is along -x, to the most likely direction."""
+    """In degrees as the field turns, from -A at its peak, along -x, to the likeliest direction."""
     angles, density = spectrum.in_plane()
     around = np.trapezoid(density, spectrum.energy)
     fine = np.linspace(0, 2 * np.pi, 7201)
-    return float(np.degrees(fine[CubicSpline(angles, around)(fine).argmax()]) - 270)
+    return float(270 - np.degrees(fine[CubicSpline(angles, around)(fine).argmax()]))
 
 
 def attoclock(figure: Figure, folder: Path) -> None:
