@@ -36,6 +36,8 @@ _CURES = {
 }
 #: These depend on the orbitals, so the pilot must stay this far below their limits.
 _STRAIN = {Code.LMAX: 0.5, Code.RADIAL_ELEMENTS: 0.5, Code.BOX_EDGE: 0.1}
+#: From this correlation on, one pair of orbitals is not even roughly the first state.
+_BROKEN_BOND = 0.1
 
 
 def _outside(radius: float, context: Any, state: Any, t: float) -> float:
@@ -45,7 +47,8 @@ def _outside(radius: float, context: Any, state: Any, t: float) -> float:
 def fly(job: Any, case: Case) -> tuple[Run, float]:
     """The pilot of a `Job` whose keys are all chosen, and the probability that it frees."""
     system, settings = job.system, job.settings
-    size = room_of(system).fewest_orbitals(case.spin, case.target.pairs)
+    pairs = 2 if case.target.correlation > _BROKEN_BOND else case.target.pairs
+    size = room_of(system).fewest_orbitals(case.spin, pairs)
     solver = Solver(system, spin=case.spin, **size)
     observe: list[str | Observable] = [
         Observable("outside", partial(_outside, case.radius)),

@@ -125,7 +125,7 @@ def _box(case: Case) -> tuple[Choices, float, float]:
     if case.has_probe and not case.spectra:  # Above each threshold, there are slow ones too.
         energies = np.r_[energies, 0.05 + case.target.charge / max(start, 1)]
     if case.spectra:
-        reflected, crossed = case.by_level(0.025, 0.012, 0.004), case.by_level(0.012, 0.01, 0.005)
+        reflected, crossed = case.by_level(0.025, 0.007, 0.002), case.by_level(0.012, 0.006, 0.002)
     elif case.yields and not case.harmonics:
         reflected, crossed = case.by_level(0.08, 0.05, 0.03), case.by_level(0.2, 0.15, 0.1)
     else:
@@ -188,6 +188,8 @@ def _momentum(case: Case) -> float:
     typical = math.sqrt(2 * light.energies[-1])
     if light.one_photon_share > 1e-3:
         typical = max(typical, math.sqrt(2 * (light.highest_frequency - case.target.binding)))
+    if case.freed > 0.05 and light.one_photon_share > 0.5:  # Some then take a second photon.
+        typical = max(typical, 0.8 * math.sqrt(typical**2 + 2 * light.highest_frequency))
     momentum = max(typical, 0.75 * quiver)
     if case.spectra:
         momentum = max(1.1 * typical + 0.6 * quiver, 0.8 * math.sqrt(2 * light.highest_energy))
@@ -217,14 +219,17 @@ def _angular_momentum(case: Case, start: float) -> float:
 
 def _sensitivity(case: Case) -> float:
     """A yield that takes many photons depends steeply on the binding, as do narrow peaks."""
+    # An ion's correlation is a smaller share, but as large an energy, as that of helium.
+    least = 0.006 if case.spin == "singlet" else 0.0012
+    by_energy = max(least / max(case.target.correlation, 1e-9), 1)
     if case.light.one_photon_share < 0.5:
-        # An ion's correlation is a smaller share, but as large an energy, as that of helium.
-        least = 0.006 if case.spin == "singlet" else 0.0012
-        return 4 * max(least / max(case.target.correlation, 1e-9), 1)
+        return 4 * by_energy
     threshold = case.target.binding + 0.75 * case.target.ion_excitation
     if case.light.highest_frequency > threshold:  # Doubly excited states are near.
         return 4.0
-    return float(np.clip(case.light.duration / 14, 1.5, 4)) if case.spectra else 1.5
+    if case.spectra:
+        return by_energy * float(np.clip(case.light.duration / 14, 1.5, 4))
+    return 1.5
 
 
 def choose(case: Case) -> Choices:
