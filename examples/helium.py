@@ -64,15 +64,17 @@ def transient(figure: Figure, folder: Path) -> None:
     image = left.pcolormesh(lead, energy, sections.T, cmap="magma")
     left.set(xlabel="infrared peak after the flash (fs)", ylabel="photon energy (eV)")
     figure.colorbar(image, label="cross section (Mb)")
-    for index in (12, 6, 0):
-        right.plot(energy, sections[index], label=f"{lead[index]:.1f} fs")
-    right.set(xlim=(59.5, 60.8), xlabel="photon energy (eV)", ylabel="cross section (Mb)")
-    right.legend(frameon=False)
-    for time, run in zip(lead, runs, strict=True):
-        line = min(tdrnot.resonances(run), key=lambda line: abs(EV * line.energy - 60.15))
-        print(
-            f"{time:5.1f} fs  {run.info['seconds']:4.0f} s  q = {line.q:.2f} ± {line.q_error:.2f}"
-        )
+    lines = [min(tdrnot.resonances(run), key=lambda x: abs(EV * x.energy - 60.15)) for run in runs]
+    near = np.linspace(59.9, 60.6, 400)
+    for index in (12, 5, 0):
+        line = lines[index]
+        term = line.residue / (line.energy - 0.5j * line.width - near / EV)
+        label = f"{lead[index]:.1f} fs, q = {line.q:.1f}"
+        right.plot(near, term.imag / np.abs(term).max(), label=label)
+    right.set(xlabel="photon energy (eV)", ylabel="the line's own term, scaled")
+    right.legend(frameon=False, loc="upper right")
+    for time, line in zip(lead, lines, strict=True):
+        print(f"{time:5.1f} fs  q = {line.q:.2f} ± {line.q_error:.2f}")
 
 
 def yield_job(intensity: float) -> tdrnot.Job:

@@ -172,6 +172,11 @@ def _limits(case: rules.Case, seconds: float) -> tuple[list[str], list[str]]:
     notes, problems, lit, found = [], [], case.light, case.target
     if case.yields and not case.both_electrons:
         notes.append("The level holds for single ionisation. Double ionisation is not converged.")
+    if case.has_probe and not case.only_probes:
+        notes.append(
+            "A field that drives the probed states may need more orbitals for them: compare with a "
+            "run that has more."
+        )
     if case.both_electrons and not case.room.rescattering_is_strong:
         problems.append(
             "a few orbitals do not converge double ionisation in three dimensions, so accuracy "

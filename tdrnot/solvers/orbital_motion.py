@@ -177,6 +177,8 @@ class OrbitalMotion(Motion[OrbitalState]):
 
     def _is_regular(self, state: OrbitalState) -> bool:
         """With a margin, so that the forms do not alternate at every leg."""
+        if self.form == "matrix":
+            return False
         gap, root = _HANDOVER[self.form]
         sizes = np.abs(state.amplitudes)
         for block in state.blocks:
