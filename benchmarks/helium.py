@@ -69,9 +69,9 @@ def harmonics_at_800_nm(quick: bool) -> Iterator[Row]:
     runs = _three_runs(
         "helium_harmonics",
         {"field.electric": pulse, "times.end": 10 if quick else "3 cycles"},
-        old={"grid.lmax": 46, "solver.tolerance": 1e-4},
-        new={"grid.lmax": 46, "solver.tolerance": 1e-4, "grid.l_tolerance": 1e-9},
-        truth={"grid.lmax": 70, "grid.l_tolerance": 1e-12},
+        old={"grid.lmax": 46, "solver.tolerance": 4e-5},
+        new={"grid.lmax": 46, "solver.tolerance": 1e-5, "grid.l_tolerance": 1e-10},
+        truth={"grid.lmax": 60, "solver.tolerance": 3e-6, "grid.l_tolerance": 1e-13},
     )
     strengths = [harmonic_strengths(run, runs[2].info["quiver_momentum"]) for run in runs]
     errors = [float(np.abs(each / strengths[2] - 1).mean()) for each in strengths[:2]]
