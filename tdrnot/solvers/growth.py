@@ -29,6 +29,9 @@ STEP_TOLERANCE = 1e-6
 #: In atomic units of time; see `with_head_start`. Stiff grids hold faster modes, which a long head
 #: start would fill too much.
 _HEAD_START, _STIFF_HEAD_START = 0.05, 0.005
+#: Shake-up that was missed is not made up for later, so orbitals are added when the false yield is
+#: still this many times below the tolerance.
+_FORESIGHT = 2
 _CEILING = (
     "the ceiling max_norbs is reached, and the weakest orbital's occupation rose to {value:.1e}, "
     "above occupation_tolerance. Raise max_norbs, or check the result against a run with fewer "
@@ -185,7 +188,7 @@ class GrowingMotion(Motion[OrbitalState]):
         states: Iterator[OrbitalState] | None = None
         for index, end in enumerate(stops):
             state = state.in_frame(frame_at(field, start))
-            counts = self.ladder.raised(state, state.counts, self._hidden(state))
+            counts = self.ladder.raised(state, state.counts, _FORESIGHT * self._hidden(state))
             if counts != state.counts:
                 state, inner = self.enter(state, counts)
                 self._earlier.update(self.inner.work())
