@@ -98,6 +98,7 @@ def test_equals_the_projected_tdse(spin, orbitals, keys):
     assert run.truncation[0] == pytest.approx(np.sqrt(missing))
 
 
+@pytest.mark.slow
 def test_the_command_writes_such_a_solver(tmp_path):
     arguments = ["--geometry", "atom_xz", "--orbitals", "3,1", "--spin", "singlet"]
     answer = python("-m", "codegen", *arguments, cwd=tmp_path)

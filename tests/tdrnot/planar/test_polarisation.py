@@ -81,7 +81,7 @@ def ionised(gauge, spin, orbitals, angle, **keys):
     "gauge, spin, orbitals, keys",
     [
         ("length", "singlet", (3, 1), {"l_tolerance": 1e-13}),
-        ("velocity", "singlet", (3, 1), {}),
+        pytest.param("velocity", "singlet", (3, 1), {}, marks=pytest.mark.slow),
         ("velocity", "triplet", (2,), {}),
     ],
 )
@@ -122,6 +122,7 @@ def test_hookes_atom_follows_the_classical_oscillator(gauge):
     assert vector(run) == pytest.approx(2 * path, abs=2e-5)
 
 
+@pytest.mark.slow
 def test_bicircular_light_keeps_its_selection_rules():
     system = atom(SphericalGrid(24, 9, axial=False, l_tolerance=1e-12), Absorber(12, 0.7))
     solver, omega = Solver(system, orbitals=(1,)), 0.07
@@ -158,6 +159,7 @@ def small_atom(**keys):
     return atom(SphericalGrid(**SMALL | keys), Absorber(6))
 
 
+@pytest.mark.slow
 def test_a_probe_and_its_absorption_are_the_same_along_any_direction():
     def probed(angle, **keys):
         solver = Solver(small_atom(**keys), orbitals=(3, 1))

@@ -217,14 +217,15 @@ def test_accuracy_says_when_a_pulse_should_be_a_probe():
 
 @pytest.mark.slow
 def test_heliums_resonances():
-    """With a fixed nucleus: 60.153 eV, 37.4 meV and q = -2.81, and then 63.665 eV."""
+    """With a fixed nucleus: 60.153 eV, 37.4 meV and q = -2.81, and sp23+ at 63.665 eV."""
     probe = Custom(electric=lambda t: 1e-3 * np.exp(-((t - 18) ** 2) / 24.5) * np.cos(2.2 * t))
     system = tdrnot.atom(tdrnot.SphericalGrid(56, 3), tdrnot.Absorber(28, 0.7))
     solver = tdrnot.Solver(system, orbitals=(6, 3, 1))
     run = solver.propagate(solver.ground_state(), None, np.arange(0, 800, 0.5), (), probe=probe)
-    first, second, *_ = tdrnot.resonances(run)
+    first, *others = tdrnot.resonances(run)
     electronvolt = tdrnot.quantity("1 eV", "energy")
     assert first.energy / electronvolt == pytest.approx(60.153, abs=0.05)
     assert first.width / electronvolt == pytest.approx(0.0374, rel=0.1)
     assert first.q == pytest.approx(-2.81, rel=0.15)
-    assert second.energy / electronvolt == pytest.approx(63.665, abs=0.06)
+    energies = np.array([line.energy for line in others]) / electronvolt
+    assert np.abs(energies - 63.665).min() < 0.06  # The faint sp23- line comes before it.

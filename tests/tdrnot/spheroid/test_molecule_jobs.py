@@ -87,6 +87,7 @@ def test_converge_sees_light_along_x():
     assert max(rung.changes.get("dipole", 0) for rung in ladder.rungs) > 1e-4
 
 
+@pytest.mark.slow
 def test_a_probe_is_the_weak_pulse():
     probe = result({"field.probe": True, "field.amplitude": 1e-3})
     plain = result({"field.amplitude": 1e-3, "solver.tolerance": 1e-8})

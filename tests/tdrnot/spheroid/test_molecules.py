@@ -82,7 +82,8 @@ def _ionised(system, gauge="length"):
 
 @pytest.mark.filterwarnings("ignore::tdrnot.PhysicsWarning")
 @pytest.mark.parametrize(
-    "apart, charges, gauge", [(1.0, (0, 2), "velocity"), (0.004, (1, 1), "length")]
+    "apart, charges, gauge",
+    [(1.0, (0, 2), "velocity"), pytest.param(0.004, (1, 1), "length", marks=pytest.mark.slow)],
 )
 def test_one_nucleus_is_the_atom(apart, charges, gauge):
     absorber = Absorber(16, 1.8)  # A weaker one leaves an echo of the wall, which differs.
