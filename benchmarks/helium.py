@@ -69,7 +69,7 @@ def harmonics_at_800_nm(quick: bool) -> Iterator[Row]:
     runs = _three_runs(
         "helium_harmonics",
         {"field.electric": pulse, "times.end": 10 if quick else "3 cycles"},
-        old={"grid.lmax": 46, "solver.tolerance": 4e-5},
+        old={"grid.lmax": 48, "solver.tolerance": 1e-5},
         new={"grid.lmax": 46, "solver.tolerance": 1e-5, "grid.l_tolerance": 1e-10},
         truth={"grid.lmax": 60, "solver.tolerance": 3e-6, "grid.l_tolerance": 1e-13},
     )
