@@ -1,4 +1,4 @@
-"""The error and the cost of each level of `accuracy`, on jobs that its rules were not tuned on."""
+"""The error and the cost of each level of `accuracy`, on jobs of many kinds."""
 
 from collections.abc import Iterator
 from typing import Any
