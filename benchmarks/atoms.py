@@ -15,7 +15,7 @@ from tdrnot.support.machine import total_memory
 
 from .atom_baseline import NumpyAtom
 from .evaluation import peak_probe
-from .harness import Row, fastest, fresh_python, require, timed, working_memory
+from .harness import Row, cost_of_size, fastest, fresh_python, require, timed
 
 ORBITALS, FORCE = (6, 3, 1), 0.1
 _OMEGA = tdrnot.quantity("800 nm", "frequency")
@@ -141,12 +141,12 @@ def scaling(quick: bool) -> Iterator[Row]:
         seconds, ground = timed(solver.ground_state)
         yield Row(f"atom's ground state, radius {radius}", seconds, "s", at_most=2)
         runs.append(partial(solver.propagate, ground, _ULTRAVIOLET, [0, 0.5 if quick else 5], ()))
-    small, large = fastest(*runs, rounds=1 if quick else 3)
-    details = {"small_s": small, "large_s": large}
-    yield Row("time at ten times the radius", large / small, at_most=11, details=details)
-    small, large = map(working_memory, runs)
-    details = {"small_bytes": small, "large_bytes": large}
-    yield Row("memory at ten times the radius", large / small, at_most=11, details=details)
+    yield from cost_of_size(
+        runs,
+        1 if quick else 3,
+        ("time at ten times the radius", 11),
+        ("memory at ten times the radius", 11),
+    )
     with tempfile.TemporaryDirectory() as folder:
         for orbitals, which, limit in (((3, 1), "first", 20), (ORBITALS, "further", 5)):
             script = f"import tdrnot; tdrnot.Solver(tdrnot.atom(), orbitals={orbitals})"

@@ -4,7 +4,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -86,3 +86,18 @@ def working_memory(run: Callable[[], object]) -> int:
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak
+
+
+def cost_of_size(
+    runs: Sequence[Callable[[], object]],
+    rounds: int,
+    seconds: tuple[str, float],
+    memory: tuple[str, float],
+) -> Iterator[Row]:
+    """Of a large run over a small one. ``seconds`` and ``memory`` are each row's name and limit."""
+    small, large = fastest(*runs, rounds=rounds)
+    details = {"small_s": small, "large_s": large}
+    yield Row(seconds[0], large / small, at_most=seconds[1], details=details)
+    small, large = map(working_memory, runs)
+    details = {"small_bytes": small, "large_bytes": large}
+    yield Row(memory[0], large / small, at_most=memory[1], details=details)

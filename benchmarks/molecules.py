@@ -10,7 +10,7 @@ import tdrnot
 from tdrnot.solvers.orbital_motion import DAMPING
 
 from .atoms import ORBITALS
-from .harness import AccuracyError, Row, fastest, require, working_memory
+from .harness import AccuracyError, Row, cost_of_size, fastest, require
 from .molecule_baseline import NumpyMolecule
 
 _EDGES = [0, 0.7, 2, 4, 7, *np.linspace(11, 40, 7)]
@@ -72,12 +72,12 @@ def scaling(quick: bool) -> Iterator[Row]:
         )
         for radius in (40, 400)
     ]
-    small, large = fastest(*runs, rounds=0 if quick else 2)
-    details = {"small_s": small, "large_s": large}
-    yield Row("molecule's time at ten times the radius", large / small, at_most=12, details=details)
-    small, large = map(working_memory, runs)
-    details = {"small_bytes": small, "large_bytes": large}
-    yield Row("its memory, likewise", large / small, at_most=12, details=details)
+    yield from cost_of_size(
+        runs,
+        0 if quick else 2,
+        ("molecule's time at ten times the radius", 12),
+        ("its memory, likewise", 12),
+    )
 
 
 def _lbnl_run(degrees: int) -> Any:

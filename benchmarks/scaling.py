@@ -14,7 +14,7 @@ import numpy as np
 import tdrnot
 from tdrnot.support.machine import usable_cores
 
-from .harness import Row, fastest, fresh_python, helium, require, working_memory
+from .harness import Row, cost_of_size, fastest, fresh_python, helium, require, working_memory
 from .runs import FIELD
 
 
@@ -79,13 +79,11 @@ except OSError:
 
 def size(quick: bool) -> Iterator[Row]:
     runs = _run(2000, 1 if quick else 5), _run(20000, 1 if quick else 5)
-    small, large = fastest(*runs, rounds=1 if quick else 4)
-    details = {"small_s": small, "large_s": large}
-    yield Row("time at 20,000 over 2,000 points", large / small, at_most=15, details=details)
-    small, large = map(working_memory, runs)
-    details = {"small_bytes": small, "large_bytes": large}
-    yield Row(
-        "working memory at 20,000 over 2,000 points", large / small, at_most=11, details=details
+    yield from cost_of_size(
+        runs,
+        1 if quick else 4,
+        ("time at 20,000 over 2,000 points", 15),
+        ("working memory at 20,000 over 2,000 points", 11),
     )
     peak = int(fresh_python(_LARGE_RUN)[1]) / 1e6
     yield Row("peak memory of the process, 20,000 points", peak, "MB", at_most=300)
