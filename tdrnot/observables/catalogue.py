@@ -32,7 +32,7 @@ def strength_along(field: Field | None, axis: complex, t: float) -> float:
     return own.strength(t) + 0.0 if own else 0.0  # Never a negative zero.
 
 
-def _dipole(axis: complex, context: Context, state: State, t: float) -> float:
+def dipole_along(axis: complex, context: Context, state: State, t: float) -> float:
     return state.dipole if axis == 1 else state.dipole_x
 
 
@@ -105,7 +105,7 @@ def _truncation(context: Context, state: State, t: float) -> float:
 NORBS = Observable("norbs", partial(_attribute, "norbs"))
 SIMPLE = (
     Observable("norm", partial(_attribute, "norm")),
-    vector("dipole", _dipole),
+    vector("dipole", dipole_along),
     Observable("occupations", _occupations),
     Observable("energy", Context.energy),
     Observable("density", partial(_attribute, "density")),

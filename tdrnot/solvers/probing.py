@@ -12,7 +12,7 @@ from ..model.room import room_of
 from ..model.run import Run
 from ..model.state import State
 from ..observables import Context, Observable
-from ..observables.catalogue import strength_along, vector
+from ..observables.catalogue import dipole_along, strength_along, vector
 from ..observables.directions import recorded_kicks
 from ..observables.sampling import mean_excitation
 from ..pulses.flash import Flash
@@ -36,8 +36,7 @@ def _probe_dipole(axis: complex, context: Context, state: State, t: float) -> fl
 
 
 def _whole_dipole(axis: complex, context: Context, state: State, t: float) -> float:
-    own = state.dipole if axis == 1 else state.dipole_x
-    return own + _probe_dipole(axis, context, state, t)
+    return dipole_along(axis, context, state, t) + _probe_dipole(axis, context, state, t)
 
 
 def _probe_field(flash: Flash, axis: complex, context: Context, state: State, t: float) -> float:
