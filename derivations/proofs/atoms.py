@@ -10,11 +10,11 @@ from sympy import Expr
 from .. import angular, blocks
 from .. import matrix_form as matrices
 from ..model import Model
-from . import faults
+from . import faults, legendre
 from .framework import ONCE, proof
 
 _X, _SINE, _PHI1, _PHI2 = sp.symbols("x sine phi_1 phi_2")
-#: The proofs about angles run over every l and m up to this.
+#: The explicit polynomials run over every l and m up to this. `legendre` covers all others.
 _TOP = 6
 
 
@@ -94,9 +94,12 @@ def block_reduction(model: Model) -> Iterator[Expr]:
     yield equations.coefficient_rate.xreplace(scaled) - weight * equations.coefficient_rate
 
 
-@proof("none", faults.COSINE, faults.SECTORAL, **ONCE)
+@proof("none", faults.COSINE, faults.SECTORAL, *faults.HIGH_POSITION, **ONCE)
 def position_elements(model: Model) -> Iterator[Expr]:
-    """z connects l only to l ± 1, by the derived elements, which generate every Θ_lm (l ≤ 6)."""
+    """z connects l only to l ± 1, by the derived elements, which generate every Θ_lm."""
+    yield from legendre.cosine()
+    yield from legendre.sectoral()
+    yield from legendre.norms()
     for l, m in _orders():
         above, below = (
             _cosine(l, m) * _polynomial(l + 1, m),
@@ -107,9 +110,10 @@ def position_elements(model: Model) -> Iterator[Expr]:
         yield sp.expand(_polynomial(m + 1, m + 1) - step * _polynomial(m, m))
 
 
-@proof("none", *faults.MOMENTUM, **ONCE)
+@proof("none", *faults.MOMENTUM, *faults.HIGH_MOMENTUM, **ONCE)
 def momentum_elements(model: Model) -> Iterator[Expr]:
-    """∂/∂z, written in polar coordinates, has the derived elements for any u(r) (l ≤ 6)."""
+    """∂/∂z, written in polar coordinates, has the derived elements for any u(r)."""
+    yield from legendre.slope_along()
     r, u, slope = sp.symbols("r u slope")
     up, down = angular.momentum()
     for l, m in _orders():
@@ -121,9 +125,13 @@ def momentum_elements(model: Model) -> Iterator[Expr]:
         yield sp.expand(direct - derived - lower * (slope + down.subs(angular.l, l) * u / r))
 
 
-@proof("none", faults.MULTIPOLE, **ONCE)
+@proof("none", faults.MULTIPOLE, faults.HIGH_MULTIPOLE, **ONCE)
 def multipole_elements(model: Model) -> Iterator[Expr]:
-    """The multipoles of 1/r₁₂ split into the azimuthal orders with the derived weight (L ≤ 6)."""
+    """The multipoles of 1/r₁₂ split into the azimuthal orders with the derived weight.
+
+    The addition theorem is checked for L ≤ 6, and its weight for every L.
+    """
+    yield from legendre.multipole()
     other = sp.Symbol("y")
     cosine = _X * other + _SINE * (blocks.TURN + 1 / blocks.TURN) / 2  # _SINE is sin θ₁ sin θ₂.
     for l in range(_TOP + 1):

@@ -1,5 +1,8 @@
 """The steps of the derivation that the negative controls corrupt."""
 
+from functools import partial
+from math import prod
+
 from sympy import Expr
 
 from .. import (
@@ -37,6 +40,13 @@ def _in_mate(index: Expr, factor: int) -> Expr:
     """An orbital is paired with a neighbour of its partner."""
     return index + (1 if factor > 0 or index == 0 else -1)
 
+
+def _from_eight_on(order: Expr, value: Expr, factor: int) -> Expr:
+    """A fault that no check of explicit low orders can see."""
+    return value * (1 + factor * prod(order - low for low in range(8)))
+
+
+_AT_HIGH_L, _AT_HIGH_M = partial(_from_eight_on, angular.l), partial(_from_eight_on, angular.m)
 
 ACTION = Mutation(motion, "_action")
 MEAN_FIELD = Mutation(motion, "_mean_field")
@@ -90,3 +100,13 @@ SIDEWAYS = Mutation(mirror, "sideways")
 PRODUCT_BLOCK = Mutation(mirror, "block_of_product")
 MIRROR_INTERACTION = Mutation(mirror, "interaction")
 POISSON_SOURCE = Mutation(spheroidal, "poisson_source")
+
+HIGH_POSITION = (
+    Mutation(angular, "cosine", change=_AT_HIGH_L),
+    Mutation(angular, "sectoral", change=_AT_HIGH_M),
+)
+HIGH_MOMENTUM = tuple(Mutation(angular, "momentum", part, _AT_HIGH_L) for part in range(2))
+HIGH_SINE = tuple(Mutation(angular, "sine", part, _AT_HIGH_L) for part in range(2))
+HIGH_MULTIPOLE = Mutation(angular, "multipole", change=_AT_HIGH_L)
+HIGH_BARRIER = Mutation(spheroidal, "barrier", change=_AT_HIGH_M)
+HIGH_SLOPE_ACROSS = Mutation(spheroidal, "slopes_across", 2, _AT_HIGH_M)

@@ -22,11 +22,12 @@ _PLACE = {_W: (u**2 - a**2) * (1 - eta**2), _Z: u * eta}
 _TOP = 3
 
 
-def _monomials() -> Iterator[tuple[int, Expr]]:
-    return ((m, _W**j * _Z**k) for m, j, k in product(range(_TOP + 1), range(3), range(_TOP + 1)))
+def _monomials() -> Iterator[tuple[Expr, Expr]]:
+    """Each with its m, which is a symbol."""
+    return ((angular.m, _W**j * _Z**k) for j, k in product(range(3), range(_TOP + 1)))
 
 
-def _slope(function: Expr, coordinate: Expr, m: int) -> Expr:
+def _slope(function: Expr, coordinate: Expr, m: Expr) -> Expr:
     """Of ρ^m times the function, divided by ρ^m."""
     rho_squared = _PLACE[_W]
     return (
@@ -35,7 +36,7 @@ def _slope(function: Expr, coordinate: Expr, m: int) -> Expr:
     )
 
 
-def _barrier(l: Expr, m: int) -> Expr:
+def _barrier(l: Expr, m: Expr) -> Expr:
     return s.barrier().subs({angular.l: l, angular.m: m})
 
 
@@ -50,9 +51,9 @@ def spheroidal_metric(model: Model) -> Iterator[Expr]:
         yield sp.expand(inside.diff(u) - shell)
 
 
-@proof("none", faults.RADIAL_WEIGHT, faults.BARRIER, **ONCE)
+@proof("none", faults.RADIAL_WEIGHT, faults.BARRIER, faults.HIGH_BARRIER, **ONCE)
 def spheroidal_kinetic_energy(model: Model) -> Iterator[Expr]:
-    """J∇² is the derived operator in u plus Legendre's in η, with eigenvalue l(l + 1); m ≤ 3."""
+    """J∇² is the derived operator in u plus Legendre's in η, with eigenvalue l(l + 1)."""
     for m, monomial in _monomials():
         cartesian = (
             4 * _W * monomial.diff(_W, 2) + 4 * (m + 1) * monomial.diff(_W) + monomial.diff(_Z, 2)
@@ -78,7 +79,7 @@ def spheroidal_nuclei(model: Model) -> Iterator[Expr]:
 
 @proof("none", faults.POSITION, *faults.SLOPES, **ONCE)
 def spheroidal_light(model: Model) -> Iterator[Expr]:
-    """The couplings are z and ∂/∂z, and the latter equals its antisymmetric part (m ≤ 3)."""
+    """The couplings are z and ∂/∂z, and the latter equals its antisymmetric part."""
     radial, turning = s.slopes()
     yield sp.expand(s.position() - s.metric() * _PLACE[_Z])
     for m, monomial in _monomials():

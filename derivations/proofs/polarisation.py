@@ -11,7 +11,7 @@ from .. import spheroidal as s
 from ..mirror import phi
 from ..model import Model
 from ..spheroidal import a, eta, u
-from . import faults
+from . import faults, legendre
 from .framework import ONCE, proof
 
 _TOP = 3
@@ -71,9 +71,10 @@ def _raised(l: int, m: int) -> list[tuple[Expr, Expr]]:
     ]
 
 
-@proof("none", *faults.SINE, *faults.MOMENTUM, **ONCE)
+@proof("none", *faults.SINE, *faults.HIGH_SINE, *faults.MOMENTUM, **ONCE)
 def elements_across(model: Model) -> Iterator[Expr]:
     """An atom's x and ∂/∂x have the elements of sin θ, and the radial parts of z and ∂/∂z."""
+    yield from legendre.sine()
     r, power = sp.symbols("r power", positive=True)
     for m, l in combinations_with_replacement(range(_TOP + 2), 2):
         yield sum(term for term, _ in _raised(l, m)) - _theta(l, m)
@@ -83,18 +84,27 @@ def elements_across(model: Model) -> Iterator[Expr]:
         yield sp.simplify(literal) - sum(term * (power + b) for term, b in _raised(l, m))
 
 
-@proof("none", faults.POSITION_ACROSS, *faults.SLOPES_ACROSS, *faults.SINE, **ONCE)
+@proof(
+    "none",
+    faults.POSITION_ACROSS,
+    *faults.SLOPES_ACROSS,
+    faults.HIGH_SLOPE_ACROSS,
+    *faults.SINE,
+    *faults.HIGH_SINE,
+    **ONCE,
+)
 def spheroidal_across(model: Model) -> Iterator[Expr]:
-    """The same holds between two nuclei, with the derived factors (l ≤ 3)."""
-    root = sp.sqrt(u**2 - a**2)
+    """The same holds between two nuclei, with the derived factors."""
+    root, m = sp.sqrt(u**2 - a**2), angular.m
     yield sp.expand(s.position_across() - s.metric() * root)
-    radial, turning, rest = s.slopes_across()
-    # How u and η change with w = ρ² at a fixed z.
+    # The function is ρ^m F(u) P(η). Then ∂/∂ρ - m/ρ gives 2 ρ^(m+1) ∂(FP)/∂w, with w = ρ².
+    F, F_slope, P, P_slope = sp.symbols("F F_slope P P_slope")
     jacobian = sp.Matrix([(u**2 - a**2) * (1 - eta**2), u * eta]).jacobian([u, eta]).inv()
-    for (m, l), power in product(combinations_with_replacement(range(_TOP + 1), 2), (0, 1)):
-        # The function is ρ^m F. Then ∂/∂ρ - m/ρ gives 2 ρ^(m+1) ∂F/∂w.
-        whole, f = u**power * _theta(l, m), root**m * u**power
-        slope = jacobian[0, 0] * whole.diff(u) + jacobian[1, 0] * whole.diff(eta)
-        shared = radial * f.diff(u) + (radial.diff(u) / 2 + rest.subs(angular.m, m)) * f
-        derived = sum(term * (shared + turning * b * f) for term, b in _raised(l, m))
-        yield sp.simplify(sp.expand(derived / root ** (m + 1)) - sp.cancel(2 * s.metric() * slope))
+    literal = 2 * s.metric() * (jacobian[0, 0] * F_slope * P + jacobian[1, 0] * F * P_slope)
+    # This proves that the terms of sin θ sum to P, and with their b to `turned`.
+    yield from legendre.sine()
+    turned = -(m + 1) * P - eta * P_slope
+    radial, turning, rest = s.slopes_across()
+    shared = radial * (F_slope + m * u * F / root**2) + (radial.diff(u) / 2 + rest) * F
+    derived = (P * shared + turning * turned * F) / root
+    yield sp.simplify(sp.expand(derived) - sp.cancel(literal))

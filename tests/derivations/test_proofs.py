@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 
 from derivations import __main__ as command
-from derivations import matrix_form, truncation
+from derivations import angular, matrix_form, truncation
 from derivations import symbols as s
 from derivations.model import reduced
 from derivations.motion import derive
@@ -81,3 +81,10 @@ def test_a_definition_that_is_right_only_for_orthonormal_orbitals_fails(index, m
     monkeypatch.setattr(matrix_form, "_DEFINITIONS", definitions)
     monkeypatch.setattr(matrix_form, "derive", matrix_form.derive.__wrapped__)
     assert not proof.holds()
+
+
+def test_a_sign_that_is_wrong_only_at_high_l_fails():
+    (proof,) = (proof for proof in PROOFS if proof.name == "elements_across")
+    sign = sp.Piecewise((1, angular.l < 9), (-1, True))
+    with replace(faults.SINE[0], change=lambda value, _: sign * value).planted(1):
+        assert not proof.holds()
