@@ -55,7 +55,8 @@ def barrier(lmax: int, m: int) -> Reals:
 
 def harmonics(lmax: int, m: int, cosines: Reals) -> Reals:
     """Θ_lm as [l - m, angle], orthonormal on [-1, 1], and positive towards cos θ = 1."""
-    size = sqrt(factorial(2 * m + 1) / 2) / (2**m * factorial(m))
+    # Each factorial alone is past the range of a float from m = 85 on.
+    size = sqrt(Fraction(factorial(2 * m + 1), 2 * (2**m * factorial(m)) ** 2))
     rows, steps = (
         [0 * cosines, size * (1 - cosines**2) ** (m / 2)],
         np.r_[0, cosine(lmax, m).diagonal(1)],

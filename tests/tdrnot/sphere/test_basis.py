@@ -8,6 +8,7 @@ import pytest
 
 import tdrnot
 from support import codes_of, solver_for
+from tdrnot.polar import gaunt
 from tdrnot.sphere.one_electron import radial_states
 
 GRID = tdrnot.SphericalGrid(20, 2)
@@ -118,3 +119,10 @@ def test_the_truncation_residual_takes_memory_in_proportion():
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 5 * peaks[0] and residuals[1] == pytest.approx(residuals[0])
+
+
+@pytest.mark.parametrize("lmax, m", [(90, 85), (348, 170), (348, 340)])
+def test_harmonics_of_high_m_are_orthonormal(lmax, m):
+    cosines, weights = np.polynomial.legendre.leggauss(lmax + 1)
+    theta = gaunt.harmonics(lmax, m, cosines)
+    assert (theta * weights) @ theta.T == pytest.approx(np.eye(lmax + 1 - m), abs=1e-9)
