@@ -15,7 +15,7 @@ import numpy as np
 from ..legacy import editions
 from ..model.needs import Choice, Choices
 from ..model.room import room_of
-from ..observables.photoelectrons import check_collection
+from ..observables.photoelectrons import check_collection, check_energies
 from ..observables.yields import check_radius
 from ..planning import planner
 from ..planning.plan import Plan
@@ -326,6 +326,7 @@ class Job:
                 room_of(self.system).require_exact(self.system.grid, solver.mmax)
         if "photoelectrons" in observe.quantities:
             with under("observe"):
+                check_energies(observe.max_energy, observe.energy_points)
                 check_collection(self.system, observe.max_energy)
         if {"ionization", "photoelectrons"}.intersection(self.quantities):
             with under("observe.radius"):

@@ -87,15 +87,14 @@ class _Runner:
     def observed(self) -> list[str | observables.Observable]:
         section = self.job.settings.observe
         chosen: list[str | observables.Observable] = ["field"]
-        special = {
-            "ionization": observables.ionization(section.radius, levels=section.ion_levels),
-            "photoelectrons": observables.photoelectrons(
+        special = {"ionization": observables.ionization(section.radius, levels=section.ion_levels)}
+        if "photoelectrons" in self.job.quantities:
+            special["photoelectrons"] = observables.photoelectrons(
                 section.max_energy,
                 section.energy_points,
                 levels=section.ion_levels,
                 radius=section.radius,
-            ),
-        }
+            )
         if self.job.edition < editions.FOLLOWS_ION:
             special |= {
                 "autocorrelation": observables.Observable(

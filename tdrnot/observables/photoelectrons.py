@@ -16,6 +16,8 @@ from .volkov import Flight
 from .yields import DEFAULT_LEVELS, MAX_LEVELS, check_radius, outside_of
 
 DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS = 3.0, 600, 100_000
+#: Of a spectrum's energies. A run would have to last 15 ns to resolve it.
+_LEAST_SPACING = 1e-8
 
 
 def photoelectrons(
@@ -40,13 +42,21 @@ def photoelectrons(
     """
     check.positive("max_energy", max_energy)
     check.positive("radius", radius)
-    check.integer("points", points, 2, MAX_POINTS)
+    check_energies(max_energy, check.integer("points", points, 2, MAX_POINTS))
     prepare = partial(
         _prepare, max_energy, points, check.integer("levels", levels, 1, MAX_LEVELS), radius
     )
     return Observable(
         "photoelectrons", None, prepare=prepare, finish=partial(_finish, levels, radius)
     )
+
+
+def check_energies(max_energy: float, points: int) -> None:
+    if max_energy < _LEAST_SPACING * points:
+        raise ValueError(
+            f"max_energy must be at least {_LEAST_SPACING * points:g} hartree for a spectrum of "
+            f"{points} points, not {max_energy:g}: raise it, or use fewer points"
+        )
 
 
 def check_collection(system: System, max_energy: float) -> None:

@@ -11,14 +11,19 @@ from ..support.checks import Complexes, Reals
 
 def _outgoing_slope(eta: Reals, rho: Reals) -> Complexes:
     """H′/H of the outgoing wave with l = 0, by Lentz's method."""
-    value = 2 * (rho - eta + 1j) + 0 * rho
-    upper, lower = value, 0 * value
+    eta, rho = np.broadcast_arrays(eta, rho)
+    value = 2 * (rho - eta + 1j)
+    # Slow electrons take far more terms, so each point stops as soon as it has converged.
+    left, etas, gaps = np.arange(value.size), eta.ravel(), (rho - eta).ravel()
+    upper, lower = value.flatten(), np.zeros(value.size, complex)
     for n in range(1, 100_000):
-        above, below = (n + 1 + 1j * eta) * (n + 1j * eta), 2 * (rho - eta + 1j * (n + 1))
+        above, below = (n + 1 + 1j * etas) * (n + 1j * etas), 2 * (gaps + 1j * (n + 1))
         upper, lower = below + above / upper, 1 / (below + above * lower)
-        value = value * upper * lower
-        if np.abs(upper * lower - 1).max() < 1e-11:
+        value.flat[left] *= upper * lower
+        goes_on = np.abs(upper * lower - 1) >= 1e-13
+        if not goes_on.any():
             break
+        left, etas, gaps, upper, lower = (x[goes_on] for x in (left, etas, gaps, upper, lower))
     return 1j * (1 - eta / rho) + 1j / rho * (1 + 1j * eta) * 1j * eta / value
 
 

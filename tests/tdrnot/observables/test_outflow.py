@@ -210,3 +210,11 @@ def test_warnings_and_refusals():
         run_of(line(81, 11), 8, None, 1, [observables.photoelectrons(500)])
     with pytest.raises(ValueError, match="no photoelectrons"):
         tdrnot.photoelectron_spectrum(run_of(line(81), 8, None, 1, ()))
+
+
+def test_energies_that_no_run_resolves_are_refused_at_once():
+    observe = {"quantities": "photoelectrons", "max_energy": 1e-9}
+    with pytest.raises(ValueError, match="observe: max_energy must be at least 6e-06"):
+        tdrnot.Job({"absorber": {"start": 20}, "times": {"end": 1}, "observe": observe})
+    with pytest.raises(ValueError, match="max_energy"):
+        tdrnot.observables.photoelectrons(1e-9)
