@@ -1,5 +1,6 @@
-"""The attributes of objects that version 0.1 pickled, as today's classes have them."""
+"""The attributes of objects that earlier versions pickled, as today's classes have them."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,17 @@ def state_fields(old: Fields) -> Fields:
 
 def run_fields(old: Fields) -> Fields:
     return {"spectra": {}, "carried": {}} | old
+
+
+def observable_fields(old: Fields) -> Fields:
+    """Up to version 0.2, a vector's measure took no axis, and had no component along x."""
+    measure = old["measure"]
+    is_ours = getattr(measure, "__module__", None) == "tdrnot.observables.catalogue"
+    if is_ours and measure.__name__ in ("_field", "_velocity", "_acceleration"):
+        return old | {"measure": partial(measure, 1), "across": partial(measure, 1j)}
+    if old["name"] == "dipole" and isinstance(measure, partial) and measure.args == ("dipole",):
+        return old | {"across": partial(measure.func, "dipole_x")}
+    return old
 
 
 def field_arguments(old: Fields) -> Fields | None:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..legacy import editions
 from ..model.run import Run
 from ..model.state import State
 from ..pulses.field import Field
@@ -91,6 +92,9 @@ def _occupations(context: Context, state: State, t: float) -> Reals:
 def _autocorrelation(context: Context, state: State, t: float) -> complex:
     """The velocity gauge leaves out A²/2, so its phase is put back."""
     return context.initial.overlap(state) * cmath.exp(-1j * context.ponderomotive_phase(t))
+
+
+_overlap_in_gauge = editions.overlap_in_gauge  # Its name in pickles of version 0.2.
 
 
 def _field(axis: complex, context: Context, state: State, t: float) -> float:

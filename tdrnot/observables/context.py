@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..legacy import pickles
 from ..model.engines import ExactEngine, OrbitalEngine
 from ..model.geometry import Counts
 from ..model.representations import OrbitalState
@@ -159,6 +160,9 @@ class Observable:
     companions: tuple["Observable", ...] = ()
     #: Measures the column NAME_x, on a grid without the axial symmetry.
     across: Callable[[Context, State, float], ArrayLike] | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(pickles.observable_fields(state))
 
 
 # Their names in versions 0.1 and 0.2.

@@ -116,3 +116,19 @@ def test_a_generated_folder_of_version_0_2_runs(name, tmp_path):
         for solver in (old(system), solver_for(system, norbs=old.ORBITALS or 4))
     )
     assert distance(first.final, second.final) < 1e-6
+
+
+@pytest.mark.parametrize("version", ["0_1", "0_2", "0_3"])
+def test_pickled_observables_measure_what_todays_do(version):
+    old = pickle.loads((DATA / f"observables_{version}.pickle").read_bytes())
+    grid = tdrnot.SphericalGrid(16, 2, order=6, axial=False)
+    solver = tdrnot.Solver(tdrnot.atom(grid, tdrnot.Absorber(11)), orbitals=(3, 1))
+    field = tdrnot.pulses.Sin2(0.1, 1, 4, angle=1).field("length")
+    today = [*tdrnot.observables.BY_NAME, tdrnot.observables.photoelectrons(1, 10, radius=5)]
+    ours, theirs = (
+        solver.propagate(solver.ground_state(), field, [0, 1, 2], observe)
+        for observe in (today, old.values())
+    )
+    assert {"dipole_x", "velocity_x", "acceleration_x"} <= set(theirs.data)
+    for name in theirs.data.keys() - {"norbs"}:
+        assert theirs.data[name] == pytest.approx(ours.data[name], abs=1e-6), name
