@@ -132,9 +132,7 @@ class OrbitalState(State):
             total += (left * ((partners.conj() * spread(second, block)) @ partners.T)).sum().real
         return float(total)
 
-    def boosted(self, momentum: complex) -> Self:
-        if not momentum:
-            return self
+    def _kicked(self, momentum: complex) -> Self:
         basis = self.basis.copy()
         for block in self.blocks:
             basis[block.rows, block.columns] = self.geometry.boost(
@@ -256,9 +254,7 @@ class WaveFunction(State):
     def pair_expectation(self, first: Reals, second: Reals) -> float:
         return float(first @ self.probabilities @ second)
 
-    def boosted(self, momentum: complex) -> Self:
-        if not momentum:
-            return self
+    def _kicked(self, momentum: complex) -> Self:
         boost, pairs = self.geometry.boost, zip(self.blocks, self.arrays, strict=True)
         arrays = [boost(boost(array.T, b, momentum).T, b, momentum) for b, array in pairs]
         return self.scaled(self.grid, self.spin, arrays)

@@ -78,8 +78,8 @@ class State(ABC):
         """⟨Ψ|first(1) second(2)|Ψ⟩, for values at the points."""
 
     @abstractmethod
-    def boosted(self, momentum: complex) -> Self:
-        """The state after a kick that gives each electron this momentum."""
+    def _kicked(self, momentum: complex) -> Self:
+        """The numbers times exp(i momentum (x₁ + x₂))."""
 
     @abstractmethod
     def times(self, factor: complex) -> Self:
@@ -113,6 +113,22 @@ class State(ABC):
             return self
         state = copy.copy(self)
         state.frame = frame
+        return state
+
+    def boosted(self, momentum: complex) -> Self:
+        """The state after a kick that gives each electron this momentum, in the same gauge.
+
+        What an earlier run left with the state gets the kick too.
+        """
+        if not momentum:
+            return self
+        state = self._kicked(momentum)
+        state.frame = self.frame
+        if self.carried is not None:
+            state.carried = dict(self.carried)
+            for block in self.geometry.blocks([0] * len(self.geometry.sectors)):
+                if (name := f"rows_{block.number}") in self.carried:
+                    state.carried[name] = self.geometry.boost(self.carried[name], block, momentum)
         return state
 
     def in_length_gauge(self) -> Self:

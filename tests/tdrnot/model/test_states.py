@@ -2,7 +2,14 @@ import numpy as np
 import pytest
 
 import tdrnot
-from support import dense_operators, distance, random_complex, random_state, small_helium
+from support import (
+    dense_operators,
+    distance,
+    random_complex,
+    random_state,
+    small_helium,
+    solver_for,
+)
 from tdrnot.line.grid import SCHEMES
 
 GRID = tdrnot.Grid(21, 0.3)
@@ -63,3 +70,16 @@ def test_truncating_a_start_warns():
     ground = tdrnot.ExactSolver(small_helium()).ground_state()
     with pytest.warns(tdrnot.PhysicsWarning, match=r"leaves out 0\.9"):
         tdrnot.Solver(small_helium(), 2).propagate(ground, None, [0])
+
+
+@pytest.mark.parametrize("norbs", [None, 8])
+def test_a_kick_keeps_the_gauge_and_the_ion_that_a_run_left(norbs):
+    solver = solver_for(small_helium(81, tdrnot.Absorber(11, 0.7)), norbs=norbs)
+    pulse = tdrnot.pulses.Sin2(0.3, 1.0, 10) + tdrnot.pulses.Kick(0.3, 20)
+    final = solver.propagate(solver.ground_state(), pulse.field(), [0, 22], "ionization").final
+    plain, kicked = (
+        solver.propagate(state, None, [0, 1], ["velocity", "ionization"])
+        for state in (final, final.boosted(0.01))
+    )
+    assert kicked.velocity[0] - plain.velocity[0] == pytest.approx(0.02 * final.norm, rel=0.02)
+    assert final.norm < 0.999 and kicked.ionization[0] == pytest.approx(plain.ionization[0])
