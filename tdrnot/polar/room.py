@@ -78,8 +78,10 @@ class AxialRoom(Room):
     def weights_at_highest_l(self, state: State) -> Reals | None:
         if not state.grid.lmax:
             return None
-        highest = np.vstack([waves[:, -1] for waves in self.partial_waves(state)])
-        return np.asarray((np.abs(highest) ** 2).sum(axis=0))
+        weights = np.zeros(len(state.geometry.coordinate))
+        for waves in self.partial_waves(state):  # A probe's part has none until it is fed.
+            weights += (np.abs(waves[:, -1]) ** 2).sum(axis=0)
+        return weights
 
     def collected_hazard(self, grid: Any, share: float) -> Hazard:
         return resolution.collected_hazard(grid.lmax, share)

@@ -250,3 +250,22 @@ def light_across(system, **light):
 def test_nonsense_is_refused(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_a_delayed_probe_along_x_gives_what_it_does_along_z():
+    grid = SphericalGrid(16, 2, order=6, axial=False)
+    solver = Solver(atom(grid, Absorber(11)), orbitals=(3, 1))
+    along, across = (
+        solver.propagate(
+            solver.ground_state(),
+            None,
+            np.arange(9),
+            photoelectrons(1, 10),
+            probe=Sin2(1e-3, 1.3, 5, delay=2, angle=angle),
+            probe_orbitals=(4, 2),
+            tolerance=1e-4,
+        )
+        for angle in (0, np.pi / 2)
+    )
+    size = np.abs(along.probe_dipole).max()
+    assert across.probe_dipole_x == pytest.approx(along.probe_dipole, abs=0.01 * size)
