@@ -104,9 +104,10 @@ class Traffic:
         self.totals += elapsed * np.array([1, flux, flux**2, flux * density])
         self.under_way = float(state.weights @ self.outer)
 
-    def hazards(self) -> Hazards:
+    def hazards(self, unit: float) -> Hazards:
+        """``unit`` is the whole probability, beside which the flux may be mere noise."""
         duration, flux, squared, density = self.totals
-        if not (density > 0 and flux > max(100 * self.idle_flux * duration, 1e-12)):
+        if not (density > 0 and flux > max(100 * self.idle_flux * duration, 1e-12 * unit)):
             return {}
         if self.under_way > 0.3 * flux:  # The density is still ahead of the flux.
             return {}

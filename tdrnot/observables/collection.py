@@ -8,13 +8,17 @@ from ..support.checks import Reals
 from ..support.notices import Code, Hazard, Hazards
 from .absorber import echo_hazards, flight_time, scattering
 from .context import Context
-from .sampling import end_of_field
 from .volkov import final_potential
 
 #: The amplitudes that may bounce off the absorber, and that may reach the wall.
 _REFLECTED, _LEAK = 0.04, 0.02
 #: How far a level's spectrum may be from its yield, if the level has this share of the ions.
 _MISMATCH, _NOTABLE = 0.15, 0.01
+
+
+def _noise(context: Context, run: Run) -> float:
+    """A probability that is lost in rounding. A probe's part may have any size."""
+    return 1e-12 * max(float(run.norm.max()), context.ion.absorbed, 1e-280)
 
 
 def _of_the_box(
@@ -27,7 +31,7 @@ def _of_the_box(
     )
     assert flight and flown and absorber
     pull = context.system.pull(absorber.start)
-    if run.final_time - end_of_field(run) > flight_time(absorber.start, pull):
+    if run.final_time - context.last_light(run.final_time) > flight_time(absorber.start, pull):
         # Even the slowest free electron has reached the absorber, so those before it are bound.
         outside = outside * (context.system.geometry.distance > absorber.start)
     absorbed, on_their_way = context.ion.absorbed, float(2 * run.final.weights @ outside)
@@ -40,7 +44,7 @@ def _of_the_box(
         reflected = leaked = 0.0
     hazards = {
         Code.STILL_IN_BOX: Hazard(
-            on_their_way / (on_their_way + absorbed + 5e-11 * run.norm.max() + 1e-300),
+            on_their_way / (on_their_way + absorbed + 50 * _noise(context, run)),
             0.02,
             "slow electrons have not left yet: {value:.0%} of those beyond the radius are still in "
             "the box, and are missing from the photoelectron spectrum. Run for longer, unless they "
@@ -62,7 +66,7 @@ def _of_the_sums(
     context: Context, run: Run, spectrum: PhotoelectronSpectrum, outside: Reals
 ) -> Hazards:
     single = context.ion.absorbed - context.ion.freed(context.system.geometry, outside)
-    if single <= max(2 * run.info["yield_floor"], 1e-12):
+    if single <= max(2 * run.info["yield_floor"], _noise(context, run)):
         return {}
     counted = float(np.trapezoid(spectrum.values, spectrum.energy))
     # The absorber also takes Rydberg states. They are about as dense as the slowest electrons.
@@ -92,7 +96,7 @@ def collection_hazards(context: Context, run: Run, outside: Reals) -> Hazards:
     spectrum, ion = PhotoelectronSpectrum.of(run), context.ion
     hazards = _of_the_box(context, run, spectrum, outside)
     hazards[Code.EARLIER_ELECTRONS] = Hazard(
-        ion.inherited / max(ion.absorbed, 1e-12),
+        ion.inherited / max(ion.absorbed, _noise(context, run)),
         0.01,
         "{value:.0%} of the absorbed electrons left during the run that gave the first state, and "
         "are missing from the photoelectron spectrum. Use one run for all pulses.",

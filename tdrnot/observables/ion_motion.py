@@ -80,7 +80,8 @@ def _fewest(state: State, number: int) -> int:
 class IonMotion:
     """What stays the same for the ion of one run. Observables say what they need of it first."""
 
-    def __init__(self, system: System, field: Field | None) -> None:
+    def __init__(self, system: System, field: Field | None, is_first_order: bool = False) -> None:
+        self.is_first_order = is_first_order
         self.system, self.field, self.geometry = system, field, system.geometry
         self.engine = room_of(system).ion_engine(system)
         self.level_count = 1
@@ -227,7 +228,8 @@ class IonMotion:
         shift = self.levels[0].energy - energy_offset(self.field, (start + end) / 2)
         scale = float(np.linalg.norm(rows))
         self._kernel.load(rows * (1 / scale), numbers, shift)
-        tolerance = min(_TOLERANCE / scale, _LOOSEST)
+        # A probe's ions are few by definition, whatever its strength.
+        tolerance = _LOOSEST if self.is_first_order else min(_TOLERANCE / scale, _LOOSEST)
         step_kernel(self._kernel, self.field, start, end, tolerance, self.engine.stiff)
         moved = self._kernel.store() * (scale * np.exp(-1j * shift * (end - start)))
         # From the rates, since the change of the norm would be mostly the integrator's error.

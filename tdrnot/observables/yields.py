@@ -136,10 +136,12 @@ def _conclude(radius: float, run: Run) -> None:
     regions, followed = run.data["regions"], "absorbed" in run.data
     absorbed = run.data["absorbed"] if followed else editions.frozen_ions(run)
     run.data["ionization"] = regions[:, :3] + np.pad(absorbed, ((0, 0), (1, 0)))
+    if run.info.get("first_order"):  # It has no first state of norm one to be compared with.
+        return
     freed = run.data["ionization"][-1, 1:].sum()
     hazards = {
         Code.EARLIER_LOSSES: Hazard(
-            0.0 if run.info.get("first_order") else 1 - run.data["ionization"][0].sum(),
+            1 - run.data["ionization"][0].sum(),
             max(0.01 * freed, 1e-6),
             "the first state lacks {value:.2g} of its norm, which these yields leave out. If an "
             "earlier run absorbed that, let it observe ionization, and start from its last state.",

@@ -93,7 +93,8 @@ class Custom(Pulse):
         edges = found.edges
         before, after = (np.clip(edges + k * margin(edges), start, end) for k in (-1, 1))
         sizes = sampler(after) - sampler(before)
-        sudden = np.flatnonzero(np.abs(sizes) > 1e-9 + 1e3 * margin(edges))
+        unit = min(np.abs(sampler(np.r_[before, after])).max(), 1.0)  # A probe may be very weak.
+        sudden = np.flatnonzero(np.abs(sizes) > unit * (1e-9 + 1e3 * margin(edges)))
         steps = [(edges[k].item(), sizes[k].item()) for k in sudden]
         jumps = (*found.jumps, *steps)
         corners = sorted({*corners, *(time for time, _ in steps)})

@@ -135,6 +135,15 @@ class Field:
         samples: Complexes = self.vector(lambda part: part.sample(times))
         return ellipse(np.r_[samples, [size for _, size in self.kick_vectors]])
 
+    def last_light(self) -> float:
+        """The run's last time with a kick, or with over a thousandth of the peak field."""
+        start, end = self._span
+        times = np.linspace(start, end, 4001)
+        values = self.vector(lambda part: part.sample(times))
+        size = np.abs(values if self.gauge == "length" else np.gradient(values))
+        kicks = [time for time, _ in self.kick_vectors if time < end]
+        return float(max([start, *kicks, *times[size > 1e-3 * size.max()][-1:]]))
+
     # Along z.
 
     @property

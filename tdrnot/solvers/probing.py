@@ -21,6 +21,7 @@ from ..support import notices
 from ..support.notices import Code, Hazard
 from .drive import Drive
 from .feeding import Feeder
+from .safety import OF_THE_PROBE
 from .schedule import Limits, Piece, legs, pieces
 
 #: The most that may absorb a probe photon, and the most that may be gone when the probe comes.
@@ -90,7 +91,7 @@ class ProbedDrive(Drive):
         kept = np.interp(self.flash.span[1], run.t, run.norm) / run.norm[0]
         hazards = self._hazards | {
             Code.STRONG_PROBE: Hazard(
-                float(probed.norm.max()),
+                max(probed.info["peak_norm"], probed.final.norm + probed.info["absorbed_norm"]),
                 _DEPLETION,
                 "{value:.0%} of the state absorbs a probe photon, which is too much for first "
                 "order. Weaken the probe, or make it an ordinary pulse.",
@@ -105,7 +106,7 @@ class ProbedDrive(Drive):
         }
         run.warnings += notices.messages(hazards)
         run.warnings += [
-            f"in the probe's part, {text}" for text in probed.warnings if text not in run.warnings
+            OF_THE_PROBE + text for text in probed.warnings if text not in run.warnings
         ]
         return run
 

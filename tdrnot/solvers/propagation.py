@@ -214,14 +214,21 @@ class Propagator(ABC, Generic[S]):
         notices.warn(run.warnings)
         return run
 
-    def _drive(self, kind: type[D], start: _Start[S], call: _Call, like: S | None = None) -> D:
+    def _drive(
+        self,
+        kind: type[D],
+        start: _Start[S],
+        call: _Call,
+        like: S | None = None,
+        flash: Flash | None = None,
+    ) -> D:
         """A probe's part starts from nothing, and is ``like`` another state once it is fed."""
         field, times, observables, tolerance, resume = call
         first, names = float(times[0]), [each.name for each in observables]
-        watch = Watch(self.system, field, times, names, self.last_occupation)
-        watch.peak = None if like is None else 0.0
+        watch = Watch(self.system, field, times, names, self.last_occupation, flash is not None)
         watch.begin(start.state, start.hazards)
         context = self._context(field, start.state)
+        context.fed_by = flash
         # A run of version 0.2 counted its first state's tail, and goes on so.
         if resume is None or resume.info.get("stationary_start"):
             context.resting = start.resting
@@ -257,8 +264,7 @@ class Propagator(ABC, Generic[S]):
         )
         nothing = _Start(like.times(0), 0.0, 0.0, None, {})
         own = call._replace(resume=call.resume and call.resume.probed)
-        first = solver._drive(Drive, nothing, own, like)
-        first.info["first_order"] = True
+        first = solver._drive(Drive, nothing, own, like, flash)
         drive.attach(first, solver._feeder(first, flash, energy))
         return drive
 

@@ -33,10 +33,19 @@ _ORBITALS = (
     "the last occupation rose to {value:.1e}, so N_o is probably too small. Use more orbitals "
     "until the results settle; `tdrnot converge` does that."
 )
+_PROBE_ORBITALS = (
+    "the last occupation rose to {{value:.1e}} of its norm, so it probably has too few orbitals. "
+    "Raise probe_{key} until the results settle; `tdrnot converge` does that."
+)
+#: A run repeats the warnings of its probe's part with this in front.
+OF_THE_PROBE = "in the probe's part, "
 
 
 class Watch:
-    """Keeps the worst value of each hazard that a run meets."""
+    """Keeps the worst value of each hazard that a run meets.
+
+    A probe's part, which ``is_first_order``, is judged against its own size and not against one.
+    """
 
     def __init__(
         self,
@@ -45,10 +54,11 @@ class Watch:
         times: Reals,
         recorded: Container[str] = (),
         last_occupation: float = LAST_OCCUPATION,
+        is_first_order: bool = False,
     ) -> None:
-        self.last_occupation = last_occupation
-        #: For a probe's part: the greatest norm so far, which then takes the place of one.
-        self.peak: float | None = None
+        self.last_occupation, self.is_first_order = last_occupation, is_first_order
+        #: For a probe's part: its greatest norm so far, and what the absorber has taken of it.
+        self.peak = self.absorbed = 0.0
         self.system, self.room = system, room_of(system)
         self.swing, self.field_varies = measure_swing(field, times)
         self.worst = self.room.field_hazards(system.grid, self.swing, "acceleration" in recorded)
@@ -68,23 +78,36 @@ class Watch:
         self._earlier_values: dict[str, float] = {}
         self._earlier_messages: dict[str | None, str] = {}
 
+    @property
+    def unit(self) -> float:
+        """The probability that a hazard is a share of."""
+        return max(self.peak, 1e-300) if self.is_first_order else 1.0
+
     def begin(self, state: State, hazards: Hazards) -> None:
         self.note(hazards)
+        if self.is_first_order:  # None of it is at rest.
+            return
         if self.traffic:
             self.traffic.idle_flux = self.traffic.flux(state)
         self.weakest = (self._weakest_share(state),) * 2
 
     def go_on_from(self, earlier: Run) -> None:
-        if self.peak is not None:
-            self.peak = float(earlier.norm.max())
-        self.weakest = tuple(earlier.info.get("weakest_shares", self.weakest))
+        """What was known before the run began has been judged again, for all of its times."""
+        info = earlier.info
+        if self.is_first_order:
+            self.peak = info.get("peak_norm", float(earlier.norm.max()))
+            self.absorbed = info.get("absorbed_norm", 0.0)
+        self.weakest = tuple(info.get("weakest_shares", self.weakest))
         if self.traffic:
-            self.traffic.totals += earlier.info.get("absorber_traffic", 0.0)
+            self.traffic.totals += info.get("absorber_traffic", 0.0)
         if self.collected is not None:
-            self.collected += earlier.info.get("collected_by_l", 0.0)
-        self._earlier_values = earlier.info.get("worst") or legacy.worst_values(earlier.warnings)
-        coded = map(legacy.with_code, earlier.warnings)
-        self._earlier_messages = {notices.code_of(message): message for message in coded}
+            self.collected += info.get("collected_by_l", 0.0)
+        # Up to version 0.3, a run did not keep these apart from its other warnings.
+        own = [text for text in earlier.warnings if not text.startswith(OF_THE_PROBE)]
+        own = list(map(legacy.with_code, info.get("worst_messages", own)))
+        values = info.get("worst") or legacy.worst_values(own)
+        self._earlier_values = {code: v for code, v in values.items() if code not in self.worst}
+        self._earlier_messages = {notices.code_of(message): message for message in own}
 
     def note(self, hazards: Hazards) -> None:
         for code, hazard in hazards.items():
@@ -99,6 +122,13 @@ class Watch:
             return weakest_share(state)
         return 0.0
 
+    def _orbital_hazard(self, state: OrbitalState) -> Hazard:
+        last = float(state.occupations[-1]) / self.unit if self._lacks_orbitals(state) else 0.0
+        text = _ORBITALS
+        if self.is_first_order:
+            text = _PROBE_ORBITALS.format(key=state.geometry.size_key)
+        return Hazard(last, self.last_occupation, text)
+
     def inspect(self, state: State, others: Hazards, elapsed: float) -> None:
         if self.traffic:
             self.traffic.count(state, elapsed)
@@ -108,45 +138,60 @@ class Watch:
                 rates = 4 * np.array([state.weights, highest]) @ self.system.absorption
                 self.collected += elapsed * rates
         self.weakest = self.weakest[0], max(self.weakest[1], self._weakest_share(state))
-        unit, least = 1.0, _BOUND_SHARE * state.norm
-        if self.peak is not None:
-            unit = least = self.peak = max(self.peak, state.norm, 1e-300)
+        least = _BOUND_SHARE * state.norm
+        if self.is_first_order:
+            self.peak = max(self.peak, state.norm)
+            self.absorbed += elapsed * 4 * float(state.weights @ self.system.absorption)
+            least = self.unit
         found = self.room.state_hazards(state, least) | others
         if self.rim is not None:
-            found[Code.BOX_EDGE] = Hazard(
-                2 * state.weights @ self.rim / unit, _EDGE_PROBABILITY, _EDGE
-            )
+            at_the_wall = 2 * state.weights @ self.rim / self.unit
+            found[Code.BOX_EDGE] = Hazard(at_the_wall, _EDGE_PROBABILITY, _EDGE)
         if isinstance(state, OrbitalState):
-            last = float(state.occupations[-1]) / unit if self._lacks_orbitals(state) else 0.0
-            found[Code.FEW_ORBITALS] = Hazard(last, self.last_occupation, _ORBITALS)
+            found[Code.FEW_ORBITALS] = self._orbital_hazard(state)
         self.note(found)
 
-    def _hazards(self) -> Hazards:
-        """A faint spectrum hides behind the bound electrons' tail, so its l is judged apart."""
-        if self.collected is None or not self.collected[1]:
-            return self.worst
-        total, highest = self.collected
-        least = _LEAST_COLLECTED * (self.peak or 1.0)
-        own = self.room.collected_hazard(self.system.grid, float(highest / (total + least)))
-        other = self.worst[Code.LMAX]
-        is_worse = own.value / own.limit > other.value / other.limit
-        return self.worst | {Code.LMAX: own if is_worse else other}
+    def _overall_hazards(self) -> Hazards:
+        """Those that follow from sums over the whole run."""
+        found = self.traffic.hazards(self.unit) if self.traffic else {}
+        if self.collected is not None and self.collected[1]:
+            # A faint spectrum hides behind the bound electrons' tail, so its l is judged apart.
+            total, highest = self.collected
+            share = float(highest / (total + _LEAST_COLLECTED * self.unit))
+            found[Code.LMAX] = self.room.collected_hazard(self.system.grid, share)
+        return found
+
+    def _worst_messages(self) -> list[str]:
+        """One of the run's earlier part stands unless this part is worse."""
+        found = []
+        for code in Code:
+            hazard = self.worst.get(code, Hazard(-np.inf, 0, ""))
+            was_worse = code in self._earlier_values and self._earlier_values[code] >= hazard.value
+            if was_worse and code in self._earlier_messages:
+                found.append(self._earlier_messages[code])
+            else:
+                found += notices.messages({code: hazard})
+        return found
 
     def info(self) -> dict[str, Any]:
         """What the run keeps of it."""
-        hazards = self._hazards()
-        worst = {
-            str(code): max(float(hazard.value), self._earlier_values.get(code, 0.0))
-            for code, hazard in hazards.items()
+        worst = dict(self._earlier_values)
+        for code, hazard in self.worst.items():
+            worst[str(code)] = max(float(hazard.value), worst.get(code, 0.0))
+        strain = {str(code): worst[code] / h.limit for code, h in self.worst.items() if h.limit}
+        for code, hazard in self._overall_hazards().items():
+            strain[str(code)] = max(float(hazard.value / hazard.limit), strain.get(code, 0.0))
+        info: dict[str, Any] = {
+            "waveform": self.field_varies,
+            "worst": worst,
+            "worst_messages": self._worst_messages(),
+            "strain": strain,
+            "quiver_momentum": self.swing.momentum,
+            "quiver_radius": self.swing.radius,
+            "weakest_shares": list(map(float, self.weakest)),
         }
-        quiver = {"quiver_momentum": self.swing.momentum, "quiver_radius": self.swing.radius}
-        info: dict[str, Any] = {"waveform": self.field_varies, "worst": worst, **quiver}
-        info["strain"] = {
-            str(code): worst[code] / hazard.limit
-            for code, hazard in hazards.items()
-            if hazard.limit
-        }
-        info["weakest_shares"] = list(map(float, self.weakest))
+        if self.is_first_order:
+            info |= {"first_order": True, "peak_norm": self.peak, "absorbed_norm": self.absorbed}
         if self.traffic:
             info["absorber_traffic"] = self.traffic.totals.tolist()
         if self.collected is not None:
@@ -154,12 +199,6 @@ class Watch:
         return info
 
     def messages(self) -> list[str]:
-        """The warnings. One of the run's earlier part stands unless this part is worse."""
-        found = []
-        for code, hazard in self._hazards().items():
-            was_worse = self._earlier_values.get(code, -np.inf) >= hazard.value
-            if was_worse and code in self._earlier_messages:
-                found.append(self._earlier_messages[code])
-            else:
-                found += notices.messages({code: hazard})
-        return found + notices.messages(self.traffic.hazards() if self.traffic else {})
+        """The warnings, each code once."""
+        texts = self._worst_messages() + notices.messages(self._overall_hazards())
+        return list({notices.code_of(text): text for text in texts}.values())

@@ -229,3 +229,36 @@ def test_heliums_resonances():
     assert first.q == pytest.approx(-2.81, rel=0.15)
     energies = np.array([line.energy for line in others]) / electronvolt
     assert np.abs(energies - 63.665).min() < 0.06  # The faint sp23- line comes before it.
+
+
+@pytest.mark.parametrize("observe", ["ionization", photoelectrons(0.3, 60)])
+def test_its_warnings_do_not_depend_on_its_strength(observe):
+    """The line is past the spectrum's end, and too fast for this absorber."""
+    solver = tdrnot.Solver(small_helium(81, tdrnot.Absorber(11, 0.3)), 8)
+    weak, faint = (
+        solver.propagate(
+            solver.ground_state(), None, np.arange(0, 121, 4), observe, probe=Sin2(size, 2.0, 20)
+        )
+        for size in (1e-3, 1e-12)
+    )
+    assert "absorber-transmits" in weak.warning_codes
+    assert faint.warning_codes == weak.warning_codes
+
+
+@pytest.mark.parametrize("kept_apart", [True, False])
+def test_a_resumed_run_keeps_the_warnings_of_each_part_apart(kept_apart):
+    solver = tdrnot.Solver(LINE, 4)
+    arguments = solver.ground_state(), Sin2(0.02, 0.5, 12).field("length")
+    light = {"probe": Sin2(1e-3, 1.3, 8), "probe_norbs": 4}
+    whole, begun = (solver.propagate(*arguments, np.arange(end), **light) for end in (31, 30))
+    if not kept_apart:  # As version 0.3 wrote it.
+        del begun.info["worst_messages"], begun.probed.info["worst_messages"]
+    resumed = solver.propagate(*arguments, np.arange(31), resume=begun, **light)
+    assert whole.warning_codes.count("few-orbitals") == 2 and resumed.warnings == whole.warnings
+    assert "probe_norbs" in whole.warnings[-1]
+
+
+def test_a_long_probe_is_too_strong_although_its_electrons_leave():
+    solver = tdrnot.Solver(LINE, 8)
+    run = solver.propagate(solver.ground_state(), None, [0, 600], probe=Sin2(0.025, 1.0, 600))
+    assert run.probed.info["peak_norm"] < 0.03 and "strong-probe" in run.warning_codes
