@@ -15,6 +15,7 @@ import numpy as np
 from ..legacy import editions
 from ..model.needs import Choice, Choices
 from ..model.room import room_of
+from ..model.state import State
 from ..observables.photoelectrons import check_collection, check_energies
 from ..observables.yields import check_radius
 from ..planning import planner
@@ -29,7 +30,7 @@ from ..solvers.safety import LAST_OCCUPATION, Watch
 from ..solvers.start import early_pulse_hazards
 from ..storage import results
 from ..support import checks as check
-from ..support import machine
+from ..support import machine, notices
 from ..support.notices import Code
 from . import accuracy, assemble, schema, systems
 from .assemble import under
@@ -128,11 +129,15 @@ class Job:
             watch = Watch(self.system, bound, self.times, self.quantities)
         if not self.stored_state:
             watch.note(early_pulse_hazards(bound))
+        foreseen = watch.messages()
+        if self.probe and not self.stored_first_order:
+            flash = self.probe.field("length").during(self.times[0], self.times[-1])
+            foreseen += notices.messages(early_pulse_hazards(flash, "the probe"))
         #: Those about the job's text, which its runs repeat, and all that are known before a run.
         self.input_warnings = _bare_wavelengths(self.document, settings)
         if self.plan:
             self.input_warnings += self.plan.warnings
-        self.early_warnings = watch.messages() + self.input_warnings
+        self.early_warnings = foreseen + self.input_warnings
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Version 0.1 pickled every attribute."""
@@ -223,6 +228,17 @@ class Job:
         return [name.removeprefix("double_") for name in self.settings.observe.quantities]
 
     @property
+    def stored_first_order(self) -> State | None:
+        """What a probe excited in the run that this job goes on from."""
+        excited = self.stored_state.first_order if self.stored_state else None
+        return room_of(self.system).lifted(excited.state, self.system.grid) if excited else None
+
+    @property
+    def is_probed(self) -> bool:
+        """Whether its runs have a part of first order."""
+        return bool(self.probe or self.stored_first_order)
+
+    @property
     def probe_size(self) -> dict[str, Any]:
         """The keys that give the orbitals of a probe's part."""
         return self.settings.solver.model_dump(
@@ -233,7 +249,7 @@ class Job:
     def last_occupation(self) -> float:
         """The weakest orbital's occupation from which a run warns. A looser aim allows more."""
         if self.plan and "solver.orbitals" in self.plan.choices and self.counts == (2,):
-            return np.inf  # One pair was found to suffice, and its occupation says nothing.
+            return np.inf
         return max(LAST_OCCUPATION, 0.1 * AIMS.get(self.settings.accuracy or "", 0.0))
 
     @property
@@ -281,11 +297,9 @@ class Job:
         unfitted = systems.system(self.settings, self._table, editions.FITTED - 1, None)
         if not np.array_equal(unfitted.potential, self.system.potential):
             digest.update(b"fitted")
-        if self.stored_state:
-            digest.update(
-                b"".join(self.stored_state.rows(b).tobytes() for b in self.stored_state.blocks)
-            )
-            if self.follows_ion and self.stored_state.carried:
+        for state in filter(None, (self.stored_state, self.stored_first_order)):
+            digest.update(b"".join(state.rows(block).tobytes() for block in state.blocks))
+            if self.follows_ion and state.carried:
                 digest.update(b"carried")
         return digest.hexdigest()[:12]
 
@@ -310,11 +324,15 @@ class Job:
     def _check_sizes(self) -> None:
         solver, observe = self.settings.solver, self.settings.observe
         geometry = self.system.geometry
+        if self.probe:
+            with under("grid"):
+                geometry.require_dipole()
         with under("solver"):
             for key, size in self.probe_size.items():
-                if self.probe is None:
+                if not self.is_probed:
                     raise ValueError(f"{key} needs a pulse with probe = true")
-                geometry.counts(size, solver.spin, check.MAX_NORBS)
+                with under(f".{key}"):
+                    geometry.counts(size, solver.spin, check.MAX_NORBS)
             norbs = 0
             if "tdrnot" in self.solvers:
                 counts = self.counts

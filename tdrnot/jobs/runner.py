@@ -193,7 +193,7 @@ def build_kernels(job: Job) -> None:
         solver = runner.solver(name)
         if isinstance(solver, Solver):
             size = {key.removeprefix("probe_"): value for key, value in job.probe_size.items()}
-            solver.build_kernels(size if job.probe else None)
+            solver.build_kernels(size if job.is_probed else None, job.stored_first_order)
     if job.follows_ion:
         room_of(job.system).ion_engine(job.system).kernel(1)
     if job.settings.initial.state == "excited" or job.settings.observe.populations:

@@ -165,6 +165,9 @@ class Geometry(ABC):
     def momentum_along(self, vector: complex, rows: Complexes, block: Block) -> Complexes:
         return vector * self.momentum(rows, block)
 
+    def require_dipole(self) -> None:  # noqa: B027
+        """Raise a `ValueError` unless light can act on this grid."""
+
     def require_x(self) -> None:
         raise ValueError(
             "this light has a component along x, which one dimension lacks: leave out angle and "

@@ -11,7 +11,7 @@ from ..legacy import pickles
 from ..support.checks import Reals
 from ..support.notices import code_of
 from . import labels
-from .state import State
+from .state import FirstOrder, State
 
 
 @dataclass
@@ -53,8 +53,18 @@ class Run:
         self.impulses = vectors.real
         self.impulses_x = vectors.imag if np.iscomplexobj(vectors) else None
 
+    def set_probed(self, probed: "Run") -> None:
+        """The last state takes the probe's part along, so that a later run can go on with it."""
+        self.probed = probed
+        if probed.final.norm:
+            onset = complex(*probed.info["probe_onset"]) if "probe_onset" in probed.info else None
+            absorbed = probed.info.get("absorbed_norm", 0.0)
+            self.final.first_order = FirstOrder(probed.final, onset, absorbed)
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(pickles.run_fields(state))
+        if self.probed:
+            self.set_probed(self.probed)
 
     def __getattr__(self, name: str) -> NDArray[Any]:
         data = self.__dict__.get("data", {})
@@ -78,6 +88,16 @@ class Run:
 
     def __repr__(self) -> str:
         return f"<Run: {len(self.t)} times up to t = {self.final_time:g}; {', '.join(self.data)}>"
+
+
+def lit_parts(run: Run) -> list[Run]:
+    """A run and its probe's part, but only the latter if nothing else moves the first state."""
+    if run.probed is None:
+        return [run]
+    has_field = any(run.info.get(key) for key in ("waveform", "kicks", "kicks_x"))
+    if has_field or not run.info.get("stationary_start"):
+        return [run, run.probed]
+    return [run.probed]
 
 
 @dataclass(frozen=True)

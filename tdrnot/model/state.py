@@ -35,6 +35,16 @@ class Origin(NamedTuple):
     below: tuple["State", ...] = ()
 
 
+class FirstOrder(NamedTuple):
+    """What a probe excited during an earlier run."""
+
+    state: "State"
+    #: The probe's vector potential that has already acted, or None if that was not kept.
+    onset: complex | None
+    #: The part of the state's norm that the absorber has taken.
+    absorbed: float
+
+
 class State(ABC):
     """The spatial state of two electrons in one spin sector.
 
@@ -53,6 +63,8 @@ class State(ABC):
     frame: Frame = Frame()
     #: For the last state of a run: the ion that the absorber has left, which goes on with it.
     carried: Mapping[str, Any] | None = None
+    #: And what a probe excited, which goes on too.
+    first_order: FirstOrder | None = None
     #: For a stationary state that `Room.lifted` made: the one that it was made from.
     symmetric: "State | None" = None
 
@@ -124,6 +136,9 @@ class State(ABC):
             return self
         state = self._kicked(momentum)
         state.frame = self.frame
+        if self.first_order:
+            excited = self.first_order.state.boosted(momentum)
+            state.first_order = self.first_order._replace(state=excited)
         if self.carried is not None:
             state.carried = dict(self.carried)
             for block in self.geometry.blocks([0] * len(self.geometry.sectors)):

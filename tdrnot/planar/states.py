@@ -46,6 +46,8 @@ def lifted(state: State, grid: Any) -> OrbitalState:
         cut.orbital_energies,
     )
     found.symmetric, found.carried = state, _lifted_ion(state, geometry)
+    if state.first_order:
+        found.first_order = state.first_order._replace(state=lifted(state.first_order.state, grid))
     return found
 
 

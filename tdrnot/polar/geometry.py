@@ -65,6 +65,12 @@ class Axial(Geometry):
         """``operator(self, rows, block)``. A geometry with every m calls it for each."""
         return operator(self, rows, block)
 
+    def require_dipole(self) -> None:
+        if not self.grid.lmax:
+            raise ValueError(
+                "a photon changes l by one, so a probe needs lmax = 1 at least: raise it"
+            )
+
     def require_x(self) -> None:
         raise ValueError(
             "this light has a component along x, and the grid keeps the symmetry about z: give the "

@@ -13,7 +13,7 @@ from ..model.needs import Choices, Needs
 from ..model.room import Refinement, Room, Swing
 from ..model.state import State
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
-from ..support.notices import Hazard, Hazards
+from ..support.notices import Code, Hazard, Hazards
 from . import choices, plane, resolution
 from .radial import MAX_L, MAX_ORDER
 
@@ -65,7 +65,11 @@ class AxialRoom(Room):
     usual_panels: tuple[str, ...] = ("plane_density",)
 
     def field_hazards(self, grid: Any, swing: Swing, harmonics: bool) -> Hazards:
-        return resolution.harmonic_hazards(grid, swing) if harmonics else {}
+        found = resolution.harmonic_hazards(grid, swing) if harmonics else {}
+        if not grid.lmax and swing.fastest:
+            text = "a photon changes l by one, so with lmax = 0 the light does nothing. Raise lmax."
+            found[Code.LMAX] = Hazard(1.0, 0.0, text)
+        return found
 
     def partial_waves(self, state: State) -> list[Complexes]:
         """The state's rows as [j, l, r], for each m."""

@@ -1,5 +1,6 @@
 """A probe during one run: its field, and when it is on."""
 
+import cmath
 from bisect import bisect_right
 
 import numpy as np
@@ -14,20 +15,30 @@ _CELL, _DARK = 0.5, 1e-6
 
 
 class Flash:
-    def __init__(self, probe: Pulse | Field, start: float, end: float) -> None:
+    """``acted`` is the vector potential that an earlier run has applied, if that is known."""
+
+    def __init__(
+        self, probe: Pulse | Field, start: float, end: float, acted: complex | None = 0.0
+    ) -> None:
         if not isinstance(probe, Pulse | Field):
             raise ValueError(f"probe must be a pulse or a tdrnot.Field, not {type(probe).__name__}")
         given = probe.field("length") if isinstance(probe, Pulse) else probe
         self.field = field = given.during(start, end)
-        onset = (start, field.vector(lambda part: part.onset(start)))
+        onset = field.vector(lambda part: part.onset(start))
+        if acted is None or cmath.isclose(onset, acted, rel_tol=1e-9):
+            onset = 0.0
+        kicks = (start, onset), *field.kick_vectors
         #: As (time, ΔA). A vector potential that is on at the start is one too.
-        self.kicks = [(t, size) for t, size in (onset, *field.kick_vectors) if size and t >= start]
+        self.kicks = [(t, size) for t, size in kicks if size and t >= start]
         cells = np.union1d(np.arange(start, end, _CELL), [end])
         self._sizes, self._cells = impulse_vectors(field, cells), cells
         brightness = np.abs(self._sizes).sum(axis=1)
         lit = np.r_[False, brightness > _DARK * brightness.max(initial=0), False]
         #: The times at which it goes on and off, in turn.
         self.switches: list[float] = cells[np.flatnonzero(np.diff(lit))].tolist()
+
+    def onset(self, t: float) -> complex:
+        return complex(self.field.vector(lambda part: part.onset(t)))
 
     def is_on(self, t: float) -> bool:
         """Just after this time."""
@@ -44,6 +55,11 @@ class Flash:
         """From its first light to its last. Both are the run's start if it has none."""
         times = [*self.switches, *(t for t, _ in self.kicks)] or [self.field.start]
         return min(times), max(times)
+
+    @property
+    def area(self) -> float:
+        """∫|E| dt, which no frequency's amplitude can exceed."""
+        return float(np.abs(self._sizes).sum() + sum(abs(size) for _, size in self.kicks))
 
     def power(self, frequencies: Reals) -> Reals:
         """|∫E exp(iωt) dt|²."""

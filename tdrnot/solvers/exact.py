@@ -128,7 +128,7 @@ class ExactSolver(Propagator[WaveFunction]):
         kernel, stiff, energy = self.engine.stepper(state, tolerance)
         return _GridMotion(kernel, tolerance, stiff, energy / 2)
 
-    def _first_order(self, size: dict[str, Any]) -> "ExactSolver":
+    def _first_order(self, size: dict[str, Any], begun: State | None = None) -> "ExactSolver":
         return self
 
     def _feeder(self, drive: Drive, flash: Flash, energy: float) -> Feeder:

@@ -18,7 +18,7 @@ from ..observables.sampling import mean_excitation
 from ..pulses.flash import Flash
 from ..pulses.impulses import impulse_vectors
 from ..support import notices
-from ..support.notices import Code, Hazard
+from ..support.notices import Code, Hazard, Hazards
 from .drive import Drive
 from .feeding import Feeder
 from .safety import OF_THE_PROBE
@@ -28,6 +28,8 @@ from .schedule import Limits, Piece, legs, pieces
 _DEPLETION, _MISSING = 0.05, 0.02
 #: The most power at the first lines, over that at the doubly excited ones, if a probe covers those.
 _BREADTH = 0.02
+#: A pulse's spectral peak has 62% of the power that its area allows, and a chirped one about this.
+_LEAST_PEAK = 0.05
 
 
 def _probe_dipole(axis: complex, context: Context, state: State, t: float) -> float:
@@ -55,12 +57,16 @@ def _breadth_hazard(context: Context, flash: Flash) -> Hazard:
     start = context.initial
     lowest, excited = room_of(start).ion_engine(context.system).levels(2)
     binding = lowest.energy - context.energy(start, flash.field.start) / start.norm
+    if binding <= 0:  # A trap has no threshold, and so no states that decay.
+        return Hazard(0.0, _BREADTH, "")
     lines = binding + (excited.energy - lowest.energy) * np.linspace(0.85, 1, 4)
-    others = np.linspace(0.85, 4, 40) * abs(binding)
+    others = np.linspace(0.85, 4, 40) * binding
     power = flash.power(np.r_[lines, others])
     covered, strong = power[: len(lines)].max(), power[len(lines) : len(lines) + 3].max()
+    # A probe's peak may lie above all of these, and its faint wing then covers nothing.
+    peak = max(power.max(), _LEAST_PEAK * flash.area**2)
     return Hazard(
-        float(strong / covered) if covered > 0.05 * power.max() else 0.0,
+        float(strong / covered) if covered > 0.05 * peak else 0.0,
         _BREADTH,
         f"the probe covers the doubly excited states near {lines[0]:.3g} hartree, and also the far "
         f"stronger lines near {binding:.3g}, which take its orbitals. Use a longer pulse, or "
@@ -71,14 +77,15 @@ def _breadth_hazard(context: Context, flash: Flash) -> Hazard:
 class ProbedDrive(Drive):
     """Drives Ψ₀, and Ψ₁ in step with it."""
 
-    def attach(self, first: Drive, feeder: Feeder) -> None:
+    def attach(self, first: Drive, feeder: Feeder, hazards: Hazards) -> None:
+        """``hazards`` are those of the probe that are known before the run."""
         self.first, self.feeder, self.flash = first, feeder, feeder.flash
         #: As one record, the two are of one time whenever an interrupt finds them.
         self._both = self.reached, first.reached
         context = self.recorder.context
         #: While the probe is on, no piece is longer, so that a polynomial describes Ψ₀ in it.
         self._lit_piece = min(1.0, 2 / max(mean_excitation(context.initial), 1e-9))
-        self._hazards = {}
+        self._hazards = dict(hazards)
         if isinstance(first.reached.state, OrbitalState):
             self._hazards[Code.BROAD_PROBE] = _breadth_hazard(context, self.flash)
 
@@ -87,7 +94,10 @@ class ProbedDrive(Drive):
         probed.set_impulses(impulse_vectors(self.flash.field, probed.t))
         probed.info.pop("kicks_x", None)
         probed.info |= recorded_kicks(self.flash.kicks)
-        run.probed, run.info["probe_span"] = probed, list(self.flash.span)
+        onset = self.flash.onset(probed.final_time)
+        probed.info["probe_onset"] = [onset.real, onset.imag]
+        run.set_probed(probed)
+        run.info["probe_span"] = list(self.flash.span)
         kept = np.interp(self.flash.span[1], run.t, run.norm) / run.norm[0]
         hazards = self._hazards | {
             Code.STRONG_PROBE: Hazard(

@@ -3,7 +3,7 @@
 import cmath
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from numpy.typing import ArrayLike
@@ -11,14 +11,14 @@ from numpy.typing import ArrayLike
 from ..model.dipoles import dipole_applied
 from ..model.room import room_of
 from ..model.run import Run
-from ..model.state import State
+from ..model.state import FirstOrder, State
 from ..model.system import System
 from ..observables import Context, Observable, resolve
 from ..observables.directions import recorded_kicks
 from ..observables.ion import Ion
 from ..observables.recording import Reached, Recorder
 from ..pulses import Pulse
-from ..pulses.field import Field
+from ..pulses.field import Field, zero
 from ..pulses.flash import Flash
 from ..support import blas, notices
 from ..support import checks as check
@@ -30,7 +30,7 @@ from .motion import Motion, Rest, S, checked_tolerance, frame_at
 from .probing import ProbedDrive, with_probe
 from .safety import LAST_OCCUPATION, Watch
 from .settling import infidelity
-from .start import early_pulse_hazards, start_hazards
+from .start import early_pulse_hazards, lost_ion_hazards, start_hazards
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,8 @@ class _Start(Generic[S]):
     carried: Mapping[str, Any] | None = None
     #: Whether it is stationary in this very solver.
     is_at_rest: bool = False
+    #: What an earlier run's probe excited, as this run starts with it.
+    first_order: S | None = None
 
 
 class _Call(NamedTuple):
@@ -128,8 +130,11 @@ class Propagator(ABC, Generic[S]):
     def _motion(self, state: S, tolerance: float, resting: State | None = None) -> Motion[S]: ...
 
     @abstractmethod
-    def _first_order(self, size: dict[str, Any]) -> "Propagator[S]":
-        """The solver of a probe's part. ``size`` has the user's norbs or orbitals for it."""
+    def _first_order(self, size: dict[str, Any], begun: State | None = None) -> "Propagator[S]":
+        """The solver of a probe's part. ``size`` has the user's norbs or orbitals for it.
+
+        ``begun`` is that part, if an earlier run left one.
+        """
 
     @abstractmethod
     def _feeder(self, drive: Drive, flash: Flash, energy: float) -> Feeder: ...
@@ -197,11 +202,17 @@ class Propagator(ABC, Generic[S]):
         call = _Call(field, moments, resolve(observe), tolerance, resume)
         size = {"orbitals": probe_orbitals, "norbs": probe_norbs}
         size = {key: value for key, value in size.items() if value is not None}
+        excited = state.first_order
+        if probe is None and excited:  # What an earlier probe excited goes on in the dark.
+            probe = Field(electric=zero)
         if size and probe is None:
             raise ValueError("probe_orbitals and probe_norbs go with a probe")
         if resume is not None and (resume.probed is None) != (probe is None):
             raise ValueError("resume must have had the same probe, or none as this call")
-        flash = None if probe is None else Flash(probe, first, float(moments[-1]))
+        flash = None
+        if probe is not None:
+            self.system.geometry.require_dipole()
+            flash = Flash(probe, first, float(moments[-1]), excited.onset if excited else 0.0)
         if (field and field.across) or (flash and flash.field.across):
             self.system.geometry.require_x()
         with blas.single_thread():
@@ -209,7 +220,7 @@ class Propagator(ABC, Generic[S]):
             if flash is None:
                 drive = self._drive(Drive, start, call)
             else:
-                drive = self._probed_drive(start, call, flash, size)
+                drive = self._probed_drive(start, call, flash, size, excited)
             run = drive.finish(progress)
         notices.warn(run.warnings)
         return run
@@ -222,13 +233,13 @@ class Propagator(ABC, Generic[S]):
         like: S | None = None,
         flash: Flash | None = None,
     ) -> D:
-        """A probe's part starts from nothing, and is ``like`` another state once it is fed."""
+        """A probe's part has its ``flash``. It may start from nothing, but is ``like`` a state."""
         field, times, observables, tolerance, resume = call
         first, names = float(times[0]), [each.name for each in observables]
         watch = Watch(self.system, field, times, names, self.last_occupation, flash is not None)
         watch.begin(start.state, start.hazards)
         context = self._context(field, start.state)
-        context.fed_by = flash
+        context.fed_by, context.first_order = flash, start.first_order
         # A run of version 0.2 counted its first state's tail, and goes on so.
         if resume is None or resume.info.get("stationary_start"):
             context.resting = start.resting
@@ -251,21 +262,38 @@ class Propagator(ABC, Generic[S]):
         return kind(motion, recorder, watch, reached, info, resume)
 
     def _probed_drive(
-        self, start: _Start[S], call: _Call, flash: Flash, size: dict[str, Any]
+        self,
+        start: _Start[S],
+        call: _Call,
+        flash: Flash,
+        size: dict[str, Any],
+        excited: FirstOrder | None,
     ) -> ProbedDrive:
-        solver = self._first_order(size)
+        """``excited`` is what an earlier run's probe left with the first state."""
+        solver = self._first_order(size, excited.state if excited else None)
+        if excited:
+            begun = solver._start(excited.state, call.field, call.times)
+            start = replace(start, first_order=begun.state)
         main = call._replace(observables=with_probe(call.observables, flash))
         drive = self._drive(ProbedDrive, start, main)
         energy = drive.recorder.context.energy(start.state, float(call.times[0])) / start.state.norm
         if call.field is None and start.is_at_rest:
             drive.motion = Rest(energy, call.tolerance)
-        like = solver._adopt(dipole_applied(start.state, flash.field.ellipse()[0])).in_frame(
-            start.state.frame
-        )
-        nothing = _Start(like.times(0), 0.0, 0.0, None, {})
         own = call._replace(resume=call.resume and call.resume.probed)
-        first = solver._drive(Drive, nothing, own, like, flash)
-        drive.attach(first, solver._feeder(first, flash, energy))
+        if excited:
+            if drive.ion_motion:
+                begun = replace(begun, hazards=begun.hazards | lost_ion_hazards(excited))
+            first = solver._drive(Drive, begun, own, begun.state, flash)
+            first.watch.absorbed = max(first.watch.absorbed, excited.absorbed)
+            hazards = {}
+        else:
+            moved = dipole_applied(start.state, flash.field.ellipse()[0])
+            like = solver._adopt(moved).in_frame(start.state.frame)
+            first = solver._drive(
+                Drive, _Start(like.times(0), 0.0, 0.0, None, {}), own, like, flash
+            )
+            hazards = early_pulse_hazards(flash.field, "the probe")
+        drive.attach(first, solver._feeder(first, flash, energy), hazards)
         return drive
 
     def _resumed(self, earlier: Run, recorder: Recorder, first: Reached) -> Reached:

@@ -171,10 +171,12 @@ class Solver(Propagator[OrbitalState]):
     def _lifted(self, state: State) -> State:
         return room_of(self.system).lifted(state, self.system.grid)
 
-    def build_kernels(self, probe_size: dict[str, Any] | None = None) -> None:
+    def build_kernels(
+        self, probe_size: dict[str, Any] | None = None, begun: State | None = None
+    ) -> None:
         """Compile all that a run may need: the rungs of a growing solver, and a probe's kernel."""
         if probe_size is not None:
-            self._first_order(probe_size)
+            self._first_order(probe_size, begun)
         if self._symmetric:
             self._symmetric.build_kernels()
         if self._ladder:
@@ -316,12 +318,19 @@ class Solver(Propagator[OrbitalState]):
         motion.save_steps(state.basis.size, spread)
         return motion
 
-    def _first_order(self, size: dict[str, Any]) -> "Solver":
+    def _first_order(self, size: dict[str, Any], begun: State | None = None) -> "Solver":
         """Its occupations are often equal in pairs, so it keeps to the matrix form."""
         geometry = self.system.geometry
         counts = geometry.probe_counts(self.counts, self.spin)
-        for key in size.keys() - {geometry.size_key}:
-            raise ValueError(f"here a probe takes probe_{geometry.size_key}, not probe_{key}")
+        if isinstance(begun, OrbitalState) and begun.norbs <= check.MAX_NORBS:
+            counts = begun.counts
+        for key, value in size.items():
+            if key != geometry.size_key:
+                raise ValueError(f"here a probe takes probe_{geometry.size_key}, not probe_{key}")
+            try:
+                geometry.counts(np.asarray(value).tolist(), self.spin, check.MAX_NORBS)
+            except ValueError as error:
+                raise ValueError(f"probe_{key}: {error}") from None
         options = {name: getattr(self, name) for name in ("integrator", "threads", "precision")}
         options |= size or {geometry.size_key: geometry.size_argument(counts, self.spin)}
         solver = Solver(self.system, spin=self.spin, form="matrix", **options)

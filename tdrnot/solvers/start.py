@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..model.room import room_of
-from ..model.state import State
+from ..model.state import FirstOrder, State
 from ..model.system import System
 from ..pulses.field import Field
 from ..support.notices import Code, Hazard, Hazards
@@ -11,6 +11,8 @@ from ..support.notices import Code, Hazard, Hazards
 #: A state of the box has about 6e-3 electrons in its outer tenth.
 _AT_THE_WALL = 1e-3
 _ABSORBED = _MISSED = 1e-3
+#: The share of a probe's yield that may be unaccounted for.
+_LOST = 0.01
 
 
 def binding_hazard(system: System, state: State, name: str = "this stationary state") -> Hazard:
@@ -31,15 +33,27 @@ def stationary_hazards(system: System, state: State) -> Hazards:
     }
 
 
-def early_pulse_hazards(field: Field | None) -> Hazards:
-    """For a run that starts from a stationary state, and so does not go on from an earlier one."""
+def early_pulse_hazards(field: Field | None, name: str = "a pulse") -> Hazards:
+    """For light that no earlier run has begun."""
     if field is None:
         return {}
     text = (
-        f"{{value:.1%}} of a pulse comes before the run's start at t = {field.start:g}, and is "
+        f"{{value:.1%}} of {name} comes before the run's start at t = {field.start:g}, and is "
         "left out. Set an earlier start, or a later delay."
     )
     return {Code.EARLY_PULSE: Hazard(field.missed_share(), _MISSED, text)}
+
+
+def lost_ion_hazards(excited: FirstOrder) -> Hazards:
+    """For a run that counts the yields of a probe's part, which an earlier run left."""
+    if excited.state.carried:
+        return {}
+    text = (
+        "an earlier run absorbed {value:.0%} of it, which these yields leave out. Let that run "
+        "observe ionization."
+    )
+    share = excited.absorbed / (excited.absorbed + excited.state.norm)
+    return {Code.EARLIER_LOSSES: Hazard(share, _LOST, text)}
 
 
 def idle_loss(system: System, state: State, duration: float) -> float:

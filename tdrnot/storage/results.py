@@ -28,7 +28,7 @@ from ..model.state import State
 from ..support import interrupts
 from ..support.checks import Reals
 from . import files
-from .states import put, read_state, write_state
+from .states import put, read_start, read_state, write_start, write_state
 
 #: The newest. Version 2 adds atoms, and version 3 molecules and light along x. A file has the
 #: lowest version that holds it.
@@ -126,8 +126,9 @@ def _read_run(group: h5py.Group) -> RunRecord:
         carried={name: values[()] for name, values in group.get("carried", {}).items()},
         impulses=group["impulses"][()] if "impulses" in group else None,
         impulses_x=group["impulses_x"][()] if "impulses_x" in group else None,
-        probed=_read_run(group["probed"]).run if "probed" in group else None,
     )
+    if "probed" in group:
+        run.set_probed(_read_run(group["probed"]).run)
     final.carried = run.carried
     return RunRecord(run, read_state(group.get("initial")))
 
@@ -150,9 +151,7 @@ def write(writer: files.Writer, result: Result) -> None:
                 put(tables, key, table.rows, "atomic units")
                 tables[key].attrs["plain_spline"] = table.plain
             if job.state:
-                write_state(file.create_group("job/state"), job.state)
-                for name, values in (job.state.carried or {}).items():
-                    put(file.require_group("job/carried"), name, values, "atomic units")
+                write_start(file["job"], job.state)
         runs = file.create_group("runs", track_order=True)
         for name, record in result.runs.items():
             _write_run(runs.create_group(name), record)
@@ -169,14 +168,10 @@ def _read(file: h5py.File) -> Result:
                 key: TableRecord(rows[()], bool(rows.attrs.get("plain_spline", True)))
                 for key, rows in file["job/tables"].items()
             },
-            state=read_state(file.get("job/state")),
+            state=read_start(file["job"]),
             edition=int(file["job"].attrs.get("edition", 0)),
             plan=json.loads(file["job/plan"].asstr()[()]) if "job/plan" in file else None,
         )
-        if job.state:
-            job.state.carried = {
-                name: item[()] for name, item in file.get("job/carried", {}).items()
-            }
     return Result(job, {name: _read_run(group) for name, group in file["runs"].items()})
 
 

@@ -10,7 +10,7 @@ from ..legacy import editions
 from ..model.geometry import Space
 from ..model.representations import OrbitalState, WaveFunction
 from ..model.room import ROOMS
-from ..model.state import Frame, State
+from ..model.state import FirstOrder, Frame, State
 
 
 def put(group: h5py.Group, name: str, values: Any, units: str) -> None:
@@ -65,4 +65,29 @@ def read_state(group: h5py.Group | None) -> State | None:
         state = OrbitalState.natural(grid, spin, basis, amplitudes, counts)
     state.energy = float(attrs["energy"]) if "energy" in attrs else None
     state.frame = Frame(*(np.asarray(attrs.get(name, 0.0)).item() for name in Frame._fields))
+    return state
+
+
+def write_start(group: h5py.Group, state: State) -> None:
+    """The state that a job starts from, with all that an earlier run left with it."""
+    write_state(group.create_group("state"), state)
+    for name, values in (state.carried or {}).items():
+        put(group.require_group("carried"), name, values, "atomic units")
+    if excited := state.first_order:
+        own = group.create_group("probed")
+        own.attrs["absorbed"] = excited.absorbed
+        if excited.onset is not None:
+            own.attrs["onset"] = complex(excited.onset)
+        write_start(own, excited.state)
+
+
+def read_start(group: h5py.Group) -> State | None:
+    state = read_state(group.get("state"))
+    if state is None:
+        return None
+    state.carried = {name: item[()] for name, item in group.get("carried", {}).items()}
+    if "probed" in group and (excited := read_start(group["probed"])):
+        attrs = group["probed"].attrs
+        onset = complex(attrs["onset"]) if "onset" in attrs else None
+        state.first_order = FirstOrder(excited, onset, float(attrs["absorbed"]))
     return state

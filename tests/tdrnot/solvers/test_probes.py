@@ -127,7 +127,8 @@ def test_warnings(field, probe, code):
         ({"probe": 0.1}, "pulse"),
         ({"probe_norbs": 8}, "go with a probe"),
         ({"probe": flash(), "probe_orbitals": (4, 2)}, "probe_norbs"),
-        ({"probe": flash(), "probe_norbs": 7}, "even"),
+        ({"probe": flash(), "probe_norbs": 7}, "probe_norbs.*even"),
+        ({"probe": flash(), "probe_norbs": "auto"}, "probe_norbs.*whole number"),
     ],
 )
 def test_bad_arguments(options, advice):
@@ -262,3 +263,61 @@ def test_a_long_probe_is_too_strong_although_its_electrons_leave():
     solver = tdrnot.Solver(LINE, 8)
     run = solver.propagate(solver.ground_state(), None, [0, 600], probe=Sin2(0.025, 1.0, 600))
     assert run.probed.info["peak_norm"] < 0.03 and "strong-probe" in run.warning_codes
+
+
+@pytest.mark.parametrize("method", ["tdrnot", "exact"])
+@pytest.mark.parametrize("pause, keeps_pulses", [(15, True), (42, True), (42, False)])
+def test_a_stored_start_goes_on_with_the_probes_part(method, pause, keeps_pulses, tmp_path):
+    wave = {"shape": "sin2", "frequency": 1.0, "amplitude": 1e-3, "duration": 20, "probe": True}
+    kick = {"shape": "kick", "amplitude": 1e-4, "delay": 3, "probe": True}
+    infrared = {"shape": "sin2", "frequency": 0.15, "amplitude": 0.1, "duration": 40}
+    job = {
+        "grid": {"points": 81, "spacing": 0.5},
+        "absorber": {"start": 11, "strength": 0.7},
+        "solver": {"method": method, "tolerance": 1e-7},
+        "field": [wave, kick, infrared],
+        "observe": {"quantities": "ionization"},
+    }
+    whole = tdrnot.run_job(tdrnot.Job(job | {"times": {"end": 60}}))[method]
+    tdrnot.run_job(tdrnot.Job(job | {"times": {"end": pause}}), tmp_path / "first.h5")
+    job |= {
+        "initial": {"state": "stored", "file": "first.h5"},
+        "times": {"start": pause, "end": 50},
+    }
+    if not keeps_pulses:
+        del job["field"]
+    tdrnot.run_job(tdrnot.Job(job, tmp_path), tmp_path / "second.h5")
+    (tmp_path / "first.h5").unlink()
+    run = tdrnot.resume(tmp_path / "second.h5", 60)[method]
+    assert run.probe_dipole == pytest.approx(whole.probe_dipole[2 * pause :], abs=2e-7)
+    assert run.probed.ionization[-1] == pytest.approx(whole.probed.ionization[-1], rel=2e-3)
+    assert "early-pulse" not in run.warning_codes
+
+
+def test_the_yields_of_a_continued_probe_say_what_they_lack():
+    solver = tdrnot.Solver(LINE, 8)
+    first = solver.propagate(solver.ground_state(), None, [0, 50], probe=flash())
+    assert "earlier-losses" in codes_of(solver.propagate, first.final, None, [50, 51], "ionization")
+
+
+def test_a_probe_that_begins_before_the_run_warns():
+    solver, early = tdrnot.Solver(LINE, 8), Sin2(1e-9, 0.9, 30, delay=-15)
+    assert "early-pulse" in codes_of(
+        solver.propagate, solver.ground_state(), None, [0, 2], probe=early
+    )
+    pulse = {"shape": "sin2", "frequency": 1, "amplitude": 1e-9, "duration": 9, "probe": True}
+    (text,) = tdrnot.Job({"field": pulse, "times": {"start": 4.5}}).early_warnings
+    assert text.startswith("50.0% of the probe")
+
+
+def test_a_probe_far_above_the_lines_is_not_too_broad():
+    solver, fast = tdrnot.Solver(LINE, 8), Gaussian(1e-3, 4.0, 20)
+    run = solver.propagate(solver.ground_state(), None, [0, 140], probe=fast, tolerance=1e-4)
+    assert "broad-probe" not in run.warning_codes
+
+
+def test_light_needs_more_than_s_waves():
+    solver = tdrnot.Solver(tdrnot.atom(tdrnot.SphericalGrid(10, 0)), orbitals=(1,))
+    with pytest.raises(ValueError, match="lmax = 1 at least"):
+        solver.propagate(solver.ground_state(), None, [0, 1], probe=flash())
+    assert "lmax" in codes_of(solver.propagate, solver.ground_state(), INFRARED.field(), [0, 1])
