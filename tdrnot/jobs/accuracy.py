@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import asdict
-from functools import reduce
-from operator import add
 from typing import Any
 
 from ..legacy import editions
@@ -53,15 +51,14 @@ def request(
     systems.complete(settings, stored_state)
     room = systems.room_for(settings)
     given = grid_keys(stored_state, room) | given
+    with assemble.under("system"):
+        room.check_model(vars(settings.system))
     pulses = list(assemble.pulses_of(settings, tables, editions.CURRENT).values())
     start = given.get("times.start", timing.early_start(settings.times, pulses))
     plain = {key: value for key, value in document.items() if key != "accuracy"}
     bare = {"system": document.get("system", {}), "solver": {"spin": settings.solver.spin}}
 
-    def field(first: float, last: float) -> Any:
-        return (
-            reduce(add, pulses).field("length", first, last).during(first, last) if pulses else None
-        )
+    field, probe = assemble.field_and_probe(settings, pulses)
 
     def build(values: Mapping[str, Any]) -> Any:
         return make_job(with_keys(plain, values))
@@ -71,5 +68,14 @@ def request(
 
     grid = {key.removeprefix("grid."): v for key, v in given.items() if key.startswith("grid.")}
     return Request(
-        room, settings, given, pulses, field, start, build, build_bare, room.fixed_edge(grid)
+        room=room,
+        settings=settings,
+        given=given,
+        field=field,
+        probe=probe,
+        continues_probe=bool(stored_state and stored_state.first_order),
+        start=start,
+        build=build,
+        build_bare=build_bare,
+        edge=room.fixed_edge(grid),
     )

@@ -113,7 +113,7 @@ def drive(
             part.require(times[0], times[-1])
     if "step" in left_open and pulse:
         with under("field"):
-            step = timing.fine_step(settings, system, list(parts.values()), times)
+            step = timing.fine_step(settings, system, list(parts.values()), times, edition)
         settings.times = settings.times.model_copy(update={"step": step})
         times = timing.recorded_times(settings.times, pulse.end)
     return *field_and_probe(settings, list(parts.values())), times

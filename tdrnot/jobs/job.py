@@ -248,7 +248,7 @@ class Job:
     @property
     def last_occupation(self) -> float:
         """The weakest orbital's occupation from which a run warns. A looser aim allows more."""
-        if self.plan and "solver.orbitals" in self.plan.choices and self.counts == (2,):
+        if self.plan and self.plan.one_pair_suffices and self.counts == (2,):
             return np.inf
         return max(LAST_OCCUPATION, 0.1 * AIMS.get(self.settings.accuracy or "", 0.0))
 

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Sequence
 from functools import reduce
+from itertools import repeat
 from operator import add
 
 import numpy as np
 
+from ..legacy.editions import LINEAR_PROBES
 from ..model.room import room_of
 from ..model.system import System
 from ..pulses import FlatTop, Gaussian, Pulse, Sin2
+from ..pulses.flash import Flash
 from ..pulses.impulses import impulse_vectors
 from ..solvers.swing import measure_swing
 from ..support import checks as check
@@ -52,10 +55,12 @@ def _ion_frequency(system: System) -> float:
     return 2 * float(np.vdot(moved, moved).real)
 
 
-def _is_broadband(pulse: Pulse, times: Reals) -> bool:
+def _is_broadband(pulse: Pulse, times: Reals, is_probe: bool) -> bool:
     """Whether the pulse kicks, or has more detail than samples at these times show."""
     field = pulse.field("length", times[0], times[-1])
-    if sum(abs(size) for _, size in field.kick_vectors) > 1e-9:
+    # A Gaussian's ends kick with 4e-8 of its amplitude.
+    least = 1e-6 * Flash(pulse, times[0], times[-1]).area if is_probe else 1e-9
+    if sum(abs(size) for _, size in field.kick_vectors) > least:
         return True
     is_standard = isinstance(pulse, Sin2 | Gaussian | FlatTop)
     if is_standard and pulse.end - pulse.begin > 20:
@@ -66,17 +71,21 @@ def _is_broadband(pulse: Pulse, times: Reals) -> bool:
     return bool(np.abs(missed).sum() > 0.2 * np.abs(nodes).sum())
 
 
-def fine_step(settings: Settings, system: System, parts: Sequence[Pulse], times: Reals) -> float:
+def fine_step(
+    settings: Settings, system: System, parts: Sequence[Pulse], times: Reals, edition: int
+) -> float:
     """The default step, halved until the dipole's spectrum does not fold back."""
     step = settings.times.step
     if 2 * len(times) > _MOST_ROWS:
         return step
     highest = max(1.5 * (section.carrier or 0) for section in settings.field)
-    if "acceleration" in settings.observe.quantities:
-        field = reduce(add, parts).field(settings.solver.gauge).during(times[0], times[-1])
+    are_probes = [section.probe and edition >= LINEAR_PROBES for section in settings.field]
+    driving = [part for part, is_probe in zip(parts, are_probes, strict=True) if not is_probe]
+    if driving and "acceleration" in settings.observe.quantities:
+        field = reduce(add, driving).field(settings.solver.gauge).during(times[0], times[-1])
         cutoff = 3.17 * measure_swing(field, times)[0].momentum ** 2 / 4
         highest = max(highest, 1.2 * (cutoff + _ion_frequency(system) / 2))
-    if any(_is_broadband(part, times) for part in parts):
+    if any(map(_is_broadband, parts, repeat(times), are_probes)):
         highest = max(highest, 2 * _ion_frequency(system))
     while np.pi / step < highest and 2 * np.ptp(times) / step <= _MOST_ROWS:
         step /= 2

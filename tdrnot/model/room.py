@@ -128,6 +128,9 @@ class Room(ABC):
     @abstractmethod
     def system(self, grid: Any, absorber: Absorber | None, given: ModelInput) -> System: ...
 
+    def check_model(self, model: Mapping[str, Any]) -> None:  # noqa: B027
+        """Raise a `ValueError` for values of [system] that no plan can start from."""
+
     def solver_defaults(self, spin: str) -> dict[str, Any]:
         """The keys of [solver] whose defaults are its own."""
         return {}

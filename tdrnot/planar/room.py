@@ -124,6 +124,9 @@ class PlanarRoom(AxialRoom):
     def system(self, grid: Any, absorber: Absorber | None, given: ModelInput) -> System:
         return self.axial.system(grid, absorber, given)
 
+    def check_model(self, model: Mapping[str, Any]) -> None:
+        self.axial.check_model(model)
+
     def sample_job(self, exact: bool) -> dict[str, Any]:
         return self.axial.sample_job(exact)
 

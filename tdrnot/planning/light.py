@@ -1,7 +1,7 @@
 """What a field of any shape will do to a target, from its spectrum and its classical swing."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +15,12 @@ from .target import Target
 _SPACING, _MOST_SAMPLES = 0.05, 2**16
 #: A way of freeing electrons is left out if it gives less than this share of the other's.
 _MINOR = 1e-3
+#: A probe frees electrons if this share of its power lies above the threshold.
+_IONISING = 1e-4
+#: A smaller yield is lost in rounding.
+LEAST_FREED = 1e-12
+#: Twenty evenly spread probabilities, at which the electrons' energies are given.
+_SHARES = (np.arange(20) + 0.5) / 20
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,9 @@ class Light:
     #: Roughly the probability of freeing one, and the share of that which takes one photon.
     freed: float
     one_photon_share: float
+    #: The energies of the photons that free one, with equal probability, if most take only one.
+    #: Like the swing, the peak field and ``freed``, they leave out any probe.
+    photons: Reals
 
 
 def _spectrum(field: Field, start: float, end: float) -> tuple[Reals, Reals, Reals, Reals]:
@@ -48,6 +57,31 @@ def _spectrum(field: Field, start: float, end: float) -> tuple[Reals, Reals, Rea
     for time, size in kicks[:100]:
         waves -= size * np.exp(-1j * frequencies * (time - start))
     return t, electric, frequencies, np.abs(waves) ** 2 * frequencies[1]
+
+
+def _both_components(field: Field, start: float, end: float) -> tuple[Reals, Reals, Reals, Reals]:
+    """Times and the size of E(t), and frequencies and the power."""
+    t, electric, frequencies, power = _spectrum(field, start, end)
+    if field.across:
+        _, across, _, power_across = _spectrum(field.across, start, end)
+        electric, power = np.hypot(electric, across), power + power_across
+    return t, np.abs(electric), frequencies, power
+
+
+def _duration(t: Reals, size: Reals) -> float:
+    return float(np.ptp(t[size >= 0.03 * size.max()])) if size.any() else 0.0
+
+
+def _chances(frequencies: Reals, power: Reals, binding: float) -> Reals:
+    """That one photon frees an electron, for an oscillator strength of about one."""
+    falling = (binding / np.maximum(frequencies, binding)) ** 3.5  # As a cross section does.
+    return np.where(frequencies > binding, power * falling / binding**2, 0.0)
+
+
+def _kicks(field: Field, start: float) -> float:
+    """The size of the largest."""
+    sizes = [size for _, size in field.kick_vectors] + [f.onset(start) for f in field.components]
+    return max(map(abs, sizes))
 
 
 def _quantiles(axis: Reals, weights: Reals, shares: Reals) -> Reals:
@@ -73,21 +107,24 @@ def _further_photons(momentum: float, radius: float) -> int:
     return count - 1
 
 
+def _fastest_by_one(photon: float, binding: float, swing: Swing, low: float | None) -> float:
+    """The highest energy of an electron that this photon frees, and that the field then drives."""
+    drift = math.sqrt(2 * (photon - binding))
+    if low is None:
+        return photon - binding + _further_photons(drift, swing.radius) * photon
+    return (drift + 1.2 * swing.momentum) ** 2 / 2 + low
+
+
 def examine(field: Field | None, start: float, end: float, target: Target) -> Light:
-    """``field`` is bound to these times."""
-    binding, shares = target.binding, (np.arange(20) + 0.5) / 20
+    """``field`` is bound to these times, and leaves out any probe."""
+    binding, photons = target.binding, np.zeros(0)
     swing = measure_swing(field, np.array([start, end]))[0]
     if field is None or not swing.fastest:
-        return Light(swing, 0.0, 0.0, False, None, binding * shares, binding, binding, 0.0, 0.0)
-    t, electric, frequencies, power = _spectrum(field, start, end)
-    if field.across:
-        _, across, _, power_across = _spectrum(field.across, start, end)
-        electric, power = np.hypot(electric, across), power + power_across
-    peak = float(np.abs(electric).max())
-    duration = float(np.ptp(t[np.abs(electric) >= 0.03 * peak])) if peak else 0.0
-    above = frequencies > binding
-    # An oscillator strength of about one, which falls as a cross section does.
-    chances = power[above] * (binding / frequencies[above]) ** 3.5 / binding**2
+        energies = binding * _SHARES
+        return Light(swing, 0.0, 0.0, False, None, energies, binding, binding, 0.0, 0.0, photons)
+    t, size, frequencies, power = _both_components(field, start, end)
+    peak, duration = float(size.max()), _duration(t, size)
+    above, chances = frequencies > binding, _chances(frequencies, power, binding)
     by_one = float(chances.sum())
     by_many, low = 0.0, None
     if peak and power[~above].sum() > 0.05 * power.sum():
@@ -95,31 +132,53 @@ def examine(field: Field | None, start: float, end: float, target: Target) -> Li
         by_many = _keldysh_yield(target, low, peak, duration)
     parts, highest, fastest_photon = [], 0.0, binding
     if by_one > _MINOR * by_many:
-        fastest_photon = float(_quantiles(frequencies[above], chances, np.array(0.995)))
-        parts.append(_quantiles(frequencies[above], chances, shares) - binding)
-        drift = math.sqrt(2 * (fastest_photon - binding))
-        if low is None:
-            highest = (
-                fastest_photon - binding + _further_photons(drift, swing.radius) * fastest_photon
-            )
-        else:
-            highest = (drift + 1.2 * swing.momentum) ** 2 / 2 + low
+        fastest_photon = float(_quantiles(frequencies[above], chances[above], np.array(0.995)))
+        parts.append(_quantiles(frequencies[above], chances[above], _SHARES) - binding)
+        if by_one > by_many:
+            photons = parts[0] + binding
+        highest = _fastest_by_one(fastest_photon, binding, swing, low)
     if low is not None and by_many >= _MINOR * by_one:
         typical = low + swing.momentum**2 / 8
         circling = (swing.roundness * swing.peak) ** 2 / 2  # They keep the minor axis's A.
-        parts.append(circling * (0.4 + shares) - typical * np.log(1 - shares))
+        parts.append(circling * (0.4 + _SHARES) - typical * np.log(1 - _SHARES))
         further = _further_photons(math.sqrt(2 * low) + swing.momentum, swing.radius)
         highest = max(highest, (2 + further) * low * (1 + 0.3 * swing.roundness))
-    kicks = [size for _, size in field.kick_vectors] + [f.onset(start) for f in field.components]
     return Light(
         swing=swing,
         peak_field=peak,
         duration=duration,
-        kicks=any(abs(size) > 1e-9 for size in kicks),
+        kicks=_kicks(field, start) > 1e-9,
         low_frequency=low,
-        energies=np.sort(np.concatenate(parts)) if parts else binding * shares,
+        energies=np.sort(np.concatenate(parts)) if parts else binding * _SHARES,
         highest_energy=max(highest, 0.2 * binding),
         highest_frequency=fastest_photon,
         freed=min(by_one + by_many, 1.0),
         one_photon_share=by_one / max(by_one + by_many, 1e-300),
+        photons=photons,
+    )
+
+
+def with_probe(light: Light, probe: Field, start: float, end: float, target: Target) -> Light:
+    """The same with a probe's electrons. It is linear, so only the shape of its spectrum counts."""
+    t, size, frequencies, power = _both_components(probe, start, end)
+    binding, above = target.binding, frequencies > target.binding
+    light = replace(light, duration=max(light.duration, _duration(t, size)))
+    if power[above].sum() <= _IONISING * power.sum():
+        return light
+    chances = _chances(frequencies, power, binding)[above]
+    fastest_photon = float(_quantiles(frequencies[above], chances, np.array(0.995)))
+    energies = _quantiles(frequencies[above], chances, _SHARES) - binding
+    highest = max(
+        _fastest_by_one(fastest_photon, binding, light.swing, light.low_frequency), 0.2 * binding
+    )
+    if light.freed > LEAST_FREED:  # The field's own electrons count as well.
+        energies = np.sort(np.r_[energies, light.energies])
+        highest = max(highest, light.highest_energy)
+        fastest_photon = max(fastest_photon, light.highest_frequency)
+    return replace(
+        light,
+        energies=energies,
+        highest_energy=highest,
+        highest_frequency=fastest_photon,
+        one_photon_share=1.0,
     )

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..model.room import room_of
-from ..model.run import Run
+from ..model.run import Run, lit_parts
 from ..model.spectrum import PhotoelectronSpectrum
 from ..observables import Observable, photoelectrons
 from ..observables.yields import outside_of
@@ -77,12 +77,14 @@ def fly(job: Any, case: Case) -> tuple[Run, float]:
             fewest = room_of(system).fewest_orbitals(case.spin, 2)
             light = {"probe": job.probe} | {f"probe_{key}": value for key, value in fewest.items()}
         run = solver.propagate(start, job.field, times, observe, tolerance=tolerance, **light)
+    if job.stored_state:  # Its yields count the electrons of the earlier run too.
+        return run, float(1 - run.norm[0] + np.trapezoid(run.loss, run.t) + run.outside[-1])
     absorbed = np.trapezoid(run.loss - run.loss[0], run.t)
     return run, float(absorbed + run.outside[-1] - run.outside[0])
 
 
 def _fills_its_range(run: Run) -> bool:
-    values = PhotoelectronSpectrum.of(run.probed or run).values
+    values = PhotoelectronSpectrum.of(run).values
     return bool(values[-len(values) // 5 :].max() > 1e-3 * values.max())
 
 
@@ -91,7 +93,7 @@ def cured(margins: Margins, job: Any, run: Run) -> Margins:
     codes = {code for code in _CURES if any(f"[{code}]" in text for text in job.early_warnings)}
     codes.update(code for code in _CURES if code in run.warning_codes)
     codes.update(code for code, most in _STRAIN.items() if run.info["strain"].get(code, 0) > most)
-    if Code.ENERGY_RANGE in codes and not _fills_its_range(run):
+    if Code.ENERGY_RANGE in codes and not any(map(_fills_its_range, lit_parts(run))):
         codes.remove(Code.ENERGY_RANGE)
     factors = dict(sorted(_CURES[code] for code in codes))
     return replace(margins, **{k: getattr(margins, k) * factor for k, factor in factors.items()})

@@ -35,6 +35,8 @@ class Plan:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     document: dict[str, Any] = field(default_factory=dict)
+    #: If the job has one pair of orbitals, and needs no more. Their occupation then says nothing.
+    one_pair_suffices: bool = False
 
     @property
     def values(self) -> dict[str, Any]:
@@ -86,9 +88,10 @@ class Plan:
     @classmethod
     def restored(cls, stored: Mapping[str, Any]) -> "Plan":
         choices = {key: Choice(*pair) for key, pair in stored["choices"].items()}
-        return cls(
-            choices, stored["seconds"], stored["memory"], stored["notes"], stored["warnings"]
-        )
+        # Version 0.3 knew this only of its own choice.
+        one_pair = stored.get("one_pair_suffices", "solver.orbitals" in choices)
+        remarks = stored["notes"], stored["warnings"]
+        return cls(choices, stored["seconds"], stored["memory"], *remarks, {}, one_pair)
 
 
 def _line(key: str, value: Any) -> str:

@@ -22,6 +22,12 @@ _MOST_PILOTS = 4
 #: A pilot may take about this many seconds. Longer jobs go by the estimates alone.
 _LONGEST_PILOT = 120.0
 _TOO_LONG = 3 * 86400.0
+#: From helium's 2s2p line less a margin, up to where shared orbitals put its series.
+_DOUBLY_EXCITED = 0.87, 1.25
+#: The share of the electrons that such photons must free, for them to matter.
+_NOTABLE = 0.3
+#: Up to this yield, a pulse can be taken to first order.
+_FIRST_ORDER = 0.03
 #: The points of a scan all take the most demanding value of these, so that they can be compared.
 _SHARED: dict[str, Callable[..., Any]] = {
     "observe.radius": max,
@@ -42,9 +48,11 @@ class Request:
     #: Its checked keys, and those that it gives, by dotted name.
     settings: Any
     given: Mapping[str, Any]
-    pulses: Sequence[Pulse]
-    #: The field during a span of time, and the run's start.
-    field: Callable[[float, float], Any]
+    #: The sum of the ordinary pulses, and that of the probes.
+    field: Pulse | None
+    probe: Pulse | None
+    #: Whether it starts from a stored state in which a probe has excited something.
+    continues_probe: bool
     start: float
     #: Makes the `Job` with these further keys, or the one that has only them and the system.
     build: Callable[[Mapping[str, Any]], Any]
@@ -72,7 +80,7 @@ def _target(request: Request) -> target.Target:
 
 
 def _pulses_end(request: Request) -> float:
-    ends = [pulse.fades_by(request.start) for pulse in request.pulses]
+    ends = [pulse.fades_by(request.start) for pulse in (request.field, request.probe) if pulse]
     end = min(max(ends, default=math.inf), request.given.get("times.end", math.inf))
     if math.isinf(end):
         raise ValueError("times.end: give it, as the job has no pulse that comes to an end")
@@ -86,7 +94,13 @@ def first_case(request: Request) -> rules.Case:
     span = span[0], max(span[1], span[0] + 1)
     if span[1] < request.given.get("times.end", math.inf):
         span = span[0], span[1] + 1e-6  # A kick at the very end counts.
-    lit = light.examine(request.field(*span), *span, found)
+    field, probe = (
+        pulse and pulse.field("length", *span).during(*span)
+        for pulse in (request.field, request.probe)
+    )
+    lit = light.examine(field, *span, found)
+    if probe:
+        lit = light.with_probe(lit, probe, *span, found)
     settings = request.settings
     return rules.Case(
         room=request.room,
@@ -100,8 +114,8 @@ def first_case(request: Request) -> rules.Case:
         light=lit,
         pulses_end=end,
         freed=lit.freed,
-        has_probe=any(pulse.probe for pulse in settings.field),
-        only_probes=bool(settings.field) and all(pulse.probe for pulse in settings.field),
+        has_probe=bool(probe) or request.continues_probe,
+        only_probes=bool(probe) and not field,
     )
 
 
@@ -146,11 +160,7 @@ def _piloted(request: Request, case: rules.Case, fixed: Choices) -> rules.Case:
     for _ in range(_MOST_PILOTS):
         choices = rules.choose(case)
         job = _built(request, choices | fixed)
-        if (
-            not choices
-            or not (job.field or job.probe)
-            or _seconds(job, case.room, [2]) > _LONGEST_PILOT
-        ):
+        if not (job.field or job.probe) or _seconds(job, case.room, [2]) > _LONGEST_PILOT:
             break
         try:
             run, freed = pilot.fly(job, case)
@@ -160,9 +170,8 @@ def _piloted(request: Request, case: rules.Case, fixed: Choices) -> rules.Case:
         case = replace(tried, margins=pilot.cured(case.margins, job, run))
         is_settled = _values(rules.choose(case)) == _values(rules.choose(tried))
         was_too_loose = freed < 1e4 * job.settings.solver.tolerance**2
-        if is_settled and (
-            case.has_probe or not was_too_loose or job.settings.solver.tolerance <= 1e-8
-        ):
+        can_tighten = "solver.tolerance" in choices and job.settings.solver.tolerance > 1e-8
+        if is_settled and (case.has_probe or not was_too_loose or not can_tighten):
             break
     return case
 
@@ -182,7 +191,8 @@ def _limits(case: rules.Case, seconds: float) -> tuple[list[str], list[str]]:
             "a few orbitals do not converge double ionisation in three dimensions, so accuracy "
             "cannot promise it. Compare it with the yield floor, and with more orbitals."
         )
-    if case.freed < 1e-12 and case.yields and lit.peak_field and not case.has_probe:
+    is_faint = case.freed < light.LEAST_FREED and lit.peak_field and not found.is_confined
+    if is_faint and case.yields and not case.has_probe:
         problems.append(
             "this light frees less than 1e-12 of the electrons, which is lost in rounding: use a "
             "higher intensity, and scale the result."
@@ -193,24 +203,41 @@ def _limits(case: rules.Case, seconds: float) -> tuple[list[str], list[str]]:
             "for yields alone, or use a shorter wavelength or pulse."
         )
     messages = [Code.OUT_OF_REACH.message(text) for text in problems]
-    second_threshold = found.binding + found.ion_excitation
-    if (
-        lit.one_photon_share > 0.5
-        and lit.highest_frequency > 0.9 * second_threshold
-        and not case.has_probe
-    ):
-        # Shared orbitals misplace the doubly excited states, to just above that threshold.
-        typical = found.binding + float(np.median(lit.energies))
-        is_on_them = 0.87 < typical / second_threshold < 1.25
-        if case.freed < 0.03 and (is_on_them or (case.spectra and typical > second_threshold)):
-            text = (
-                "this weak light reaches doubly excited states or shakes up the ion, which the "
-                "first state's orbitals cannot describe. Set probe = true on that pulse."
-            )
-            messages.append(Code.USE_PROBE.message(text))
-        else:
-            notes.append("Doubly excited states and shake-up are not converged in this light.")
+    if case.given.get("solver.method") != "exact" and not found.is_confined:
+        remarks, warned = _doubly_excited(case)
+        notes, messages = notes + remarks, messages + warned
     return notes, messages
+
+
+def _doubly_excited(case: rules.Case) -> tuple[list[str], list[str]]:
+    """Notes and warnings for ordinary light that reaches those states, or shakes up the ion."""
+    # In units of the second threshold. Shared orbitals misplace the states to just above it.
+    photons = case.light.photons / (case.target.binding + case.target.ion_excitation)
+    if not photons.size or photons.max() < _DOUBLY_EXCITED[0] or case.freed < light.LEAST_FREED:
+        return [], []
+    is_on_them = np.mean((_DOUBLY_EXCITED[0] < photons) & (photons < _DOUBLY_EXCITED[1])) > _NOTABLE
+    shakes_up = case.spectra and np.mean(photons > 1) > _NOTABLE
+    if case.freed < _FIRST_ORDER and (is_on_them or shakes_up):
+        text = (
+            "this weak light reaches doubly excited states or shakes up the ion, which the "
+            "first state's orbitals cannot describe. Set probe = true on that pulse."
+        )
+        return [], [Code.USE_PROBE.message(text)]
+    if is_on_them:
+        text = (
+            "this light is near the doubly excited states, which the first state's orbitals "
+            "misplace by several eV, so a yield may be off by 30%. It is too strong to be a probe. "
+            'Check it with method = "exact", or lower its intensity and set probe = true.'
+        )
+        return [], [Code.DOUBLY_EXCITED.message(text)]
+    return ["Doubly excited states and shake-up are not converged in this light."], []
+
+
+def _one_pair_suffices(case: rules.Case) -> bool:
+    """Whether `accuracy` would choose one pair of orbitals, whoever chose the job's own."""
+    given = {key: value for key, value in case.given.items() if key != "solver.orbitals"}
+    own = rules.choose(replace(case, given=given)).get("solver.orbitals")
+    return own is not None and own.value == [2]
 
 
 def make_plan(request: Request, case: rules.Case, fixed: Choices) -> Plan:
@@ -227,4 +254,6 @@ def make_plan(request: Request, case: rules.Case, fixed: Choices) -> Plan:
         counts = job.system.geometry.counts(size, case.spin, MAX_NORBS)
         seconds += _seconds(job, case.room, counts)
     memory = 1.5e8 + 700 * (sum(job.counts) + 8) * job.system.geometry.size
-    return Plan(dict(sorted(choices.items())), seconds, memory, *_limits(case, seconds))
+    notes, problems = _limits(case, seconds)
+    one_pair = job.counts == (2,) and _one_pair_suffices(case)
+    return Plan(dict(sorted(choices.items())), seconds, memory, notes, problems, {}, one_pair)

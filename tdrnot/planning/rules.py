@@ -152,7 +152,8 @@ def _wait(case: Case, start: float, edge: float) -> Choice:
     if case.harmonics:
         return Choice(0.0, "the harmonics end with the pulses")
     ringing = (
-        case.by_level(*(300, 700, 1400) if case.has_probe else (150, 400, 900)) / target.binding
+        case.by_level(*(300, 700, 1400) if case.has_probe else (150, 400, 900))
+        / target.line_spacing
     )
     return Choice(ringing, "the dipole rings on, and its spectrum needs that")
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..model.room import room_of
 from ..model.state import State
 from ..model.system import System
+from ..support.checks import Reals
 
 #: The state ends where fewer electrons than this lie further out.
 _TAIL, _FAR_TAIL = 2e-6, 1e-8
@@ -16,7 +17,8 @@ _LEAST_BINDING = 5e-3
 
 @dataclass(frozen=True)
 class Target:
-    #: The energies that free the first electron and the second, and that excite the ion.
+    #: The energies that free the first electron and the second, and that excite the ion. In a trap,
+    #: the first is that of its line.
     binding: float
     ion_binding: float
     ion_excitation: float
@@ -33,6 +35,21 @@ class Target:
     correlation: float
     pairs: int
 
+    @property
+    def line_spacing(self) -> float:
+        """The range of energies in which its lines lie. An unbound state has those of its ion."""
+        if self.binding > _LEAST_BINDING:
+            return self.binding
+        return max(self.ion_excitation, self.binding)
+
+
+def _is_confined(distance: Reals, potential: Reals, energy: float) -> bool:
+    """If the potential at the wall is far above the state, or above it and not levelling off."""
+    edge = distance.max()
+    middle, outer, wall = (potential[distance >= share * edge].min() for share in (0.4, 0.7, 0.99))
+    keeps_rising = wall - outer > 0.9 * (outer - middle) > _LEAST_BINDING
+    return bool(wall > max(energy, 0) + 1 or (wall > energy and keeps_rising))
+
 
 def survey(system: System, state: State, energy: float, pairs: int) -> Target:
     geometry = system.geometry
@@ -43,14 +60,16 @@ def survey(system: System, state: State, energy: float, pairs: int) -> Target:
     ion_potential = geometry.ion_potential(system.potential, system.interaction)
     number, row = next(iter(lowest.rows.items()))
     moved = geometry.momentum(row[None], geometry.blocks([0] * (number + 1))[-1])
+    is_confined = _is_confined(geometry.distance, ion_potential, energy)
+    binding = excited.energy - lowest.energy if is_confined else lowest.energy - energy
     return Target(
-        binding=max(lowest.energy - energy, _LEAST_BINDING),
+        binding=max(binding, _LEAST_BINDING),
         ion_binding=-lowest.energy,
         ion_excitation=excited.energy - lowest.energy,
         extent=float(geometry.distance[inwards][beyond > _TAIL][0]),
         far_extent=float(geometry.distance[inwards][beyond > _FAR_TAIL][0]),
         charge=system.pull(far) * far,
-        is_confined=bool(ion_potential[inwards[:2]].min() > max(energy, 0) + 1),
+        is_confined=is_confined,
         momentum=float(np.linalg.norm(moved)),
         correlation=float(1 - state.leading_occupations(2 * pairs).sum() / (2 * state.norm)),
         pairs=pairs,

@@ -79,6 +79,9 @@ class MoleculeRoom(AxialRoom):
     def system(self, grid: SpheroidalGrid, absorber: Absorber | None, given: ModelInput) -> System:
         return models.diatomic(grid, absorber, charges=_charges(given.values))
 
+    def check_model(self, model: Mapping[str, Any]) -> None:
+        models.diatomic(SpheroidalGrid(model["distance"], 10, 2), charges=_charges(model))
+
     def sample_job(self, exact: bool) -> dict[str, Any]:
         grid = {"lmax": 4, "radius": 10} if exact else {}
         return {"system": {"model": "diatomic"}, "grid": grid}

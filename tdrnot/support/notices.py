@@ -48,6 +48,7 @@ class Code(StrEnum):
     BROAD_PROBE = "broad-probe"
     UNPROBED_IONS = "unprobed-ions"
     USE_PROBE = "use-probe"
+    DOUBLY_EXCITED = "doubly-excited"
     # Input and machines.
     OUT_OF_REACH = "out-of-reach"
     BARE_WAVELENGTH = "bare-wavelength"

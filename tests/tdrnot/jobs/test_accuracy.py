@@ -8,7 +8,7 @@ import pytest
 
 import tdrnot
 from tdrnot import cli
-from tdrnot.planning import pilot
+from tdrnot.planning import pilot, planner
 from tdrnot.planning.box import absorber_for
 
 pytestmark = pytest.mark.filterwarnings("error::tdrnot.PhysicsWarning")
@@ -164,3 +164,69 @@ def test_bad_input(change, advice):
 def test_slower_electrons_get_a_wider_and_weaker_absorber():
     slow, fast = (absorber_for(np.array([energy]), 0.01, 0.01) for energy in (0.05, 3.0))
     assert slow.width > 2 * fast.width and slow.strength < fast.strength / 5
+
+
+@pytest.mark.parametrize(
+    "pumps", [[], [{"shape": "sin2", "peak_field": 0.06, "frequency": 0.2, "duration": 60}]]
+)
+def test_the_plan_does_not_depend_on_a_probes_strength(pumps, monkeypatch):
+    monkeypatch.setattr(planner, "_LONGEST_PILOT", 0)
+    probe = {"shape": "gaussian", "frequency": 3, "fwhm": 8, "probe": True}
+    weak, faint = (
+        tdrnot.Job(LINE | {"field": [*pumps, probe | {"peak_field": size}]}).plan.values
+        for size in (1e-2, 1e-9)
+    )
+    assert weak == faint and faint["observe.max_energy"] > 3 - 0.755 + 0.3
+
+
+@pytest.mark.parametrize(
+    "system, line",
+    [
+        ({"model": "moshinsky"}, 1),
+        ({"model": "moshinsky", "frequency": 0.02, "coupling": 0.001}, 0.02),
+        ({"model": "atom", "potential": "r^2 / 8"}, 0.5),
+    ],
+)
+def test_a_trap_rings_for_a_few_dozen_periods_of_its_line(system, line):
+    pulse = {"shape": "sin2", "peak_field": 1e-3 * line, "frequency": line, "duration": 20}
+    plan = tdrnot.Job({"accuracy": "draft", "system": system, "field": pulse}).plan
+    assert plan.values["times.end"] == pytest.approx(20 + 150 / line, rel=0.05)
+    assert not plan.warnings and "absorber.start" not in plan.values
+
+
+def test_strong_light_on_the_doubly_excited_states_warns():
+    def codes(**keys):
+        pulse = FLASH | {"frequency": "60 eV", "intensity": "3e15 W/cm2"}
+        job = HELIUM | {
+            "accuracy": "draft",
+            "field": pulse,
+            "observe": {"quantities": "ionization"},
+        }
+        return [text.rpartition(" ")[2] for text in tdrnot.Job(job | keys).plan.warnings]
+
+    assert codes() == ["[doubly-excited]"] and not codes(solver={"method": "exact", "mmax": 1})
+
+
+def test_a_printed_plan_warns_as_its_job_does():
+    """One pair of orbitals holds a triplet, and is fully occupied."""
+    triplet = {"solver": {"spin": "triplet"}, "field": FLASH | {"frequency": 0.5, "duration": 20}}
+    job = tdrnot.Job(
+        HELIUM | triplet | {"accuracy": "draft", "observe": {"quantities": "ionization"}}
+    )
+    printed = tdrnot.Job(tomllib.loads(str(job.plan)))
+    assert printed.counts == (2,) and not tdrnot.run_job(printed)["tdrnot"].warnings
+
+
+def test_a_stored_start_with_electrons_on_their_way_is_within_reach(tmp_path):
+    job = LINE | {"observe": {"quantities": "ionization"}}
+    tdrnot.run_job(
+        tdrnot.Job(job | {"field": LINE["field"] | {"intensity": "5e13 W/cm2"}}), tmp_path / "a.h5"
+    )
+    later = tdrnot.Job(job | {"initial": {"state": "stored", "file": "a.h5"}}, tmp_path)
+    assert not later.early_warnings
+
+
+@pytest.mark.parametrize("key, value", [("charges", []), ("charges", [0, 0]), ("distance", -1)])
+def test_a_bad_molecule_is_refused_before_it_is_planned(key, value):
+    with pytest.raises(ValueError, match=f"system: .*{key}"):
+        tdrnot.Job(LINE | {"system": {"model": "diatomic", key: value}})
