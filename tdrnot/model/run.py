@@ -1,13 +1,16 @@
 """The result of a propagation."""
 
+import os
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..legacy import messages as legacy
 from ..legacy import pickles
+from ..support import checks as check
 from ..support.checks import Reals
 from ..support.notices import code_of
 from . import labels
@@ -88,6 +91,18 @@ class Run:
 
     def __repr__(self) -> str:
         return f"<Run: {len(self.t)} times up to t = {self.final_time:g}; {', '.join(self.data)}>"
+
+
+def one_run(run: Any) -> Run:
+    """A run, or the only one among those that `run_job` returns."""
+    if isinstance(run, Mapping) and len(run) == 1:
+        (run,) = run.values()
+    if isinstance(run, Mapping) and run:
+        raise ValueError(f"run holds several: choose one, as in runs[{next(iter(run))!r}]")
+    if isinstance(run, str | os.PathLike):
+        raise ValueError("run must be a tdrnot.Run, not a path: open it with tdrnot.load")
+    check.instance("run", run, Run)
+    return cast(Run, run)
 
 
 def lit_parts(run: Run) -> list[Run]:

@@ -31,8 +31,7 @@ def _of_the_box(
     )
     assert flight and flown and absorber
     pull = context.system.pull(absorber.start)
-    dark_since = max(context.last_light(run.final_time), run.t[0])
-    if run.final_time - dark_since > flight_time(absorber.start, pull):
+    if run.final_time - run.info["last_light"] > flight_time(absorber.start, pull):
         # Even the slowest free electron has reached the absorber, so those before it are bound.
         outside = outside * (context.system.geometry.distance > absorber.start)
     absorbed, on_their_way = context.ion.absorbed, float(2 * run.final.weights @ outside)

@@ -18,7 +18,6 @@ from ..model.run import Run
 from ..model.state import Operator, State
 from ..model.system import System
 from ..pulses.field import Field
-from ..pulses.flash import Flash
 from ..support.checks import Complexes
 from .ion import NO_ION, Ion
 from .ion_motion import IonMotion
@@ -46,17 +45,15 @@ class Context(ABC):
     ion: Ion = NO_ION
     #: With a probe, the part of first order at the present time.
     first_order: State | None = None
-    #: In the run of that part itself: the probe that feeds it.
-    fed_by: Flash | None = None
+    #: Whether this is the run of that part itself.
+    is_first_order: bool = False
     #: What observables work out once for a whole run, by a key of their own.
     constants: dict[Any, Any] = dataclasses.field(default_factory=dict)
     #: The last time that `ponderomotive_phase` was asked for, and its answer.
     _phase: tuple[float, float] = (math.inf, 0.0)
 
     def follow_ion(self, levels: int = 1) -> IonMotion:
-        self.ion_motion = self.ion_motion or IonMotion(
-            self.system, self.field, is_first_order=self.fed_by is not None
-        )
+        self.ion_motion = self.ion_motion or IonMotion(self.system, self.field, self.is_first_order)
         self.ion_motion.level_count = max(self.ion_motion.level_count, levels)
         return self.ion_motion
 
@@ -69,15 +66,6 @@ class Context(ABC):
     def electric(self, t: float) -> float:
         """E(t) along z."""
         return self.field.strength(t) + 0.0 if self.field else 0.0  # Never a negative zero.
-
-    def last_light(self, until: float) -> float:
-        """When the field and any probe were last on, up to this time."""
-        ends = [self.fed_by.span[1] if self.fed_by else -math.inf]
-        if self.field:
-            if "last light" not in self.constants:
-                self.constants["last light"] = self.field.last_light()
-            ends.append(self.constants["last light"])
-        return min(max(ends), until)
 
     def ponderomotive_phase(self, t: float) -> float:
         """∫A² dt since the start in the velocity gauge, and else 0."""

@@ -8,13 +8,15 @@ order changes. So several fits are made, and only the poles that all of them sha
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..model.run import Run
+from ..model.run import Run, one_run
 from ..pulses.impulses import NODES
+from ..support import notices
 from ..support.checks import Complexes, Reals
-from . import transforms
+from . import sampling, transforms
+from .bands import light_bands
 from .directions import along_light
-from .sampling import end_of_field
 from .spectra import probe_response
 
 #: The fits' windows, as shares of the free ringing.
@@ -22,7 +24,9 @@ _WINDOWS = ((0.06, 1.0), (0.12, 1.0), (0.06, 0.85), (0.2, 1.0), (0.09, 0.93))
 #: The least singular values that they keep. Few poles suit the strong lines, and many the weak.
 _DEPTHS = (1e-2, 1e-3, 1e-4, 1e-5)
 #: The most samples and poles of a fit.
-_SAMPLES, _POLES = 3000, 160
+_SAMPLES, _POLES = 12_000, 160
+#: The fewest samples of a fit, and the fewest that are left when a finer record is thinned.
+_FEWEST, _THINNED, _AVERAGED = 100, 400, 1000
 #: The light must have this share of its peak amplitude at a line.
 _LIT = 0.03
 
@@ -48,7 +52,7 @@ class Resonance:
 def _fits(response: Run, t: Reals, signal: Reals) -> list[Complexes]:
     """For each depth, the poles and their residues as two rows."""
     hankel = np.lib.stride_tricks.sliding_window_view(signal, min(len(signal) // 3, 700))
-    _, sizes, rows = np.linalg.svd(hankel, full_matrices=False)
+    _, sizes, rows = np.linalg.svd(np.linalg.qr(hankel, mode="r"))
     found = []
     for least in _DEPTHS:
         space = rows[: min(int((sizes > least * sizes[0]).sum()), _POLES)].T
@@ -119,30 +123,76 @@ def _distinct(lines: list[Resonance], duration: float) -> list[Resonance]:
     return sorted(kept, key=lambda line: line.energy)
 
 
+def _ringing_limit(t: Reals, signal: Reals) -> float:
+    """The highest frequency at which the signal stands above its noise and a fit's depth."""
+    size = np.abs(transforms.transform(t, signal * np.sin(np.linspace(0, np.pi, len(t))) ** 4))
+    least = max(0.1 * _DEPTHS[-1] * size.max(), 10 * np.median(size[-len(size) // 4 :]))
+    return float(transforms.frequencies(t)[size > least].max(initial=0))
+
+
+def _rows_to_fit(t: Reals, signal: Reals, last_light: float, highest: float) -> NDArray[np.intp]:
+    """Those after the light, thinned as far as its ``highest`` frequency or the lines allow.
+
+    The step that is aimed at is a power of two, so that any finer record gives the same rows.
+    """
+    dark = np.flatnonzero(t > last_light)
+    if len(dark) < _FEWEST:
+        raise ValueError(
+            f"resonances need {_FEWEST} recorded times after the last light, and the run has "
+            f"{len(dark)}: set a later end"
+        )
+    span = np.ptp(t[dark])
+    for_light = min(np.pi / max(highest, 1e-9), span / _THINNED)
+    # A kick has every frequency. More samples than its lines need still average the noise out.
+    for_lines = min(np.pi / max(_ringing_limit(t[dark], signal[dark]), 1e-9), span / _AVERAGED)
+    longest = max(for_light, for_lines)
+    stride = max(int(2.0 ** np.floor(np.log2(longest)) / (t[1] - t[0]) + 1e-6), 1)
+    return dark[dark % stride == 0][:_SAMPLES]
+
+
+def _may_be_folded(line: Resonance, response: Run, lit: float, highest: float) -> bool:
+    """Whether the light could have excited a line that the recording step folds onto this one."""
+    turn = 2 * np.pi / (response.t[1] - response.t[0])
+    images = np.array([turn - line.energy, turn + line.energy])
+    own, *others = np.abs(light_at(response, np.r_[line.energy, images] + 0j, response.t[0]))
+    at_images = np.array(others)
+    return bool(((at_images > lit) & ((images < highest) | (at_images > 2 * own))).any())
+
+
 def resonances(run: Run) -> list[Resonance]:
     """The lines that a probe, a kick or a weak pulse has excited, in order of energy.
 
     They are read from the dipole after all light is over, so a run should go on for about the
-    lifetime of the narrowest one. Lines that it does not resolve are left out.
+    lifetime of the narrowest one. Lines that it does not resolve are left out, and so are any that
+    a long recording step may have folded back from higher energies.
     """
-    response = along_light(probe_response(run))
-    last_light = max(end_of_field(run), end_of_field(response))
-    rows = transforms.even_rows(response.t)
-    t, signal = response.t[:rows], (response.dipole - response.dipole[0])[:rows]
-    frequencies = np.linspace(0, np.pi / (t[1] - t[0]), 400)
-    light = np.abs(light_at(response, frequencies + 0j, t[0]))
-    if not light.any():
+    run = one_run(run)
+    whole = probe_response(run)
+    response, bands = along_light(whole), light_bands(whole)
+    if not bands:
         raise ValueError("run has no light, so there are no lines: add a probe or a kick")
-    highest = frequencies[light > 1e-4 * light.max()].max(initial=1e-9)
-    stride = int(np.clip(frequencies[-1] / highest, 1, len(t) // 400 + 1))
-    t, signal = (values[t > last_light][::stride][:_SAMPLES] for values in (t, signal))
-    if len(t) < 100:
-        raise ValueError("resonances need 100 recorded times after the last light: run for longer")
+    ends = [sampling.end_of_field(run), run.info.get("last_light", -np.inf)]
+    last_light = max(*ends, sampling.end_of_field(response), *(band.end for band in bands))
+    frequencies = transforms.frequencies(response.t)
+    light = np.abs(transforms.light_transform(response, transforms.last_fade(response.t)))
+    # Each pulse is judged by its own peak, so that a strong one does not hide the lines of another.
+    share = sum(band.covers * light / band.peak for band in bands)
+    even = slice(transforms.even_rows(response.t))
+    t, signal = response.t[even], (response.dipole - response.dipole[0])[even]
+    rows = _rows_to_fit(t, signal, last_light, frequencies[light > 1e-4 * bands[-1].peak].max())
+    t, signal = t[rows], signal[rows]
     parts = [slice(int(first * len(t)), int(last * len(t))) for first, last in _WINDOWS]
     by_window = [_fits(response, t[part], signal[part]) for part in parts]
-    lines, duration = [], float(np.ptp(t))
+    found, duration = [], float(np.ptp(t))
     for fits in map(list, zip(*by_window, strict=True)):
         if all(fit.size for fit in fits):
-            is_lit = np.interp(fits[0][0].real, frequencies, light) > _LIT * light.max()
-            lines += [_line(pole, fits, duration) for pole in fits[0][0][is_lit]]
-    return _distinct([line for line in lines if line], duration)
+            is_lit = np.interp(fits[0][0].real, frequencies, share) > _LIT
+            found += [_line(pole, fits, duration) for pole in fits[0][0][is_lit]]
+    lines = _distinct([line for line in found if line], duration)
+    highest = sampling.highest_driven(whole)
+    true = [x for x in lines if not _may_be_folded(x, response, _LIT * bands[-1].peak, highest)]
+    if len(true) < len(lines):
+        highest = max(highest, 2 * frequencies[-1])
+    hazards = sampling.aliasing(response, highest) | sampling.faint_light(whole, bands[-1].peak)
+    notices.warn(notices.messages(hazards | sampling.earlier_light(whole)))
+    return true

@@ -1,4 +1,4 @@
-"""Notice when a run was recorded too seldom, or too briefly, for a spectrum of its dipole."""
+"""Notice when a run was too coarse, too brief or too faintly lit for a spectrum of its dipole."""
 
 import numpy as np
 
@@ -6,12 +6,17 @@ from ..model.run import Run
 from ..model.state import State
 from ..support.notices import Code, Hazard, Hazards
 from . import transforms
+from .bands import Band
 from .directions import along_light, kick_vectors, vector_of
 
 #: After the field, the run must last for this many radians of the mean excitation energy, ...
 _RINGING_PHASE = 63.0
 #: ... unless the dipole has fallen below this share of its peak.
 _RINGING = 0.02
+#: The noise in a ground state's dipole, in double and in single precision. Both are measured.
+DIPOLE_NOISE = {"double": 1e-10, "single": 1e-7}
+#: Light must be this many times as strong, as a kick, which leaves its dipole right to about 1%.
+_ABOVE_NOISE = 50.0
 
 
 def mean_excitation(state: State) -> float:
@@ -20,7 +25,7 @@ def mean_excitation(state: State) -> float:
     return 2 * state.expectation(momentum, momentum).real / max(state.norm, 1e-300)
 
 
-def _aliasing(run: Run, highest: float) -> Hazards:
+def aliasing(run: Run, highest: float) -> Hazards:
     step = run.t[1] - run.t[0]
     text = (
         f"the recording step {step:g} is too long for this spectrum: frequencies above "
@@ -33,24 +38,51 @@ def _has_no_state(run: Run) -> bool:
     return not isinstance(run.final, State)
 
 
-def _highest_driven(run: Run) -> float:
+def highest_driven(run: Run) -> float:
     """Roughly the highest frequency at which the field drives a notable dipole."""
-    run = along_light(run)
+    if _has_no_state(run):
+        return 0.0
+    run, lines = along_light(run), 1.5 * mean_excitation(run.final)
     kicks = sum(abs(size) for _, size in run.info.get("kicks", []))
     if run.impulses is None or not run.impulses.any():
-        return 1.5 * mean_excitation(run.final) if kicks else 0.0
+        return lines if kicks else 0.0
     field, t = run.data["field"], run.t
-    true = transforms.waveform_transform(run)
-    folded = np.abs(transforms.transform(t, field * transforms.fade(t, t)) - true).max()
+    fade, nyquist = transforms.last_fade(t), np.pi / (t[1] - t[0])
+    true = transforms.waveform_transform(run, fade)
+    folded = np.abs(transforms.transform(t, field * fade(t)) - true).max()
     peak = np.abs(true).max()
-    lit_rows = np.count_nonzero(np.abs(field) > 1e-3 * np.abs(field).max())
-    if folded > 3 * peak and lit_rows > 4:  # The carrier itself lies beyond the spectrum.
-        return max(2 * np.pi / (t[1] - t[0]), 1.5 * mean_excitation(run.final))
-    return 1.5 * mean_excitation(run.final) if kicks + folded > 0.01 * peak else 0.0
+    is_sampled = np.count_nonzero(np.abs(field) > 1e-3 * np.abs(field).max()) > 4
+    if is_sampled and folded > 3 * peak:  # The carrier itself lies beyond the spectrum.
+        return max(2 * nyquist, lines)
+    carrier = transforms.frequencies(t)[np.abs(true).argmax()]
+    if is_sampled and folded > 0.05 * peak and carrier > nyquist / 2:  # A good part of it does.
+        return max(1.5 * carrier, 1.2 * nyquist, lines)
+    return lines if kicks + folded > 0.01 * peak else 0.0
+
+
+def faint_light(run: Run, strength: float) -> Hazards:
+    """For light that acts like a kick of this size."""
+    noise = run.info.get("dipole_noise", DIPOLE_NOISE["double"])
+    cure = ', or set precision = "double"' if noise > DIPOLE_NOISE["double"] else ""
+    text = (
+        f"the light acts like a kick of only {strength:.1g}, so rounding spoils its dipole. Make "
+        f"it a probe, which may be as weak as you like, or make it stronger{cure}."
+    )
+    return {Code.FAINT_LIGHT: Hazard(_ABOVE_NOISE * noise if strength else 0.0, strength, text)}
+
+
+def earlier_light(run: Run) -> Hazards:
+    text = (
+        "the first state comes from an earlier run, and the dipole that it had already counts as "
+        "absorption here. Use one run for all pulses, with the weak one as the only probe."
+    )
+    return {Code.EARLIER_LIGHT: Hazard(float(run.info.get("continues", False)), 0.0, text)}
 
 
 def response_hazards(run: Run) -> Hazards:
-    return {} if _has_no_state(run) else _aliasing(run, _highest_driven(run))
+    largest_kick = max((abs(size) for _, size in kick_vectors(run)), default=0.0)
+    only_kicks = not run.info.get("waveform", True)
+    return aliasing(run, highest_driven(run)) | faint_light(run, largest_kick * only_kicks)
 
 
 def harmonic_hazards(run: Run) -> Hazards:
@@ -58,7 +90,7 @@ def harmonic_hazards(run: Run) -> Hazards:
         return {}
     ponderomotive = run.info.get("quiver_momentum", 0.0) ** 2 / 4
     cutoff = 3.17 * ponderomotive + mean_excitation(run.final) / 2
-    return _aliasing(run, max(1.1 * cutoff, _highest_driven(run)))
+    return aliasing(run, max(1.1 * cutoff, highest_driven(run)))
 
 
 def end_of_field(run: Run) -> float:
@@ -69,16 +101,21 @@ def end_of_field(run: Run) -> float:
     return float(max(ends))
 
 
-def absorption_hazards(run: Run) -> Hazards:
+def absorption_hazards(run: Run, band: Band, fade: transforms.Fade) -> Hazards:
+    """For the light of the highest frequency, and its window."""
     if _has_no_state(run):
         return {}
     dipole = vector_of(run, "dipole")
     change = np.abs(dipole - dipole[0])
-    last = run.t >= run.t[-1] - max(0.02 * np.ptp(run.t), 1.0)
-    needed = end_of_field(run) + _RINGING_PHASE / max(mean_excitation(run.final), 1e-9)
-    ringing = change[last].max() / max(change.max(), 1e-300) if run.t[-1] < needed else 0.0
+    last = np.abs(run.t - fade.end) <= max(0.02 * np.ptp(run.t), 1.0, run.t[1] - run.t[0])
+    wait = _RINGING_PHASE / max(mean_excitation(run.final), 1e-9)
+    ringing = change[last].max() / max(change.max(), 1e-300) if fade.end < band.end + wait else 0.0
+    cure = f"Run to t = {band.end + wait:.0f} at least, and longer for narrow lines."
+    if fade.end < run.t[-2]:
+        cure = f"Its duration, which the points of a scan share, must be {wait:.0f} at least."
     text = (
-        "the run ends while the dipole still rings at {value:.0%} of its peak, which distorts the "
-        f"cross section. Run to t = {needed:.0f} at least, and longer for narrow lines."
+        "the spectrum ends while the dipole still rings at {value:.0%} of its peak, which distorts "
+        f"the cross section. {cure}"
     )
-    return response_hazards(run) | {Code.CUT_SHORT: Hazard(float(ringing), _RINGING, text)}
+    found = aliasing(run, highest_driven(run)) | faint_light(run, band.peak) | earlier_light(run)
+    return found | {Code.CUT_SHORT: Hazard(float(ringing), _RINGING, text)}

@@ -1,5 +1,7 @@
 """Fourier transforms of what a run recorded."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..model.run import Run
@@ -29,27 +31,56 @@ def transform(t: Reals, signal: Reals) -> Complexes:
     return np.fft.rfft(weights * signal[:rows], PADDING * (rows - 1)).conj()
 
 
-def fade(t: Reals, at: Reals) -> Reals:
-    """The cos² window over the recorded times."""
-    return np.cos(np.pi / 2 * (at - t[0]) / ((len(t) - 1) * (t[1] - t[0]))) ** 2
+class Fade(NamedTuple):
+    """A window that is one up to ``start``, falls as cos², and is zero from ``end`` on."""
+
+    start: float
+    end: float
+    #: Over this time its two kinks are rounded off. They would spread a strong pulse's dipole over
+    #: the frequencies of a weak one.
+    rounding: float = 0.0
+
+    def __call__(self, t: Reals | float) -> Reals:
+        first, last = self.start + 3 * self.rounding, self.end - 3 * self.rounding
+        if self.rounding:
+            after = [np.logaddexp(0, (t - kink) / self.rounding) for kink in (first, last)]
+            fallen = self.rounding * (after[0] - after[1])
+        else:
+            fallen = np.clip(t, first, last) - first
+        return np.asarray(np.cos(np.pi / 2 * fallen / (last - first)) ** 2)
 
 
-def waveform_transform(run: Run) -> Complexes:
+def last_fade(t: Reals) -> Fade:
+    """The shortest window: it falls over the last tenth of the times."""
+    end = float(t[even_rows(t) - 1])
+    return Fade(end - (end - float(t[0])) / 10, end)
+
+
+def waveform_transform(run: Run, fade: Fade) -> Complexes:
     """Of the faded field without its kicks. Without impulses, only its samples are known."""
     t, rows = run.t, even_rows(run.t)
+    if not run.info.get("waveform", True):
+        return np.zeros(len(frequencies(t)), complex)
+    if "field" not in run.data:
+        raise ValueError("this spectrum needs 'field': add it to what the run observes")
     if run.impulses is None:
-        return transform(t, run.data["field"] * fade(t, t))
+        return transform(t, run.data["field"] * fade(t))
     energy, total = frequencies(t), 0j
     for node, sizes in zip(NODES * (t[1] - t[0]), run.impulses[: rows - 1].T, strict=True):
-        faded = sizes * fade(t, t[: rows - 1] + node)
+        faded = sizes * fade(t[: rows - 1] + node)
         total += np.exp(1j * energy * node) * np.fft.rfft(faded, PADDING * (rows - 1)).conj()
     return np.asarray(total)
 
 
-def kick_transform(run: Run) -> Complexes:
+def kick_transform(run: Run, fade: Fade) -> Complexes:
     energy = frequencies(run.t)
     total = np.zeros(len(energy), complex)
     for time, size in run.info.get("kicks", []):
         if time < run.t[-1]:
-            total -= size * fade(run.t, time) * np.exp(1j * energy * (time - run.t[0]))
+            total -= size * fade(time) * np.exp(1j * energy * (time - run.t[0]))
     return total
+
+
+def light_transform(run: Run, fade: Fade) -> Complexes:
+    """Of the whole faded field along z."""
+    return kick_transform(run, fade) + waveform_transform(run, fade)

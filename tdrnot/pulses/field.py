@@ -138,7 +138,7 @@ class Field:
     def last_light(self) -> float:
         """The run's last time with a kick, or with over a thousandth of the peak field."""
         start, end = self._span
-        times = np.linspace(start, end, 4001)
+        times = np.linspace(start, end, int(np.clip(4 * (end - start), 2, 4001)))
         values = self.vector(lambda part: part.sample(times))
         size = np.abs(values if self.gauge == "length" else np.gradient(values))
         kicks = [time for time, _ in self.kick_vectors if time < end]

@@ -21,7 +21,7 @@ from ..support import checks as check
 from ..support import notices
 from .drive import Drive
 from .feeding import Feeder, GaussFeeder
-from .motion import Motion
+from .motion import Motion, Stepping
 from .propagation import Propagator
 from .start import stationary_hazards
 
@@ -123,10 +123,10 @@ class ExactSolver(Propagator[WaveFunction]):
         return f"mmax = {self.mmax} leaves out {{value:.2%}} of the state: raise it."
 
     def _motion(
-        self, state: WaveFunction, tolerance: float, resting: State | None = None
+        self, state: WaveFunction, stepping: Stepping, resting: State | None = None
     ) -> Motion[WaveFunction]:
-        kernel, stiff, energy = self.engine.stepper(state, tolerance)
-        return _GridMotion(kernel, tolerance, stiff, energy / 2)
+        kernel, stiff, energy = self.engine.stepper(state, stepping.tolerance)
+        return _GridMotion(kernel, stepping.tolerance, stiff, energy / 2)
 
     def _first_order(self, size: dict[str, Any], begun: State | None = None) -> "ExactSolver":
         return self

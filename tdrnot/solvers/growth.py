@@ -172,6 +172,7 @@ class GrowingMotion(Motion[OrbitalState]):
     ) -> None:
         self.ladder, self.first, self.inner, self.enter = ladder, first, inner, enter
         self.tolerance, self.most_stops = inner.tolerance, inner.most_stops
+        self.single = inner.single
         self._earlier: Counter[str] = Counter()
 
     def _hidden(self, state: OrbitalState) -> float:

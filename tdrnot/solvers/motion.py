@@ -3,7 +3,7 @@
 import cmath
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from ..model.state import Frame, State
 from ..model.system import System
@@ -12,6 +12,31 @@ from ..support import checks as check
 from ..support.notices import Hazards
 
 S = TypeVar("S", bound=State)
+
+
+#: A step's error is at most this share of what the light changes, down to the second figure.
+_OF_THE_RESPONSE, _TIGHTEST = 1e-2, 1e-10
+#: Below this peak of A, or this kick, single precision spoils the dipole more than the steps do.
+_FAINT = 3e-4
+#: A kick of this share of the peak is no more than the cut end of a Gaussian.
+_NO_KICK = 1e-7
+
+
+class Stepping(NamedTuple):
+    """How accurate the steps must be."""
+
+    tolerance: float
+    needs_double: bool = False
+
+
+def stepping_for(
+    tolerance: float, peak: float, kicks: Sequence[tuple[float, complex]], is_stationary: bool
+) -> Stepping:
+    """Errors are relative to the whole state, so they must shrink with a faint light's ``peak``."""
+    if is_stationary and peak:
+        tolerance = min(tolerance, max(_OF_THE_RESPONSE * peak, _TIGHTEST))
+    faintest = min([peak, *(abs(size) for _, size in kicks if abs(size) > _NO_KICK * peak)])
+    return Stepping(tolerance, needs_double=faintest < _FAINT)
 
 
 def checked_tolerance(tolerance: float | None, system: System) -> float:
@@ -34,6 +59,8 @@ class Motion(ABC, Generic[S]):
     longest_piece = longest_leg
     #: How many stops one leg may hold. With more than one, steps need not land on them.
     most_stops = 1
+    #: Whether it may take the mean field in single precision.
+    single = False
 
     def __init__(self, kernel: Any, tolerance: float, stiff: bool) -> None:
         self.kernel, self.tolerance, self.stiff = kernel, tolerance, stiff

@@ -17,6 +17,7 @@ from ..observables import Context, Observable, resolve
 from ..observables.directions import recorded_kicks
 from ..observables.ion import Ion
 from ..observables.recording import Reached, Recorder
+from ..observables.sampling import DIPOLE_NOISE
 from ..pulses import Pulse
 from ..pulses.field import Field, zero
 from ..pulses.flash import Flash
@@ -26,7 +27,7 @@ from ..support.checks import Reals
 from ..support.notices import Code, Hazard, Hazards
 from .drive import Drive, Progress
 from .feeding import Feeder
-from .motion import Motion, Rest, S, checked_tolerance, frame_at
+from .motion import Motion, Rest, S, Stepping, checked_tolerance, frame_at, stepping_for
 from .probing import ProbedDrive, with_probe
 from .safety import LAST_OCCUPATION, Watch
 from .settling import infidelity
@@ -127,7 +128,7 @@ class Propagator(ABC, Generic[S]):
         return self._adopt(state)
 
     @abstractmethod
-    def _motion(self, state: S, tolerance: float, resting: State | None = None) -> Motion[S]: ...
+    def _motion(self, state: S, stepping: Stepping, resting: State | None = None) -> Motion[S]: ...
 
     @abstractmethod
     def _first_order(self, size: dict[str, Any], begun: State | None = None) -> "Propagator[S]":
@@ -169,7 +170,7 @@ class Propagator(ABC, Generic[S]):
         tolerance
             The error allowed in each time step, relative to ‖Ψ‖. The default is 1e-8 on a line and
             1e-6 for an atom, and both leave the dipole right to about 1e-7. With ``norbs="auto"``
-            it is 1e-6.
+            it is 1e-6. Light that is too faint for it makes it tighter.
         progress
             Called at least every 5 a.u. with the time and a function that returns the run so far.
         resume
@@ -239,7 +240,7 @@ class Propagator(ABC, Generic[S]):
         watch = Watch(self.system, field, times, names, self.last_occupation, flash is not None)
         watch.begin(start.state, start.hazards)
         context = self._context(field, start.state)
-        context.fed_by, context.first_order = flash, start.first_order
+        context.is_first_order, context.first_order = flash is not None, start.first_order
         # A run of version 0.2 counted its first state's tail, and goes on so.
         if resume is None or resume.info.get("stationary_start"):
             context.resting = start.resting
@@ -253,12 +254,24 @@ class Propagator(ABC, Generic[S]):
             watch.go_on_from(resume)
             reached = self._resumed(resume, recorder, reached)
         current = like or cast(S, reached.state)
-        motion = self._motion(current.in_length_gauge(), tolerance, start.resting)
-        info = self.settings | {"tolerance": tolerance, "stationary_start": bool(context.resting)}
+        kicks = [(first, start.kick), *(field.kick_vectors if field else ())]
+        kicks = [kick for kick in kicks if kick[0] >= first]
+        stepping = Stepping(tolerance)
+        if flash is None:  # A probe's part is stepped at a norm of one, however weak the probe.
+            stepping = stepping_for(tolerance, watch.swing.peak, kicks, start.resting is not None)
+        motion = self._motion(current.in_length_gauge(), stepping, start.resting)
+        info = self.settings | recorded_kicks(kicks)
+        info |= {
+            "tolerance": stepping.tolerance,
+            "dipole_noise": DIPOLE_NOISE["single" if motion.single else "double"],
+            "stationary_start": bool(context.resting),
+            "continues": start.carried is not None,
+            "last_light": max(
+                field.last_light() if field else first, flash.span[1] if flash else first
+            ),
+        }
         if self.system.nuclear_repulsion is not None:
             info["nuclear_repulsion"] = self.system.nuclear_repulsion
-        kicks = [(first, start.kick), *(field.kick_vectors if field else ())]
-        info |= recorded_kicks([kick for kick in kicks if kick[0] >= first])
         return kind(motion, recorder, watch, reached, info, resume)
 
     def _probed_drive(

@@ -27,7 +27,7 @@ from .drive import Drive
 from .feeding import Feeder, TangentFeeder
 from .growth import STEP_TOLERANCE, GrowingMotion, ladder_for, with_head_start
 from .imaginary_time import lowest_flow
-from .motion import Motion
+from .motion import Motion, Stepping
 from .orbital_motion import FORMS, PRECISIONS, OrbitalMotion, half_energy
 from .orbitals import fill_empty, renormalized, with_frozen_phases
 from .propagation import Propagator
@@ -76,7 +76,7 @@ class Solver(Propagator[OrbitalState]):
         warns if it needs more.
     precision
         Of the mean field in real time. ``"auto"`` takes single precision from a tolerance of 1e-5
-        on, which is faster. ``"double"`` never does.
+        on, which is faster, unless the light is faint. ``"double"`` never does.
     """
 
     def __init__(
@@ -288,31 +288,31 @@ class Solver(Propagator[OrbitalState]):
         return self.integrator == "implicit"
 
     def _climb(
-        self, tolerance: float, old: OrbitalState, counts: Counts
+        self, stepping: Stepping, old: OrbitalState, counts: Counts
     ) -> tuple[OrbitalState, Motion[OrbitalState]]:
         """The state on a higher rung, and its motion there."""
         rung = self.with_counts(counts)
         grown = with_head_start(rung._adopt(old), rung.kernel(absorbing=False), rung.is_stiff())
         grown = rung._adopt(grown).in_frame(old.frame)
-        return grown, rung._motion(grown.in_length_gauge(), tolerance)
+        return grown, rung._motion(grown.in_length_gauge(), stepping)
 
     def _motion(
-        self, state: OrbitalState, tolerance: float, resting: State | None = None
+        self, state: OrbitalState, stepping: Stepping, resting: State | None = None
     ) -> Motion[OrbitalState]:
         if self._ladder:
-            inner = self.with_counts(state.counts)._motion(state, tolerance)
-            return GrowingMotion(self._ladder, resting, inner, partial(self._climb, tolerance))
+            inner = self.with_counts(state.counts)._motion(state, stepping)
+            return GrowingMotion(self._ladder, resting, inner, partial(self._climb, stepping))
         kernel, stiff = self.kernel(absorbing=True), self.is_stiff()
         shift = half_energy(kernel, state)
         motion = OrbitalMotion(
             kernel,
-            tolerance,
+            stepping.tolerance,
             stiff,
             shift,
             self.frozen_phases,
             self.convention,
             self.form,
-            self.precision,
+            "double" if stepping.needs_double else self.precision,
         )
         spread = self.engine.energy_spread if self.integrator == "auto" else 0.0
         motion.save_steps(state.basis.size, spread)

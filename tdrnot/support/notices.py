@@ -30,6 +30,7 @@ class Code(StrEnum):
     EARLY_PULSE = "early-pulse"
     EARLIER_LOSSES = "earlier-losses"
     EARLIER_ELECTRONS = "earlier-electrons"
+    EARLIER_LIGHT = "earlier-light"
     # The box.
     BOX_EDGE = "box-edge"
     QUIVER = "quiver"
@@ -43,6 +44,7 @@ class Code(StrEnum):
     FIELD_EXTENDED = "field-extended"
     ALIASING = "aliasing"
     CUT_SHORT = "cut-short"
+    FAINT_LIGHT = "faint-light"
     # Probes.
     STRONG_PROBE = "strong-probe"
     BROAD_PROBE = "broad-probe"

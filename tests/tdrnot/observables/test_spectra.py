@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import tdrnot
-from support import codes_of, small_helium
+from support import codes_of, small_helium, solver_for
 from tdrnot.pulses import Custom, Gaussian, Kick, Sin2
 
 BORON = {
@@ -95,3 +95,67 @@ def test_peaks_of_photoelectrons_may_lie_close():
     assert tdrnot.PhotoelectronSpectrum(energy, values, **shared).peaks() == pytest.approx(
         [1, 1.05]
     )
+
+
+@pytest.mark.parametrize("delay", [0, 120])
+def test_the_window_does_not_fall_during_the_pulse(delay):
+    """So far above the lines, the real part of α is a hundred times the imaginary one."""
+    times, energies = np.arange(0, 130 + delay, 0.25), [2.2, 2.4]
+    truth = section(run_of(Kick(1e-4).field(), np.arange(0, 200, 0.25)), energies)
+    run = run_of(Gaussian(1e-4, 2.3, 8, delay=delay).field("length"), times)
+    assert section(run, energies) == pytest.approx(truth, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    "flash",
+    [
+        Kick(1e-4, 60),
+        Custom(electric=lambda t: 4e-4 * np.exp(-10 * (t - 60) ** 2)),
+        Gaussian(3e-5, 0.75, 5, delay=40),
+    ],
+)
+def test_a_faint_flash_has_its_own_band_and_window_beside_an_infrared_pulse(flash):
+    times, energies = np.arange(1001) / 2, [0.548, 0.9, 1.1]
+    alone, *dressed = (
+        section(run_of(light.field("length"), times), energies)
+        for light in (flash, *(flash + Sin2(0.03, 0.057, 330, delay=d) for d in (0, 150)))
+    )
+    assert dressed[0] == pytest.approx(alone, rel=0.05) and alone[0] > 5
+    assert dressed[1] == pytest.approx(dressed[0], rel=0.05)
+
+
+def test_a_given_duration_makes_runs_of_any_length_alike():
+    short, long = (run_of(Kick(1e-4).field(), np.arange(0, end, 0.5)) for end in (100.1, 300))
+    cut = tdrnot.absorption_spectrum(long, duration=100)
+    assert cut.values.max() == pytest.approx(
+        tdrnot.absorption_spectrum(short).values.max(), rel=0.01
+    )
+    with pytest.raises(ValueError, match="duration must be from 1 to 100"):
+        tdrnot.absorption_spectrum(short, duration=101)
+
+
+@pytest.mark.parametrize("norbs", [8, (3, 1)])
+def test_a_faint_kick_is_not_drowned_by_loose_steps_or_single_precision(norbs):
+    system = small_helium(81, tdrnot.Absorber(11))
+    if norbs != 8:
+        system = tdrnot.atom(tdrnot.SphericalGrid(20, 2), tdrnot.Absorber(10))
+    solver, times = solver_for(system, norbs=norbs), np.arange(0, 40, 0.5)
+    sound, faint, lost = (
+        solver.propagate(solver.ground_state(), Kick(k).field("length"), times, tolerance=tolerance)
+        for k, tolerance in ((1e-3, 1e-7), (1e-7, 1e-4), (1e-10, 1e-4))
+    )
+    assert 1e4 * faint.dipole == pytest.approx(sound.dipole, abs=3e-3 * sound.dipole.max())
+    for make in (tdrnot.absorption_spectrum, tdrnot.response_spectrum):
+        assert "faint-light" in codes_of(make, lost) - codes_of(make, faint)
+
+
+def test_the_absorption_of_a_continued_run_warns():
+    solver, times = tdrnot.Solver(small_helium(141, tdrnot.Absorber(14)), 2), np.arange(260) / 2
+    first = solver.propagate(solver.ground_state(), Kick(1e-3).field("length"), times)
+    second = solver.propagate(first.final, Kick(1e-3, 5).field("length"), times)
+    assert codes_of(tdrnot.absorption_spectrum, second) == {"earlier-light"}
+
+
+def test_a_band_that_straddles_the_highest_frequency_warns():
+    run = run_of(Gaussian(1e-4, 3.0, 8).field("length"), np.arange(0, 130.0))
+    assert "aliasing" in codes_of(tdrnot.absorption_spectrum, run)

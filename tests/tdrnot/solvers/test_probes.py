@@ -137,9 +137,9 @@ def test_bad_arguments(options, advice):
         solver.propagate(solver.ground_state(), None, [0, 1], **options)
 
 
-def ringing(lines, noise=1e-4):
+def ringing(lines, noise=1e-4, step=0.5):
     """The dipole after a kick of -1, with a continuum that dies as a power of the time."""
-    t = np.arange(0, 900, 0.5)
+    t = np.arange(0, 900, step)
     dipole = np.cos(0.9 * t) / (1 + t) ** 1.5 + noise * np.random.default_rng(0).normal(size=len(t))
     for energy, width, q, strength in lines:
         residue = strength * (q - 1j) ** 2
@@ -321,3 +321,34 @@ def test_light_needs_more_than_s_waves():
     with pytest.raises(ValueError, match="lmax = 1 at least"):
         solver.propagate(solver.ground_state(), None, [0, 1], probe=flash())
     assert "lmax" in codes_of(solver.propagate, solver.ground_state(), INFRARED.field(), [0, 1])
+
+
+def test_a_finer_step_finds_the_same_lines():
+    lines = [(1.3, 4e-3, -2.5, 1e-3), (1.32, 1e-3, 0.7, 2e-3)]
+    usual, fine = (tdrnot.resonances(ringing(lines, 1e-6, step)) for step in (0.5, 0.02))
+    assert [line.width for line in fine] == pytest.approx([4e-3, 1e-3], rel=1e-3)
+    assert [line.q for line in fine] == pytest.approx([line.q for line in usual], rel=1e-3)
+
+
+def test_lines_that_a_long_step_folds_back_are_left_out():
+    solver, probe = tdrnot.Solver(LINE, 16), Gaussian(1e-3, 1.4, 6)
+    run = solver.propagate(
+        solver.ground_state(), None, np.arange(0, 400, 2.5), probe=probe, tolerance=1e-5
+    )
+    with pytest.warns(tdrnot.PhysicsWarning, match="aliasing"):
+        assert not [line for line in tdrnot.resonances(run) if line.energy > 1]
+
+
+def test_spectra_of_the_dipole_take_the_probes_response_or_refuse():
+    solver = tdrnot.Solver(LINE, 8)
+    weak, faint = (
+        solver.propagate(solver.ground_state(), None, TIMES, "acceleration", probe=flash(size))
+        for size in (1e-3, 1e-18)
+    )
+    power = [tdrnot.response_spectrum(run).values for run in (weak, faint)]
+    assert 1e30 * power[1] == pytest.approx(power[0], abs=1e-4 * power[0].max())
+    with pytest.raises(ValueError, match="makes no harmonics"):
+        tdrnot.harmonic_spectrum(weak)
+    for make in (tdrnot.absorption_spectrum, tdrnot.response_spectrum, tdrnot.resonances):
+        with pytest.raises(ValueError, match="whole run"):
+            make(weak.probed)
