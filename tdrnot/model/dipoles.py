@@ -6,7 +6,7 @@ import numpy as np
 
 from .factorization import factorize
 from .representations import OrbitalState, WaveFunction
-from .state import State
+from .state import Operator, State
 
 
 def dipole_applied(state: State, axis: complex = 1) -> State:
@@ -42,13 +42,18 @@ def added(first: State, second: State) -> State:
     )
 
 
-def transition_dipole(bra: State, ket: State, axis: complex = 1) -> complex:
-    """⟨bra|D|ket⟩, for states of one kind and one frame."""
+def transition(bra: State, ket: State, operator: Operator) -> complex:
+    """Of a Hermitian operator on both electrons, between states of one kind and one frame."""
     total = 0j
     for own, theirs in zip(bra.blocks, ket.blocks, strict=False):
-        moved = bra.geometry.position_along(axis, bra.rows(own), own)
+        moved = operator(bra.rows(own), own)
         if isinstance(bra, OrbitalState):
             total += complex(np.vdot(moved, ket.contracted(theirs, bra.partners(own))))
         else:
             total += complex(np.vdot(moved, ket.rows(theirs)))
     return 2 * total
+
+
+def transition_dipole(bra: State, ket: State, axis: complex = 1) -> complex:
+    """⟨bra|D|ket⟩."""
+    return transition(bra, ket, partial(bra.geometry.position_along, axis))

@@ -2,6 +2,10 @@
 
 One probe would not do: the strong lines below the threshold would take the orbitals of the weak
 doubly excited ones. So the range is cut between the two, and each band gets a Gaussian of its own.
+
+Its dipole and its field are both damped by Bohman's window, centred on the Gaussian's peak. That
+window's transform is positive, and so is the Gaussian's. So the result is a mean of the true cross
+section with positive weights: it cannot be negative, and the real part of α does not leak into it.
 """
 
 import math
@@ -12,23 +16,35 @@ from typing import Any
 
 import numpy as np
 
+from ..model.dipoles import transition
 from ..model.room import room_of
 from ..model.run import Run
 from ..model.spectrum import Spectrum
 from ..model.state import State
-from ..observables.directions import along_light
+from ..observables import Context, Observable
+from ..observables.directions import along_light, vector_of
 from ..observables.resonances import Resonance, light_at, resonances
 from ..observables.spectra import probe_response
 from ..pulses import Custom
-from ..pulses.polarisation import checked_angle
+from ..pulses.polarisation import checked_angle, direction
 from ..support import checks as check
+from ..support import notices
 from ..support.checks import Complexes, Reals
+from ..support.notices import Code, Hazard, Hazards
 from .propagation import Propagator
 
 #: A probe's spectrum has fallen to exp(-2.3² / 2) at the ends of its band.
 _BAND_END = 2.3
+#: It peaks so many of its widths after it begins, and ends as many later.
+_WIDTHS = 5.5
 #: The most that a band's ends may differ by, as a ratio, and the most energies of the result.
 _RATIO, _MOST_POINTS = 2.6, 40_000
+#: Noise may take Im α below zero by this share of its band's peak, or by the second of |α|.
+_NOISE, _NOISE_OF_ALL = 5e-3, 1e-4
+#: At the zero of a Fano profile, the fit of its line may take it this many times as far.
+_NOISE_OF_LINES = 10.0
+#: How far the length form may be from the mixed one, in any of so many parts of a band.
+_MISMATCH, _PARTS = 0.1, 4
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +65,7 @@ def probing_angle(angle: float | str) -> float:
 
 
 def _gaussian(frequency: float, width: float, t: float) -> float:
-    age = t - 5.5 * width
+    age = t - _WIDTHS * width
     return 1e-4 * math.exp(-0.5 * (age / width) ** 2) * math.cos(frequency * age)
 
 
@@ -62,24 +78,84 @@ def _edges(low: float, high: float, gap: float) -> list[float]:
     return edges
 
 
-def _polarizability(run: Run, lines: list[Resonance], energies: Reals, quiet: float) -> Complexes:
-    """The lines go on past the run's end by their own formula, and only the rest is windowed."""
-    response = along_light(probe_response(run))
-    t, rest = response.t, response.dipole.copy()
-    switch = t[t >= quiet][0]
-    tails = np.zeros(len(energies), complex)
-    for line in lines:
-        pole = np.array([line.energy - 0.5j * line.width])
-        amplitude = -1j * line.residue * light_at(response, pole, switch)
-        rest -= (t >= switch) * 2 * (amplitude * np.exp(-1j * pole * (t - switch))).real
-        for size, frequency in ((amplitude, pole), (amplitude.conj(), -pole.conj())):
-            turn = np.exp(1j * (energies - frequency) * (t[1] - t[0]))
-            tails += size * np.exp(1j * energies * switch) / (1 - turn)  # A geometric series.
-    fading = np.cos(np.pi / 2 * np.clip((t - switch) / (t[-1] - switch), 0, 1)) ** 2
-    first, step = np.exp(1j * energies * t[0]), np.exp(1j * energies * (t[1] - t[0]))
-    dipole = (np.polyval((rest * fading)[::-1], step) * first + tails) * (t[1] - t[0])
-    batches = np.array_split(energies + 0j, len(energies) // 500 + 1)
-    return np.asarray(-dipole / np.concatenate([light_at(response, some, 0.0) for some in batches]))
+def _probe_velocity(axis: complex, context: Context, state: State, t: float) -> float:
+    """2 Re ⟨Ψ₀|P|Ψ₁⟩. If Ψ₀ is an exact eigenstate, it is the rate of the probe's dipole."""
+    if context.first_order is None:
+        return 0.0
+    momentum = partial(state.geometry.momentum_along, axis)
+    return 2 * transition(state, context.first_order, momentum).real
+
+
+def _bohman(t: Reals, peak: float) -> Reals:
+    way = np.abs(t - peak) / (t[-1] - peak)
+    return np.asarray((1 - way) * np.cos(np.pi * way) + np.sin(np.pi * way) / np.pi)
+
+
+def _transform(t: Reals, signal: Reals, energies: Reals) -> Complexes:
+    """∫ signal exp(iωt) dt, as a plain sum."""
+    step = t[1] - t[0]
+    return (
+        step * np.polyval(signal[::-1], np.exp(1j * energies * step)) * np.exp(1j * energies * t[0])
+    )
+
+
+def _smoothed(run: Run, signal: Reals, field: Reals, energies: Reals, peak: float) -> Complexes:
+    """The response to the field, as far as the window resolves it."""
+    window = _bohman(run.t, peak)
+    return -_transform(run.t, signal * window, energies) / _transform(
+        run.t, field * window, energies
+    )
+
+
+def _sharpening(run: Run, line: Resonance, energies: Reals, peak: float) -> Complexes:
+    """What the window and the run's end have taken from the dipole of a line that decays."""
+    t, pole = run.t[run.t >= 2 * peak], line.energy - 0.5j * line.width
+    (light,) = light_at(along_light(probe_response(run)), np.array([pole]), t[0])
+    amplitude, step = -1j * line.residue * light, t[1] - t[0]
+    ringing = 2 * (amplitude * np.exp(-1j * pole * (t - t[0]))).real
+    taken = -_transform(t, ringing * _bohman(t, peak), energies)
+    for size, frequency in ((amplitude, pole), (amplitude.conjugate(), -pole.conjugate())):
+        turn = np.exp(1j * (energies - frequency) * step)
+        taken += step * size * np.exp(1j * energies * t[0]) / (1 - turn)  # A geometric series.
+    return taken
+
+
+def _polarizabilities(
+    run: Run, axis: complex, lines: list[Resonance], energies: Reals, peak: float
+) -> tuple[Complexes, Complexes, Complexes]:
+    """With these lines in their true shape, and smoothed in the length and in the mixed form."""
+    dipole, field = ((vector_of(run, f"probe_{name}") / axis).real for name in ("dipole", "field"))
+    length = _smoothed(run, dipole, field, energies, peak)
+    mixed = 1j / energies * _smoothed(run, run.data["probe_velocity"], field, energies, peak)
+    taken = sum(_sharpening(run, line, energies, peak) for line in lines)
+    return length - taken / _transform(run.t, field, energies), length, mixed
+
+
+def _form_hazard(energies: Reals, length: Reals, mixed: Reals, key: str) -> Hazard:
+    """Above the threshold. Their difference is about the error that the first state causes."""
+    parts = np.array_split(np.arange(len(energies)), _PARTS) if len(energies) >= _PARTS else []
+    found = [Hazard(0.0, _MISMATCH, "")]
+    for part in parts:
+        text = (
+            f"the cross section near {energies[part].mean():.3g} hartree is off by about "
+            f"{{value:.0%}}, as its length and velocity forms show. The first state needs more "
+            f"orbitals or a finer grid: raise {key}."
+        )
+        mismatch = abs(length[part].sum() - mixed[part].sum()) / max(
+            abs(length[part].sum()), 1e-300
+        )
+        found.append(Hazard(float(mismatch), _MISMATCH, text))
+    return max(found)
+
+
+def _gain_hazard(energies: Reals, alpha: Complexes, smoothed: Complexes, key: str) -> Hazard:
+    noise = max(_NOISE * smoothed.imag.max(), _NOISE_OF_ALL * np.abs(smoothed).max())
+    gain = max(-smoothed.imag.min(), -alpha.imag.min() / _NOISE_OF_LINES)
+    text = (
+        f"the cross section is negative near {energies[alpha.imag.argmin()]:.3g} hartree, which a "
+        f"ground state's cannot be. Raise probe_{key} and {key}."
+    )
+    return Hazard(float(gain / noise), 1.0, text)
 
 
 def cross_section(
@@ -101,7 +177,7 @@ def cross_section(
         The range of photon energies.
     duration
         For how long the dipole rings after each probe. A decaying line that this resolves keeps its
-        true shape, and any other is about 2π / duration wide.
+        true shape, and any other is about 7 / duration wide.
     angle
         Of the light to z, or ``"average"`` for molecules that point every way. Any but 0 needs a
         grid with ``axial=False``.
@@ -122,20 +198,38 @@ def cross_section(
     lowest, excited = room_of(start).ion_engine(solver.system).levels(2)
     gap = (lowest.energy + excited.energy) / 2 - start.energy
     energies = np.linspace(low, high, min(int(6 * (high - low) * duration) + 2, _MOST_POINTS))
-    values, lines, runs = np.zeros(len(energies)), [], []
+    threshold, key = lowest.energy - start.energy, solver.system.geometry.size_key
+    is_ground = start.origin is not None and not start.origin.below
+    observe = [Observable("probe_velocity", partial(_probe_velocity, direction(angle)))]
+    alpha, lines, runs = np.zeros(len(energies), complex), [], []
+    hazards: Hazards = {}
     for first, last in pairwise(_edges(low, high, gap)):
         width = min(2 * _BAND_END / (last - first), 12 / (excited.energy - lowest.energy))
         probe = Custom(electric=partial(_gaussian, (first + last) / 2, width), angle=angle)
-        step = min(0.5, 1.5 / last)
-        times = step * np.arange(round((11 * width + duration) / step))
-        run = solver.propagate(start, None, times, (), tolerance=tolerance, probe=probe, **options)
+        step, peak = min(0.5, 1.5 / last), _WIDTHS * width
+        times = step * np.arange(round((2 * peak + duration) / step))
+        run = solver.propagate(
+            start, None, times, observe, tolerance=tolerance, probe=probe, **options
+        )
         found = resonances(run)
         decaying = [
             line for line in found if line.width > max(3 * line.width_error, 0.1 / duration)
         ]
-        band = (first <= energies) & (energies <= last)
-        response = _polarizability(run, decaying, energies[band], 11 * width)
-        values[band] = 4 * np.pi * fine_structure * energies[band] * response.imag
         lines += [line for line in found if first <= line.energy < last]
         runs.append(run)
+        band = (first <= energies) & (energies <= last)
+        if not band.any():
+            continue
+        own = energies[band]
+        alpha[band], length, mixed = _polarizabilities(run, direction(angle), decaying, own, peak)
+        free = (own > threshold) & (threshold > 0)
+        form = _form_hazard(own[free], length.imag[free], mixed.imag[free], key)
+        hazards = notices.worse_of(hazards, {Code.FORMS_DIFFER: form})
+        if is_ground:
+            gain = _gain_hazard(own, alpha[band], length, key)
+            hazards = notices.worse_of(hazards, {Code.NEGATIVE: gain})
+            if gain.value <= gain.limit:  # It is noise about the zero between two lines.
+                alpha.imag[band] = np.maximum(alpha.imag[band], 0)
+    notices.warn(notices.messages(hazards))
+    values = 4 * np.pi * fine_structure * energies * alpha.imag
     return CrossSection(energies, values, lines=lines, runs=runs)

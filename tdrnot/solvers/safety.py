@@ -110,8 +110,7 @@ class Watch:
         self._earlier_messages = {notices.code_of(message): message for message in own}
 
     def note(self, hazards: Hazards) -> None:
-        for code, hazard in hazards.items():
-            self.worst[code] = max(hazard, self.worst.get(code, hazard))
+        self.worst = notices.worse_of(self.worst, hazards)
 
     def _lacks_orbitals(self, state: OrbitalState) -> bool:
         shapes = (state.part(block)[0].shape for block in state.blocks)

@@ -45,6 +45,8 @@ class Code(StrEnum):
     ALIASING = "aliasing"
     CUT_SHORT = "cut-short"
     FAINT_LIGHT = "faint-light"
+    FORMS_DIFFER = "forms-differ"
+    NEGATIVE = "negative-cross-section"
     # Probes.
     STRONG_PROBE = "strong-probe"
     BROAD_PROBE = "broad-probe"
@@ -84,6 +86,11 @@ class Hazard(NamedTuple):
 
 
 Hazards = dict[Code, Hazard]
+
+
+def worse_of(first: Hazards, second: Hazards) -> Hazards:
+    """For each code, the greater hazard."""
+    return first | {code: max(hazard, first.get(code, hazard)) for code, hazard in second.items()}
 
 
 def messages(hazards: Mapping[Code, Hazard]) -> list[str]:

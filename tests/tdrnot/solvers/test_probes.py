@@ -1,5 +1,7 @@
 """Weak light, to first order."""
 
+import warnings
+
 import numpy as np
 import pytest
 
@@ -352,3 +354,22 @@ def test_spectra_of_the_dipole_take_the_probes_response_or_refuse():
     for make in (tdrnot.absorption_spectrum, tdrnot.response_spectrum, tdrnot.resonances):
         with pytest.raises(ValueError, match="whole run"):
             make(weak.probed)
+
+
+def test_a_bound_line_has_its_strength_and_no_negative_lobes():
+    """A trap has one line, with both electrons' oscillator strength: ∫σ dω = 4π²/c."""
+    trap = tdrnot.moshinsky(tdrnot.Grid(61, 0.3), tdrnot.Absorber(6))
+    found = tdrnot.cross_section(tdrnot.Solver(trap, 8), 0.7, 1.3, duration=100, probe_norbs=8)
+    assert np.trapezoid(found.values, found.energy) == pytest.approx(0.2881, rel=0.04)
+    assert found.values.min() >= 0
+
+
+def test_a_cross_section_far_above_the_lines_is_right_or_warns():
+    """The values are the exact solver's on this grid."""
+    system = tdrnot.helium(tdrnot.Grid(161, 0.3), tdrnot.Absorber(10, 2.0))
+    few, enough = tdrnot.Solver(system, 8), tdrnot.Solver(system, 16)
+    codes = codes_of(tdrnot.cross_section, few, 3, 5, duration=60)
+    assert codes == {"forms-differ", "negative-cross-section"}
+    with warnings.catch_warnings(action="error"):
+        found = tdrnot.cross_section(enough, 3, 5, duration=100)
+    assert found.values[[0, -1]] == pytest.approx([5.41e-4, 3.3e-5], rel=0.04)
