@@ -12,8 +12,10 @@ from .volkov import final_potential
 
 #: The amplitudes that may bounce off the absorber, and that may reach the wall.
 _REFLECTED, _LEAK = 0.04, 0.02
-#: How far a level's spectrum may be from its yield, if the level has this share of the ions.
-_MISMATCH, _NOTABLE = 0.15, 0.01
+#: How far a level's spectrum may be from its yield, ...
+_MISMATCH = 0.15
+#: ... if the level has this share of the ions, or the second and is above the floor.
+_NOTABLE, _FAINT = 0.01, 1e-3
 
 
 def _noise(context: Context, run: Run) -> float:
@@ -62,6 +64,13 @@ def _of_the_box(
     )
 
 
+def _bound_part(context: Context, spectrum: PhotoelectronSpectrum) -> float:
+    """The Rydberg states that were absorbed, which are about as dense as the slowest electrons."""
+    assert context.system.absorber
+    pull = context.system.pull(context.system.absorber.start)
+    return float(2 * pull * spectrum.values[spectrum.energy < 3 * pull].max(initial=0.0))
+
+
 def _of_the_sums(
     context: Context, run: Run, spectrum: PhotoelectronSpectrum, outside: Reals
 ) -> Hazards:
@@ -69,10 +78,7 @@ def _of_the_sums(
     if single <= max(2 * run.info["yield_floor"], _noise(context, run)):
         return {}
     counted = float(np.trapezoid(spectrum.values, spectrum.energy))
-    # The absorber also takes Rydberg states. They are about as dense as the slowest electrons.
-    assert context.system.absorber
-    pull = context.system.pull(context.system.absorber.start)
-    bound = 2 * pull * spectrum.values[spectrum.energy < 3 * pull].max(initial=0.0)
+    bound = _bound_part(context, spectrum)
     if not 0.9 * single - bound <= counted <= 1.1 * single:
         text = (
             f"the photoelectron spectrum holds {counted:.3g} of the {single:.3g} that was "
@@ -80,15 +86,20 @@ def _of_the_sums(
         )
         return {Code.ENERGY_RANGE: Hazard(1, 0, text)}
     yields = context.follow_ion().level_yields(context.ion, run.final.frame.drift)
+    cure = "Make weak light a probe, or use more orbitals or the exact solver."
+    if context.is_first_order:
+        cure = f"Raise probe_{context.system.geometry.size_key}."
     found = [Hazard(0, _MISMATCH, "")]
+    least = np.clip(run.info["yield_floor"], _FAINT * single, _NOTABLE * single)
     for (label, level), whole in zip(spectrum.levels.items(), yields, strict=False):
-        if whole > _NOTABLE * single:
+        if whole > least:
             held = np.trapezoid(level.values, level.energy) / whole
             text = (
                 f"the spectrum of the ion's level {label} holds {held:.0%} of that level's yield, "
-                "so neither can be trusted. Use more orbitals, or the exact solver."
+                f"so neither can be trusted. {cure}"
             )
-            found.append(Hazard(max(held - 1, 1 - held - bound / single), _MISMATCH, text))
+            missing = 1 - held - max(bound / single, _bound_part(context, level) / whole)
+            found.append(Hazard(max(held - 1, missing), _MISMATCH, text))
     return {Code.LEVEL_SPECTRUM: max(found)}
 
 

@@ -218,3 +218,12 @@ def test_energies_that_no_run_resolves_are_refused_at_once():
         tdrnot.Job({"absorber": {"start": 20}, "times": {"end": 1}, "observe": observe})
     with pytest.raises(ValueError, match="max_energy"):
         tdrnot.observables.photoelectrons(1e-9)
+
+
+def test_a_faint_level_whose_spectrum_lacks_its_yield_warns():
+    """Li⁺ at 190 eV leaves 0.4% of its ions in 2s, which is above the floor."""
+    system = tdrnot.atom(tdrnot.SphericalGrid(32, 3, width=2), tdrnot.Absorber(12, 3.5), charge=3)
+    solver, field = tdrnot.Solver(system, orbitals=(6, 3, 1)), Sin2(0.02, 7.0, 15).field("length")
+    watch = ["ionization", observables.photoelectrons(6, 100)]
+    run = solver.propagate(solver.ground_state(), field, [0, 60], watch, tolerance=1e-5)
+    assert run.warning_codes == ["level-spectrum"] and "level 2s" in run.warnings[0]
