@@ -294,6 +294,10 @@ class Job:
             digest.update(rows.tobytes() + (b"" if plain or is_plain(*rows.T) else b"limited"))
         if self.follows_ion:  # A point whose ion was frozen has other yields.
             digest.update(b"ion")
+        has_more_forces = self.system.is_polar or self.system.geometry.near_cusps is not None
+        records_force = "acceleration" in self.quantities and self.edition >= editions.WHOLE_FORCE
+        if has_more_forces and records_force:
+            digest.update(b"whole force")
         unfitted = systems.system(self.settings, self._table, editions.FITTED - 1, None)
         if not np.array_equal(unfitted.potential, self.system.potential):
             digest.update(b"fitted")

@@ -13,6 +13,7 @@ from ..model.representations import OrbitalState
 from ..model.room import room_of
 from ..model.run import Run
 from ..model.state import State
+from ..observables.catalogue import EHRENFEST_ACCELERATION
 from ..observables.yields import without_ion
 from ..planning.plan import Plan
 from ..reading import units
@@ -95,6 +96,8 @@ class _Runner:
                 levels=section.ion_levels,
                 radius=section.radius,
             )
+        if self.job.edition < editions.WHOLE_FORCE:
+            special["acceleration"] = EHRENFEST_ACCELERATION
         if self.job.edition < editions.FOLLOWS_ION:
             special |= {
                 "autocorrelation": observables.Observable(

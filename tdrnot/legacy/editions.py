@@ -11,8 +11,9 @@ from ..support.notices import Code, Hazard, Hazards
 FOLLOWS_ION = 1
 #: From this one on, the default elements, start and step suit the system and the pulses.
 FITTED = 2
-#: From this one on, the default step does not depend on a probe's strength.
-LINEAR_PROBES = 3
+#: From this one on, the default step does not depend on a probe's strength, and the acceleration
+#: has the terms that a molecule's basis needs.
+LINEAR_PROBES = WHOLE_FORCE = 3
 CURRENT = LINEAR_PROBES
 
 #: A state whose group names no geometry is on this one.

@@ -56,6 +56,12 @@ class Line(Geometry):
             (pairs * check.PAIR_WIDTH[spin],) for pairs in (4, 6, 8, 12, 16, 24, 32, 48, 64, 96)
         ]
 
+    def is_polar(self, potential: Reals) -> bool:
+        centred = potential[
+            1 - len(potential) % 2 :
+        ]  # An even grid has one more point on the left.
+        return not np.allclose(centred, centred[::-1], rtol=1e-12, atol=1e-12)
+
     def probe_counts(self, counts: Counts, spin: str) -> Counts:
         least = 8 if spin == "singlet" else 12
         return self.within_grid((max(counts[0] + counts[0] % 2, least),), spin)

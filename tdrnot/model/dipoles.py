@@ -10,17 +10,21 @@ from .state import Operator, State
 
 
 def dipole_applied(state: State, axis: complex = 1) -> State:
-    """DΨ. In orbitals it has twice as many as Ψ."""
-    position = partial(state.geometry.position_along, axis)
+    """DΨ."""
+    return on_both(state, partial(state.geometry.position_along, axis))
+
+
+def on_both(state: State, operator: Operator) -> State:
+    """The sum of an operator on each electron. In orbitals it has twice as many as Ψ."""
     if isinstance(state, OrbitalState):
         parts = []
         for block in state.blocks:
             basis, matrix = state.part(block)[0], state.matrix[block.rows, block.rows]
             either = np.kron([[0, 1], [1, 0]], matrix)
-            parts.append(factorize(np.vstack([basis, position(basis, block)]), either, state.spin))
+            parts.append(factorize(np.vstack([basis, operator(basis, block)]), either, state.spin))
         return OrbitalState.assembled(state.grid, state.spin, parts).in_frame(state.frame)
     pairs = zip(state.blocks, state.to_wave_function().arrays, strict=True)
-    arrays = [position(array, block) + position(array.T, block).T for block, array in pairs]
+    arrays = [operator(array, block) + operator(array.T, block).T for block, array in pairs]
     return WaveFunction.scaled(state.grid, state.spin, arrays).in_frame(state.frame)
 
 

@@ -106,6 +106,9 @@ class Geometry(ABC):
     sentinels_lag = False
     #: Whether it takes light with a component along x.
     has_x = False
+    #: Weights that pick out the points near the nuclei, if the basis cannot hold the slope of its
+    #: own cusps. T and p do not commute there.
+    near_cusps: Reals | None = None
 
     @abstractmethod
     def __init__(self, grid: Any) -> None: ...
@@ -189,6 +192,14 @@ class Geometry(ABC):
     @abstractmethod
     def ion_potential(self, potential: Reals, interaction: Reals) -> Reals:
         """What a distant electron feels of the ion, from a system's samples."""
+
+    def within(self, point: int) -> "Geometry":
+        """One with its first points alone, whose operators are the same up to this point."""
+        return self
+
+    def is_polar(self, potential: Reals) -> bool:
+        """Whether a system with these samples lacks the symmetry z → -z."""
+        return False
 
     def dipole(self, state: Any) -> float:
         return float(2 * state.expectation(self.position).real)

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -113,6 +113,11 @@ class System:
     def signature(self) -> Reals:
         """Numbers that tell its potential from any other on this grid."""
         return self.potential
+
+    @cached_property
+    def is_polar(self) -> bool:
+        """Whether it lacks the symmetry z → -z, which makes every force vanish at rest."""
+        return self.geometry.is_polar(self.potential)
 
     def in_potential(self, rows: Complexes, block: Block) -> Complexes:
         """V on the rows of one block."""

@@ -43,11 +43,43 @@ def _velocity(axis: complex, context: Context, state: State, t: float) -> float:
     return -4 * state.expectation(position, context.one_body(t)).imag
 
 
-def _acceleration(axis: complex, context: Context, state: State, t: float) -> float:
-    """Ehrenfest's force ⟨i[V, p]⟩ - E on both electrons. Their mutual forces cancel."""
+def _ehrenfest_force(axis: complex, context: Context, state: State, t: float) -> float:
+    """⟨i[V, p]⟩ - E on both electrons."""
     momentum = partial(state.geometry.momentum_along, axis)
     pull = state.expectation(momentum, context.system.in_potential)
     return 2 * (-2 * pull.imag - strength_along(context.field, axis, t) * state.norm)
+
+
+def _cusp_force(axis: complex, context: Context, state: State, near: Reals) -> float:
+    """⟨i[T, p]⟩ on both electrons, near the nuclei. Further out it would only add noise."""
+    if "cusps" not in context.constants:
+        context.constants["cusps"] = state.geometry.within(np.flatnonzero(near)[-1])
+    inner, points, total = context.constants["cusps"], len(near), 0j
+    count = inner.shape[-1]
+    for block, own in zip(state.blocks, inner.blocks([0] * len(state.blocks)), strict=True):
+        rows = state.rows(block)
+        rows = rows.reshape(len(rows), -1, points)[..., :count].reshape(len(rows), -1)
+        commutator = inner.kinetic(inner.momentum_along(axis, rows, own), own)
+        commutator -= inner.momentum_along(axis, inner.kinetic(rows, own), own)
+        total += np.vdot(inner.spread(near[:count], own) * rows, commutator)
+    return -2 * total.imag
+
+
+def _acceleration(axis: complex, context: Context, state: State, t: float) -> float:
+    """⟨i[H, p]⟩. Only V and the light have a force, but for what the basis leaves of the others.
+
+    The electrons' mutual forces cancel so nearly that the rest shows only as an offset.
+    """
+    force = _ehrenfest_force(axis, context, state, t)
+    if (near := state.geometry.near_cusps) is not None:
+        force += _cusp_force(axis, context, state, near)
+    if axis == 1 and context.system.is_polar:
+        force += context.mutual_force(state)
+    return force
+
+
+#: The acceleration of jobs that were begun up to version 0.3.
+EHRENFEST_ACCELERATION = vector("acceleration", _ehrenfest_force)
 
 
 def _entropy(context: Context, state: State, t: float) -> float:

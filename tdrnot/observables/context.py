@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..legacy import pickles
+from ..model.dipoles import added, on_both
 from ..model.engines import ExactEngine, OrbitalEngine
 from ..model.geometry import Counts
 from ..model.representations import OrbitalState
@@ -85,6 +86,10 @@ class Context(ABC):
         """⟨Ψ|v|Ψ⟩."""
 
     @abstractmethod
+    def mutual_force(self, state: Any) -> float:
+        """⟨i[v, p₁ + p₂]⟩ along z, which is zero in a complete basis."""
+
+    @abstractmethod
     def truncation_residual(self, state: Any) -> float:
         """‖(Q⊗Q)HΨ‖, the part of the TDSE that the solver leaves out."""
 
@@ -113,6 +118,12 @@ class GridContext(Context):
     def interaction_energy(self, state: Any) -> float:
         return self.engine.interaction_energy(state)
 
+    def mutual_force(self, state: Any) -> float:
+        """From the interaction energy of Ψ ± iPΨ, as that is a quadratic form."""
+        moved = on_both(state, state.geometry.momentum)
+        energies = [self.interaction_energy(added(state, moved.times(k))) for k in (1j, -1j)]
+        return (energies[0] - energies[1]) / 2
+
     def truncation_residual(self, state: Any) -> float:
         return 0.0
 
@@ -133,6 +144,12 @@ class OrbitalContext(Context):
 
     def interaction_energy(self, state: OrbitalState) -> float:
         return float(np.vdot(state.matrix.T @ state.basis, self._fields(state)).real)
+
+    def mutual_force(self, state: OrbitalState) -> float:
+        moved = np.zeros_like(state.basis)
+        for block in state.blocks:
+            moved[block.rows, block.columns] = state.geometry.momentum(state.part(block)[0], block)
+        return float(-4 * np.vdot(self._fields(state), state.matrix.T @ moved).imag)
 
     def truncation_residual(self, state: OrbitalState) -> float:
         # The difference resolves about 1e-8.

@@ -43,6 +43,7 @@ class Planar(Geometry):
         self.grid, self.axial, self.mmax = grid, axial, grid.mmax or grid.lmax
         self.coordinate, self.coordinate_name = axial.coordinate, axial.coordinate_name
         self.distance, self.widths = axial.distance, axial.widths
+        self.near_cusps = axial.near_cusps
         #: The axial block of each sheet, and where in a row each begins.
         self.by_m = axial.blocks([0] * (self.mmax + 1))
         self.starts = np.cumsum([0, *(axial.size - b.columns.start for b in self.by_m)]).tolist()
@@ -104,6 +105,10 @@ class Planar(Geometry):
 
     def _cut(self, elements: int) -> "Planar":
         return Planar(replace(self.grid, edges=self.grid.edges[: elements + 1]))
+
+    def within(self, point: int) -> Geometry:
+        inner: Any = self.axial.within(point)
+        return self._within(len(inner.grid.edges) - 1)
 
     def boost(self, rows: Complexes, block: Block, momentum: complex) -> Complexes:
         """The position joins no two radial points, so only those that are filled take part."""

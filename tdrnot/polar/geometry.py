@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from ..model.geometry import Block, Counts, Geometry
@@ -64,6 +65,11 @@ class Axial(Geometry):
     def keeping_m(self, operator: Callable[..., Complexes], rows: Complexes, block: Block) -> Any:
         """``operator(self, rows, block)``. A geometry with every m calls it for each."""
         return operator(self, rows, block)
+
+    def within(self, point: int) -> Geometry:
+        elements = point // (self.grid.order - 1) + 3
+        inner: Geometry = replace(self.grid, edges=self.grid.edges[: elements + 1]).geometry
+        return inner
 
     def require_dipole(self) -> None:
         if not self.grid.lmax:

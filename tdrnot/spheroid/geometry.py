@@ -13,6 +13,9 @@ from ..support.checks import Complexes, Reals
 from .grid import SpheroidalGrid
 from .metric import Metric, power_of_cosine
 
+#: Up to this s, a point counts as near the nuclei, and from twice that on not at all.
+_CUSP_REGION = 3.0
+
 
 @cache
 def eta(lmax: int, m: int, power: int = 1) -> Reals:
@@ -28,6 +31,8 @@ class Spheroid(Axial):
         super().__init__(grid, grid.elements)
         self.a, self.u = grid.elements.a, grid.elements.u
         self.nuclei = (-self.a, self.a)
+        inwards = np.clip(2 - self.coordinate / _CUSP_REGION, 0, 1)
+        self.near_cusps = np.sin(np.pi / 2 * inwards) ** 2
         self.metric, self._places = cache(self._metric), cache(self._eigenvectors_of_z)
 
     def _metric(self, m: int) -> Metric:

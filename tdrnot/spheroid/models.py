@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -57,6 +57,10 @@ class Diatomic(System):
     @property
     def signature(self) -> Reals:
         return np.array(self.charges)
+
+    @cached_property
+    def is_polar(self) -> bool:
+        return self.charges[0] != self.charges[1]
 
     def in_potential(self, rows: Complexes, block: Block) -> Complexes:
         attraction = partial(Spheroid.attraction, charges=self.charges)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.constants import fine_structure
 from scipy.integrate import solve_ivp
+from scipy.interpolate import CubicSpline
 
 import tdrnot
 from support import dense_action, dense_h, distance, random_state, small_helium, solver_for
@@ -252,3 +253,29 @@ def test_the_recorded_loss_rates_are_the_norms(norbs):
     run = solver.propagate(solver.ground_state(), Kick(1.5).field(), t, observables.ionization(4))
     assert slope(run.norm, t) == pytest.approx(-run.regions[2:-2, 3:].sum(axis=1), abs=1e-6)
     assert run.norm[-1] < 0.9 and run.ionization.sum(axis=1) == pytest.approx(1, abs=1e-6)
+
+
+def heh(**keys):
+    grid = tdrnot.SpheroidalGrid(
+        1.46, None, 4, edges=[0, 0.5, 1.5, 3, 6, 9, 12, 15, 19], order=7, **keys
+    )
+    return tdrnot.diatomic(grid, charges=(2, 1))
+
+
+@pytest.mark.parametrize(
+    "system, norbs, angle",
+    [
+        (heh(), (3, 1), 0),
+        (heh(axial=False), (3, 1), 1),
+        (tdrnot.molecule(tdrnot.Grid(61, 0.4), positions=[-1, 0.9], charges=[2, 1]), 8, 0),
+        (tdrnot.molecule(tdrnot.Grid(61, 0.4), positions=[-1, 0.9], charges=[2, 1]), None, 0),
+    ],
+)
+def test_a_polar_molecule_accelerates_as_its_velocity_changes_and_not_at_rest(system, norbs, angle):
+    solver, times = solver_for(system, norbs=norbs), np.arange(0, 10, 0.125)
+    field = tdrnot.pulses.Sin2(0.1, 0.5, 10, angle=angle).field("length")
+    run = solver.propagate(solver.ground_state(), field, times, ["velocity", "acceleration"])
+    assert abs(run.acceleration[0]) < 1e-7
+    for suffix in ("", "_x") if angle else ("",):
+        rate = CubicSpline(times, run.data[f"velocity{suffix}"])(times, 1)
+        assert run.data[f"acceleration{suffix}"] == pytest.approx(rate, abs=5e-3 * rate.max())
