@@ -5,10 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from ..support import notices
 from ..support.checks import Complexes, Reals, integer
 
 #: The series is padded with zeros to this many times its length, which interpolates the spectrum.
 PADDING = 8
+#: Light is taken as circular from this ratio of its axes on. A pulse of two cycles still has it.
+_CIRCULAR = 0.9
+#: The azimuths of a detector resolve so many orders about any axis.
+_TURNED_ORDERS = 8
+#: A distribution has no axial symmetry if its quadrupole across the axis is this large, as a β₂.
+_ASYMMETRY = 0.1
 
 
 @dataclass(frozen=True)
@@ -105,21 +112,61 @@ class PhotoelectronSpectrum(Spectrum):
         return np.r_[self.angles, 2 * np.pi - self.angles[-2::-1]], np.r_[near, far[-2::-1]]
 
     @property
+    def axis(self) -> Reals:
+        """The unit vector (x, y, z) that `anisotropy` expands about.
+
+        It is the light's major axis, or for circular light the direction in which that travels.
+        """
+        if self.resolved is None or self.run is None:
+            return np.array([0.0, 0.0, 1.0])
+        angle, roundness = self.run.info.get("polarisation", (0.0, 0.0))
+        if roundness > _CIRCULAR:
+            return np.array([0.0, 1.0, 0.0])
+        return np.array([np.sin(angle), 0.0, np.cos(angle)])
+
+    @property
     def orders(self) -> range:
         """Those that `anisotropy` takes. A line has none."""
         if self.run is None:
             return range(len(self.angles) + 1)
         orders: range = self.run.final.geometry.legendre_orders(len(self.angles))
-        return orders
+        return orders if self.axis[2] == 1 else orders[:_TURNED_ORDERS]
+
+    def _directions(self) -> tuple[Reals, Reals]:
+        """Unit vectors as [angle, azimuth, component], and dN/dE in each one's solid angle."""
+        theta, phi, density = self.angles[:, None], np.zeros(1), self.angular[:, None]
+        if self.resolved is not None and self.azimuths is not None:
+            phi, density = self.azimuths, self.resolved
+        parts = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta) + 0 * phi
+        return np.stack(parts, axis=-1), density * self.weights[:, None, None] / len(phi)
+
+    def _asymmetry(self) -> notices.Hazards:
+        vectors, density = self._directions()
+        first = np.array([0.0, 0.0, 1.0] if self.axis[1] else [0.0, 1.0, 0.0])
+        across = vectors @ (first + 1j * np.cross(self.axis, first))
+        moments = np.abs(np.tensordot(across**2, density, 2))
+        text = (
+            "the photoelectrons are not symmetric about the axis of the light, so the anisotropy "
+            "leaves out a part as large as a β₂ of {value:.2f}. Read their angles from `resolved` "
+            "or `in_plane()`."
+        )
+        size = 3.75 * moments.sum() / max(self.values.sum(), 1e-300)  # 1.5 for a p wave across it.
+        return {notices.Code.NO_AXIS: notices.Hazard(float(size), _ASYMMETRY, text)}
 
     def anisotropy(self, order: int = 2) -> Reals:
-        """An atom's β in dN/dΩ ∝ Σ β_n P_n(cos θ), at each energy. It is NaN without electrons."""
+        """β in dN/dΩ ∝ Σ β_n P_n(cos θ) at each energy, with θ counted from `axis`.
+
+        It is NaN without electrons. It warns if the electrons are not symmetric about that axis.
+        """
         if not self.orders:
             raise ValueError("anisotropy belongs to an atom: on a line, compare the two directions")
         order = integer("order", order, 0, self.orders[-1])
-        legendre = np.polynomial.Legendre.basis(order)(np.cos(self.angles))
+        if self.resolved is not None:
+            notices.warn(notices.messages(self._asymmetry()))
+        vectors, density = self._directions()
+        legendre = np.polynomial.Legendre.basis(order)(vectors @ self.axis)
         total = np.where(self.values > 0, self.values, np.nan)
-        return np.asarray((2 * order + 1) * (self.weights * legendre) @ self.angular / total)
+        return np.asarray((2 * order + 1) * np.tensordot(legendre, density, 2) / total)
 
     @classmethod
     def of(cls, run: Any) -> "PhotoelectronSpectrum":

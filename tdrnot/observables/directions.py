@@ -1,5 +1,7 @@
 """Read a run whose light has two components, one direction at a time."""
 
+import cmath
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -46,14 +48,25 @@ def along(run: Run, axis: complex) -> Run:
     return replace(run, data=data, info=info, impulses=impulses, impulses_x=None)
 
 
+def recorded_polarisation(axis: complex, roundness: float) -> dict[str, list[float]]:
+    """As a run's info has it: the major axis's angle, over -90° and up to 90°, and the ratio."""
+    angle = cmath.phase(axis) if axis.real else math.pi / 2
+    return {"polarisation": [angle, roundness]}
+
+
+def recorded_ellipse(run: Run) -> tuple[complex, float]:
+    """The light's major axis and the ratio of its axes, from the kicks and the impulses."""
+    light = [size for _, size in kick_vectors(run)]
+    if run.impulses is not None:
+        light += _impulse_vectors(run).ravel().tolist()
+    return ellipse(np.array(light, complex))
+
+
 def principal_parts(run: Run) -> list[Run]:
     """Along the light's major axis, and along its minor one. Light along z gives the run itself."""
     if "dipole_x" not in run.data:
         return [run]
-    light = [size for _, size in kick_vectors(run)]
-    if run.impulses is not None:
-        light += _impulse_vectors(run).ravel().tolist()
-    axis = ellipse(np.array(light, complex))[0]
+    axis = recorded_ellipse(run)[0]
     return [along(run, axis), along(run, 1j * axis)]
 
 

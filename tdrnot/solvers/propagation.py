@@ -14,7 +14,7 @@ from ..model.run import Run
 from ..model.state import FirstOrder, State
 from ..model.system import System
 from ..observables import Context, Observable, resolve
-from ..observables.directions import recorded_kicks
+from ..observables.directions import recorded_kicks, recorded_polarisation
 from ..observables.ion import Ion
 from ..observables.recording import Reached, Recorder
 from ..observables.sampling import DIPOLE_NOISE
@@ -270,6 +270,8 @@ class Propagator(ABC, Generic[S]):
                 field.last_light() if field else first, flash.span[1] if flash else first
             ),
         }
+        if self.system.geometry.has_x and (light := flash.field if flash else field):
+            info |= recorded_polarisation(*light.ellipse())
         if self.system.nuclear_repulsion is not None:
             info["nuclear_repulsion"] = self.system.nuclear_repulsion
         return kind(motion, recorder, watch, reached, info, resume)

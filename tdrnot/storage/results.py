@@ -25,6 +25,7 @@ from ..legacy import editions
 from ..model.labels import UNITS
 from ..model.run import Run
 from ..model.state import State
+from ..observables.directions import recorded_ellipse, recorded_polarisation
 from ..support import interrupts
 from ..support.checks import Reals
 from . import files
@@ -127,6 +128,8 @@ def _read_run(group: h5py.Group) -> RunRecord:
         impulses=group["impulses"][()] if "impulses" in group else None,
         impulses_x=group["impulses_x"][()] if "impulses_x" in group else None,
     )
+    if "resolved" in run.spectra and "polarisation" not in run.info:  # Version 0.3 did not keep it.
+        run.info |= recorded_polarisation(*recorded_ellipse(run))
     if "probed" in group:
         run.set_probed(_read_run(group["probed"]).run)
     final.carried = run.carried

@@ -47,6 +47,7 @@ class Code(StrEnum):
     FAINT_LIGHT = "faint-light"
     FORMS_DIFFER = "forms-differ"
     NEGATIVE = "negative-cross-section"
+    NO_AXIS = "no-axis"
     # Probes.
     STRONG_PROBE = "strong-probe"
     BROAD_PROBE = "broad-probe"

@@ -269,3 +269,31 @@ def test_a_delayed_probe_along_x_gives_what_it_does_along_z():
     )
     size = np.abs(along.probe_dipole).max()
     assert across.probe_dipole_x == pytest.approx(along.probe_dipole, abs=0.01 * size)
+
+
+def one_photon(angle, ellipticity):
+    system = atom(SphericalGrid(24, 2, order=7, axial=False), Absorber(12, 1.0))
+    solver = Solver(system, orbitals=(1,))
+    field = Sin2(0.003, 1.5, 20, angle=angle, ellipticity=ellipticity).field("length")
+    observe = ["field", photoelectrons(1.2, 12)]
+    return solver.propagate(solver.ground_state(), field, np.arange(45.0), observe, tolerance=1e-4)
+
+
+@pytest.mark.parametrize(
+    "angle, ellipticity, beta, axis",
+    [(np.pi / 2, 0, 2, [1, 0, 0]), (-0.6, 0, 2, [-0.5646, 0, 0.8253]), (0, 1, -1, [0, 1, 0])],
+)
+def test_the_anisotropy_is_about_the_axis_of_the_light(angle, ellipticity, beta, axis, tmp_path):
+    run = one_photon(angle, ellipticity)
+    del run.info["polarisation"]  # As version 0.3 wrote it.
+    tdrnot.save(run, tmp_path / "run.h5")
+    spectrum = tdrnot.photoelectron_spectrum(tdrnot.load(tmp_path / "run.h5"))
+    assert spectrum.axis == pytest.approx(axis, abs=1e-3) and not codes_of(spectrum.anisotropy)
+    assert spectrum.anisotropy()[spectrum.values.argmax()] == pytest.approx(beta, abs=0.02)
+
+
+def test_elliptical_light_has_no_axis():
+    """Along its major axis lies 1 / (1 + ε²) of the light, so β₂ = 2 - 3ε² / (1 + ε²)."""
+    spectrum = tdrnot.photoelectron_spectrum(one_photon(1.0, 0.5))
+    with pytest.warns(tdrnot.PhysicsWarning, match="no-axis"):
+        assert spectrum.anisotropy()[spectrum.values.argmax()] == pytest.approx(1.4, abs=0.03)
