@@ -57,9 +57,7 @@ class Line(Geometry):
         ]
 
     def is_polar(self, potential: Reals) -> bool:
-        centred = potential[
-            1 - len(potential) % 2 :
-        ]  # An even grid has one more point on the left.
+        centred = potential[1 - len(potential) % 2 :]  # An even grid has one more on the left.
         return not np.allclose(centred, centred[::-1], rtol=1e-12, atol=1e-12)
 
     def probe_counts(self, counts: Counts, spin: str) -> Counts:
