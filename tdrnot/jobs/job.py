@@ -200,6 +200,7 @@ class Job:
         cases = [draft[2] for draft in drafts if isinstance(draft, tuple) and draft[2]]
         own_orbitals = len({(case.accuracy, case.spin, case.room.keys.title) for case in cases}) > 1
         shared = planner.shared_choices(cases, own_orbitals) if cases else {}
+        ringing = planner.shared_ringing(cases)
         while drafts:
             draft = drafts.pop(0)
             if isinstance(draft, ValueError):
@@ -208,7 +209,7 @@ class Job:
             job, request, case = draft
             try:
                 if request:
-                    job._choose(request, case, shared)
+                    job._choose(request, replace(case, ringing=ringing), shared)
                 job._assemble()
             except ValueError as error:
                 yield error

@@ -24,6 +24,8 @@ _CORE = 1e-2
 _WEAKEST = 1e-7
 #: Over an octave, the wing of any pulse falls to a half at least. A briefer flash keeps this much.
 _FLAT = 0.7
+#: A pulse keeps the frequencies at which it is this many times as strong as such a flash.
+_STRONGER = 3.0
 #: Such a flash is on for less than this share of the run, unlike the noise in a table.
 _BRIEF = 0.2
 
@@ -98,7 +100,7 @@ def _plateau(t: Reals, spectra: Complexes, first: int) -> Band | None:
     beyond = np.maximum.accumulate(size[::-1])[::-1]  # The most at any higher frequency.
     lower = np.arange(first + 1, len(size) // 2)
     is_flat = beyond[2 * lower] > _FLAT * beyond[lower]
-    is_wing = (_WEAKEST * size.max() < beyond[lower]) & (beyond[lower] < _CORE * size.max())
+    is_wing = (_WEAKEST * size.max() < beyond[lower]) & (beyond[lower] < size.max() / _STRONGER)
     flat = lower[is_flat & is_wing]
     if not flat.size:
         return None
@@ -115,7 +117,7 @@ def _plateau(t: Reals, spectra: Complexes, first: int) -> Band | None:
 
 def _beside(bands: list[Band], broad: Band, smooth: Reals) -> list[Band]:
     """With a band that has every frequency. It leaves to a pulse its core, if that is stronger."""
-    cores = [smooth > max(3 * broad.peak, _CORE * band.peak) for band in bands]
+    cores = [smooth > max(_STRONGER * broad.peak, _CORE * band.peak) for band in bands]
     kept = [b._replace(covers=b.covers & core) for b, core in zip(bands, cores, strict=True)]
     covers = np.any([broad.covers, *(band.covers for band in bands)], axis=0)
     for band in kept:

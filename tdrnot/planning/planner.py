@@ -116,6 +116,7 @@ def first_case(request: Request) -> rules.Case:
         freed=lit.freed,
         has_probe=bool(probe) or request.continues_probe,
         only_probes=bool(probe) and not field,
+        probe_end=min(request.probe.fades_by(request.start), end) if request.probe else -math.inf,
     )
 
 
@@ -129,6 +130,15 @@ def shared_choices(cases: Sequence[rules.Case], own_orbitals: bool) -> Choices:
         if all(key in choices for choices in found):
             shared[key] = Choice(pick([choices[key].value for choices in found]), reason)
     return shared
+
+
+def shared_ringing(cases: Sequence[rules.Case]) -> float:
+    """For how long after its probe each point of a scan goes on, so that their lines are alike."""
+    ringing = [0.0]
+    for case in cases:
+        if math.isfinite(case.probe_end) and not case.yields and "times.end" not in case.given:
+            ringing.append(rules.choose(case)["times.end"].value - case.probe_end)
+    return float(max(ringing))
 
 
 def _values(choices: Choices) -> dict[str, Any]:

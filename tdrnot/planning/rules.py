@@ -53,6 +53,9 @@ class Case:
     has_probe: bool = False
     only_probes: bool = False
     margins: Margins = Margins()
+    #: When the probe is over, and for how long after that a scan needs its dipole.
+    probe_end: float = -math.inf
+    ringing: float = 0.0
 
     def by_level(self, *values: float) -> float:
         return values[list(AIMS).index(self.accuracy)]
@@ -167,6 +170,11 @@ def _recording(case: Case, start: float, edge: float) -> Choices:
     wait, reason = _wait(case, start, edge)
     end = case.pulses_end if not wait else float(math.ceil(case.pulses_end + wait))
     choices = {"times.end": Choice(end, reason)}
+    if case.probe_end + case.ringing > end:
+        later = float(math.ceil(case.probe_end + case.ringing))
+        choices["times.end"] = Choice(
+            later, "as long after the probe as at every point of the scan"
+        )
     if case.yields:
         choices["observe.radius"] = Choice(case.radius, "the first state ends within it")
     if case.yields and not (case.harmonics or case.light.kicks or case.has_probe):

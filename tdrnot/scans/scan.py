@@ -22,6 +22,7 @@ from ..support.machine import usable_cores
 from ..support.progress import progress_bar
 from . import cluster
 from . import workers as pools
+from .window import share_window
 
 MAX_POINTS = 10_000
 TABLE = "scan.csv"
@@ -149,6 +150,7 @@ def scan(
             report(finished)
             interrupts.raise_dropped()
     points = [Point(p.values, p.path, errors.get(p.path)) if p.path else p for p in points]
+    share_window([path for path in jobs if not errors.get(path)], vary)
     rows = [row for point in points for row in _rows(point)]
     export.write_rows(folder / TABLE, rows, force=True)
     return Scan(points, rows)

@@ -233,3 +233,25 @@ def test_neither_a_slow_disk_nor_a_coarse_clock_loses_a_point(job, tmp_path, mon
             longer, {"system.charge": [2]}, tmp_path, scheduler=cluster.scheduler_address
         )
     assert scan.rows[0]["t"] == 2000 and started.call_count == 1
+
+
+IDLE = {"shape": "sin2", "wavelength": "730 nm", "intensity": "1 W/cm2", "duration": "1 cycles"}
+WEAK = {"shape": "gaussian", "frequency": 0.53, "amplitude": 1e-4, "fwhm": 6}
+FIXED = {"grid": {"points": 81, "spacing": 0.5}, "absorber": {"start": 11}, "times": {"end": 250}}
+
+
+@pytest.mark.parametrize(
+    "keys, key",
+    [
+        (FIXED | {"field": [WEAK]}, "field.1.delay"),
+        (FIXED | {"field": [WEAK, IDLE | {"intensity": "1e9 W/cm2"}]}, "field.2.delay"),
+        ({"accuracy": "draft", "field": [WEAK | {"probe": True}, IDLE]}, "field.2.delay"),
+    ],
+)
+def test_a_delay_that_changes_nothing_leaves_a_line_as_high(keys, key, tmp_path):
+    orbitals = {"norbs": 4} | ({"probe_norbs": 4} if "accuracy" in keys else {})
+    job = tdrnot.Job(keys | {"solver": orbitals})
+    points = tdrnot.scan(job, {key: [0, 120]}, tmp_path, workers=1).points
+    spectra = [tdrnot.absorption_spectrum(tdrnot.load(point.path)) for point in points]
+    first, second = (each.values[abs(each.energy - 0.54) < 0.05].max() for each in spectra)
+    assert first > 2 and second == pytest.approx(first, rel=0.01)
