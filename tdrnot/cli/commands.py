@@ -93,7 +93,8 @@ def export(options: Namespace) -> None:
     if options.probed:
         if loaded.probed is None:
             raise ValueError(f"{options.result} has no probe: leave out --probed")
-        loaded = loaded.probed
+        if options.quantity != "absorption":  # That is the probe's already.
+            loaded = loaded.probed
     tdrnot.export_csv(loaded, out, options.quantity, force=options.force)
     print(f"Wrote {out} ({loaded.info.get('solver')})")
 

@@ -1,6 +1,5 @@
 """Raise N_o, and an atom's basis, until the observables stop changing."""
 
-import os
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -18,7 +17,7 @@ from ..observables.directions import vector_of
 from ..storage.export import IONIZATION_COLUMNS
 from ..support import checks as check
 from ..support.errors import PhysicsWarning
-from .job import Job
+from .job import Job, JobLike, as_job
 from .runner import run_job
 
 _COMPARABLE = [
@@ -109,7 +108,7 @@ def _climb_basis(
 
 
 def converge(
-    job: Job | str | os.PathLike[str],
+    job: JobLike,
     observe: Sequence[str] = ("dipole",),
     tolerance: float = 1e-3,
     *,
@@ -129,7 +128,7 @@ def converge(
     For an atom it raises lmax, then the radial order, and then the orbitals by whole shells, up to
     N_o = 60 by default. Each goes on until one more step changes less than ``tolerance``.
     """
-    job = job if isinstance(job, Job) else Job.read(job)
+    job = as_job(job)
     asked = [observe] if isinstance(observe, str) else observe
     names = [check.choice("observable", name, sorted(_COMPARABLE)) for name in asked]
     check.positive("tolerance", tolerance)

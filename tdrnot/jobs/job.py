@@ -363,7 +363,28 @@ class Job:
             )
 
 
+#: A job, its keys, its plan or its file.
+JobLike = Job | Mapping[str, Any] | Plan | str | os.PathLike[str]
+
+
+def as_job(job: JobLike) -> Job:
+    if isinstance(job, Job):
+        return job
+    if isinstance(job, str | os.PathLike):
+        return Job.read(job)
+    if isinstance(job, Plan | Mapping):
+        return Job(job.document if isinstance(job, Plan) else job)
+    raise ValueError(
+        f"job must be a tdrnot.Job, a dictionary of its keys or a file, not {type(job).__name__}"
+    )
+
+
 def _normalized(document: Mapping[str, Any]) -> Document:
+    if not isinstance(document, Mapping):
+        raise ValueError(
+            f"a job takes a dictionary of its keys, not {type(document).__name__}: for a file, "
+            "use Job.read"
+        )
     found: Document = lower_keys(dict(document))
     if isinstance(found.get("field"), dict):
         found["field"] = [found["field"]]

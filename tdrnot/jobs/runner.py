@@ -26,7 +26,7 @@ from ..support import checks as check
 from ..support import notices
 from ..support.errors import Interrupted, PropagationError
 from ..support.progress import progress_bar
-from .job import Job
+from .job import Job, JobLike, as_job
 
 #: Seconds between checkpoints. It stretches so that writing takes at most 2% of the time.
 #: An interval of 0 does not stretch: it writes whenever the solver reports.
@@ -114,10 +114,16 @@ class _Runner:
         settings = self.job.settings
         carrier = next(filter(None, (pulse.carrier for pulse in settings.field)), None)
         run.info |= {"frequency": carrier, "radius": settings.observe.radius}
+        if "quantities" in settings.observe.model_fields_set:
+            run.info["asked_for"] = self.job.quantities
         if self.job.plan:
             run.info |= {"accuracy": settings.accuracy, "choices": self.job.plan.values}
         if settings.observe.populations:
             run.info["levels"] = settings.observe.populations
+        if run.probed:
+            run.probed.info |= {
+                key: run.info[key] for key in ("radius", "levels") if key in run.info
+            }
         run.info["complete"] = _is_complete(run, self.job)
         run.warnings += self.own_warnings
         self.runs[name] = results.RunRecord(run, initial)
@@ -179,9 +185,9 @@ def prepared(job: Job) -> tuple[Propagator[Any], State]:
     return solver, runner.initial_state(solver, None)
 
 
-def plan(job: Job | str | os.PathLike[str]) -> Plan:
+def plan(job: JobLike) -> Plan:
     """The keys that a job's `accuracy` chooses, and its cost, without running the job."""
-    job = job if isinstance(job, Job) else Job.read(job)
+    job = as_job(job)
     if job.plan is None:
         raise ValueError(
             'a plan needs accuracy = "draft", "normal" or "high" at the top of the job'
@@ -204,20 +210,20 @@ def build_kernels(job: Job) -> None:
 
 
 def run_job(
-    job: Job | str | os.PathLike[str],
+    job: JobLike,
     out: str | os.PathLike[str] | None = None,
     *,
     force: bool = False,
     checkpoint: float = CHECKPOINT_INTERVAL,
     progress: bool = False,
 ) -> dict[str, Run]:
-    """Run a job or a job file. Returns the runs by solver: "tdrnot", "exact" or both.
+    """Run a job, its keys or its file. Returns the runs by solver: "tdrnot", "exact" or both.
 
     The result ``out`` is written at once, every ``checkpoint`` seconds, and when the run ends or
     is interrupted. An existing file is replaced only with ``force``.
     """
     check.number("checkpoint", checkpoint, least=0)
-    job = job if isinstance(job, Job) else Job.read(job)
+    job = as_job(job)
     if out is None:
         return _Runner(job, None, {}, checkpoint).finish_all(progress)
     files.refuse_input(Path(out), job.input_files, "a file that the job reads")

@@ -4,9 +4,9 @@ import numpy as np
 
 from ..model.distribution import Distribution, require_square, within
 from ..model.representations import OrbitalState
-from ..model.run import Run
+from ..model.run import Run, lit_parts, one_run
 from ..model.spectrum import PhotoelectronSpectrum, Spectrum
-from ..model.state import State
+from ..model.state import State, require_state
 from ..model.system import DEFAULT_RADIUS
 from ..support import checks as check
 from ..support.checks import Complexes
@@ -46,12 +46,15 @@ def photoelectron_spectrum(state: State | Run, radius: float = DEFAULT_RADIUS) -
     """dN/dE of the freed electrons.
 
     Given a run that observed ``"photoelectrons"``, it returns the `PhotoelectronSpectrum` of all
-    that left the box. Given a state on a line, it projects what lies beyond ``radius`` on plane
+    that left the box. Those of a probe are in ``run.probed``, and are returned if the probe was the
+    only light.
+
+    Given a state on a line, it projects what lies beyond ``radius`` on plane
     waves. The mask rises smoothly from ``radius`` to 1.5 times that. Those energies are kinetic,
     so the ion's attraction at the electron's position raises them.
     """
-    if isinstance(state, Run):
-        return PhotoelectronSpectrum.of(state)
+    if not isinstance(state, State):
+        return PhotoelectronSpectrum.of(lit_parts(one_run(state))[0])
     if not isinstance(state.grid, Grid):
         raise ValueError(
             "an atom's photoelectrons are collected as they leave: observe 'photoelectrons', and "
@@ -72,6 +75,7 @@ def momentum_distribution(
     state: State, radius: float = DEFAULT_RADIUS, limit: float | None = None
 ) -> Distribution:
     """|Ψ(p₁, p₂)|² of the part with both electrons beyond ``radius``, for |p| ≤ ``limit``."""
+    require_state(state)
     project, state = _Outgoing(state, radius), state.in_length_gauge()
     order = np.argsort(project.momenta)
     kept = order[within(project.momenta[order], limit)]

@@ -9,7 +9,7 @@ from ..support import checks as check
 from ..support import machine
 from ..support.checks import Reals
 from .representations import OrbitalState
-from .state import State
+from .state import State, require_state
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,7 @@ def pair_density(state: State, limit: float | None = None) -> Distribution:
 
     Over the whole box it integrates to the norm.
     """
+    require_state(state)
     geometry = state.geometry
     kept = within(geometry.coordinate, limit)
     require_square(len(kept))

@@ -38,6 +38,8 @@ UNITS |= {f"{name}_x": UNITS[name] for name in VECTORS}
 IONIZATION_COLUMNS = ("no_ionization", "single_ionization", "double_ionization")
 #: Observables with one value for each grid point.
 FIELDS = ("density", "current")
+#: A dataset also has these of a probe's part.
+_OF_THE_PROBE = ("norm", "ionization", "ion_levels", "populations", *FIELDS)
 _REGIONS = ("none_outside", "one_outside", "both_outside", "single_loss", "double_loss")
 
 
@@ -55,7 +57,27 @@ def _second_axis(run: Any, name: str) -> tuple[str, Any] | None:
     }.get(name)
 
 
-def to_xarray(run: Any) -> Any:
+def _spectra(run: Any, prefix: str, coordinates: dict[str, Any]) -> dict[str, Any]:
+    """The variables of a run's photoelectrons. Their axes are added to ``coordinates``."""
+    spectrum = PhotoelectronSpectrum.of(run)
+    energy = "photoelectron_energy"
+    coordinates[energy] = (energy, spectrum.energy, {"units": "hartree"})
+    coordinates["angle"] = ("angle", spectrum.angles, {"units": "rad"})
+    coordinates["final_level"] = list(spectrum.levels)
+    by_level = np.array([level.values for level in spectrum.levels.values()])
+    spectra = [
+        ("photoelectrons", [], spectrum.values),
+        ("photoelectrons_by_angle", ["angle"], spectrum.angular),
+        ("photoelectrons_by_level", ["final_level"], by_level),
+    ]
+    if spectrum.resolved is not None:
+        coordinates["azimuth"] = ("azimuth", spectrum.azimuths, {"units": "rad"})
+        spectra.append(("photoelectrons_resolved", ["angle", "azimuth"], spectrum.resolved))
+    unit = {"units": "1 / hartree"}
+    return {prefix + name: ([*axes, energy], values, unit) for name, axes, values in spectra}
+
+
+def to_xarray(run: Any, lit_parts: list[Any]) -> Any:
     try:
         import xarray
     except ImportError:
@@ -74,26 +96,13 @@ def to_xarray(run: Any) -> Any:
             variables[f"{name}_imag"] = (axes, values.imag, unit)
         else:
             variables[name] = (axes, values, unit)
+    for name in _OF_THE_PROBE:
+        if run.probed and name in variables:
+            axes, _, unit = variables[name]
+            variables[f"probed_{name}"] = (axes, run.probed.data[name], unit)
     if run.spectra:
-        spectrum = PhotoelectronSpectrum.of(run)
-        coordinates["photoelectron_energy"] = (
-            "photoelectron_energy",
-            spectrum.energy,
-            {"units": "hartree"},
-        )
-        coordinates["angle"] = ("angle", spectrum.angles, {"units": "rad"})
-        coordinates["final_level"] = list(spectrum.levels)
-        by_level = np.array([level.values for level in spectrum.levels.values()])
-        spectra = [
-            ("photoelectrons", [], spectrum.values),
-            ("photoelectrons_by_angle", ["angle"], spectrum.angular),
-            ("photoelectrons_by_level", ["final_level"], by_level),
-        ]
-        if spectrum.resolved is not None:
-            coordinates["azimuth"] = ("azimuth", spectrum.azimuths, {"units": "rad"})
-            spectra.append(("photoelectrons_resolved", ["angle", "azimuth"], spectrum.resolved))
-        for name, axes, values in spectra:
-            variables[name] = ([*axes, "photoelectron_energy"], values, {"units": "1 / hartree"})
+        for prefix, part in zip(("", "probed_"), lit_parts, strict=False):
+            variables |= _spectra(part, prefix, coordinates)
     # NetCDF holds only numbers and text as attributes.
     plain = (int, float, str)
     info = {k: v if type(v) in plain else json.dumps(v) for k, v in run.info.items()}

@@ -15,7 +15,7 @@ from .needs import Choices, Needs
 from .outflow import IonEngine
 from .representations import OrbitalState
 from .spectrum import Spectrum
-from .state import State
+from .state import State, require_state
 from .system import Absorber, System
 
 #: From a grid and orbital counts, it yields the job keys of ever larger bases.
@@ -208,4 +208,5 @@ def plane_density(state: State, limit: float | None = None, points: int = 200) -
 
     Its integral with 2πρ over the whole box is 2 · norm.
     """
+    require_state(state)
     return room_of(state).plane_density(state, limit, points)

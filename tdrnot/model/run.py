@@ -84,7 +84,7 @@ class Run:
 
     def to_xarray(self) -> Any:
         """The run as an `xarray.Dataset`, with coordinates and units. It needs that package."""
-        return labels.to_xarray(self)
+        return labels.to_xarray(self, lit_parts(self))
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.data]

@@ -225,6 +225,13 @@ class State(ABC):
         vars(self).update(pickles.state_fields(state))
 
 
+def require_state(state: object) -> None:
+    if not isinstance(state, State):
+        raise ValueError(
+            f"state must be a tdrnot.State, such as run.final, not {type(state).__name__}"
+        )
+
+
 def checked(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Complexes:
     array = np.array(values, complex)
     if array.shape != shape or not np.isfinite(array).all():

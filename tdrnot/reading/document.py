@@ -1,9 +1,13 @@
 """A job file's TOML, read with tolerance for the slips that have only one meaning."""
 
+import os
 import re
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from .text import FORTRAN_EXPONENT, NUMBER, read_text
 
@@ -46,13 +50,23 @@ def _parse(text: str) -> Document:
     )
 
 
+def as_plain(value: Any) -> Any:
+    """NumPy's numbers and arrays, ranges and paths, as a job file would have them."""
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, tuple | range):
+        return list(value)
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
 def lower_keys(value: Any, depth: int = 0) -> Any:
     """The same document with its keys in lower case."""
     if depth > 20:
         raise ValueError("its keys or lists are nested too deeply for a job")
+    value = as_plain(value)
     if isinstance(value, list):
         return [lower_keys(item, depth + 1) for item in value]
-    if not isinstance(value, dict):
+    if not isinstance(value, Mapping):
         return value
     result = {}
     for key, item in value.items():

@@ -5,7 +5,7 @@ resumes what is not.
 """
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import count, product
@@ -14,7 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from ..jobs import accuracy
-from ..jobs.job import Job
+from ..jobs.job import Job, JobLike, as_job
+from ..reading.document import as_plain
 from ..storage import export, files, results
 from ..support import checks as check
 from ..support import interrupts
@@ -47,6 +48,14 @@ class Scan:
     @property
     def failed(self) -> list[Point]:
         return [point for point in self.points if point.error]
+
+    def __fspath__(self) -> str:
+        """It stands for its folder, as in `tdrnot.plot`."""
+        return os.fspath(next(point.path.parent for point in self.points if point.path))
+
+
+def _is_list(values: object) -> bool:
+    return isinstance(values, Sized) and not isinstance(values, str)
 
 
 def _times(document: dict[str, Any]) -> dict[str, Any]:
@@ -87,14 +96,12 @@ def _rows(point: Point) -> list[dict[str, Any]]:
         row |= {"seconds": run.info["seconds"], "warnings": " ".join(run.warnings)}
         if "nuclear_repulsion" in run.info and record.initial and record.initial.energy is not None:
             row["total_energy"] = record.initial.energy + run.info["nuclear_repulsion"]
-        if "yield_floor" in run.info:
-            row["yield_floor"] = run.info["yield_floor"]
-        rows.append(row)
+        rows.append(row | export.floors(run))
     return rows
 
 
 def scan(
-    job: Job | str | os.PathLike[str],
+    job: JobLike,
     vary: Mapping[str, Sequence[Any]],
     out: str | os.PathLike[str],
     *,
@@ -114,7 +121,9 @@ def scan(
         The address of a Dask scheduler, whose workers then run the points. They need tdrnot,
         and a compiler or a warm cache, but no shared file system.
     """
-    job, folder = job if isinstance(job, Job) else Job.read(job), Path(out)
+    job, folder = as_job(job), Path(out)
+    if not isinstance(vary, Mapping) or not all(map(_is_list, vary.values())):
+        raise ValueError('vary must give a list for each key, as in {"field.delay": [0, 10]}')
     if not 0 < prod(map(len, vary.values())) <= MAX_POINTS or not vary:
         raise ValueError(f"vary must give from 1 to {MAX_POINTS:,} combinations of values")
     if workers is not None:
@@ -124,7 +133,7 @@ def scan(
     points, jobs, threads = [], {}, 1
     changes = []
     for combination in product(*vary.values()):
-        plain = [value.item() if hasattr(value, "item") else value for value in combination]
+        plain = [as_plain(value) for value in combination]
         changes.append(dict(zip(vary, plain, strict=True)))
     for values, varied in zip(changes, job.variations(changes), strict=True):
         if isinstance(varied, ValueError):

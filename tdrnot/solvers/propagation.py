@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..model.dipoles import dipole_applied
 from ..model.room import room_of
 from ..model.run import Run
-from ..model.state import FirstOrder, State
+from ..model.state import FirstOrder, State, require_state
 from ..model.system import System
 from ..observables import Context, Observable, resolve
 from ..observables.directions import recorded_kicks, recorded_polarisation
@@ -146,7 +146,7 @@ class Propagator(ABC, Generic[S]):
     def propagate(
         self,
         state: State,
-        field: Field | None,
+        field: Field | Pulse | None,
         times: ArrayLike,
         observe: Iterable[str | Observable] = ("occupations",),
         *,
@@ -162,7 +162,8 @@ class Propagator(ABC, Generic[S]):
         Parameters
         ----------
         field
-            None for free motion.
+            None for free motion. A pulse takes the gauge that a job would: velocity on a line, and
+            else length.
         times
             Increasing times at which to record. The first is the start.
         observe
@@ -187,9 +188,12 @@ class Propagator(ABC, Generic[S]):
             With the results so far in their ``run``.
         """
         moments = check.increasing("times", times)
-        check.instance("state", state, State)
+        require_state(state)
         state = room_of(self.system).lifted(state, self.system.grid)
         state.require(self.system.grid, self.spin)
+        if isinstance(field, Pulse):
+            defaults = room_of(self.system).solver_defaults(self.spin)
+            field = field.field(defaults.get("gauge", "velocity"))
         if field is not None:
             check.instance("field", field, Field)
         if state.norm == 0:

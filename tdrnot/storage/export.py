@@ -13,13 +13,17 @@ from typing import Any
 import numpy as np
 
 from ..model.labels import FIELDS, IONIZATION_COLUMNS
-from ..model.run import Run
-from ..model.spectrum import PhotoelectronSpectrum
+from ..model.run import Run, lit_parts, one_run
+from ..model.spectrum import PhotoelectronSpectrum, Spectrum
+from ..model.state import State
 from ..observables.spectra import absorption_spectrum
 from ..support.checks import Reals, choice
 from . import files, results
 
 QUANTITIES = (*FIELDS, "photoelectrons", "angles", "absorption")
+#: The columns that mean something for a probe's part, and those that count electrons.
+_YIELDS = re.compile(r"ion_.+|(single|double)_ionization")
+_OF_THE_PROBE = re.compile(rf"norm|populations_\d+|{_YIELDS.pattern}")
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
@@ -46,13 +50,19 @@ def columns(run: Run) -> dict[str, Reals]:
                 table[label] = column
     if run.probed:
         own = columns(run.probed)
-        kept = [
-            name
-            for name in own
-            if name == "norm" or "ion" in name.split("_") or name in IONIZATION_COLUMNS[1:]
-        ]
+        kept = filter(_OF_THE_PROBE.fullmatch, own)
         table |= {f"probed_{name}": own[name] for name in kept}
     return table
+
+
+def floors(run: Run) -> dict[str, float]:
+    """Below which its yields mean nothing, and those of its probe's part."""
+    parts = {"yield_floor": run, "probed_yield_floor": run.probed}
+    return {
+        name: part.info["yield_floor"]
+        for name, part in parts.items()
+        if part and "yield_floor" in part.info
+    }
 
 
 def _as_text(value: Any) -> Any:
@@ -108,16 +118,37 @@ def _spectrum_columns(spectrum: PhotoelectronSpectrum, by_angle: bool) -> dict[s
     return table | {f"beta_{order}": spectrum.anisotropy(order) for order in orders}
 
 
+def _photoelectron_columns(run: Run, by_angle: bool) -> dict[str, Reals]:
+    """A probe's electrons stand beside those of the field, or alone if there is none."""
+    table, *others = (
+        _spectrum_columns(PhotoelectronSpectrum.of(part), by_angle) for part in lit_parts(run)
+    )
+    for probed in others:
+        table |= {f"probed_{name}": values for name, values in probed.items() if name != "energy"}
+    return table
+
+
 def export_csv(
-    run: Run, path: str | os.PathLike[str], quantity: str | None = None, *, force: bool = False
+    run: Run | Spectrum,
+    path: str | os.PathLike[str],
+    quantity: str | None = None,
+    *,
+    force: bool = False,
 ) -> None:
-    """Write one row per time, in atomic units.
+    """Write a run with one row per time, or a spectrum with one per energy, in atomic units.
 
     ``quantity`` may be "density" or "current", which have one column for each grid point. With
     "photoelectrons" or "angles" there is one row for each energy of the collected spectrum, and
-    with "absorption" for each energy of the cross section. For a probe's electrons, pass
-    ``run.probed``.
+    with "absorption" for each energy of the cross section. Beside a field, the columns of a probe's
+    part begin with "probed_".
     """
+    if isinstance(run, Spectrum):
+        table = {"energy": run.energy, "values": run.values}
+        if isinstance(run, PhotoelectronSpectrum):
+            table = _spectrum_columns(run, by_angle=quantity == "angles")
+        write_columns(Path(path), table, force)
+        return
+    run = one_run(run)
     if quantity is None:
         table = columns(run)
     elif quantity == "absorption":
@@ -125,7 +156,7 @@ def export_csv(
         lit = np.isfinite(spectrum.values)
         table = {"energy": spectrum.energy[lit], "cross_section": spectrum.values[lit]}
     elif choice("quantity", quantity, QUANTITIES) not in FIELDS:
-        table = _spectrum_columns(PhotoelectronSpectrum.of(run), by_angle=quantity == "angles")
+        table = _photoelectron_columns(run, by_angle=quantity == "angles")
     elif quantity not in run.data:
         raise ValueError(f"the run has no {quantity}: add it to what the job observes")
     else:
@@ -145,35 +176,57 @@ def label(run: Run) -> str:
     return f"N_o = {run.info.get('norbs')}{orbitals}"
 
 
-def summary(path: str | os.PathLike[str]) -> str:
-    """What a result holds, how far it got and its last values."""
+def _last_values(run: Run) -> list[str]:
+    """Each part's yields are followed by their own floor. A state that saw no light has neither."""
+    last = {name: values[-1] for name, values in columns(run).items()}
+    shown = [name for name in last if not name[1:].isdigit() or int(name[1:]) < 6]
+    limits = floors(run)
+    if lit_parts(run)[0] is not run:
+        shown = [name for name in shown if not _YIELDS.fullmatch(name) and name != "no_ionization"]
+        limits.pop("yield_floor", None)
+    lines, width = [], max(22, *(len(name) + 1 for name in shown))
+    for prefix in ("", "probed_"):
+        own = [name for name in shown if name.startswith("probed_") == bool(prefix)]
+        lines += [f"  {name:<{width}}{last[name]: .8g}" for name in own]
+        if (name := f"{prefix}yield_floor") in limits:
+            lines.append(f"  {name:<{width}}{limits[name]: .2g}: smaller yields mean nothing")
+    return lines
+
+
+def _run_summary(run: Run, initial: State | None) -> list[str]:
+    info, parts = run.info, filter(None, (run, run.probed))
+    status = "complete" if info.get("complete", True) else "unfinished"
+    recorded = [*run.data, "photoelectrons"] if run.spectra else list(run.data)
+    steps = sum(part.info.get("steps", 0) for part in parts)
+    lines = [
+        f"\n{label(run)}, spin {run.final.spin}: {status}, t = {run.t[0]:g} to "
+        f"{run.final_time:g}, {len(run.t)} times",
+        f"  grid      {run.final.grid.summary}",
+        f"  work      {steps} steps in {info.get('seconds', 0):.1f} s",
+        f"  kernel    {info.get('kernel')}",
+        f"  recorded  {', '.join(recorded)}",
+    ]
+    if run.probed:
+        lines.append(f"  probe     {label(run.probed).removeprefix('probed, ')} in its own part")
+    if initial and initial.energy is not None:
+        lines.append(f"  start     E = {initial.energy:.9f}")
+        if "nuclear_repulsion" in info:
+            total = initial.energy + info["nuclear_repulsion"]
+            lines[-1] += f", and {total:.9f} with the repulsion of the nuclei"
+    return lines + _last_values(run) + [f"  warning: {message}" for message in run.warnings]
+
+
+def summary(path: Run | Mapping[str, Run] | str | os.PathLike[str]) -> str:
+    """What a result holds, how far it got and its last values. It may be a file, or runs."""
+    if isinstance(path, Run | Mapping):
+        runs = map(one_run, path.values() if isinstance(path, Mapping) else [path])
+        return "\n".join(
+            ["Atomic units", *(line for run in runs for line in _run_summary(run, None))]
+        )
     result = results.read(path)
     lines = [f"{path}: format version {result.version}, atomic units"]
     for record in result.runs.values():
-        run, info, grid = record.run, record.run.info, record.run.final.grid
-        status = "complete" if info.get("complete", True) else "unfinished"
-        recorded = [*run.data, "photoelectrons"] if run.spectra else list(run.data)
-        lines += [
-            f"\n{label(run)}, spin {run.final.spin}: {status}, t = {run.t[0]:g} to "
-            f"{run.final_time:g}, {len(run.t)} times",
-            f"  grid      {grid.summary}",
-            f"  work      {info.get('steps')} steps in {info.get('seconds', 0):.1f} s",
-            f"  kernel    {info.get('kernel')}",
-            f"  recorded  {', '.join(recorded)}",
-        ]
-        if record.initial and record.initial.energy is not None:
-            lines.append(f"  start     E = {record.initial.energy:.9f}")
-            if "nuclear_repulsion" in info:
-                total = record.initial.energy + info["nuclear_repulsion"]
-                lines[-1] += f", and {total:.9f} with the repulsion of the nuclei"
-        last = {name: values[-1] for name, values in columns(run).items()}
-        shown = [name for name in last if not name[1:].isdigit() or int(name[1:]) < 6]
-        lines += [f"  {name:<22}{last[name]: .8g}" for name in shown]
-        if "yield_floor" in info:
-            lines.append(
-                f"  {'yield_floor':<22}{info['yield_floor']: .2g}: smaller yields mean nothing"
-            )
-        lines += [f"  warning: {message}" for message in run.warnings]
+        lines += _run_summary(record.run, record.initial)
     if result.job:
         if result.job.plan:
             lines.append(f"\nChosen by accuracy = {result.job.document['accuracy']!r}:")

@@ -12,7 +12,7 @@ import platform
 import re
 import shlex
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -23,7 +23,7 @@ from .._version import __version__
 from ..kernels.toolchain import library_versions
 from ..legacy import editions
 from ..model.labels import UNITS
-from ..model.run import Run
+from ..model.run import Run, one_run
 from ..model.state import State
 from ..observables.directions import recorded_ellipse, recorded_polarisation
 from ..support import interrupts
@@ -188,11 +188,17 @@ def _open_and_read(path: str | os.PathLike[str]) -> tuple[Any, Result | None]:
 @interrupts.held()
 def read(path: str | os.PathLike[str]) -> Result:
     """A whole result. A read error is tried again, and is never taken for damage."""
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f"path must name a result file, and not be a {type(path).__name__}")
     for pause in (0.05, 0.2, None):
         try:
             version, result = _open_and_read(path)
             break
-        except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
+        except IsADirectoryError:
+            raise ValueError(
+                f"{os.fspath(path)} is a folder, and no result file: name one of its points"
+            ) from None
+        except (FileNotFoundError, NotADirectoryError):
             raise ValueError(f"there is no result file {path}: check the path") from None
         except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
             if pause:
@@ -226,10 +232,16 @@ def load(path: str | os.PathLike[str], solver: str | None = None) -> Run:
     return runs[solver or next(iter(runs))]
 
 
-def save(run: Run, path: str | os.PathLike[str], *, force: bool = False) -> None:
-    """Store a run that was made without a job. An existing file is replaced only with ``force``."""
+def save(
+    run: Run | Mapping[str, Run], path: str | os.PathLike[str], *, force: bool = False
+) -> None:
+    """Store a run, or those of `run_job`, without a job. Only ``force`` replaces a file."""
+    runs = map(one_run, run.values() if isinstance(run, Mapping) else [run])
+    records = {each.info.get("solver", "tdrnot"): RunRecord(each, None) for each in runs}
+    if isinstance(run, Mapping) and not 0 < len(records) == len(run):
+        raise ValueError("a result holds one run of each solver: save these one by one")
     with files.Writer(Path(path), force) as writer:
-        write(writer, Result(None, {run.info.get("solver", "tdrnot"): RunRecord(run, None)}))
+        write(writer, Result(None, records))
 
 
 def resume_command(path: str | os.PathLike[str]) -> str:
