@@ -1,7 +1,7 @@
 """Raise N_o, and an atom's basis, until the observables stop changing."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.labels import FIELDS
-from ..model.room import Refinement, room_of
-from ..model.run import Run
+from ..model.room import COMPLETE, Refinement, room_of
+from ..model.run import Run, lit_parts
 from ..model.spectrum import PhotoelectronSpectrum
 from ..observables import BY_NAME
 from ..observables.directions import vector_of
@@ -27,6 +27,8 @@ _COMPARABLE = [
     "photoelectrons",
     *IONIZATION_COLUMNS,
 ]
+#: With a probe, its part has these too.
+_OF_THE_PROBE = (*IONIZATION_COLUMNS, "ionization", "photoelectrons", "populations")
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ class Rung:
     norbs: int
     changes: dict[str, float]
     run: Run
-    #: An atom's orbitals, lmax and order, as text.
+    #: An atom's orbitals, lmax and order, and the orbitals of a probe's part, as text.
     basis: str = ""
 
 
@@ -50,8 +52,6 @@ class Ladder:
 
 
 def _values(run: Run, name: str) -> NDArray[Any]:
-    if run.probed and name in (*IONIZATION_COLUMNS, "ionization", "photoelectrons"):
-        run = run.probed
     if name in IONIZATION_COLUMNS:
         return run.ionization[:, IONIZATION_COLUMNS.index(name)]
     if name == "photoelectrons":
@@ -59,12 +59,25 @@ def _values(run: Run, name: str) -> NDArray[Any]:
     return np.asarray(vector_of(run, name))
 
 
-def _change(below: Run, above: Run, name: str, relative: bool) -> float:
-    old, new = _values(below, name), _values(above, name)
-    if name == "occupations":  # The orbitals that the lower rung lacks are empty there.
+def _difference(old: NDArray[Any], new: NDArray[Any], relative: bool) -> float:
+    if old.shape != new.shape:  # The orbitals that the lower rung lacks are empty there.
         old = np.pad(old, ((0, 0), (0, new.shape[1] - old.shape[1])))
     change = float(np.abs(new - old).max())
     return change / max(float(np.abs(new).max()), 1e-300) if relative else change
+
+
+def _change(below: Run, above: Run, name: str, relative: bool) -> float:
+    """A probe may have any strength, so the change of what it causes is always relative."""
+    changes = []
+    if below.probed and above.probed and name in _OF_THE_PROBE:
+        old, new = (_values(run, name) for run in (below.probed, above.probed))
+        changes.append(_difference(old, new, relative=True))
+    elif above.probed and name in ("dipole", "probe_dipole"):
+        old, new = (_values(run, "probe_dipole") for run in (below, above))
+        changes.append(_difference(old, new, relative=True))
+    if not changes or (name != "probe_dipole" and lit_parts(above)[0] is above):
+        changes.append(_difference(_values(below, name), _values(above, name), relative))
+    return max(changes)
 
 
 class _Climber:
@@ -79,6 +92,10 @@ class _Climber:
         changes = {
             name: _change(below.run, run, name, self.relative) for name in self.names if below
         }
+        if run.probed:
+            key = run.final.geometry.size_key
+            size = ",".join(map(str, np.atleast_1d(run.probed.info[key])))
+            basis = "; ".join(filter(None, [basis, f"probe_{key} {size}"]))
         self.rungs.append(Rung(run.info["norbs"], changes, run, basis))
         if self.report:
             self.report(self.rungs[-1])
@@ -94,9 +111,10 @@ def _climb_basis(
     rung = add(job, None)
     for refinement in refinements:
         for values in refinement(job.system.grid, job.counts):
+            if values == COMPLETE:
+                break
             larger = job.with_values(values)
-            norbs = larger.system.geometry.norbs(larger.counts, job.settings.solver.spin)
-            if norbs > max(max_norbs, rung.norbs):
+            if _most_orbitals(larger, values) > max(max_norbs, rung.norbs):
                 return Ladder(climber.rungs, False)
             above = add(larger, rung)
             if max(above.changes.values()) <= tolerance:
@@ -105,6 +123,39 @@ def _climb_basis(
         else:
             return Ladder(climber.rungs, False)
     return Ladder(climber.rungs, True, rung)
+
+
+def _most_orbitals(job: Job, raised: Mapping[str, Any]) -> int:
+    """N_o of the state, or of the probe's part if that is what was raised."""
+    geometry, spin, counts = job.system.geometry, job.settings.solver.spin, job.counts
+    if size := raised.get("solver.probe_orbitals"):
+        counts = geometry.counts(size, spin, check.MAX_NORBS)
+    return geometry.norbs(counts, spin)
+
+
+def _with_probe_size(job: Job) -> Job:
+    """The same with the orbitals of any probe's part as a key, which can then be raised."""
+    if not job.is_probed or job.probe_size:
+        return job
+    geometry, spin = job.system.geometry, job.settings.solver.spin
+    size = geometry.size_argument(geometry.probe_counts(job.counts, spin), spin)
+    return job.with_values({f"solver.probe_{geometry.size_key}": size})
+
+
+def _climb_line(climber: _Climber, job: Job, counts: range, tolerance: float) -> Ladder:
+    """A probe's part rises along, by whole pairs of spatial orbitals."""
+    full = job.system.geometry.size // check.PAIR_WIDTH[job.settings.solver.spin] * 2
+    rungs, probe_norbs = climber.rungs, job.settings.solver.probe_norbs
+    for norbs in sorted({min(count, full) for count in counts}):
+        values = {"solver.norbs": norbs}
+        if probe_norbs:
+            values["solver.probe_norbs"] = min(probe_norbs, full, check.MAX_NORBS)
+            probe_norbs += counts.step + counts.step % 4
+        climber.add(job.with_values(values), rungs[-1] if rungs else None)
+        settled = [bool(r.changes) and max(r.changes.values()) <= tolerance for r in rungs[-2:]]
+        if all(settled) or min(values.values()) == full:
+            return Ladder(rungs, True)
+    return Ladder(rungs, False)
 
 
 def converge(
@@ -127,6 +178,8 @@ def converge(
 
     For an atom it raises lmax, then the radial order, and then the orbitals by whole shells, up to
     N_o = 60 by default. Each goes on until one more step changes less than ``tolerance``.
+
+    The orbitals of a probe's part rise too. The changes of what a probe causes are always relative.
     """
     job = as_job(job)
     asked = [observe] if isinstance(observe, str) else observe
@@ -135,7 +188,7 @@ def converge(
     if not names or ("populations" in names and not job.settings.observe.populations):
         raise ValueError("observe must name an observable, and populations need levels in the job")
     needed = {"ionization" if name in IONIZATION_COLUMNS else name for name in names}
-    if "probe_dipole" in names and not job.probe:
+    if "probe_dipole" in names and not job.is_probed:
         raise ValueError("probe_dipole needs a pulse with probe = true")
     quantities = sorted({"occupations", *needed} - {"populations", "probe_dipole"})
     job = job.with_values({"solver.method": "tdrnot", "observe.quantities": quantities}).planned()
@@ -144,6 +197,7 @@ def converge(
             'converge raises a fixed count of orbitals: give one, or with norbs = "auto" scan over '
             "solver.occupation_tolerance"
         )
+    job = _with_probe_size(job)
     climber = _Climber(names, relative, report)
     if ladders := room_of(job.system).refinements(job.settings.solver.spin):
         if start is not None or step != 2 or set(names).intersection(FIELDS):
@@ -151,6 +205,13 @@ def converge(
                 "start, step, density and current belong to a line: an atom starts from the job's "
                 "orbitals, and its radial points change"
             )
+        if job.stored_state:
+            raise ValueError(
+                "converge changes the grid, which a stored state fixes: put all pulses in one job, "
+                "or scan over solver.orbitals"
+            )
+        if size := job.settings.solver.probe_orbitals:
+            ladders.append(room_of(job.system).probe_refinement(size))
         return _climb_basis(
             climber, job, ladders, tolerance, 60 if max_norbs is None else max_norbs
         )
@@ -160,11 +221,4 @@ def converge(
     first = int(job.settings.solver.norbs) if start is None else start
     check.integer("max_norbs", max_norbs, check.integer("start", first, 2, 128), check.MAX_NORBS)
     job = job.with_values({"observe.quantities": sorted({*quantities, "truncation"})})
-    full = job.system.geometry.size // check.PAIR_WIDTH[job.settings.solver.spin] * 2
-    rungs = climber.rungs
-    for norbs in sorted({min(count, full) for count in range(first, max_norbs + 1, step)}):
-        climber.add(job.with_values({"solver.norbs": norbs}), rungs[-1] if rungs else None)
-        settled = [bool(r.changes) and max(r.changes.values()) <= tolerance for r in rungs[-2:]]
-        if all(settled) or norbs == full:
-            return Ladder(rungs, True)
-    return Ladder(rungs, False)
+    return _climb_line(climber, job, range(first, max_norbs + 1, step), tolerance)

@@ -20,6 +20,8 @@ from .system import Absorber, System
 
 #: From a grid and orbital counts, it yields the job keys of ever larger bases.
 Refinement = Callable[[Any, Counts], Iterator[dict[str, Any]]]
+#: It yields this once the basis is complete in its respect. If it only ends, it has met a limit.
+COMPLETE: dict[str, Any] = {}
 
 
 class Swing(NamedTuple):
@@ -162,6 +164,10 @@ class Room(ABC):
     def refinements(self, spin: str) -> list[Refinement]:
         """What `converge` raises in turn. With none, it raises N_o alone."""
         return []
+
+    def probe_refinement(self, size: Any) -> Refinement:
+        """With those, what raises the orbitals of a probe's part from this size."""
+        raise NotImplementedError
 
     def basis_text(self, grid: Any, counts: Counts) -> str:
         """What those change."""

@@ -17,7 +17,7 @@ from ..model.keys import ModelInput
 from ..model.needs import Choice, Choices, Needs
 from ..model.outflow import IonEngine
 from ..model.representations import OrbitalState
-from ..model.room import Refinement
+from ..model.room import COMPLETE, Refinement
 from ..model.state import State
 from ..model.system import Absorber, System
 from ..polar import choices, resolution
@@ -36,8 +36,9 @@ def _sheets(state: State) -> list[tuple[Block, Complexes]]:
 
 
 def _more_m(grid: Any, counts: Counts) -> Iterator[dict[str, Any]]:
-    for mmax in range((grid.mmax or grid.lmax) + 1, grid.lmax + 2):
+    for mmax in range((grid.mmax or grid.lmax) + 1, grid.lmax + 1):
         yield {"grid.mmax": mmax}
+    yield COMPLETE
 
 
 def _by_m(refinement: Refinement, spin: str, grid: Any, counts: Counts) -> Iterator[dict[str, Any]]:

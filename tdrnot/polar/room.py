@@ -61,6 +61,15 @@ def _more_shells(width: int, grid: Any, counts: Counts) -> Iterator[dict[str, An
         }
 
 
+def _more_for_the_probe(size: list[int], grid: Any, counts: Counts) -> Iterator[dict[str, Any]]:
+    """Two pairs with m = 0, and one for each other |m|: (6, 2) leads to (10, 4) and (14, 6, 2)."""
+    blocks = min(grid.lmax, grid.multipoles, grid.mmax or grid.lmax) + 1
+    while True:
+        is_next_due = size[-1] >= 4 and len(size) < blocks
+        size = [size[0] + 4, *(count + 2 for count in size[1:]), *[2] * is_next_due]
+        yield {"solver.probe_orbitals": size}
+
+
 class AxialRoom(Room):
     usual_panels: tuple[str, ...] = ("plane_density",)
 
@@ -119,6 +128,9 @@ class AxialRoom(Room):
 
     def refinements(self, spin: str) -> list[Refinement]:
         return [_more_angles, _higher_orders, partial(_more_shells, PAIR_WIDTH[spin])]
+
+    def probe_refinement(self, size: Any) -> Refinement:
+        return partial(_more_for_the_probe, size)
 
     def basis_text(self, grid: Any, counts: Counts) -> str:
         return f"orbitals {','.join(map(str, counts))}; lmax {grid.lmax}; order {grid.order}"

@@ -12,7 +12,7 @@ from ..model.keys import JobKeys, Key, ModelInput
 from ..model.needs import Choice, Choices, Needs
 from ..model.outflow import IonEngine
 from ..model.representations import OrbitalState
-from ..model.room import Refinement
+from ..model.room import COMPLETE, Refinement
 from ..model.state import State
 from ..model.system import Absorber, System
 from ..polar import levels
@@ -41,8 +41,9 @@ def _resting_lmax(distance: float, charges: Any) -> int:
 
 
 def _more_multipoles(grid: SpheroidalGrid, counts: Counts) -> Iterator[dict[str, Any]]:
-    for multipoles in range(grid.multipoles + 2, min(grid.multipoles + 12, 2 * grid.lmax) + 1, 2):
-        yield {"grid.multipoles": multipoles}
+    complete = 2 * grid.lmax  # No higher one joins two functions of the basis.
+    for below in range(grid.multipoles, grid.multipoles + 12, 2):
+        yield COMPLETE if below >= complete else {"grid.multipoles": min(below + 2, complete)}
 
 
 class MoleculeRoom(AxialRoom):
