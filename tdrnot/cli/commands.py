@@ -77,8 +77,8 @@ def plot(options: Namespace) -> None:
     out = options.out or Path(f"{first.name if first.is_dir() else first.stem}.png")
     files.refuse_input(out, options.results, "a result to plot")
     files.refuse_existing(out, options.force)
-    draw = plots.plot_scan if options.results[0].is_dir() else plots.plot
-    plots.save_figure(draw(options.results, options.show, units=options.units), out, options.force)
+    figure = plots.plot(options.results, options.show, units=options.units)
+    plots.save_figure(figure, out, options.force)
     print(f"Wrote {out}")
 
 

@@ -165,3 +165,10 @@ def light_bands(run: Run) -> list[Band]:
     covers = np.linalg.norm(whole, axis=0) > _WEIGHT * largest
     end = max(t for t, size in kicks if size >= _WEIGHT * largest)
     return _beside(bands, Band(covers, largest, end), smooth)
+
+
+def well_lit(run: Run) -> Mask:
+    """The frequencies at which the light that reaches highest has a tenth of its peak."""
+    fade, band = transforms.last_fade(run.t), light_bands(run)[-1]
+    spectra = [transforms.light_transform(part, fade) for part in principal_parts(run)]
+    return np.asarray(band.covers & (np.linalg.norm(spectra, axis=0) > 0.1 * band.peak))

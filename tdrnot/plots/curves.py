@@ -182,11 +182,23 @@ def draw(axes: Axes, name: str, runs: Mapping[str, Run], units: str) -> None:
 
 def plot_cross_section(spectrum: Spectrum, units: str = "lab") -> Figure:
     """Draw the result of `tdrnot.cross_section`."""
-    figure, section = Figure(figsize=(8, 4), layout="constrained"), PANELS["absorption"].y
+    figure, section = style.new_figure(4), PANELS["absorption"].y
     axes, values = figure.subplots(), spectrum.values / section.size(units)
     axes.plot(spectrum.energy / ENERGY.size(units), values, lw=1.1)
     if values.max() > 30 * np.median(np.abs(values)):  # Bound lines are as tall as they are narrow.
         axes.set_yscale("symlog", linthresh=10 ** np.ceil(np.log10(np.median(np.abs(values)))))
     axes.margins(x=0)
     axes.set(xlabel=f"photon {ENERGY.label(units)}", ylabel=section.label(units))
+    return figure
+
+
+def plot_spectrum(spectrum: Spectrum, units: str) -> Figure:
+    """Any other that was computed from a run. Its values stay in atomic units."""
+    figure = style.new_figure(4)
+    axes, shown = figure.subplots(), spectrum.energy <= notable_end(spectrum, 0, 1e-11)
+    axes.plot(spectrum.energy[shown] / ENERGY.size(units), spectrum.values[shown], lw=1.1)
+    if np.nanmin(spectrum.values) >= 0 < np.nanmax(spectrum.values):
+        axes.set_yscale("log", nonpositive="mask")
+    axes.margins(x=0)
+    axes.set(xlabel=ENERGY.label(units), ylabel="spectrum (a.u.)")
     return figure

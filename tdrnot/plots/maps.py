@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.colors import CenteredNorm, LogNorm
+from mpl_toolkits.axes_grid1.inset_locator import inset_axes
 
 from ..model.distribution import PlaneDensity, pair_density
 from ..model.room import plane_density, room_of
@@ -17,6 +18,8 @@ from .curves import notable_end, radius_of, recorded, spectrum_in_box
 from .quantities import ENERGY, RECORDED, TIME, Quantity
 
 _PIXELS = 700
+#: So many square images leave room in their row, and their colour bar must follow the last one.
+_MOST_WITH_ROOM = 2
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ def _momenta(run: Run) -> Image:
 
 def _angles(run: Run) -> Image:
     found = PhotoelectronSpectrum.of(run)
-    quantities = ENERGY, Quantity("angle", "degrees"), Quantity("photoelectrons", "1/(eV sr)")
+    quantities = ENERGY, Quantity("angle to z", "degrees"), Quantity("photoelectrons", "1/(eV sr)")
     return Image(found.energy, np.degrees(found.angles), found.angular, quantities, 5)
 
 
@@ -137,16 +140,22 @@ def draw_images(figure: Any, images: Mapping[str, Image], units: str) -> None:
     floor = top / 10.0**first.decades if first.decades else -np.inf
     scale = LogNorm(floor, top) if first.decades else CenteredNorm(halfrange=top)
     look = {"norm": scale, "cmap": "magma" if first.decades else "RdBu_r", "rasterized": True}
+    is_square = first.quantities[0].unit == first.quantities[1].unit
     row = figure.subplots(1, len(images), sharey=True, squeeze=False)[0]
     for axes, (name, image) in zip(row, images.items(), strict=True):
         values = np.maximum(image.values / sizes[2], floor)
         mesh = axes.pcolormesh(image.x / sizes[0], image.y / sizes[1], values, **look)
         if image.nuclei:
             axes.plot(np.divide(image.nuclei, sizes[0]), [0] * len(image.nuclei), "c+")
-        alike = first.quantities[0].unit == first.quantities[1].unit
-        axes.set(title=name, xlabel=labels[0], aspect="equal" if alike else "auto")
+        axes.set(title=name, xlabel=labels[0], aspect="equal" if is_square else "auto")
     row[0].set_ylabel(labels[1])
-    figure.colorbar(mesh, ax=list(row), label=labels[2], panchor=False)
+    if is_square and len(images) <= _MOST_WITH_ROOM:
+        bar = inset_axes(
+            row[-1], "5%", "100%", "lower left", (1.05, 0, 1, 1), row[-1].transAxes, borderpad=0
+        )
+        figure.colorbar(mesh, cax=bar, label=labels[2])
+    else:
+        figure.colorbar(mesh, ax=list(row), label=labels[2], panchor=False)
 
 
 def draw(figure: Any, name: str, runs: Mapping[str, Run], units: str) -> None:

@@ -1,20 +1,22 @@
 """A figure of one or several runs, so that they compare at a glance."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any, cast
 
 from matplotlib.figure import Figure
 
-from ..model.room import room_of
-from ..model.run import Run
-from ..observables.directions import kick_vectors
+from ..model.run import Run, lit_parts, one_run
+from ..model.spectrum import Spectrum
 from ..storage import export, results
 from ..support.checks import choice
 from . import curves, maps, style
 from .quantities import SYSTEMS
+from .scans import plot_scan
+from .usual import usual_panels
 
-Source = Run | str | os.PathLike[str]
+Source = Run | Mapping[str, Run] | str | os.PathLike[str]
 
 #: The panels that need an atom, a run that follows its ion, orbitals that grow, or a probe.
 SPECIAL_PANELS = (
@@ -36,6 +38,12 @@ _OF_THE_PROBE = (
     "angles",
     "anisotropy",
     "momentum_plane",
+    "populations",
+    "density",
+    "current",
+    "plane_density",
+    "pair_density",
+    "momenta",
 )
 #: The other names that `plot` can show.
 PANELS = tuple(name for name in (*curves.PANELS, *maps.PANELS) if name not in SPECIAL_PANELS)
@@ -46,9 +54,16 @@ def _named_runs(sources: Sequence[Source]) -> dict[str, Run]:
     for index, source in enumerate(sources, start=1):
         if isinstance(source, Run):
             found.append((f"run {index}", source))
-        else:
+        elif isinstance(source, Mapping):
+            found += [(style.literal(str(key)), one_run(run)) for key, run in source.items()]
+        elif isinstance(source, str | os.PathLike):
             stem = style.literal(Path(source).stem)
             found += [(stem, run) for run in results.load_all(source).values()]
+        else:
+            raise ValueError(
+                "sources must be runs, result files, scans or one spectrum, not "
+                f"{type(source).__name__}"
+            )
     names = [export.label(run).replace("N_o", "$N_o$") for _, run in found]
     if len(set(names)) < len(names):
         names = [f"{origin}, {name}" for (origin, _), name in zip(found, names, strict=True)]
@@ -57,57 +72,68 @@ def _named_runs(sources: Sequence[Source]) -> dict[str, Run]:
     return {name: run for name, (_, run) in zip(names, found, strict=True)}
 
 
-def _parts(runs: dict[str, Run], panel: str) -> dict[str, Run]:
-    parts = {}
-    for name, run in runs.items():
-        probed = run.probed if panel in _OF_THE_PROBE else None
-        if probed is None or run.info["waveform"] or kick_vectors(run):
-            parts[name] = run
-        if probed:
-            parts[f"probed, {name}"] = probed
-    return parts
+def _rows(runs: dict[str, Run], panel: str) -> list[dict[str, Run]]:
+    """A probe's part may be of any size, so it gets a row of its own."""
+    if panel not in _OF_THE_PROBE:
+        return [runs]
+    own = {name: run for name, run in runs.items() if lit_parts(run)[0] is run}
+    probed = {f"probed, {name}": run.probed for name, run in runs.items() if run.probed}
+    return [row for row in (own, probed) if row]
 
 
-def _usual_panels(runs: Sequence[Run]) -> list[str]:
-    """Those that every run has."""
-    recorded = ("dipole", "probe_dipole", "occupations", "ionization", "density")
-    panels = [name for name in recorded if all(name in run.data for run in runs)]
-    for name in room_of(runs[0].final).usual_panels:
-        if all(name in room_of(run.final).usual_panels for run in runs):
-            panels.append(name)
-    return panels
+def _is_folder(source: object) -> bool:
+    return isinstance(source, str | os.PathLike) and Path(source).is_dir()
 
 
 def plot(
-    sources: Source | Sequence[Source], show: Sequence[str] | None = None, *, units: str = "atomic"
+    sources: Source | Sequence[Source] | Spectrum,
+    show: Sequence[str] | None = None,
+    *,
+    units: str = "atomic",
 ) -> Figure:
     """Draw runs or result files over each other, and return the Matplotlib figure.
 
     Parameters
     ----------
     sources
-        One or several runs or result files.
+        One or several runs or result files, or what `run_job` returns. It may also be one or
+        several scans or their folders, or one spectrum.
     show
-        The panels, one below the other; see `PANELS` and `SPECIAL_PANELS`. By default they are the
-        dipole, and the occupations, ionisation and density where those were recorded. Atoms
-        also get their final density in the ρ-z plane.
+        The panels, one below the other; see `PANELS` and `SPECIAL_PANELS`. By default the figure
+        leads with what the job asked for. The dipole and the occupations follow, and in three
+        dimensions the final density.
     units
         ``"atomic"``, or ``"lab"`` for fs, eV and nm.
     """
     choice("units", units, SYSTEMS)
-    runs = _named_runs([sources] if isinstance(sources, Run | str | os.PathLike) else sources)
+    if isinstance(sources, Spectrum):
+        is_cross_section = hasattr(sources, "lines")
+        return (curves.plot_cross_section if is_cross_section else curves.plot_spectrum)(
+            sources, units
+        )
+    is_list = isinstance(sources, Iterable) and not isinstance(sources, str | Mapping)
+    listed: list[Any] = list(cast(Any, sources)) if is_list else [sources]
+    show = [show] if isinstance(show, str) else show
+    if listed and all(map(_is_folder, listed)):
+        return plot_scan(listed, show, units=units)
+    runs = _named_runs(listed)
     if not runs:
         raise ValueError("sources must hold at least one run or result file")
-    panels = [show] if isinstance(show, str) else show or _usual_panels(list(runs.values()))
+    panels = show or usual_panels(list(runs.values()), (*PANELS, "angles", "momentum_plane"))
+    contents = [
+        (panel, parts)
+        for panel in panels
+        for parts in _rows(runs, choice("panel", panel, PANELS + SPECIAL_PANELS))
+    ]
     orbitals = maps.orbital_images(runs) if "orbitals" in panels else {}
-    heights = [len(runs) if orbitals and panel == "orbitals" else 1 for panel in panels]
-    figure = Figure(figsize=(8, 0.4 + 2.7 * sum(heights)), layout="constrained")
-    rows = figure.subfigures(len(panels), squeeze=False, height_ratios=heights)[:, 0]
-    for row, panel in zip(rows, panels, strict=True):
-        if choice("panel", panel, PANELS + SPECIAL_PANELS) in maps.PANELS:
-            maps.draw(row, panel, _parts(runs, panel), units)
+    heights = [len(runs) if orbitals and panel == "orbitals" else 1 for panel, _ in contents]
+    figure = style.new_figure(0.4 + 2.7 * sum(heights))
+    rows = figure.subfigures(len(contents), squeeze=False, height_ratios=heights)[:, 0]
+    for row, (panel, parts) in zip(rows, contents, strict=True):
+        if panel in maps.PANELS:
+            maps.draw(row, panel, parts, units)
         elif orbitals and panel == "orbitals":
             maps.draw_orbitals(row, orbitals, units)
         else:
-            curves.draw(row.subplots(), panel, _parts(runs, panel), units)
+            curves.draw(row.subplots(), panel, parts, units)
     return figure

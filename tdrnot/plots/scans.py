@@ -2,7 +2,7 @@
 
 import csv
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,18 +11,21 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..jobs import schema
-from ..model.run import Run
+from ..model.run import Run, lit_parts
 from ..model.spectrum import PhotoelectronSpectrum
-from ..observables.resonances import light_at
+from ..observables.bands import well_lit
 from ..observables.spectra import absorption_spectrum, probe_response
 from ..reading.units import quantity, split
 from ..storage import export, results
 from ..support.checks import Reals, choice
 from . import style
 from .quantities import ENERGY, RECORDED, SYSTEMS, Quantity
+from .usual import usual_panels
 
 _LAB_UNITS = {"length": "nm", "wavelength": "nm", "time": "fs", "energy": "eV", "frequency": "eV"}
 _LAB_UNITS |= {"intensity": "W/cm2", "field": "V/nm", "angle": "rad"}
+#: The most rows of a map, and the most maps that a figure has side by side unless it is asked.
+_MOST_ENERGIES, _MOST_MAPS = 20_000, 3
 
 
 @dataclass(frozen=True)
@@ -79,25 +82,39 @@ def _abscissa(series: Sequence[_Series], units: str) -> tuple[list[Any], str]:
         return [list(map(style.literal, column)) for column in cells], label
 
 
-def _along_z(run: Run) -> tuple[Reals, Reals]:
-    found = PhotoelectronSpectrum.of(run.probed or run)
-    return found.energy, found.angular[0]
+def _forwards(run: Run) -> tuple[Reals, Reals]:
+    """Along the major axis of the light that frees them."""
+    part = run.probed or run
+    found = PhotoelectronSpectrum.of(part)
+    if found.resolved is None:
+        return found.energy, found.angular[0]
+    from scipy.interpolate import CubicSpline
+
+    directions, values = found.in_plane()
+    angle = part.info.get("polarisation", [0.0])[0]
+    return found.energy, CubicSpline(directions, values)(angle % (2 * np.pi))
 
 
 def _absorption(run: Run) -> tuple[Reals, Reals]:
-    """Where the light has a tenth of its peak's amplitude."""
-    found = absorption_spectrum(run)
-    coarse = found.energy[:: len(found.energy) // 400 + 1]
-    light = np.abs(light_at(probe_response(run), coarse + 0j, run.t[0]))
-    lit = np.interp(found.energy, coarse, light) > 0.1 * light.max()
+    """Where the light of the highest frequency has a tenth of its peak's amplitude."""
+    found, lit = absorption_spectrum(run), well_lit(probe_response(run))
     return found.energy[lit], np.nan_to_num(found.values[lit])
 
 
 #: The spectra that can be drawn against the varied key.
 _MAPS = {
-    "spectrogram": (_along_z, Quantity("photoelectrons along z", "1/(eV sr)")),
+    "spectrogram": (_forwards, Quantity("photoelectrons along the field", "1/(eV sr)")),
     "absorption": (_absorption, Quantity("cross section", "Mb")),
 }
+
+
+def _common_axis(axes: Sequence[Reals]) -> Reals:
+    """It spans all of them, as finely as the finest."""
+    if all(np.array_equal(axis, axes[0]) for axis in axes):
+        return axes[0]
+    low, high = min(axis[0] for axis in axes), max(axis[-1] for axis in axes)
+    step = min(np.diff(axis).min(initial=np.inf) for axis in axes)
+    return np.linspace(low, high, int(np.clip((high - low) / step + 1.5, 2, _MOST_ENERGIES)))
 
 
 def _draw_spectrograms(
@@ -114,9 +131,9 @@ def _draw_spectrograms(
             for k in np.argsort(x)
         )
         spectra = list(map(spectrum_of, runs))
-        energy = spectra[0][0]
-        values = np.array([np.interp(energy, *pair, right=0) for pair in spectra]).T
-        lit = np.flatnonzero(values.max(axis=1) >= 3e-3 * values.max())
+        energy = _common_axis([axis for axis, _ in spectra])
+        values = np.array([np.interp(energy, *pair, left=0, right=0) for pair in spectra]).T
+        lit = np.flatnonzero(np.abs(values).max(axis=1) >= 3e-3 * np.abs(values).max())
         kept = slice(lit[0], lit[-1] + 1)
         y, z = energy[kept] / ENERGY.size(units), values[kept] / shown.size(units)
         mesh = axes.pcolormesh(np.sort(x), y, z, cmap="magma", rasterized=True)
@@ -124,14 +141,40 @@ def _draw_spectrograms(
         row.colorbar(mesh, ax=axes, label=shown.label(units))
 
 
-def _draw_floors(axes: Any, series: list[_Series], places: list[Any]) -> dict[str, Any]:
+def _draw_floors(
+    axes: Any, column: str, series: list[_Series], places: list[Any]
+) -> dict[str, Any]:
     entries = {}
     for x, one in zip(places, series, strict=True):
-        if all(row.get("yield_floor") for row in one.rows):
-            floors = np.array([float(row["yield_floor"]) for row in one.rows])
+        if all(row.get(column) for row in one.rows):
+            floors = np.array([float(row[column]) for row in one.rows])
             order = np.arange(len(x)) if isinstance(x[0], str) else np.argsort(x)
             entries["yield floor"] = style.shade_below(axes, np.array(x)[order], floors[order])
     return entries
+
+
+def _usual_columns(
+    series: Sequence[_Series], known: Collection[str], places: list[Any]
+) -> list[str]:
+    """What the job asked for, by its first point. A state that saw no light has no yields."""
+    first, maps = series[0], []
+    yields = [
+        *export.IONIZATION_COLUMNS[1:],
+        *(f"probed_{k}" for k in export.IONIZATION_COLUMNS[1:]),
+    ]
+    yields = [name for name in yields if name in known]
+    path = first.folder / first.rows[0].get("file", "")
+    if path.is_file():
+        run = results.load(path)
+        if lit_parts(run)[0] is not run and all(one.rows[0].get("probed_norm") for one in series):
+            yields = [name for name in yields if name.startswith("probed_")]
+        is_axis = all(len(x) > 1 and not isinstance(x[0], str) for x in places)
+        if is_axis and len(series) <= _MOST_MAPS:
+            leading = usual_panels([run], ["photoelectrons", "ionization"])[0]
+            maps = {"photoelectrons": ["spectrogram"], "absorption": ["absorption"]}.get(
+                leading, []
+            )
+    return maps + yields or ["dipole"]
 
 
 def plot_scan(
@@ -142,24 +185,29 @@ def plot_scan(
 ) -> Figure:
     """Draw columns of scans' tables against the first varied key. Wide ranges are logarithmic.
 
-    ``show`` defaults to the ionisation yields, or else the dipole; ``"spectrogram"`` draws the
-    photoelectrons, and ``"absorption"`` the cross section.
+    ``show`` may also have ``"spectrogram"`` for the photoelectrons, and ``"absorption"`` for the
+    cross section. It defaults to those and the yields that the job asked for, or else the dipole.
     With ``units="lab"``, values are in fs, eV and nm.
     """
     choice("units", units, SYSTEMS)
     series = _all_series([folders] if isinstance(folders, str | os.PathLike) else folders)
     known = dict.fromkeys(name for one in series.values() for name in one.rows[0])
-    known = dict.fromkeys(name for name in known if name not in ("file", "status", "solver"))
-    columns = show or [name for name in export.IONIZATION_COLUMNS[1:] if name in known]
+    known = dict.fromkeys(
+        name for name in known if name not in ("file", "status", "solver", "warnings")
+    )
     places, label = _abscissa(list(series.values()), units)
-    figure = Figure(figsize=(8, 0.4 + 3 * max(len(columns), 1)), layout="constrained")
-    rows = figure.subfigures(max(len(columns), 1), squeeze=False)[:, 0]
-    for row, column in zip(rows, columns or ["dipole"], strict=True):
+    columns = [show] if isinstance(show, str) else show
+    columns = columns or _usual_columns(list(series.values()), known, places)
+    figure = style.new_figure(0.4 + 3 * len(columns))
+    rows = figure.subfigures(len(columns), squeeze=False)[:, 0]
+    for row, column in zip(rows, columns, strict=True):
         if column in _MAPS:
             _draw_spectrograms(row, column, series, places, label, units)
             continue
         axes, entries = row.subplots(), {}
-        shown = RECORDED.get(choice("column", column, known), Quantity(column.replace("_", " ")))
+        shown = RECORDED.get(
+            choice("column", column, [*known, *_MAPS]), Quantity(column.replace("_", " "))
+        )
         for index, (x, (name, one)) in enumerate(zip(places, series.items(), strict=True)):
             y = np.array([float(row.get(column) or "nan") for row in one.rows]) / shown.size(units)
             order = np.arange(len(x)) if isinstance(x[0], str) else np.argsort(x)
@@ -171,7 +219,8 @@ def plot_scan(
             axes.set_xscale("log")
         if 0 < 100 * bottom <= top:
             axes.set_yscale("log")
-        if column in export.IONIZATION_COLUMNS[1:] or column.startswith("ion_"):
-            entries |= _draw_floors(axes, list(series.values()), places)
+        if export.is_yield(column.removeprefix("probed_")):
+            floor = "probed_yield_floor" if column.startswith("probed_") else "yield_floor"
+            entries |= _draw_floors(axes, floor, list(series.values()), places)
         style.legend(axes, entries)
     return figure

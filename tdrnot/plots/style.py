@@ -15,6 +15,19 @@ from ..storage import files
 from ..support.checks import choice
 
 
+class InlineFigure(Figure):
+    """A notebook shows it, also before pyplot has been used."""
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.savefig(buffer, format="png")
+        return buffer.getvalue()
+
+
+def new_figure(height: float) -> Figure:
+    return InlineFigure(figsize=(8, height), layout="constrained")
+
+
 def literal(text: str) -> str:
     """Matplotlib must not read a user's text as mathematics."""
     return text.replace("$", r"\$")

@@ -55,6 +55,10 @@ def columns(run: Run) -> dict[str, Reals]:
     return table
 
 
+def is_yield(column: str) -> bool:
+    return bool(_YIELDS.fullmatch(column))
+
+
 def floors(run: Run) -> dict[str, float]:
     """Below which its yields mean nothing, and those of its probe's part."""
     parts = {"yield_floor": run, "probed_yield_floor": run.probed}
@@ -182,7 +186,7 @@ def _last_values(run: Run) -> list[str]:
     shown = [name for name in last if not name[1:].isdigit() or int(name[1:]) < 6]
     limits = floors(run)
     if lit_parts(run)[0] is not run:
-        shown = [name for name in shown if not _YIELDS.fullmatch(name) and name != "no_ionization"]
+        shown = [name for name in shown if not is_yield(name) and name != "no_ionization"]
         limits.pop("yield_floor", None)
     lines, width = [], max(22, *(len(name) + 1 for name in shown))
     for prefix in ("", "probed_"):

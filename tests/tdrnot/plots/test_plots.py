@@ -91,3 +91,65 @@ def test_a_complex_observable_goes_to_netcdf(runs, tmp_path):
         joined = stored.autocorrelation_real + 1j * stored.autocorrelation_imag
         assert np.array_equal(joined, run.autocorrelation)
     assert run.to_xarray().sel(t=1).autocorrelation == run.autocorrelation[2]
+
+
+FLASH = {"shape": "sin2", "frequency": 1.5, "amplitude": 0.01, "duration": 12}
+ATOM = {
+    "system": {"model": "atom"},
+    "grid": {"radius": 18, "lmax": 2, "order": 6},
+    "absorber": {"start": 11, "strength": 1.5},
+    "solver": {"orbitals": [1], "tolerance": 1e-4},
+    "field": FLASH,
+    "times": {"end": 30, "step": 1},
+    "observe": {"quantities": ["ionization", "photoelectrons"], "energy_points": 30},
+}
+LINE = JOB | {"solver": {"norbs": 4, "probe_norbs": 4}, "field": FLASH | {"probe": True}}
+
+
+def shown(figure):
+    return [row.axes[0].get_ylabel().partition(" (")[0] for row in figure.subfigs]
+
+
+def test_a_figure_leads_with_what_the_job_asked_for():
+    figure = tdrnot.plot(tdrnot.run_job(ATOM))
+    assert shown(figure) == ["photoelectrons", "angle to z", "ionisation", "±ρ"]
+    assert figure._repr_png_().startswith(b"\x89PNG")
+    density, bar = (axes.get_window_extent() for axes in figure.subfigs[-1].axes)
+    assert 0 < bar.x0 - density.x1 < 0.1 * density.width
+
+
+@pytest.mark.parametrize(
+    "keys, panels",
+    [
+        ({"observe": {}}, ["cross section", "probe's dipole"]),
+        ({"observe": {"quantities": "ionization"}}, ["ionisation", "probe's dipole"]),
+        (
+            {
+                "field": JOB["field"],
+                "solver": {},
+                "observe": {"quantities": ["acceleration", "entropy"]},
+            },
+            ["|acceleration(ω)|²", "entropy", "dipole"],
+        ),
+    ],
+)
+def test_the_usual_panels_of_other_jobs(keys, panels):
+    assert shown(tdrnot.plot(tdrnot.run_job(LINE | {"times": {"step": 0.25}} | keys))) == panels
+
+
+def test_a_scan_of_a_probe_shows_the_probes_yields(tmp_path):
+    job = LINE | {"observe": {"quantities": "ionization"}, "times": {"end": 30}}
+    scan = tdrnot.scan(job, {"field.frequency": [1.0, 1.2]}, tmp_path, workers=1)
+    single, _ = tdrnot.plot(scan).axes
+    assert single.lines[0].get_ydata().tolist() == [
+        r["probed_single_ionization"] for r in scan.rows
+    ]
+    assert legend(single)[-1] == "yield floor"
+
+
+def test_an_atoms_maps_do_not_depend_on_the_angle_of_the_light(tmp_path):
+    job = ATOM | {"times": {"end": 30}, "field": FLASH | {"amplitude": 1e-3}}
+    scan = tdrnot.scan(job, {"field.angle": ["0 deg", "50 deg", "90 deg"]}, tmp_path, workers=1)
+    for row in tdrnot.plot(scan, ["absorption", "spectrogram"]).subfigs:
+        first, *others = row.axes[0].collections[0].get_array().T.data
+        assert np.array(others) == pytest.approx(np.array([first] * 2), abs=0.02 * first.max())
