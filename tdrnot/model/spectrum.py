@@ -134,7 +134,8 @@ class PhotoelectronSpectrum(Spectrum):
 
     def _directions(self) -> tuple[Reals, Reals]:
         """Unit vectors as [angle, azimuth, component], and dN/dE in each one's solid angle."""
-        theta, phi, density = self.angles[:, None], np.zeros(1), self.angular[:, None]
+        theta, density = self.angles[:, None], self.angular[:, None]
+        phi: Reals = np.zeros(1)
         if self.resolved is not None and self.azimuths is not None:
             phi, density = self.azimuths, self.resolved
         parts = np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta) + 0 * phi

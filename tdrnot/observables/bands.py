@@ -131,7 +131,7 @@ def _end_of_waveform(parts: list[Run]) -> float:
     if parts[0].impulses is None:
         strength = np.linalg.norm([part.data["field"][:-1] for part in parts], axis=0)
     else:
-        strength = np.abs([part.impulses for part in parts]).sum(axis=(0, 2))
+        strength = np.abs(np.array([part.impulses for part in parts])).sum(axis=(0, 2))
     return float(t[1:][strength >= _WEIGHT * strength.max()][-1])
 
 
@@ -167,8 +167,8 @@ def light_bands(run: Run) -> list[Band]:
     return _beside(bands, Band(covers, largest, end), smooth)
 
 
-def well_lit(run: Run) -> Mask:
-    """The frequencies at which the light that reaches highest has a tenth of its peak."""
-    fade, band = transforms.last_fade(run.t), light_bands(run)[-1]
+def well_lit(run: Run, band: Band, share: float) -> Band:
+    """The band where its light has this share of its peak."""
+    fade = transforms.last_fade(run.t)
     spectra = [transforms.light_transform(part, fade) for part in principal_parts(run)]
-    return np.asarray(band.covers & (np.linalg.norm(spectra, axis=0) > 0.1 * band.peak))
+    return band._replace(covers=band.covers & (np.linalg.norm(spectra, axis=0) > share * band.peak))

@@ -141,7 +141,7 @@ def _rows_to_fit(t: Reals, signal: Reals, last_light: float, highest: float) -> 
             f"resonances need {_FEWEST} recorded times after the last light, and the run has "
             f"{len(dark)}: set a later end"
         )
-    span = np.ptp(t[dark])
+    span = float(np.ptp(t[dark]))
     for_light = min(np.pi / max(highest, 1e-9), span / _THINNED)
     # A kick has every frequency. More samples than its lines need still average the noise out.
     for_lines = min(np.pi / max(_ringing_limit(t[dark], signal[dark]), 1e-9), span / _AVERAGED)

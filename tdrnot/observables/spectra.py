@@ -4,19 +4,22 @@ from typing import Any
 
 import numpy as np
 
+from ..model.representations import OrbitalState
 from ..model.run import BareRun, Run, lit_parts, one_run
 from ..model.spectrum import HarmonicSpectrum, Spectrum
 from ..support import checks as check
 from ..support import notices
 from ..support.checks import Complexes
 from . import sampling, transforms
-from .bands import Band, light_bands
+from .bands import Band, light_bands, well_lit
 from .directions import principal_parts, vector_of
 
 #: Windows by name, as powers of sin(πt/T).
 WINDOWS = {"none": 0, "sin2": 2, "sin4": 4}
 #: A kink that is rounded over this time spreads less than 1% as much over half a hartree.
 _ROUNDING = 5.0
+#: The orbitals of a probe's part hold what it excites down to this share of its peak amplitude.
+_HELD = 0.05
 
 
 def _amplitudes(run: Run | BareRun, signal: Any, window: str) -> Complexes:
@@ -137,6 +140,8 @@ def absorption_spectrum(run: Run, *, duration: float | None = None) -> Spectrum:
     else:
         check.number("duration", duration, 2 * (run.t[1] - run.t[0]), ringing_time(run) + 1e-9)
     energy, bands = transforms.frequencies(response.t), _bands(response)
+    if run.probed and isinstance(run.probed.final, OrbitalState):
+        bands = [well_lit(response, band, _HELD) for band in bands]
     section = np.full(len(energy), np.nan)
     for band in bands:
         fade = _window(response, band, duration)

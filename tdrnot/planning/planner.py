@@ -95,7 +95,7 @@ def first_case(request: Request) -> rules.Case:
     if span[1] < request.given.get("times.end", math.inf):
         span = span[0], span[1] + 1e-6  # A kick at the very end counts.
     field, probe = (
-        pulse and pulse.field("length", *span).during(*span)
+        pulse.field("length", *span).during(*span) if pulse else None
         for pulse in (request.field, request.probe)
     )
     lit = light.examine(field, *span, found)

@@ -107,7 +107,7 @@ def _ellipticity(run: Run) -> Curves:
 
 
 _DECADES = {"occupations": 12, "ionization": 10, "ion_levels": 10, "truncation": 8}
-_SPECTRA = {
+_SPECTRA: dict[str, tuple[Callable[[Run], Spectrum], tuple[float, float], Quantity, int]] = {
     "response": (spectra.response_spectrum, (3, 1e-5), Quantity("|dipole(ω)|²", "nm² fs²"), 14),
     "harmonics": (
         spectra.harmonic_spectrum,

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from ..jobs import schema
 from ..model.run import Run, lit_parts
 from ..model.spectrum import PhotoelectronSpectrum
-from ..observables.bands import well_lit
+from ..observables.bands import light_bands, well_lit
 from ..observables.spectra import absorption_spectrum, probe_response
 from ..reading.units import quantity, split
 from ..storage import export, results
@@ -97,7 +97,8 @@ def _forwards(run: Run) -> tuple[Reals, Reals]:
 
 def _absorption(run: Run) -> tuple[Reals, Reals]:
     """Where the light of the highest frequency has a tenth of its peak's amplitude."""
-    found, lit = absorption_spectrum(run), well_lit(probe_response(run))
+    found, response = absorption_spectrum(run), probe_response(run)
+    lit = well_lit(response, light_bands(response)[-1], 0.1).covers
     return found.energy[lit], np.nan_to_num(found.values[lit])
 
 

@@ -373,3 +373,13 @@ def test_a_cross_section_far_above_the_lines_is_right_or_warns():
     with warnings.catch_warnings(action="error"):
         found = tdrnot.cross_section(enough, 3, 5, duration=100)
     assert found.values[[0, -1]] == pytest.approx([5.41e-4, 3.3e-5], rel=0.04)
+
+
+def test_its_absorption_ends_where_the_orbitals_no_longer_hold_it():
+    """The side lobes of this pulse have under 5% of its peak."""
+    solver, times = tdrnot.Solver(LINE, 8), np.arange(0, 100, 0.5)
+    run = solver.propagate(solver.ground_state(), None, times, probe=Sin2(1e-3, 1.5, 30))
+    found = tdrnot.absorption_spectrum(run)
+    known = np.isfinite(found.values)
+    assert found.energy[known][[0, -1]] == pytest.approx([1.13, 1.88], abs=0.02)
+    assert found.values[known].min() > 0
