@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -81,7 +82,7 @@ def _cells_of(line: str, filled: Sequence[int], indexed: bool) -> list[str]:
 
 
 def _text_of(line: str) -> str:
-    return re.sub(r"^ *(#+|%|!|//) *", "", line)[:2000]
+    return unicodedata.normalize("NFC", re.sub(r"^ *(#+|%|!|//) *", "", line)[:2000])
 
 
 def _unknown_in(cell: str, unit: str) -> str:
@@ -108,26 +109,38 @@ def _names_columns(line: str, cells: Sequence[str]) -> bool:
     return all(cells) and bool(has_marks) and not (has_sentence or is_row_of_units)
 
 
+def _heading(
+    above: Sequence[tuple[int, str]], filled: Sequence[int], indexed: bool, used: Sequence[int]
+) -> list[tuple[int, list[str]]]:
+    """The number and the cells of the last line that names the columns, and of those below it."""
+    lines = [(number, _text_of(line)) for number, line in above]
+    cells = [(number, _cells_of(line, filled, indexed)) for number, line in lines]
+    for first in reversed(range(len(lines))):
+        if _names_columns(lines[first][1], [cells[first][1][column] for column in used]):
+            return cells[first:]
+    return []
+
+
+def names(
+    above: Sequence[tuple[int, str]], filled: Sequence[int], indexed: bool, used: Sequence[int]
+) -> list[str]:
+    """Of all columns. They are empty without a heading."""
+    found = _heading(above, filled, indexed, used)
+    return found[0][1] if found else [""] * len(filled)
+
+
 def unknown_words(
     above: Sequence[tuple[int, str]], filled: Sequence[int], indexed: bool, used: Mapping[int, str]
 ) -> Iterator[tuple[int, str]]:
     """The line and the word, for each word over a column in use that might be a unit.
 
-    The heading is the last line that names the columns, with any row of units below it.
     ``used`` has the unit that was found for each column in use.
     """
     rows = [(n, _text_of(line)) for n, line in above]
     for number, line in rows:
         if (foreign := vocabulary.FOREIGN_UNIT.search(line)) and not all(used.values()):
             yield number, foreign[0]
-    by_line = [(number, line, _cells_of(line, filled, indexed)) for number, line in rows]
-    for first in reversed(range(len(by_line))):
-        _, line, cells = by_line[first]
-        if _names_columns(line, [cells[column] for column in sorted(used)]):
-            break
-    else:
-        return
-    for number, _, cells in by_line[first:]:
+    for number, cells in _heading(above, filled, indexed, sorted(used)):
         for column, found in used.items():
             unit = _units_of(cells)[column]
             if (unit or not found) and (word := _unknown_in(cells[column], unit)):
@@ -159,12 +172,21 @@ def read(
     found, loose = [""] * len(filled), []
     for number, line in reversed(above):
         line = _text_of(line)
-        placed = _units_of(_cells_of(line, filled, indexed))
+        cells = _cells_of(line, filled, indexed)
+        placed = _units_of(cells)
         mentions = list(_mentions(number, line))
         # A remark may happen to have as many words as there are columns.
         used = [(placed[column], kind) for column, kind in kinds.items() if placed[column]]
         misfit = any(units.is_unit(unit) and not units.is_unit(unit, kind) for unit, kind in used)
-        if misfit or not used or (any(found) and not all(units.is_unit(unit) for unit, _ in used)):
+        # The unit of a column that is not in use may be meant for its neighbour too.
+        is_shared = _names_columns(line, [cells[column] for column in sorted(kinds)]) and any(
+            units.is_unit(unit, kind) for unit in placed for kind in kinds.values()
+        )
+        if (
+            misfit
+            or not (used or is_shared)
+            or (any(found) and not all(units.is_unit(unit) for unit, _ in used))
+        ):
             placed = [""] * len(filled)
         taken = [new for old, new in zip(found, placed, strict=True) if new and old in ("", new)]
         if any(mention.of_a_number and mention.unit in taken for mention in mentions):

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..pulses.interpolation import first_disorder
 from ..support.checks import Reals
-from . import heading, units
+from . import heading, quantities, units
 from .text import AMBIGUOUS_COMMA, BARE_EXPONENT, NUMBER, read_text, to_number
 
 MAX_BYTES = 50 * 10**6
@@ -148,7 +148,7 @@ class _Columns:
 
 
 def _columns(
-    lines: Sequence[str], kinds: tuple[str, str], columns: Sequence[int] | None
+    lines: Sequence[str], kinds: tuple[str, str], columns: Sequence[int] | None, has_units: bool
 ) -> _Columns:
     content = [(n, _uncommented(line)) for n, line in enumerate(lines, start=1)]
     content = [(n, line) for n, line in content if line.strip(' \t,;|"')]
@@ -204,6 +204,11 @@ def _columns(
     _check_commas(rows)
     values = np.array([[to_number(cell) for cell in cells] for _, cells in rows])
     found, unplaced = heading.read(headings, filled, indexed, dict(zip(picked, kinds, strict=True)))
+    names = heading.names(headings, filled, indexed, sorted(picked))
+    for index, kind in zip(picked, kinds, strict=True):
+        quantities.refuse_other_quantity(names[index], kind)
+        if not found[index] and not has_units:
+            found[index] = quantities.shared_unit(index, names, found, kind)
     used = {index: found[index] for index in picked}
     unplaced += [heading.Mention(n, word, False) for n, word in remarks if units.is_unit(word)]
     unknown = list(heading.unknown_words(headings, filled, indexed, used))
@@ -245,7 +250,7 @@ def read_table(
     try:
         if len(lines) > MAX_ROWS + 100:
             raise ValueError(f"it has more than the limit of {MAX_ROWS:,} rows: thin it out")
-        table = _columns(lines, kinds, columns)
+        table = _columns(lines, kinds, columns, has_units=bool(given_units))
         values = table.values
         if not given_units:
             _refuse_guesses(table, kinds)

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from functools import lru_cache
 
 from scipy import constants
@@ -103,6 +104,7 @@ def _simple(name: str, kind: str) -> float | None:
 
 @lru_cache(4096)
 def _size(unit: str, kind: str) -> float | None:
+    unit = unicodedata.normalize("NFC", unit)  # Text from a PDF has Å as A and a ring.
     name = re.sub(r"(?i)\s+per\s+|\s+(?=\w+\^?\{?[-⁻][12¹²]\}?$)", "/", unit.strip())
     name = re.sub(r"(?i)microns?", "um", re.sub(r"(?i)degrees?", "deg", name.translate(_SPELLINGS)))
     for word, base in _WORDS.items():
@@ -197,6 +199,12 @@ def quantity(value: object, kind: str, period: float | None = None) -> float:
     if kind == "frequency" and not _size(unit, kind) and (length := _size(unit, "length")):
         return photon_energy(number * length)
     return number * scale(unit, "length" if kind == "wavelength" else kind)
+
+
+def direction(value: object) -> float:
+    """An angle of the light. With a unit it may be past a whole turn, which is then taken off."""
+    angle = quantity(value, "angle")
+    return math.fmod(angle, math.tau) if split(value)[1] and abs(angle) > math.tau else angle
 
 
 def photon_energy(wavelength: float) -> float:
