@@ -121,6 +121,7 @@ def resonances(options: Namespace) -> None:
 def cross_section(options: Namespace) -> None:
     from .. import plots
     from ..jobs.cross_section import cross_section_of
+    from ..reading.units import direction
     from ..storage.export import write_columns
 
     out = options.out or Path(f"{options.job.stem}.csv")
@@ -129,7 +130,7 @@ def cross_section(options: Namespace) -> None:
         files.refuse_existing(path, options.force)
     low, high = (tdrnot.quantity(text, "frequency") for text in (options.low, options.high))
     duration = tdrnot.quantity(options.duration, "time")
-    angle = "average" if options.angle == "average" else tdrnot.quantity(options.angle, "angle")
+    angle = "average" if options.angle == "average" else direction(options.angle)
     found = cross_section_of(options.job, low, high, duration, angle)
     write_columns(out, {"energy": found.energy, "cross_section": found.values}, options.force)
     plots.save_figure(plots.plot_cross_section(found), out.with_suffix(".png"), options.force)

@@ -29,20 +29,12 @@ def under(key: str) -> Iterator[None]:
         raise ValueError(f"{key}{joint}{error}") from None
 
 
-def _component(
-    key: str, section: FieldSection, name: str, tables: Tables, edition: int
-) -> pulses.Pulse:
-    curve, kind = section.curves[name], name.removesuffix("_x")
-    angle = section.angle + (0 if kind == name else math.pi / 2)
+def _table_of(key: str, section: FieldSection, name: str, tables: Tables) -> TableRecord:
     with under(name):
-        if curve.formula is not None:
-            function = {kind: curves.parsed(curve.formula, "t", section.constants, edition)}
-            return pulses.Custom(**function, corners=section.corners, angle=angle)
         if section.corners:
             raise ValueError("corners apply to a formula: a table's rows show its own")
-        unit = "field" if kind == "electric" else "vector potential"
-        rows, plain = tables(f"{key}.{name}", curve, ("time", unit))
-        return pulses.Table(rows[:, 0], **{kind: rows[:, 1]}, plain=plain, angle=angle)
+        kind = "field" if name.startswith("electric") else "vector potential"
+        return tables(f"{key}.{name}", section.curves[name], ("time", kind))
 
 
 def _custom_pulse(key: str, section: FieldSection, tables: Tables, edition: int) -> pulses.Pulse:
@@ -50,10 +42,29 @@ def _custom_pulse(key: str, section: FieldSection, tables: Tables, edition: int)
         raise ValueError(
             "give exactly one of vector_potential, electric. Its component along x ends in _x."
         )
-    return reduce(add, (_component(key, section, name, tables, edition) for name in section.curves))
+    tabulated = [name for name, curve in section.curves.items() if curve.formula is None]
+    records = {name: _table_of(key, section, name, tables) for name in tabulated}
+    peak = max((float(abs(rows[:, 1]).max()) for rows, _ in records.values()), default=0.0)
+    components: list[pulses.Pulse] = []
+    for name, curve in section.curves.items():
+        kind = name.removesuffix("_x")
+        angle = section.angle + (0 if kind == name else math.pi / 2)
+        if angle > math.tau:
+            angle -= math.tau
+        with under(name):
+            if curve.formula is not None:
+                function = {kind: curves.parsed(curve.formula, "t", section.constants, edition)}
+                components.append(pulses.Custom(**function, corners=section.corners, angle=angle))
+            else:
+                rows, plain = records[name]
+                values = {kind: rows[:, 1]}
+                components.append(
+                    pulses.Table(rows[:, 0], **values, plain=plain, angle=angle, peak=peak)
+                )
+    return reduce(add, components)
 
 
-def _pulse(key: str, section: FieldSection, tables: Tables, edition: int) -> pulses.Pulse:
+def pulse_of(key: str, section: FieldSection, tables: Tables, edition: int) -> pulses.Pulse:
     def required(name: str) -> float:
         return float(getattr(section, section.one_of(name)))
 
@@ -66,7 +77,8 @@ def _pulse(key: str, section: FieldSection, tables: Tables, edition: int) -> pul
     strength = section.one_of("amplitude", "peak_field", "intensity")
     size = math.sqrt(required(strength)) if strength == "intensity" else required(strength)
     wave = (size if strength == "amplitude" else size / frequency, frequency)
-    options = {name: getattr(section, name) for name in ("phase", "delay", "angle", "ellipticity")}
+    options = {name: getattr(section, name) for name in ("delay", "angle", "ellipticity")}
+    options["phase"] = math.fmod(section.phase, math.tau)  # The job warns of a bare one itself.
     if section.shape == "sin2":
         return pulses.Sin2(*wave, required("duration"), **options)
     if section.shape == "gaussian":
@@ -81,7 +93,7 @@ def pulses_of(settings: Settings, tables: Tables, edition: int) -> dict[str, pul
     for index, section in enumerate(settings.field, start=1):
         key = f"field.{index}"
         with under(key):
-            parts[key] = _pulse(key, section, tables, edition)
+            parts[key] = pulse_of(key, section, tables, edition)
     return parts
 
 

@@ -22,7 +22,6 @@ from ..planning import planner
 from ..planning.plan import Plan
 from ..planning.rules import AIMS, Case
 from ..pulses.interpolation import is_plain
-from ..reading import units
 from ..reading.document import Document, lower_keys, read_document
 from ..reading.table import read_table
 from ..solvers.growth import Ladder, ladder_for
@@ -31,8 +30,7 @@ from ..solvers.start import early_pulse_hazards
 from ..storage import results
 from ..support import checks as check
 from ..support import machine, notices
-from ..support.notices import Code
-from . import accuracy, assemble, schema, systems
+from . import accuracy, assemble, schema, slips, systems
 from .assemble import under
 from .keys import assign, has_key, overlap, with_keys
 
@@ -134,10 +132,20 @@ class Job:
             flash = self.probe.field("length").during(self.times[0], self.times[-1])
             foreseen += notices.messages(early_pulse_hazards(flash, "the probe"))
         #: Those about the job's text, which its runs repeat, and all that are known before a run.
-        self.input_warnings = _bare_wavelengths(self.document, settings)
+        self.input_warnings = self._slips()
         if self.plan:
             self.input_warnings += self.plan.warnings
         self.early_warnings = foreseen + self.input_warnings
+
+    def _slips(self) -> list[str]:
+        found, given = [], self.document.get("field", [])
+        for index, (keys, section) in enumerate(zip(given, self.settings.field, strict=True), 1):
+            found += slips.of_keys(keys, section)
+            if section.curves:
+                key = f"field.{index}"
+                pulse = assemble.pulse_of(key, section, self._table, self.edition)
+                found += slips.of_curves(key, section, pulse, self._tables, self.times)
+        return list(dict.fromkeys(found))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Version 0.1 pickled every attribute."""
@@ -389,16 +397,3 @@ def _normalized(document: Mapping[str, Any]) -> Document:
     if isinstance(found.get("field"), dict):
         found["field"] = [found["field"]]
     return found
-
-
-def _bare_wavelengths(document: Document, settings: schema.Settings) -> list[str]:
-    """A wavelength of 800 bohr is possible, but seldom what was meant."""
-    return [
-        Code.BARE_WAVELENGTH.message(
-            f"wavelength = {pulse.wavelength:g} has no unit, so it is in bohr: "
-            f"{pulse.wavelength * 0.0529177:.3g} nm. For nanometres, write "
-            f'"{pulse.wavelength:g} nm".'
-        )
-        for given, pulse in zip(document.get("field", []), settings.field, strict=True)
-        if pulse.wavelength and pulse.wavelength < 4000 and not units.split(given["wavelength"])[1]
-    ]

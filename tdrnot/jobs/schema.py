@@ -79,6 +79,19 @@ Frequency = Annotated[float, _unit("frequency"), Field(gt=0)]
 Column = Annotated[Whole, Field(ge=1)]
 
 
+#: Words of the field that are no keys, and that the nearest key in spelling would not help with.
+_OTHER_NAMES = {
+    **dict.fromkeys(
+        ("polarization", "polarisation", "direction", "helicity", "orientation"),
+        "a pulse's polarisation is given by its angle and its ellipticity",
+    ),
+    **dict.fromkeys(("cep", "carrier_envelope_phase"), "a pulse's key for it is phase"),
+    **dict.fromkeys(("cycles", "ncycles"), 'write a pulse\'s duration as in "4 cycles"'),
+    **dict.fromkeys(("omega", "photon_energy"), "a pulse's key for it is frequency"),
+    "envelope": "a pulse's key for it is shape",
+}
+
+
 class Section(BaseModel):
     #: For a section with variants: the key that selects one, and the further keys of each.
     SELECTOR: ClassVar[str] = ""
@@ -98,6 +111,8 @@ class Section(BaseModel):
     def _advice(cls, key: str) -> str:
         if key == "accuracy":
             return "it belongs at the top of the file, before the first [section]"
+        if key in _OTHER_NAMES:
+            return _OTHER_NAMES[key]
         homes = [name for name, section in SECTIONS.items() if key in section.model_fields]
         return (
             f"it belongs under [{homes[0]}]" if homes else check.suggestion(key, cls.model_fields)
@@ -251,7 +266,7 @@ class FieldSection(Section):
     intensity: Annotated[float, _unit("intensity"), Field(ge=0)] | None = None
     phase: Annotated[float, _unit("angle")] = 0.0
     delay: Time = 0.0
-    angle: Annotated[float, _unit("angle")] = 0.0
+    angle: Annotated[float, _unit("angle"), BeforeValidator(units.direction)] = 0.0
     ellipticity: Annotated[Number, Field(ge=-1, le=1)] = 0.0
     probe: bool = False
     duration: Time | None = None

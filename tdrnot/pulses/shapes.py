@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from ..support import checks as check
+from ..support import notices
 from .base import Components, Pulse, Signal, share_of_squares
 from .polarisation import checked_angle, direction
 
@@ -60,6 +61,12 @@ class _Carrier(Pulse):
         checked_angle(self.angle)
         for name in ("amplitude", "phase", "delay"):
             check.number(name, getattr(self, name))
+        if abs(self.phase) > math.tau and float(self.phase).is_integer():
+            text = (
+                f"phase = {self.phase:g} is in radians: {math.degrees(self.phase) % 360:.1f}°. "
+                f"For degrees, write np.radians({self.phase:g})."
+            )
+            notices.warn([notices.Code.BARE_PHASE.message(text)], stacklevel=4)
 
     def _linear(self, phasor: complex) -> Pulse | None:
         """The pulse along z whose carrier is Re(phasor) sin Φ + Im(phasor) cos Φ."""
@@ -138,13 +145,14 @@ class Sin2(_Carrier):
     Parameters
     ----------
     amplitude
-        The peak of A(t). The electric field peaks at about ``amplitude * frequency``.
+        The peak of A(t) in linear light, whose field peaks at about ``amplitude * frequency``.
+        Elliptical light has the same intensity, so both peaks are lower by √(1 + ellipticity²).
     frequency
         The angular frequency of the carrier.
     duration
         From the pulse's beginning to its end.
     phase
-        The carrier's phase at the envelope's peak.
+        The carrier's phase at the envelope's peak, in radians.
     delay
         The time at which the pulse begins.
     angle

@@ -44,7 +44,11 @@ class Table(Pulse):
     A table that begins or ends with no field has none beyond. Any other must cover the run.
     Smooth rows are joined by a cubic spline. It does not ring at a corner or swing across a gap.
     ``plain`` makes it one spline whatever the rows are. ``angle`` turns the field from z towards x.
+    For one of two components, ``peak`` is the largest value of both, beside which it may be noise.
     """
+
+    #: Its own peak over that of the whole pulse.
+    _share = 1.0
 
     def __init__(
         self,
@@ -54,6 +58,7 @@ class Table(Pulse):
         *,
         plain: bool = False,
         angle: float = 0.0,
+        peak: float = 0.0,
     ) -> None:
         self.angle = checked_angle(angle)
         given = electric if vector_potential is None else vector_potential
@@ -63,6 +68,8 @@ class Table(Pulse):
         check_axis("times", self._times)
         if values.shape != self._times.shape or not np.isfinite(values).all():
             raise ValueError("the table's values must be one finite number for each time")
+        if check.number("peak", peak, least=0) > np.abs(values).max():
+            self._share = float(np.abs(values).max() / peak)
         self._is_electric = vector_potential is None
         if not self._is_electric:  # The jumps of A are kicks.
             steps = np.diff(values) * (np.diff(self._times) == 0)
@@ -93,6 +100,8 @@ class Table(Pulse):
         return np.asarray(self._curve.pieces(self._times, 0 if self._is_electric else 1))
 
     def share_before(self, start: float, end: float) -> float:
+        if self._share <= _AT_REST:
+            return 0.0
         if any(time < start for time, _ in self.kicks):
             return 1.0
         weighted = self._field_at_rows() * np.sqrt(np.gradient(self._times))
@@ -101,11 +110,11 @@ class Table(Pulse):
     def _known(self) -> tuple[float, float]:
         """The times between which the field is known. A table at rest stays so."""
         field = np.abs(self._field_at_rows())
-        at_rest = field[[0, -1]] <= _AT_REST * field.max()
+        at_rest = self._share * field[[0, -1]] <= _AT_REST * field.max()
         if not self._is_electric:
             smooth = self._curve.pieces(self._times)
             ends = smooth[[0, -1]] + [0, sum(size for _, size in self.kicks)]
-            at_rest |= np.abs(ends) <= _AT_REST * np.abs(smooth).max()
+            at_rest |= self._share * np.abs(ends) <= _AT_REST * np.abs(smooth).max()
         return -math.inf if at_rest[0] else self.begin, math.inf if at_rest[1] else self.end
 
     def _stops(self, start: float, end: float) -> tuple[float, ...]:

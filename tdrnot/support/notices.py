@@ -57,6 +57,9 @@ class Code(StrEnum):
     # Input and machines.
     OUT_OF_REACH = "out-of-reach"
     BARE_WAVELENGTH = "bare-wavelength"
+    BARE_PHASE = "bare-phase"
+    PEAK_FIELD = "peak-field"
+    NO_CARRIER = "no-carrier"
     SCAN_POINTS = "scan-points"
     NO_WORKERS = "no-workers"
     NO_THREADS = "no-threads"
