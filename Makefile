@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test test-slow test-cluster test-lowest lint docs bench specimen
+.PHONY: demo test test-slow test-random test-cluster test-lowest lint docs bench specimen
 
 demo: $(VENV)/.installed specimen
 	$(BIN)/python -m examples.demo
@@ -12,6 +12,10 @@ test: $(VENV)/.dev
 
 test-slow: $(VENV)/.dev
 	$(BIN)/python -m pytest -m slow -rxX
+
+# Hundreds of random jobs, with every check. TDRNOT_SEEDS=300:600 takes others.
+test-random: $(VENV)/.dev
+	$(BIN)/python -m pytest -m random -n auto
 
 # The manual's scan under a real SLURM of one node. It needs root; see docs/clusters.md.
 test-cluster: $(VENV)/.dev

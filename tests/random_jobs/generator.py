@@ -1,0 +1,152 @@
+"""Small jobs that cross the features at random. A seed always gives the same one.
+
+A new feature joins as one more draw, in the function for its section of the job. Add it after the
+others there: each section has a random stream of its own, so the rest of every job stays as it is.
+"""
+
+import copy
+import random
+from dataclasses import dataclass, replace
+
+from tdrnot.observables import BY_NAME
+
+LINE = {"points": 101, "spacing": 0.4}
+SPACE = {"edges": [0, 1, 3, 6, 9, 13, 17], "order": 7, "lmax": 3}
+SYSTEMS = {
+    "line": {},
+    "polar line": {"model": "molecule", "positions": [-0.8, 0.7], "charges": [1.5, 1]},
+    "atom": {"model": "atom"},
+    "H2": {"model": "diatomic"},
+    "HeH+": {"model": "diatomic", "distance": 1.46, "charges": [2, 1]},
+}
+#: Each system's ionisation energy as a singlet and as a triplet, roughly.
+BINDING = {
+    "line": (0.76, 0.33),
+    "polar line": (1.0, 0.62),
+    "atom": (0.9, 0.18),
+    "H2": (0.6, 0.22),
+    "HeH+": (1.65, 0.8),
+}
+QUANTITIES = [name for name in BY_NAME if name not in ("norm", "dipole", "field", "ionization")]
+
+
+@dataclass(frozen=True)
+class Case:
+    """``job`` starts from the last state of ``before``, if there is one."""
+
+    system: str
+    job: dict
+    before: dict | None
+
+    @property
+    def is_line(self):
+        return "line" in self.system
+
+    @property
+    def spin(self):
+        return self.job["solver"]["spin"]
+
+    @property
+    def binding(self):
+        return BINDING[self.system][self.spin == "triplet"]
+
+    @property
+    def pulses(self):
+        return [*self.job.get("field", []), *(self.before or {}).get("field", [])]
+
+    def changed(self, change):
+        """``change`` edits the keys of each of its jobs in place."""
+        jobs = copy.deepcopy([self.job, self.before])
+        for job in filter(None, jobs):
+            change(job)
+        return replace(self, job=jobs[0], before=jobs[1])
+
+    def with_pulses(self, change):
+        return self.changed(lambda job: [change(pulse) for pulse in job.get("field", [])])
+
+
+def _pulse(draw, binding, is_line, is_probe):
+    shape = draw.choice(["sin2", "sin2", "gaussian", "flat_top", "kick"])
+    pulse = {"shape": shape, "delay": draw.choice([0, 0, 1.3, 6])}
+    pulse["amplitude"] = 10 ** draw.uniform(-7, -3) if is_probe else draw.uniform(0.003, 0.02)
+    if shape != "kick":
+        pulse["frequency"] = binding + draw.uniform(0.25, 0.45)
+        if not is_probe and draw.random() < 0.25:
+            pulse["frequency"] = draw.uniform(0.3, 0.6) * binding
+        pulse["phase"] = draw.uniform(-3, 3)
+        length = draw.uniform(12, 20)
+        lengths = {"sin2": {"duration": length}, "gaussian": {"fwhm": length / 4}}
+        pulse |= lengths.get(shape, {"ramp": length / 3, "duration": length})
+    if not is_line and draw.random() < 0.35:
+        pulse["angle"] = draw.choice(["90 deg", draw.uniform(-3, 3)])
+    if not is_line and shape != "kick" and draw.random() < 0.15:
+        pulse["ellipticity"] = draw.choice([1, -1, draw.uniform(-1, 1)])
+    return pulse | ({"probe": True} if is_probe else {})
+
+
+def _light(draw, binding, is_line):
+    kinds = draw.choice([[False], [False], [False, False], [True], [True], [False, True]])
+    return [_pulse(draw, binding, is_line, is_probe) for is_probe in kinds]
+
+
+def _solver(draw, is_line, has_accuracy, is_turned):
+    spin = draw.choice(["singlet", "singlet", "triplet"])
+    solver = {"spin": spin, "gauge": draw.choice(["length", "velocity"])}
+    kind = draw.choice(["fixed", "fixed", "fixed", "growing", "exact"])
+    if has_accuracy:
+        return solver
+    solver["tolerance"] = draw.choice([1e-5, 1e-6] if is_line else [1e-4, 1e-5])
+    if kind == "exact" and is_line:
+        return solver | {"method": "exact"}
+    if kind == "growing" and not is_turned:
+        return solver | {"norbs": "auto", "max_norbs": 16}
+    if is_line:
+        return solver | {"norbs": 8}
+    return solver | {"orbitals": [3, 1] if spin == "singlet" else [2]}
+
+
+def _observe(draw, has_accuracy):
+    quantities = draw.sample(QUANTITIES, draw.randrange(4))
+    quantities += draw.choice([[], ["ionization"], ["ionization", "photoelectrons"]])
+    if has_accuracy:  # With a yield, it does not wait for the dipole to ring out.
+        return {"quantities": list(dict.fromkeys([*quantities, "ionization"]))}
+    return {"quantities": quantities, "max_energy": 1.5, "energy_points": 60, "radius": 8}
+
+
+def _box(draw, is_line):
+    grid = dict(LINE if is_line else SPACE)
+    if not is_line and draw.random() < 0.3:
+        grid["l_tolerance"] = 1e-14
+    times = {"end": draw.choice([50, 57.3]), "step": draw.choice([0.5, 0.5, 1])}
+    return {"grid": grid, "absorber": {"start": 9, "strength": 0.8}, "times": times}
+
+
+def is_turned(pulses):
+    return any("angle" in pulse or "ellipticity" in pulse for pulse in pulses)
+
+
+def case(seed):
+    def stream(name):
+        return random.Random(f"{seed} {name}")
+
+    system = stream("system").choice(["line", "line", "polar line", "atom", "atom", "H2", "HeH+"])
+    is_line, has_accuracy = "line" in system, stream("accuracy").random() < 0.12
+    spin = _solver(stream("solver"), is_line, has_accuracy, False)["spin"]
+    binding = BINDING[system][spin == "triplet"]
+    job = {"system": SYSTEMS[system], "field": _light(stream("light"), binding, is_line)}
+    start = stream("start").choice(["ground"] * 5 + ["stored"] * 2 + ["excited"])
+    earlier = _light(stream("earlier"), binding, is_line) if start == "stored" else []
+    solver = _solver(stream("solver"), is_line, has_accuracy, is_turned(job["field"] + earlier))
+    job |= {"solver": solver, "observe": _observe(stream("observe"), has_accuracy)}
+    if has_accuracy:
+        return Case(system, job | {"accuracy": "draft"}, None)
+    job |= _box(stream("box"), is_line)
+    if start == "excited" and is_line:
+        job["initial"] = {"state": "excited"}
+        job["observe"]["populations"] = [0, 1]
+    before = copy.deepcopy(job) | {"field": earlier, "times": {"end": 42}} if earlier else None
+    probe_norbs = 16 if "initial" in job else 8  # An excited state has two leading pairs.
+    for own, pulses in ((before, earlier), (job, earlier + job["field"])):
+        if own and solver.get("method") != "exact" and any(p.get("probe") for p in pulses):
+            own["solver"] |= {"probe_norbs": probe_norbs} if is_line else {"probe_orbitals": [4, 2]}
+    return Case(system, job, before)

@@ -1,0 +1,196 @@
+"""What any job must obey. None of it needs a reference."""
+
+from dataclasses import replace
+
+import numpy as np
+from pytest import approx
+
+import tdrnot
+from random_jobs.generator import is_turned
+from support import codes_of
+from tdrnot.model.run import lit_parts
+from tdrnot.observables.directions import vector_of
+
+#: With one of these, the run has said that its basis is too coarse for two gauges to agree.
+COARSE = {"lmax", "mmax", "radial-elements", "spacing", "unresolved-state", "multipoles"}
+#: With one of these, it has said that its spectrum does not hold its yield.
+INCOMPLETE = {"still-in-box", "energy-range", "earlier-electrons", "quiver", "absorber-transmits"}
+
+
+def results(run):
+    """What the light has caused, by name, each with the size below which it is noise."""
+    found, noise = {}, run.info["tolerance"]
+    if lit_parts(run)[0] is run:
+        dipole = vector_of(run, "dipole") - (vector_of(run, "probe_dipole") if run.probed else 0)
+        found["dipole"] = dipole - dipole[0], 3 * noise
+    if run.probed:
+        found["probe_dipole"] = vector_of(run, "probe_dipole"), 0
+    for part in lit_parts(run):
+        prefix = "probed " if part is run.probed else ""
+        floor = part.info.get("yield_floor", 0)
+        if "ionization" in part.data:
+            found[f"{prefix}yield"] = part.ionization[-1, 1:].sum(keepdims=True), floor / 10
+        if part.spectra:
+            found[f"{prefix}spectrum"] = tdrnot.PhotoelectronSpectrum.of(part).values, floor
+    return found
+
+
+def assert_alike(first, second, share, change=lambda name, values: values):
+    """Within this share of each result's peak, after ``change`` is applied to the first."""
+    ours, theirs = results(first), results(second)
+    assert list(ours) == list(theirs)
+    # A probe's part that lacks orbitals amplifies the errors of its steps, and says so.
+    is_strained = {("broad-probe", False), ("few-orbitals", True)} & set(warnings_of(second))
+    for name, (values, noise) in theirs.items():
+        own = max(share, 0.03) if is_strained and "probe" in name else share
+        difference = np.abs(change(name, ours[name][0]) - values).max()
+        assert difference <= own * np.abs(values).max() + noise, (
+            name,
+            difference / np.abs(values).max(),
+        )
+
+
+def warnings_of(run):
+    """Each as its code, and whether it is about the probe's part."""
+    of_the_probe = (text.startswith("in the probe") for text in run.warnings)
+    return list(zip(run.warning_codes, of_the_probe, strict=True))
+
+
+def nothing_moves_at_rest(trial):
+    def darken(job):
+        if is_turned(job.pop("field")):
+            job["grid"]["axial"] = False
+        job["times"] = {"end": 20}
+        job["observe"] = {"quantities": ["velocity", "acceleration", "energy"]}
+        job["solver"] = {k: v for k, v in job["solver"].items() if not k.startswith("probe_")}
+
+    (run,) = tdrnot.run_job(trial.fixed.changed(darken).job).values()
+    # The absorber takes the first state's tail, and growing orbitals let it settle further.
+    noise = 1e-5 + 30 * (1 - run.norm[-1]) + 2e-3 * ("norbs" in run.data)
+    for name in ("velocity", "acceleration"):
+        assert np.abs(vector_of(run, name)).max() < noise, name
+    for name in ("dipole", "energy"):
+        assert np.abs(run.data[name] - run.data[name][0]).max() < noise, name
+
+
+def the_gauges_agree(trial):
+    gauge = "length" if trial.job.settings.solver.gauge == "velocity" else "velocity"
+    other = trial.run_of(trial.fixed.changed(lambda job: job["solver"].update(gauge=gauge)))
+    if not COARSE.intersection(trial.run.warning_codes + other.warning_codes):
+        assert_alike(other, trial.run, 0.03)
+
+
+def turned_light_gives_the_turned_result(trial):
+    """An atom's light is turned, and a molecule's is mirrored. On the line it is reversed."""
+    case, turn = trial.fixed, 0.7
+
+    def angle_of(pulse):
+        return tdrnot.quantity(pulse.get("angle", 0), "angle")
+
+    def mirror(pulse):
+        pulse["angle"] = -angle_of(pulse)
+        if "ellipticity" in pulse:
+            pulse["ellipticity"] *= -1
+
+    def vectors(change):
+        return lambda name, values: change(values) if "dipole" in name else values
+
+    if case.system == "line":
+        reversed_ = case.with_pulses(lambda pulse: pulse.update(amplitude=-pulse["amplitude"]))
+        assert_alike(trial.run, trial.run_of(reversed_), 2e-3, vectors(np.negative))
+    elif case.system == "atom" and "norbs" not in trial.run.data:
+        case = case.changed(lambda job: job["grid"].update(axial=False, mmax=None))
+        # A probe's orbitals may share themselves out more freely once m is not kept.
+        plain = trial.run_of(case) if trial.run.probed or trial.job.plan else trial.run
+        turned = trial.run_of(case.with_pulses(lambda p: p.update(angle=angle_of(p) + turn)))
+        assert_alike(plain, turned, 0.01, vectors(lambda values: values * np.exp(1j * turn)))
+        if plain.spectra and len(case.pulses) == 1:
+            first, second = (tdrnot.photoelectron_spectrum(run) for run in (plain, turned))
+            peak = first.values.argmax()
+            if "ellipticity" not in case.pulses[0]:
+                assert second.anisotropy()[peak] == approx(first.anisotropy()[peak], abs=0.02)
+    elif is_turned(case.pulses):
+        assert_alike(trial.run, trial.run_of(case.with_pulses(mirror)), 2e-3, vectors(np.conj))
+
+
+def a_probe_scales(trial):
+    if trial.run.probed is None:
+        return
+    factor = 1e-5
+
+    def weaken(pulse):
+        pulse["amplitude"] *= factor if pulse.get("probe") else 1
+
+    def scaled(name, values):
+        return values / factor ** (2 if "probed" in name else 1 if "probe" in name else 0)
+
+    faint = trial.run_of(trial.case.with_pulses(weaken))
+    assert faint.info.get("choices") == trial.run.info.get("choices")
+    assert_alike(faint, trial.run, 2e-3, scaled)
+    assert warnings_of(faint) == warnings_of(trial.run), (faint.warnings, trial.run.warnings)
+
+
+def a_resumed_run_equals_an_unbroken_one(trial):
+    times = trial.job.times
+    share = np.random.default_rng(len(str(trial.case))).choice([0.03, 0.15, 0.5, 0.9])
+    resumed = trial.broken_and_resumed(times[0] + share * np.ptp(times))
+    assert_alike(resumed, trial.run, 5e-3)
+    assert warnings_of(resumed) == warnings_of(trial.run), (resumed.warnings, trial.run.warnings)
+
+
+def a_finer_step_changes_nothing(trial):
+    case, step = trial.fixed, trial.job.settings.times.step / 4
+    finer = trial.run_of(
+        replace(case, job=case.job | {"times": case.job["times"] | {"step": step}})
+    )
+    rows = np.searchsorted(finer.t, trial.run.t - 1e-9)
+    assert_alike(finer, trial.run, 0.01, lambda name, v: v[rows] if "dipole" in name else v)
+
+
+def spectra_hold_their_yields(trial):
+    for part in lit_parts(trial.run):
+        if not part.spectra:
+            continue
+        spectrum, absorbed = tdrnot.PhotoelectronSpectrum.of(part), part.absorbed[-1, 0]
+        assert spectrum.values.min() >= 0
+        if absorbed > 10 * part.info["yield_floor"] and not INCOMPLETE & set(part.warning_codes):
+            held = np.trapezoid(spectrum.values, spectrum.energy)
+            by_level = sum(np.trapezoid(x.values, x.energy) for x in spectrum.levels.values())
+            # The absorber also takes bound states, which no spectrum has.
+            assert 0.5 * absorbed < held < 1.1 * absorbed and by_level < 1.05 * held
+
+
+def a_ground_state_absorbs(trial):
+    """Above its threshold, where the window of a bound line has no side lobes."""
+    case = trial.case
+    if case.before or "initial" in case.job or len(case.pulses) > 1:
+        return
+    warned = codes_of(tdrnot.absorption_spectrum, trial.run) | set(trial.run.warning_codes)
+    spectrum = tdrnot.absorption_spectrum(trial.run)
+    carrier = case.pulses[0].get("frequency", case.binding + 0.35)
+    if carrier > case.binding and not warned & {"cut-short", "aliasing"}:
+        near = spectrum.values[np.abs(spectrum.energy - carrier) < 0.1]
+        assert near.min() > -0.03 * np.nanmax(spectrum.values)
+
+
+def a_planned_job_gives_no_warning_of_its_own(trial):
+    """A probe may be too broad, which no choice of the numerics can mend."""
+    if trial.job.plan:
+        own = [text for text in trial.run.warnings if text not in trial.job.early_warnings]
+        assert not [text for text in own if "[broad-probe]" not in text], own
+
+
+#: These read the run alone, and the others each make a further one.
+CHEAP = (
+    spectra_hold_their_yields,
+    a_ground_state_absorbs,
+    a_planned_job_gives_no_warning_of_its_own,
+)
+COSTLY = (
+    nothing_moves_at_rest,
+    the_gauges_agree,
+    turned_light_gives_the_turned_result,
+    a_probe_scales,
+    a_resumed_run_equals_an_unbroken_one,
+    a_finer_step_changes_nothing,
+)

@@ -1,0 +1,72 @@
+"""Seeded random jobs, in which the features meet.
+
+`make test` gives a few dozen a share of the checks each. `make test-random` gives hundreds all of
+them, and TDRNOT_SEEDS=17:18 picks the seeds.
+"""
+
+import os
+import pprint
+import random
+from functools import partial
+
+import numpy as np
+import pytest
+
+import tdrnot
+from random_jobs import commands, generator, laws
+from random_jobs.trial import Trial
+
+QUICK = range(36)
+MANY = range(*map(int, os.environ.get("TDRNOT_SEEDS", "0:300").split(":")))
+
+
+def trial_of(seed, folder):
+    case = generator.case(seed)
+    pprint.pprint(case)  # Shown if the test fails.
+    return Trial(case, folder)
+
+
+@pytest.mark.parametrize("seed", QUICK)
+def test_a_job_obeys_some_laws(seed, tmp_path):
+    trial = trial_of(seed, tmp_path)
+    for law in (*laws.CHEAP, laws.COSTLY[seed % len(laws.COSTLY)], commands.the_usual_figure):
+        law(trial)
+    for call in random.Random(seed).sample(commands.on_the_result(trial), 8):
+        commands.works_or_refuses(call)
+
+
+@pytest.mark.random
+@pytest.mark.parametrize("seed", MANY)
+def test_a_job_obeys_every_law(seed, tmp_path):
+    trial = trial_of(seed, tmp_path)
+    on_the_job = partial(commands.ON_THE_JOB[seed % len(commands.ON_THE_JOB)], trial)
+    checks = [partial(law, trial) for law in (*laws.CHEAP, *laws.COSTLY, commands.the_usual_figure)]
+    checks += [
+        partial(commands.works_or_refuses, call)
+        for call in (*commands.on_the_result(trial), on_the_job)
+    ]
+    failures = []
+    for check in checks:
+        try:
+            check()
+        except Exception as error:  # One fault must not hide the next.
+            failures.append(error)
+    if failures:
+        raise ExceptionGroup(f"seed {seed} breaks {len(failures)} of its checks", failures)
+
+
+def test_the_quick_jobs_have_every_feature():
+    cases = [generator.case(seed) for seed in QUICK]
+    assert {case.system for case in cases} == set(generator.SYSTEMS)
+    text = str(cases)
+    features = (
+        "triplet velocity length angle ellipticity probe auto l_tolerance kick accuracy exact"
+    )
+    assert [word for word in features.split() if f"'{word}'" not in text] == []
+    assert any(case.before for case in cases)
+
+
+def test_an_error_from_deep_inside_is_no_refusal():
+    commands.works_or_refuses(partial(tdrnot.quantity, "5 apples", "time"))
+    with pytest.raises(ValueError, match="concatenate"):
+        commands.works_or_refuses(partial(np.vstack, []))
