@@ -3,6 +3,7 @@
 import math
 
 from ..model.needs import Choice, Choices, Needs
+from ..support.checks import positive
 
 #: By level: the most that a momentum times the spacing may be, for freed and for bound electrons.
 _PHASE, _CORE_PHASE = (1.0, 0.8, 0.6), (0.33, 0.26, 0.2)
@@ -52,7 +53,9 @@ def choose(needs: Needs) -> Choices:
         least = float(f"{needs.edge / (needs.given['grid.points'] // 2 or 1) * 1.005:.3g}")
         if least > choices["grid.spacing"].value:
             choices["grid.spacing"] = Choice(least, "the given points must span the box")
-    spacing = needs.given.get("grid.spacing", choices["grid.spacing"].value)
+    spacing = positive(
+        "grid.spacing", needs.given.get("grid.spacing", choices["grid.spacing"].value)
+    )
     points = 2 * math.ceil(needs.edge / spacing) + 1
     choices["grid.points"] = Choice(points, f"the absorber must end at {needs.edge:.3g}")
     if "solver.norbs" not in needs.given or (

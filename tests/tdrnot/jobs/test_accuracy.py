@@ -230,3 +230,8 @@ def test_a_stored_start_with_electrons_on_their_way_is_within_reach(tmp_path):
 def test_a_bad_molecule_is_refused_before_it_is_planned(key, value):
     with pytest.raises(ValueError, match=f"system: .*{key}"):
         tdrnot.Job(LINE | {"system": {"model": "diatomic", key: value}})
+
+
+def test_a_spacing_of_zero_is_refused_by_name():
+    with pytest.raises(ValueError, match="spacing must be positive"):
+        tdrnot.Job(LINE | {"grid": {"spacing": 0}})
