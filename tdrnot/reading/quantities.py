@@ -63,6 +63,6 @@ def shared_unit(column: int, names: Sequence[str], found: Sequence[str], kind: s
         if not units.is_atomic(unit, kind):
             raise ValueError(
                 f"the heading gives {unit} for one column, and no unit for column {column + 1}. "
-                f'Say what both in use are in, as in units = ["au", "{unit}"].'
+                'Say what both in use are in, as in units = ["fs", "V/nm"].'
             )
     return ""

@@ -16,7 +16,15 @@ import tdrnot
 from random_jobs import commands, generator, laws
 from random_jobs.trial import Trial
 
-QUICK = range(36)
+
+def is_quick(case):
+    """In three dimensions, a probe in turned light or a planned job takes a minute."""
+    has_probe = any(pulse.get("probe") for pulse in case.pulses)
+    is_costly = "accuracy" in case.job or (has_probe and generator.is_turned(case.pulses))
+    return case.is_line or not is_costly
+
+
+QUICK = [seed for seed in range(100) if is_quick(generator.case(seed))][:36]
 MANY = range(*map(int, os.environ.get("TDRNOT_SEEDS", "0:300").split(":")))
 
 
@@ -29,7 +37,11 @@ def trial_of(seed, folder):
 @pytest.mark.parametrize("seed", QUICK)
 def test_a_job_obeys_some_laws(seed, tmp_path):
     trial = trial_of(seed, tmp_path)
-    for law in (*laws.CHEAP, laws.COSTLY[seed % len(laws.COSTLY)], commands.the_usual_figure):
+    for law in (
+        *laws.CHEAP,
+        laws.COSTLY[QUICK.index(seed) % len(laws.COSTLY)],
+        commands.the_usual_figure,
+    ):
         law(trial)
     for call in random.Random(seed).sample(commands.on_the_result(trial), 8):
         commands.works_or_refuses(call)
