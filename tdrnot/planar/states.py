@@ -53,7 +53,7 @@ def lifted(state: State, grid: Any) -> OrbitalState:
 
 def _lifted_ion(state: State, geometry: Planar) -> dict[str, Any] | None:
     """The same for the functions of the ion that a run left; see `observables.ion`."""
-    if not state.carried:
+    if state.carried is None:
         return None
     found = {k: v for k, v in state.carried.items() if not k.startswith(("rows_", "waves_"))}
     for block in geometry.blocks([0, 0]):
