@@ -10,7 +10,7 @@ import numpy as np
 
 from ..model.labels import VECTORS
 from ..model.run import Run
-from ..pulses.polarisation import ellipse
+from ..pulses.polarisation import ellipse, joined_kicks
 
 
 def recorded_kicks(kicks: Iterable[tuple[float, complex]]) -> dict[str, list[list[float]]]:
@@ -23,8 +23,7 @@ def recorded_kicks(kicks: Iterable[tuple[float, complex]]) -> dict[str, list[lis
 
 
 def kick_vectors(run: Run) -> list[tuple[float, complex]]:
-    across = [(t, 1j * size) for t, size in run.info.get("kicks_x", [])]
-    return [(t, size) for t, size in run.info.get("kicks", [])] + across
+    return joined_kicks(run.info.get("kicks", []), run.info.get("kicks_x", []))
 
 
 def vector_of(run: Run, name: str) -> Any:

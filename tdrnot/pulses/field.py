@@ -12,7 +12,7 @@ import numpy as np
 from ..legacy import pickles
 from ..support import checks as check
 from ..support.checks import Complexes, Reals
-from .polarisation import ellipse
+from .polarisation import ellipse, joined_kicks
 from .survey import Integral, survey
 from .waveforms import Waveform, minus_slope, potential_of, sample
 
@@ -124,8 +124,7 @@ class Field:
 
     @property
     def kick_vectors(self) -> tuple[tuple[float, complex], ...]:
-        others = self.across.kicks if self.across else ()
-        return (*self.kicks, *((t, 1j * size) for t, size in others))
+        return tuple(joined_kicks(self.kicks, self.across.kicks if self.across else ()))
 
     def ellipse(self) -> tuple[complex, float]:
         """The major axis during the run, and the ratio of the minor one to it."""

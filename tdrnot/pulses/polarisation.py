@@ -2,6 +2,7 @@
 
 import cmath
 import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -29,6 +30,17 @@ def checked_angle(angle: object) -> float:
 def direction(angle: float) -> complex:
     """The unit vector that is turned so far from z towards x."""
     return snapped(cmath.exp(1j * angle))
+
+
+def joined_kicks(
+    along: Iterable[Sequence[float]], across: Iterable[Sequence[float]]
+) -> list[tuple[float, complex]]:
+    """Kicks along z and along x, as (time, size), with those of one moment made one vector."""
+    sizes: dict[float, complex] = {}
+    for unit, kicks in ((1, along), (1j, across)):
+        for time, size in kicks:
+            sizes[time] = sizes.get(time, 0) + unit * size
+    return list(sizes.items())
 
 
 def ellipse(samples: Complexes) -> tuple[complex, float]:

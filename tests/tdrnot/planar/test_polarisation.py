@@ -10,6 +10,7 @@ import tdrnot
 from support import codes_of, distance, table
 from tdrnot import Absorber, Solver, SphericalGrid, SpheroidalGrid, atom, diatomic
 from tdrnot.observables import ionization, photoelectrons
+from tdrnot.observables.directions import along_light
 from tdrnot.pulses import Custom, Gaussian, Kick, Sin2
 
 ACROSS = [r for r in table("vector_pulses.csv") if {r["angle"], r["ellipticity"]} != {"0"}]
@@ -290,6 +291,21 @@ def test_the_anisotropy_is_about_the_axis_of_the_light(angle, ellipticity, beta,
     spectrum = tdrnot.photoelectron_spectrum(tdrnot.load(tmp_path / "run.h5"))
     assert spectrum.axis == pytest.approx(axis, abs=1e-3) and not codes_of(spectrum.anisotropy)
     assert spectrum.anisotropy()[spectrum.values.argmax()] == pytest.approx(beta, abs=0.02)
+
+
+@pytest.mark.parametrize("angle, gauge", [(np.pi / 4, "length"), (-0.6, "velocity")])
+def test_an_oblique_kick_is_linear_light_along_its_angle(angle, gauge):
+    """Its two components are one vector. Taken apart, they look like an ellipse along z or x."""
+    system = atom(SphericalGrid(24, 2, order=7, axial=False), Absorber(12, 1.0))
+    solver = Solver(system, orbitals=(1,))
+    field = Kick(0.01, 1, angle=angle).field(gauge)
+    run = solver.propagate(
+        solver.ground_state(), field, np.arange(45.0), [photoelectrons(1.2, 12)], tolerance=1e-5
+    )
+    assert run.info["polarisation"] == pytest.approx([angle, 0], abs=1e-6)
+    assert along_light(run).dipole == pytest.approx(run.dipole / np.cos(angle), abs=1e-5)
+    spectrum = tdrnot.photoelectron_spectrum(run)
+    assert spectrum.anisotropy()[spectrum.values.argmax()] == pytest.approx(2, abs=0.02)
 
 
 def test_elliptical_light_has_no_axis():
