@@ -145,8 +145,11 @@ def case(seed):
         job["initial"] = {"state": "excited"}
         job["observe"]["populations"] = [0, 1]
     before = copy.deepcopy(job) | {"field": earlier, "times": {"end": 42}} if earlier else None
-    probe_norbs = 16 if "initial" in job else 8  # An excited state has two leading pairs.
+    if is_line:  # An excited state has two leading pairs.
+        probe_size = {"probe_norbs": 16 if "initial" in job else 8}
+    else:  # In turned light, (4, 2) may part two pairs of like weight, and keep either of them.
+        probe_size = {"probe_orbitals": [6, 2] if is_turned(earlier + job["field"]) else [4, 2]}
     for own, pulses in ((before, earlier), (job, earlier + job["field"])):
         if own and solver.get("method") != "exact" and any(p.get("probe") for p in pulses):
-            own["solver"] |= {"probe_norbs": probe_norbs} if is_line else {"probe_orbitals": [4, 2]}
+            own["solver"] |= probe_size
     return Case(system, job, before)
