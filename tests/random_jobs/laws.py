@@ -63,6 +63,7 @@ def nothing_moves_at_rest(trial):
         job["times"] = {"end": 20}
         job["observe"] = {"quantities": ["velocity", "acceleration", "energy"]}
         job["solver"] = {k: v for k, v in job["solver"].items() if not k.startswith("probe_")}
+        job["solver"]["tolerance"] = 1e-6  # The errors of looser steps move it by more than 1e-5.
 
     (run,) = tdrnot.run_job(trial.fixed.changed(darken).job).values()
     # The absorber takes the first state's tail, and growing orbitals let it settle further.
@@ -104,6 +105,9 @@ def turned_light_gives_the_turned_result(trial):
         plain = trial.run_of(case) if trial.run.probed or trial.job.plan else trial.run
         turned = trial.run_of(case.with_pulses(lambda p: p.update(angle=angle_of(p) + turn)))
         assert_alike(plain, turned, 0.01, vectors(lambda values: values * np.exp(1j * turn)))
+        for parts in zip(lit_parts(plain), lit_parts(turned), strict=True):
+            before, after = (part.info.get("polarisation", [0, 0])[1] for part in parts)
+            assert after == approx(before, abs=1e-6), "the ratio of the light's axes"
         if plain.spectra and len(case.pulses) == 1:
             first, second = (tdrnot.photoelectron_spectrum(run) for run in (plain, turned))
             peak = first.values.argmax()
