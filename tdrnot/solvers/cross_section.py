@@ -22,9 +22,8 @@ from ..model.run import Run
 from ..model.spectrum import Spectrum
 from ..model.state import State
 from ..observables import Context, Observable
-from ..observables.directions import along_light, vector_of
-from ..observables.resonances import Resonance, light_at, resonances
-from ..observables.spectra import probe_response
+from ..observables.directions import vector_of
+from ..observables.resonances import Resonance, resonances
 from ..pulses import Custom
 from ..pulses.polarisation import checked_angle, direction
 from ..support import checks as check
@@ -99,25 +98,30 @@ def _transform(t: Reals, signal: Reals, energies: Reals) -> Complexes:
     )
 
 
-def _smoothed(run: Run, signal: Reals, field: Reals, energies: Reals, peak: float) -> Complexes:
-    """The response to the field, as far as the window resolves it."""
-    window = _bohman(run.t, peak)
-    return -_transform(run.t, signal * window, energies) / _transform(
-        run.t, field * window, energies
-    )
+def _untilted(t: Reals, field: Reals, window: Reals, energies: Reals) -> Reals:
+    """Where to read the transforms, so that each mean is centred on its own energy.
+
+    The weights are the window's transform times the field's, so they lean to the band's middle.
+    """
+    frequencies = 2 * np.pi * np.fft.rfftfreq(len(t), t[1] - t[0])
+    rate = np.fft.irfft(1j * frequencies * np.fft.rfft(field), len(t))
+    centres = 1j * _transform(t, rate * window, energies) / _transform(t, field * window, energies)
+    return energies + (energies - centres.real)
 
 
-def _sharpening(run: Run, line: Resonance, energies: Reals, peak: float) -> Complexes:
-    """What the window and the run's end have taken from the dipole of a line that decays."""
-    t, pole = run.t[run.t >= 2 * peak], line.energy - 0.5j * line.width
-    (light,) = light_at(along_light(probe_response(run)), np.array([pole]), t[0])
-    amplitude, step = -1j * line.residue * light, t[1] - t[0]
-    ringing = 2 * (amplitude * np.exp(-1j * pole * (t - t[0]))).real
-    taken = -_transform(t, ringing * _bohman(t, peak), energies)
-    for size, frequency in ((amplitude, pole), (amplitude.conjugate(), -pole.conjugate())):
+def _line_response(
+    line: Resonance, field: Reals, step: float, energies: Reals
+) -> tuple[Reals, Complexes]:
+    """The dipole of one line in this field, by the trapezoid rule, and the α of that same rule."""
+    from scipy.signal import lfilter
+
+    pole, size = line.energy - 0.5j * line.width, -1j * step * line.residue
+    summed = lfilter([1], [1, -np.exp(-1j * pole * step)], field) - field / 2
+    alpha = np.zeros(len(energies), complex)
+    for own, frequency in ((size, pole), (size.conjugate(), -pole.conjugate())):
         turn = np.exp(1j * (energies - frequency) * step)
-        taken += step * size * np.exp(1j * energies * t[0]) / (1 - turn)  # A geometric series.
-    return taken
+        alpha -= own * (1 / (1 - turn) - 0.5)  # A geometric series.
+    return 2 * (size * summed).real, alpha
 
 
 def _polarizabilities(
@@ -125,10 +129,19 @@ def _polarizabilities(
 ) -> tuple[Complexes, Complexes, Complexes]:
     """With these lines in their true shape, and smoothed in the length and in the mixed form."""
     dipole, field = ((vector_of(run, f"probe_{name}") / axis).real for name in ("dipole", "field"))
-    length = _smoothed(run, dipole, field, energies, peak)
-    mixed = 1j / energies * _smoothed(run, run.data["probe_velocity"], field, energies, peak)
-    taken = sum(_sharpening(run, line, energies, peak) for line in lines)
-    return length - taken / _transform(run.t, field, energies), length, mixed
+    t, window = run.t, _bohman(run.t, peak)
+    read_at = _untilted(t, field, window, energies)
+    light = _transform(t, field * window, read_at)
+
+    def smoothed(signal: Reals) -> Complexes:
+        return -_transform(t, signal * window, read_at) / light
+
+    background, sharp = dipole, np.zeros(len(energies), complex)
+    for line in lines:
+        ringing, alpha = _line_response(line, field, t[1] - t[0], energies)
+        background, sharp = background - ringing, sharp + alpha
+    mixed = 1j / energies * smoothed(run.data["probe_velocity"])
+    return smoothed(background) + sharp, smoothed(dipole), mixed
 
 
 def _form_hazard(energies: Reals, length: Reals, mixed: Reals, key: str) -> Hazard:

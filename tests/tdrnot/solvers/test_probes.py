@@ -364,6 +364,16 @@ def test_a_bound_line_has_its_strength_and_no_negative_lobes():
     assert found.values.min() >= 0
 
 
+def test_two_bands_of_a_cross_section_meet_without_a_step():
+    """At its band's end a probe's spectrum is steep, which must not shift the window's mean."""
+    solver = tdrnot.ExactSolver(tdrnot.helium(tdrnot.Grid(121, 0.4), tdrnot.Absorber(10, 0.8)))
+    below, above = (
+        tdrnot.cross_section(solver, low, high, duration=120)
+        for low, high in ((0.8, 1.0), (1.0, 1.05))
+    )
+    assert below.values[-1] == pytest.approx(above.values[0], rel=0.01)
+
+
 def test_a_cross_section_far_above_the_lines_is_right_or_warns():
     """The values are the exact solver's on this grid."""
     system = tdrnot.helium(tdrnot.Grid(161, 0.3), tdrnot.Absorber(10, 2.0))
