@@ -15,7 +15,8 @@ from references import DATA
 from support import distance, small_helium, solver_for
 from tdrnot.cli.parser import build_parser
 
-RELEASES = {v: json.loads((DATA / f"version_{v}.json").read_text()) for v in ("0_1", "0_2")}
+VERSIONS = ("0_1", "0_2", "0_3")
+RELEASES = {v: json.loads((DATA / f"version_{v}.json").read_text()) for v in VERSIONS}
 
 
 @pytest.mark.parametrize("version", RELEASES)
@@ -24,7 +25,7 @@ def test_every_name_keeps_its_module_and_its_arguments(version):
         found = pkgutil.resolve_name(name)
         if arguments is not None:
             now = inspect.signature(found).parameters
-            in_order = [key for key in now if now[key].kind is not now[key].KEYWORD_ONLY]
+            in_order = [key for key in now if now[key].kind < now[key].KEYWORD_ONLY]
             assert set(arguments) <= set(now), name
             assert all(old == new for old, new in zip(arguments, in_order, strict=False)), name
 
@@ -118,7 +119,7 @@ def test_a_generated_folder_of_version_0_2_runs(name, tmp_path):
     assert distance(first.final, second.final) < 1e-6
 
 
-@pytest.mark.parametrize("version", ["0_1", "0_2", "0_3"])
+@pytest.mark.parametrize("version", VERSIONS)
 def test_pickled_observables_measure_what_todays_do(version):
     old = pickle.loads((DATA / f"observables_{version}.pickle").read_bytes())
     grid = tdrnot.SphericalGrid(16, 2, order=6, axial=False)
@@ -132,3 +133,81 @@ def test_pickled_observables_measure_what_todays_do(version):
     assert {"dipole_x", "velocity_x", "acceleration_x"} <= set(theirs.data)
     for name in theirs.data.keys() - {"norbs"}:
         assert theirs.data[name] == pytest.approx(ours.data[name], abs=1e-6), name
+
+
+@pytest.fixture
+def of_0_3():
+    return pickle.loads((DATA / "version_0_3.pickle").read_bytes())
+
+
+def test_objects_keep_the_attributes_of_version_0_3(of_0_3):
+    objects = of_0_3 | {"system": of_0_3["solver"].system}
+    for kind, names in RELEASES["0_3"]["attributes"].items():
+        assert [name for name in names if not hasattr(objects[kind], name)] == [], kind
+    growing, solver = of_0_3["growing"], of_0_3["solver"]
+    assert (growing.norbs, growing.orbitals, growing.settings["norbs"]) == (8, None, "auto")
+    assert growing.with_counts((6,)).norbs == 12 and solver.with_counts((6,)) is solver
+    assert (solver.norbs, solver.orbitals, solver.counts) == (10, (3, 1), (4, 1))
+
+
+def test_what_version_0_3_let_a_program_assign(of_0_3):
+    solver, state = of_0_3["fixed"], of_0_3["level"]
+    state.energy = -1.7
+    assert state.energy == -1.7 and state.is_stationary_in(solver.system)
+    ground = solver.ground_state()
+    assert "few-orbitals" in solver.propagate(ground, None, [0, 1]).warning_codes
+    solver.last_occupation = 0.5
+    assert "few-orbitals" not in solver.propagate(ground, None, [0, 1]).warning_codes
+
+
+def test_pickles_of_version_0_3_load_and_run(of_0_3):
+    old = of_0_3
+    solver, ground, earlier = old["solver"], old["ground"], old["run"]
+    assert ground.is_stationary_in(solver.system) and ground.symmetric.grid.axial
+    assert ground.energy == pytest.approx(solver.ground_state().energy, abs=1e-8)
+    field = old["pulse"].field("length")
+    run = solver.propagate(ground, field, [0, 1, 2], old["observe"])
+    for name in ("dipole", "dipole_x", "norm", "energy"):
+        assert run.data[name] == pytest.approx(earlier.data[name], abs=1e-6)
+    resumed = solver.propagate(ground, field, [0, 1, 2, 3], old["observe"], resume=earlier)
+    assert resumed.ionization[:3] == pytest.approx(earlier.ionization)
+
+    fixed, light = old["fixed"], {"probe": old["probe"], "probe_norbs": 4}
+    whole = fixed.propagate(fixed.ground_state(), None, [0, 1, 2, 3], **light)
+    assert whole.probe_dipole[:3] == pytest.approx(old["probed"].probe_dipole, rel=1e-4)
+    later = fixed.propagate(old["probed"].final, None, [2, 3])
+    assert later.probe_dipole[-1] == pytest.approx(whole.probe_dipole[-1], rel=1e-4)
+
+    assert abs(old["level"].overlap(old["exact"].eigenstates(2)[1])) == pytest.approx(1, abs=1e-3)
+    assert old["harmonics"].stokes.shape[0] == 4 and len(old["section"].runs) == 2
+    assert old["job"].plan.values == old["plan"].values and old["plane"].cut.shape == (5, 5)
+    assert old["spec"].name == "diatomic_xz_singlet_3_1" and old["spec"].counts == (4, 1)
+
+
+def test_a_probed_point_of_version_0_3_is_recognised_and_goes_on(tmp_path):
+    """The values are those of the same resume in version 0.3."""
+    path = shutil.copy(DATA / "version_0_3.h5", tmp_path / "point.h5")
+    assert tdrnot.Job(tdrnot.Job.from_result(path).document).digest == "aa1402ae9f9e"
+    run = tdrnot.resume(path, 4)["tdrnot"]
+    assert run.dipole[-1] == pytest.approx(0.0416741, abs=1e-6)
+    assert run.probe_dipole[-1] == pytest.approx(3.69095e-4, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    "name", ["atom", *(pytest.param(name, marks=pytest.mark.slow) for name in ("sing", "diat"))]
+)
+def test_a_generated_folder_of_version_0_3_runs(name, tmp_path, of_0_3):
+    shutil.unpack_archive(DATA / "version_0_3.zip", tmp_path)
+    (folder,) = tmp_path.glob(f"{name}*")
+    old = runpy.run_path(str(folder / "__init__.py"))["Solver"]
+    system, pulse = {
+        "atom": (tdrnot.atom(tdrnot.SphericalGrid(12, 3)), tdrnot.pulses.Sin2(0.3, 0.6, 4)),
+        "sing": (small_helium(41), tdrnot.pulses.Sin2(0.3, 0.6, 4)),
+        "diat": (of_0_3["solver"].system, of_0_3["pulse"]),
+    }[name]
+    first, second = (
+        solver.propagate(solver.ground_state(), pulse, [0, 2, 4])
+        for solver in (old(system), solver_for(system, norbs=old.ORBITALS or 4))
+    )
+    assert first.info["kernel"].startswith("generated")
+    assert distance(first.final, second.final) < 1e-6
