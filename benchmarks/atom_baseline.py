@@ -9,7 +9,7 @@ from scipy.linalg import lapack
 
 import tdrnot
 from codegen.tableaux import additive
-from tdrnot.polar import gaunt
+from tdrnot.geometries.partial_waves import gaunt
 from tdrnot.support.checks import Complexes, Reals
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 import tdrnot
+from tdrnot.geometries.atom.exact import SphereExact
 from tdrnot.solvers.orbital_motion import DAMPING
-from tdrnot.sphere.exact import SphereExact
 from tdrnot.support.machine import total_memory
 
 from .atom_baseline import NumpyAtom

@@ -7,7 +7,7 @@ from scipy import fft
 from scipy.linalg import lapack, toeplitz
 
 import tdrnot
-from tdrnot.line.grid import CORNER
+from tdrnot.geometries.line.grid import CORNER
 from tdrnot.support.checks import Complexes, Reals
 
 Waveform = Callable[[float], float]

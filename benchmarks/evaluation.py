@@ -13,8 +13,8 @@ from unittest import mock
 import numpy as np
 
 import tdrnot
+from tdrnot.geometries.line.tables import convolution
 from tdrnot.kernels.toolchain import find_compiler
-from tdrnot.line.tables import convolution
 from tdrnot.solvers.orbital_motion import DAMPING
 from tdrnot.solvers.orbitals import renormalized
 

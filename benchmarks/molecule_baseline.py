@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from tdrnot.planar.geometry import azimuthal
-from tdrnot.polar import gaunt
+from tdrnot.geometries.any_polarisation.geometry import azimuthal
+from tdrnot.geometries.partial_waves import gaunt
 from tdrnot.support.checks import Complexes, Reals
 
 from .atom_baseline import Pairs, axial_pairs, pair_fields, pairs_between, rates, real_times

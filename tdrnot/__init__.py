@@ -9,10 +9,14 @@ from typing import TYPE_CHECKING, Any
 from . import geometries as geometries
 from . import observables, pulses
 from ._version import __version__
+from .geometries.atom.grid import SphericalGrid
+from .geometries.atom.models import atom
+from .geometries.diatomic.grid import SpheroidalGrid
+from .geometries.diatomic.models import diatomic
+from .geometries.line.distributions import momentum_distribution, photoelectron_spectrum
+from .geometries.line.grid import Grid
+from .geometries.line.models import helium, molecule, moshinsky
 from .legacy.modules import moved_from
-from .line.distributions import momentum_distribution, photoelectron_spectrum
-from .line.grid import Grid
-from .line.models import helium, molecule, moshinsky
 from .model.distribution import pair_density
 from .model.representations import OrbitalState, WaveFunction
 from .model.room import plane_density
@@ -28,17 +32,8 @@ from .solvers.cross_section import cross_section
 from .solvers.exact import ExactSolver
 from .solvers.response import linear_response
 from .solvers.solver import Solver
-from .sphere.grid import SphericalGrid
-from .sphere.models import atom
-from .spheroid.grid import SpheroidalGrid
-from .spheroid.models import diatomic
-from .support.errors import (
-    BuildError,
-    ConvergenceError,
-    Interrupted,
-    PhysicsWarning,
-    PropagationError,
-)
+from .support.errors import BuildError, ConvergenceError, Interrupted, PropagationError
+from .support.notices import PhysicsWarning
 
 if TYPE_CHECKING:
     from .jobs.converge import converge

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from . import plots
-from .line.models import helium
+from .geometries.line.models import helium
 from .model.spectrum import PADDING, Spectrum
 from .model.system import Absorber
 from .pulses import FlatTop
@@ -21,7 +21,7 @@ from .solvers.solver import Solver
 from .storage import export, files
 from .support import checks as check
 from .support.checks import Reals
-from .support.errors import PhysicsWarning
+from .support.notices import PhysicsWarning
 from .support.progress import progress_bar
 
 #: E, n₁, n₃ and n₅ as printed in Table I. N_o = None is the TDSE.

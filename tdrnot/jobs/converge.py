@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model.labels import FIELDS
+from ..model.labels import FIELDS, IONIZATION_COLUMNS
 from ..model.room import COMPLETE, Refinement, room_of
 from ..model.run import Run, lit_parts
 from ..model.spectrum import PhotoelectronSpectrum
 from ..observables import BY_NAME
 from ..observables.directions import vector_of
-from ..storage.export import IONIZATION_COLUMNS
 from ..support import checks as check
-from ..support.errors import PhysicsWarning
+from ..support.notices import PhysicsWarning
 from .job import Job, JobLike, as_job
 from .runner import run_job
 

@@ -17,9 +17,10 @@ from pydantic import (
 from ..legacy import editions
 from ..model.keys import Key
 from ..model.room import ROOMS
+from ..model.system import DEFAULT_RADIUS
 from ..observables import NAMES
 from ..observables.photoelectrons import DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS
-from ..observables.yields import DEFAULT_LEVELS, DEFAULT_RADIUS, MAX_LEVELS
+from ..observables.yields import DEFAULT_LEVELS, MAX_LEVELS
 from ..planning.rules import AIMS
 from ..pulses import GAUGES
 from ..pulses.polarisation import direction

@@ -2,9 +2,11 @@
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
@@ -12,13 +14,13 @@ from typing import Any
 MOVED = {
     # Version 0.1.
     "bare": "solvers.bare",
-    "distributions": "line.distributions model.distribution",
+    "distributions": "geometries.line.distributions model.distribution",
     "errors": "support.errors",
     "exact": "solvers.exact",
     "export": "storage.export",
     "field": "pulses.field",
-    "grid": "line.grid",
-    "models": "line.models",
+    "grid": "geometries.line.grid",
+    "models": "geometries.line.models",
     "propagation": "solvers.propagation",
     "results": "storage.results",
     "run": "model.run",
@@ -39,53 +41,75 @@ MOVED = {
     "model.orbital_state": "model.representations",
     "model.wave_function": "model.representations",
     "observables.probe": "observables.context",
-    "sphere.coulomb": "polar.coulomb",
-    "sphere.eigenstates": "polar.eigenstates",
-    "sphere.gaunt": "polar.gaunt",
-    "sphere.levels": "polar.levels",
-    "sphere.plane": "polar.plane",
-    "sphere.radial": "polar.radial",
+    "sphere.coulomb": "geometries.partial_waves.coulomb",
+    "sphere.eigenstates": "geometries.partial_waves.eigenstates",
+    "sphere.gaunt": "geometries.partial_waves.gaunt",
+    "sphere.levels": "geometries.partial_waves.levels",
+    "sphere.plane": "geometries.partial_waves.plane",
+    "sphere.radial": "geometries.partial_waves.radial",
+}
+
+#: The packages of versions 0.2 and 0.3 that moved with their modules.
+MOVED_PACKAGES = {
+    "line": "geometries.line",
+    "sphere": "geometries.atom",
+    "spheroid": "geometries.diatomic",
+    "polar": "geometries.partial_waves",
+    "planar": "geometries.any_polarisation",
 }
 
 
 def _homes(fullname: str) -> list[str]:
-    package, _, name = fullname.partition(".")
-    if package != "tdrnot":
+    """The modules that hold the names of an old one today. There are none if it never moved."""
+    top, _, name = fullname.partition(".")
+    if top != "tdrnot":
         return []
-    return [f"tdrnot.{home}" for home in MOVED.get(name, "").split()]
+    if name in MOVED:
+        return [f"tdrnot.{home}" for home in MOVED[name].split()]
+    package, dot, module = name.partition(".")
+    if package in MOVED_PACKAGES:
+        home = f"tdrnot.{MOVED_PACKAGES[package]}{dot}{module}"
+        if find_spec(home):
+            return [home]
+    return []
 
 
-def moved_from(package: str) -> Callable[[str], ModuleType]:
-    """A ``__getattr__`` that gives a package the modules which it once had."""
+def _old_attribute(old: str, name: str) -> Any:
+    """A module that an old package held, or a name that an old module held."""
+    if not name.startswith("__"):
+        if _homes(f"{old}.{name}"):
+            return import_module(f"{old}.{name}")
+        for module in map(import_module, _homes(old)):
+            if hasattr(module, name):
+                return getattr(module, name)
+    raise AttributeError(f"module {old!r} has no attribute {name!r}")
 
-    def find(name: str) -> ModuleType:
-        if not _homes(f"{package}.{name}"):
-            raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return import_module(f"{package}.{name}")
 
-    return find
+def moved_from(package: str) -> Callable[[str], Any]:
+    """A ``__getattr__`` that gives a package what it once had."""
+    return partial(_old_attribute, package)
 
 
-class _Joined(ModuleType):
+class _OldModule(ModuleType):
     def __getattr__(self, name: str) -> Any:
-        if not name.startswith("__"):
-            for module in map(import_module, _homes(self.__name__)):
-                if hasattr(module, name):
-                    return getattr(module, name)
-        raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+        return _old_attribute(self.__name__, name)
 
 
 class _Finder(MetaPathFinder, Loader):
     def find_spec(self, fullname: str, path: Any, target: Any = None) -> ModuleSpec | None:
-        return ModuleSpec(fullname, self) if _homes(fullname) else None
+        if not _homes(fullname):
+            return None
+        # An old package has no folder. With the new one's, its modules would be loaded twice.
+        is_package = fullname.removeprefix("tdrnot.") in MOVED_PACKAGES
+        return ModuleSpec(fullname, self, is_package=is_package)
 
     def create_module(self, spec: ModuleSpec) -> ModuleType:
-        return _Joined(spec.name)
+        return _OldModule(spec.name)
 
     def exec_module(self, module: ModuleType) -> None:
         """A module that moved whole is the very same under its old name."""
         homes = _homes(module.__name__)
-        if len(homes) == 1:
+        if len(homes) == 1 and not hasattr(module, "__path__"):
             sys.modules[module.__name__] = import_module(homes[0])
 
 

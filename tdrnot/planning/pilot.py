@@ -13,8 +13,7 @@ from ..model.spectrum import PhotoelectronSpectrum
 from ..observables import Observable, photoelectrons
 from ..observables.yields import outside_of
 from ..solvers.solver import Solver
-from ..support.errors import PhysicsWarning
-from ..support.notices import Code
+from ..support.notices import Code, PhysicsWarning
 from .rules import Case, Margins
 
 #: For each sign of trouble, the margin that cures it and the factor on that.

@@ -13,8 +13,8 @@ from ..model.room import Room
 from ..pulses import Pulse
 from ..solvers.solver import Solver
 from ..support.checks import MAX_NORBS
-from ..support.errors import ConvergenceError, PhysicsWarning, PropagationError
-from ..support.notices import Code
+from ..support.errors import ConvergenceError, PropagationError
+from ..support.notices import Code, PhysicsWarning
 from . import light, pilot, rules, target
 from .plan import Plan
 

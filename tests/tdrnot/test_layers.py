@@ -10,12 +10,13 @@ import pytest
 from support import ROOT
 
 PACKAGE = ROOT / "tdrnot"
-ROOMS = sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py"))
-GEOMETRIES = {"line", "sphere", "spheroid", "polar", "planar"}
+FOLDERS = {path.parent.name: path.parent for path in PACKAGE.glob("*/**/__init__.py")}
+ROOMS = sorted(FOLDERS)
+GEOMETRIES = {name for name, folder in FOLDERS.items() if "geometries" in folder.parts}
 
 
 def allowed(room):
-    text = ast.get_docstring(ast.parse((PACKAGE / room / "__init__.py").read_text()))
+    text = ast.get_docstring(ast.parse((FOLDERS[room] / "__init__.py").read_text()))
     return set(re.findall(r"\w+", re.search(r"(?s)May import: (.*)\.", text)[1])) - {"nothing"}
 
 
@@ -31,14 +32,13 @@ def imports(path):
 
 
 def rooms_used(path):
-    return {name.split(".")[1] for name in imports(path) if name.startswith("tdrnot.")} - {
-        "_version"
-    }
+    ours = [name.split(".")[1:] for name in imports(path) if name.startswith("tdrnot.")]
+    return {parts[1] if parts[0] == "geometries" else parts[0] for parts in ours} - {"_version"}
 
 
 @pytest.mark.parametrize("room", ROOMS)
 def test_a_room_imports_what_it_says(room):
-    used = set().union(*map(rooms_used, (PACKAGE / room).glob("*.py")))
+    used = set().union(*map(rooms_used, FOLDERS[room].glob("*.py")))
     assert used - {room} == allowed(room)
 
 

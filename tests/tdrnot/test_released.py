@@ -1,5 +1,6 @@
 """What each release offered and wrote still works. Its own code made the fixtures."""
 
+import importlib
 import inspect
 import json
 import pickle
@@ -40,6 +41,9 @@ def test_every_flag_is_kept(version):
 def test_moved_modules_are_attributes_too():
     assert tdrnot.solver.Solver is tdrnot.Solver and tdrnot.state.State is tdrnot.State
     assert tdrnot.model.wave_function.WaveFunction is tdrnot.WaveFunction
+    assert tdrnot.sphere.grid.SphericalGrid is tdrnot.SphericalGrid
+    assert tdrnot.line.grid is importlib.import_module("tdrnot.geometries.line.grid")
+    assert not hasattr(tdrnot.spheroid, "nothing")
     with pytest.raises(ImportError):
         from tdrnot.grid import Solver  # noqa: F401
 

@@ -10,7 +10,7 @@ from support import (
     small_helium,
     solver_for,
 )
-from tdrnot.line.grid import SCHEMES
+from tdrnot.geometries.line.grid import SCHEMES
 
 GRID = tdrnot.Grid(21, 0.3)
 

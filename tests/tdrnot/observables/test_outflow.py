@@ -9,8 +9,8 @@ from scipy.interpolate import CubicSpline
 import tdrnot
 from support import dense_h, solver_for
 from tdrnot import cli, observables, plots
+from tdrnot.geometries.partial_waves import coulomb
 from tdrnot.model.room import room_of
-from tdrnot.polar import coulomb
 from tdrnot.pulses import Kick, Sin2
 
 #: The yields from the exact solver without an absorber, as a slow test shows.

@@ -17,7 +17,7 @@ from support import (
     small_helium,
     solver_for,
 )
-from tdrnot.line.grid import SCHEMES
+from tdrnot.geometries.line.grid import SCHEMES
 
 FIELD = tdrnot.Field(vector_potential=lambda t: 0.4 * np.sin(0.5 * t))
 ABSORBING = small_helium(absorber=tdrnot.Absorber(6, 1.0))

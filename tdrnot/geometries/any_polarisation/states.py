@@ -1,0 +1,109 @@
+"""States with every m: how they follow from axial ones, and how they are shown."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...model.distribution import PlaneDensity
+from ...model.geometry import Block
+from ...model.representations import OrbitalState
+from ...model.state import State
+from ...support.checks import PAIR_WIDTH, Complexes
+from ..partial_waves import plane
+from .geometry import Planar, azimuthal
+
+#: An exact state keeps at most so many orbitals with m = 0, and half of that for each further |m|.
+_MOST = 40
+
+
+def lifted(state: State, grid: Any) -> OrbitalState:
+    """The terms of ±m are those of cos mφ and of sin mφ, which each have half of the weight."""
+    geometry = grid.geometry
+    if not isinstance(state, OrbitalState):
+        counts = [min(_MOST >> b.number, len(state.rows(b))) // 2 * 2 for b in state.blocks]
+        cut = state.to_orbitals(list(filter(None, counts)))
+    else:
+        cut = state
+    if len(cut.blocks) > geometry.mmax + 1:
+        cut = cut.to_orbitals(cut.counts[: geometry.mmax + 1])
+    parts = []
+    for block in geometry.blocks([0] * min(len(cut.blocks), 2)):
+        sizes = [cut.part(own)[1] / own.copies**0.5 for own in cut.blocks[block.number :]]
+        amplitudes, first = np.concatenate(sizes), cut.blocks[block.number].rows.start
+        rows = np.zeros((len(amplitudes), geometry.size - block.columns.start), complex)
+        sheets = geometry.sheets(rows, block)
+        for own, (_, sheet) in zip(cut.blocks[block.number :], sheets, strict=False):
+            sheet[own.rows.start - first : own.rows.stop - first] = cut.part(own)[0]
+        width = PAIR_WIDTH[state.spin]
+        order = np.argsort(-np.repeat(np.abs(amplitudes[::width]), width), kind="stable")
+        parts.append((rows[order], amplitudes[order]))
+    found = OrbitalState.assembled(grid, state.spin, parts).in_frame(state.frame)
+    found.energy, found.origin, found.orbital_energies = (
+        state.energy,
+        state.origin,
+        cut.orbital_energies,
+    )
+    found.symmetric, found.carried = state, _lifted_ion(state, geometry)
+    if state.first_order:
+        found.first_order = state.first_order._replace(state=lifted(state.first_order.state, grid))
+    return found
+
+
+def _lifted_ion(state: State, geometry: Planar) -> dict[str, Any] | None:
+    """The same for the functions of the ion that a run left; see `observables.ion`."""
+    if state.carried is None:
+        return None
+    found = {k: v for k, v in state.carried.items() if not k.startswith(("rows_", "waves_"))}
+    for block in geometry.blocks([0, 0]):
+        parts = []
+        for own in geometry.by_m[block.number :]:
+            if (given := state.carried.get(f"rows_{own.number}")) is not None:
+                rows = np.zeros((len(given), geometry.size), complex)
+                rows[:, slice(*geometry.starts[own.number :][:2])] = given / own.copies**0.5
+                parts.append(rows[:, block.columns])
+        if parts:
+            rows = found[f"rows_{block.number}"] = np.vstack(parts)
+            found[f"waves_{block.number}"] = rows[:, :0]
+    return found
+
+
+def _density(
+    geometry: Planar, rows: list[tuple[Block, Complexes]], limit: float | None, points: int
+) -> PlaneDensity:
+    def parts(block: Block, row: Complexes) -> plane.Parts:
+        return [
+            (b.number, sheet[0]) for b, sheet in geometry.sheets(row[None], block) if sheet.any()
+        ]
+
+    def at_azimuth(phi: float) -> Iterator[plane.Parts]:
+        sizes = np.sqrt(2 * np.pi) * azimuthal(0, range(geometry.mmax + 1), np.array([phi]))
+        for block, row in rows:
+            if block.number == 0:  # The odd ones vanish in this plane.
+                yield [(m, sizes[m] * part) for m, part in parts(block, row)]
+
+    apart = ([part] for block, row in rows for part in parts(block, row))
+    mean = plane.on_plane(geometry.axial, apart, limit, points)
+    if all(block.number for block, _ in rows):
+        return mean
+    near, far = (plane.on_plane(geometry.axial, at_azimuth(p), limit, points) for p in (0, np.pi))
+    return replace(mean, cut=np.r_[far.values[:0:-1], near.values])
+
+
+def plane_density(state: State, limit: float | None, points: int) -> PlaneDensity:
+    rows = [(block, np.sqrt(2) * row) for block in state.blocks for row in state.rows(block)]
+    return _density(state.grid.geometry, rows, limit, points)
+
+
+def leading_orbitals(state: Any, count: int) -> dict[str, PlaneDensity]:
+    """|φ|² of the most occupied orbitals, under the name of the occupation and the block."""
+    geometry, found = state.grid.geometry, {}
+    rows = [(block, row) for block in state.blocks for row in state.part(block)[0]]
+    chosen = [rows[k] for k in np.argsort(-np.abs(state.amplitudes), kind="stable")[:count]]
+    limit = plane.extent(geometry.axial, [row for _, row in chosen])
+    for index, (block, row) in enumerate(chosen):
+        place = 1 + index * 2 // PAIR_WIDTH[state.spin]
+        title = f"$n_{{{place}}}$, {'odd, mean about z' if block.number else 'even'}"
+        found[title] = _density(geometry, [(block, row)], limit, 120)
+    return found

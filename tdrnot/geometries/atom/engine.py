@@ -1,0 +1,58 @@
+"""An atom's TDRNOT kernel, and what the search for its ground state needs."""
+
+from typing import Any
+
+import numpy as np
+
+from ...legacy import kernels as legacy
+from ...model.representations import OrbitalState
+from ...support.checks import Reals
+from ..partial_waves.engine import PolarEngine
+from ..partial_waves.tables import OneBodyTables
+from .geometry import Sphere
+
+
+class SphereEngine(PolarEngine):
+    @property
+    def sphere(self) -> Sphere:
+        sphere: Sphere = self.system.grid.geometry
+        return sphere
+
+    def one_body_tables(self, m: list[int], absorbing: bool) -> OneBodyTables:
+        return OneBodyTables(self.module, self.system, self.elements, m, absorbing)
+
+    def _kernel_from(self, one_body: OneBodyTables, threads: int) -> Any:
+        if self.module.INTERFACE == 1:
+            tables = legacy.atom_tables(self.module, one_body, self.interaction)
+            return self.module.Kernel(*tables, threads)
+        return super()._kernel_from(one_body, threads)
+
+    @property
+    def energy_spread(self) -> float:
+        elements, lmax = self.sphere.elements, self.system.grid.lmax
+        kinetic = (
+            np.abs(elements.stiffness).sum(axis=2).max() + lmax * (lmax + 1) / elements.r[0] ** 2
+        )
+        return float(kinetic / 2 + np.ptp(self.system.potential))
+
+    def floor(self, potential: Reals) -> float:
+        """The lowest state's potential energy. The minimum at the nucleus is far too deep."""
+        return float(self.sphere.radial_states(potential, 0, 1)[1][0] ** 2 @ potential)
+
+    def starts(self) -> list[OrbitalState]:
+        """The lowest configurations of each parity: 1s² or 1s2s, and 1s2p."""
+        sphere, potential = self.sphere, self.system.potential
+        lowest = sphere.radial_states(potential, 0, 1)[1][0]
+        screened = potential + self.hartree(lowest**2)
+        functions = np.zeros((3, *sphere.shape))
+        functions[0, 0], functions[1, 0] = lowest, sphere.radial_states(screened, 0, 2)[1][-1]
+        others = [0] if self.spin == "singlet" else [1]
+        has_second_well = np.any(np.diff(potential) < 0)
+        if self.spin == "singlet" and has_second_well:
+            others.append(1)
+        if self.spin == "triplet" and sphere.shape[0] > 1:
+            functions[2, 1] = sphere.radial_states(screened, 1, 1)[1][0]
+            others.append(2)
+        matrix = [[0, 1], [1 if self.spin == "singlet" else -1, 0]]
+        values = functions / np.sqrt(sphere.widths)
+        return [OrbitalState(sphere.grid, self.spin, [values[[0, k]]], [matrix]) for k in others]

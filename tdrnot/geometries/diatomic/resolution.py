@@ -1,0 +1,54 @@
+"""Notice when a molecule's basis or its multipoles are too few."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...model.state import State
+from ...support.notices import Hazard
+from ..partial_waves import gaunt
+from .grid import usual_multipoles
+from .one_electron import bound_lmax, cut, lowest_orbitals
+
+_ENERGY_ERROR, _REPULSION_ERROR = 1e-3, 3e-4
+
+
+def energy_hazard(system: Any) -> Hazard:
+    """How far two electrons in the lowest level are from their energy in a finer basis."""
+    charges, grid = system.charges, system.grid
+    needed = bound_lmax(grid.distance, charges)
+    own = cut(grid, 10.0, needed)
+    halved = np.union1d(own.edges, np.add(own.edges[1:], own.edges[:-1]) / 2)
+    more_l = replace(own, lmax=needed)
+    first, second, third = (
+        lowest_orbitals(each, charges, 0, 1, np.inf)[0].energy
+        for each in (own, more_l, replace(more_l, edges=tuple(halved)))
+    )
+    cure = "Leave edges out, or put them closer to the nuclei."
+    if abs(first - second) > abs(second - third):
+        cure = f"Raise lmax to {max(needed - 3, grid.lmax + 2)}."
+    return Hazard(
+        2 * (abs(first - second) + abs(second - third)),
+        max(_ENERGY_ERROR, 1e-5 * abs(third)),
+        f"the basis does not resolve these nuclei: the energy is off by about {{value:.1g}} "
+        f"hartree. {cure}",
+    )
+
+
+def multipole_hazard(state: State) -> Hazard:
+    """What the next two multipoles would add to the repulsion within the electrons' cloud."""
+    geometry, grid = state.grid.geometry, state.grid
+    cosines, weights = np.polynomial.legendre.leggauss(grid.lmax + geometry.top // 2 + 3)
+    density = geometry.angular_density(state, cosines) * weights[:, None]
+    left_out = 0.0
+    for k in (geometry.top + 1, geometry.top + 2):
+        moments = gaunt.harmonics(k, 0, cosines)[-1] @ density
+        left_out += geometry.elements.self_energy(moments, k) / (k + 0.5)
+    wanted = max(usual_multipoles(grid.distance), geometry.top + 4)
+    return Hazard(
+        left_out if geometry.top < 2 * grid.lmax else 0.0,
+        _REPULSION_ERROR,
+        f"multipoles = {grid.multipoles} is too low for this bond: the next two would add "
+        f"{{value:.1g}} hartree to the repulsion. Raise multipoles to {wanted}.",
+    )

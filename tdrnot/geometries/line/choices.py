@@ -1,0 +1,68 @@
+"""The spacing, the points and the orbitals that a job on the line needs."""
+
+import math
+
+from ...model.needs import Choice, Choices, Needs
+from ...support.checks import positive
+
+#: By level: the most that a momentum times the spacing may be, for freed and for bound electrons.
+_PHASE, _CORE_PHASE = (1.0, 0.8, 0.6), (0.33, 0.26, 0.2)
+#: By level: N_o for yields, for harmonics, and once a good part is ionised.
+_NORBS, _HARMONIC_NORBS, _IONISED_NORBS = (6, 8, 12), (12, 16, 24), (12, 16, 24)
+
+
+def _spacing(needs: Needs) -> Choice:
+    # Harmonics interfere, so they also need the phase that an electron gathers on its whole way.
+    finer = 0.55 if needs.harmonics else 1.0
+    phase = finer * _PHASE[needs.level]
+    options = [
+        (
+            phase / max(needs.momentum, 1e-9),
+            f"for momenta up to {needs.momentum:.2g}",
+        ),
+        (finer * _CORE_PHASE[needs.level] / needs.core_momentum, "for the bound electrons"),
+        (2.6 / max(needs.detected_momentum, 1e-9), "for the highest energy of the spectrum"),
+    ]
+    spacing, reason = min(options)
+    return Choice(float(f"{spacing:.2g}"), reason)
+
+
+def _orbitals(needs: Needs) -> Choices:
+    if needs.both_electrons:
+        tolerance = (1e-5, 2e-6, 5e-7)[needs.level]
+        return {
+            "solver.norbs": Choice("auto", "two free electrons need ever more orbitals"),
+            "solver.occupation_tolerance": Choice(tolerance, "for double ionisation"),
+            "solver.max_norbs": Choice(128, "the most that the line takes"),
+        }
+    norbs, reason = _NORBS[needs.level], "for the first state's correlation"
+    if needs.correlation > 0.02 or needs.least_pairs > 1:
+        norbs += 4
+    if needs.harmonics:
+        norbs, reason = _HARMONIC_NORBS[needs.level], "for the plateau of the harmonics"
+    if needs.freed > 0.02:
+        norbs, reason = max(norbs, _IONISED_NORBS[needs.level]), "much of the target is ionised"
+    if needs.spin == "triplet":  # Each of its pairs has two orbitals.
+        norbs = 2 * math.ceil(norbs / 3)
+    return {"solver.norbs": Choice(norbs, reason)}
+
+
+def choose(needs: Needs) -> Choices:
+    choices = {"grid.spacing": _spacing(needs)}
+    if "grid.points" in needs.given:  # They must reach the wall.
+        least = float(f"{needs.edge / (needs.given['grid.points'] // 2 or 1) * 1.005:.3g}")
+        if least > choices["grid.spacing"].value:
+            choices["grid.spacing"] = Choice(least, "the given points must span the box")
+    spacing = positive(
+        "grid.spacing", needs.given.get("grid.spacing", choices["grid.spacing"].value)
+    )
+    points = 2 * math.ceil(needs.edge / spacing) + 1
+    choices["grid.points"] = Choice(points, f"the absorber must end at {needs.edge:.3g}")
+    if "solver.norbs" not in needs.given or (
+        needs.given["solver.norbs"] == "auto" and needs.both_electrons
+    ):
+        choices |= _orbitals(needs)
+    if needs.has_probe:
+        norbs = (12, 16, 24)[needs.level]
+        choices["solver.probe_norbs"] = Choice(norbs, "for the doubly excited states")
+    return choices

@@ -1,0 +1,85 @@
+"""What the TDRNOT kernels in three dimensions share."""
+
+from abc import abstractmethod
+from functools import cached_property
+from itertools import combinations_with_replacement
+from typing import Any
+
+import numpy as np
+
+from ...model.engines import OrbitalEngine
+from ...model.representations import OrbitalState
+from ...support.checks import Complexes, Reals
+from .multipoles import Interaction
+from .radial import Elements
+from .tables import OneBodyTables
+
+#: Of a matrix in (r₁, r₂), no more than this many columns are held at once.
+_COLUMNS = 192
+
+
+class PolarEngine(OrbitalEngine):
+    @cached_property
+    def elements(self) -> Elements:
+        """Those that the kernel's tables are made from."""
+        elements: Elements = self.system.grid.elements
+        return elements
+
+    @cached_property
+    def interaction(self) -> Interaction:
+        return Interaction(self.module, self.system.grid, self.elements, self.counts)
+
+    @abstractmethod
+    def one_body_tables(self, m: list[int], absorbing: bool) -> OneBodyTables: ...
+
+    def kernel(self, absorbing: bool, threads: int = 1) -> Any:
+        m = np.repeat(np.arange(len(self.counts)), self.counts).tolist()
+        return self._kernel_from(self.one_body_tables(m, absorbing), threads)
+
+    def _kernel_from(self, one_body: OneBodyTables, threads: int) -> Any:
+        kernel = self.module.Kernel(one_body, self.interaction, threads)
+        kernel.l_tolerance = self.system.grid.l_tolerance or 0.0
+        return kernel
+
+    def hartree(self, weights: Reals) -> Reals:
+        inverse = self.system.interaction
+        beyond = np.r_[np.cumsum((weights * inverse)[:0:-1])[::-1], 0]
+        return np.asarray(np.cumsum(weights) * inverse + beyond)
+
+    def squared_interaction(self, state: OrbitalState) -> float:
+        """Within the basis, whose blocks reach further than the state's."""
+        geometry, total = self.system.grid.geometry, 0.0
+        for m in range(min(len(state.counts) - 1 + geometry.top, geometry.grid.lmax) + 1):
+            firsts, seconds, terms = list[Any](), list[Any](), list[tuple[int, int]]()
+            for block in state.blocks:
+                rows = geometry.waves(state.rows(block), block) / np.sqrt(block.copies)
+                partners = geometry.waves(state.partners(block), block)
+                for source in {block.number, -block.number}:
+                    order = abs(m - source)
+                    for k in range(order, geometry.top + 1):
+                        firsts.append(geometry.multipole(rows, k, m, source))
+                        seconds.append(geometry.multipole(partners, k, m, source))
+                        terms += [(k, geometry.elements.poisson_order(order))] * len(rows)
+            total += (2 if m else 1) * squared_sum(geometry.elements, firsts, seconds, terms)
+        return total
+
+
+def squared_sum(
+    elements: Elements,
+    firsts: list[Complexes],
+    seconds: list[Complexes],
+    terms: list[tuple[int, int]],
+) -> float:
+    """‖Σ_t R_t(r₁, r₂) first_t(1) second_t(2)‖², where R_t has the multipole and order terms[t]."""
+    functions = (np.concatenate(side).transpose(2, 0, 1) for side in (firsts, seconds))
+    left, right = (side.conj() @ side.transpose(0, 2, 1) for side in functions)
+    members = {term: np.array([each == term for each in terms]) for term in sorted(set(terms))}
+    total = 0.0
+    for first in range(0, len(left), _COLUMNS):
+        columns = slice(first, first + _COLUMNS)
+        radial = {(k, order): elements.coulomb(k, columns, order) for k, order in members}
+        for j, k in combinations_with_replacement(members, 2):
+            a, b = (gram[:, members[j]][:, :, members[k]] for gram in (left, right[columns]))
+            products = (a.reshape(len(a), -1) @ b.reshape(len(b), -1).T).real
+            total += (1 if j == k else 2) * np.vdot(radial[j] * radial[k], products)
+    return float(total)
