@@ -1,23 +1,15 @@
-"""Freeze the derived expressions into plain records of source text, for the templates."""
+"""Freeze the derived expressions into plain records of source text, for the templates.
+
+These are the equations of every geometry. A geometry prints its own in its template folder.
+"""
 
 from dataclasses import dataclass
-from itertools import combinations_with_replacement
 from typing import Any
 
 import sympy as sp
 from sympy import Expr
 
-from derivations import (
-    angular,
-    blocks,
-    matrix_form,
-    mirror,
-    motion,
-    outflow,
-    probe,
-    spheroidal,
-    stationary,
-)
+from derivations import matrix_form, motion, outflow, probe, stationary
 from derivations import symbols as s
 
 from .printer import cython, cython_index
@@ -147,55 +139,12 @@ def lower_stationary(width: int) -> Stationary:
 
 @dataclass(frozen=True)
 class BlockPair:
-    """Two blocks of an atom, the first not after the second, and the orders between them."""
+    """Two blocks, the first not after the second, and the orders between them."""
 
     m: int
     source: int
     #: (order, factor, the factor as it was derived)
     orders: tuple[tuple[int, float, str], ...]
-
-
-def lower_block_pairs(count: int) -> list[BlockPair]:
-    return [
-        BlockPair(m, n, tuple((mu, float(f), str(f)) for mu, f in blocks.couplings(m, n).items()))
-        for m, n in combinations_with_replacement(range(count), 2)
-    ]
-
-
-def lower_angular() -> dict[str, tuple[str, str]]:
-    """Each angular element's arguments and source text."""
-    up, down = angular.momentum()
-    elements = {"cosine": angular.cosine(), "sectoral": angular.sectoral(), "raising": up}
-    elements |= {"lowering": down, "multipole": angular.multipole()}
-    return {
-        name: (", ".join(f"double {x}" for x in sorted(map(str, e.free_symbols))), str(e))
-        for name, e in elements.items()
-    }
-
-
-def lower_mirror() -> dict[str, tuple[str, str]]:
-    """The same for light along x. From m = 1 on, only the wave's m changes."""
-    phi, order = mirror.phi, sp.Symbol("m")
-    even, odd = (mirror.azimuthal(block, 1).subs(phi, order * phi) for block in (0, 1))
-    up, down = angular.sine()
-    return {
-        "azimuthal": (
-            "block, m, phi",
-            f"{odd} if block else {even} if m else {mirror.azimuthal(0, 0)}",
-        ),
-        "sideways": ("m", f"{mirror.sideways(1).evalf(17)} if m else {mirror.sideways(0)}"),
-        "sine_up": ("double l, double m", str(up)),
-        "sine_down": ("double l, double m", str(down)),
-    }
-
-
-def lower_mirror_pairs(count: int) -> list[BlockPair]:
-    """Here a pair's one order is the block of its product."""
-    factor = mirror.interaction()
-    return [
-        BlockPair(m, n, ((mirror.block_of_product(m, n), float(factor), str(factor)),))
-        for m, n in combinations_with_replacement(range(count), 2)
-    ]
 
 
 def lower_outflow() -> dict[str, str]:
@@ -214,27 +163,3 @@ def lower_probe() -> dict[str, Any]:
             text = f"({factor} @ {text})"
         terms.append(f"{sp.Mul(*scalars)} * {text}")
     return {"arguments": sorted(map(str, expression.free_symbols)), "terms": terms}
-
-
-def lower_spheroidal() -> dict[str, tuple[str, str]]:
-    """Each operator's arguments and source text."""
-    s = spheroidal
-
-    def in_powers(expression: Expr) -> Expr:
-        return sp.Tuple(*sp.Poly(expression, s.eta).all_coeffs()[::-1])
-
-    elements = {
-        "metric": in_powers(s.metric()),
-        "nuclei": in_powers(s.nuclei()),
-        "position": in_powers(s.position()),
-        "radial_weight": s.radial_weight(),
-        "barrier": s.barrier(),
-        "slopes": sp.Tuple(*s.slopes()),
-        "poisson_source": s.poisson_source(),
-        "position_across": in_powers(s.position_across()),
-        "slopes_across": sp.Tuple(*s.slopes_across()),
-    }
-    return {
-        name: (", ".join(sorted(map(str, element.free_symbols))), str(element))
-        for name, element in elements.items()
-    }

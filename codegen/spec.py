@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from derivations import blocks
 from derivations.spin import SPINS, sector
 
 from .layouts import Layout, layout_for
@@ -50,7 +49,7 @@ class Spec:
 
     @classmethod
     def atom(cls, orbitals: Sequence[int], spin: str, geometry: str | None = None) -> "Spec":
-        spatial = sum(count * blocks.copies(m) for m, count in enumerate(orbitals))
+        spatial = layout_for(geometry, "orbitals").blocks.spatial_orbitals(tuple(orbitals))
         return cls(spatial if spin == "triplet" else 2 * spatial, spin, tuple(orbitals), geometry)
 
     @property
@@ -60,9 +59,8 @@ class Spec:
     @property
     def counts(self) -> tuple[int, ...]:
         """The spatial orbitals of each block."""
-        if self.layout.has_mirror:  # Each |m| from 1 on has a cosine and a sine.
-            return tuple(filter(None, (sum(self.orbitals), sum(self.orbitals[1:]))))
-        return self.orbitals or (sector(self.spin).count(self.norbs),)
+        given = self.orbitals or (sector(self.spin).count(self.norbs),)
+        return self.layout.blocks.block_counts(given)
 
     @property
     def _sizes(self) -> list[str]:
@@ -75,6 +73,6 @@ class Spec:
     @property
     def command(self) -> str:
         layout = self.layout
-        geometry = "" if layout.is_default else f"--geometry {layout.name} "
+        geometry = "" if layout.default_for else f"--geometry {layout.name} "
         size = f"--{layout.takes} {','.join(self._sizes)}"
         return f"python -m codegen {geometry}{size} --spin {self.spin}"

@@ -37,7 +37,7 @@ def _generator_digest() -> str:
                 f"the name {package!r} does not lead to tdrnot's package: rename or uninstall "
                 f"the other {package!r}, then reinstall tdrnot"
             )
-        digests.append(_digest(root, [*root.glob("*.py"), *root.glob("templates/*/*")]))
+        digests.append(_digest(root, [*root.glob("*.py"), *root.glob("templates/*/*.*")]))
     return "".join(digests)
 
 
