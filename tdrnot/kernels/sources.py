@@ -41,26 +41,30 @@ def _generator_digest() -> str:
     return "".join(digests)
 
 
-def kernel_name(geometry: str, spin: str, sizes: Iterable[int]) -> str:
-    """The line's kernels have no prefix."""
-    return "_".join(filter(None, [geometry, spin, *map(str, sizes)])).removeprefix("line_")
+def kernel_name(prefix: str, kind: str, sizes: Iterable[int] = ()) -> str:
+    """Such as "atom_singlet_3_1". ``kind`` is the spin, or else "ion" or "exact"."""
+    return prefix + "_".join([kind, *map(str, sizes)])
 
 
 def on_demand(
-    norbs: int, spin: str, orbitals: tuple[int, ...] = (), geometry: str | None = None
+    norbs: int,
+    spin: str,
+    orbitals: tuple[int, ...] = (),
+    geometry: str | None = None,
+    prefix: str = "",
 ) -> Source:
-    """The TDRNOT kernel. The arguments are those of `codegen.Spec`."""
+    """The TDRNOT kernel. The first four arguments are those of `codegen.Spec`."""
 
     def write(folder: Path) -> None:
         import codegen
 
         codegen.generate(codegen.Spec(norbs, spin, orbitals, geometry), folder)
 
-    name = kernel_name(geometry or "", spin, orbitals or [norbs])
+    name = kernel_name(prefix, spin, orbitals or [norbs])
     return Source(name, _generator_digest(), write)
 
 
-def fixed(kind: Literal["ion", "exact"], geometry: str) -> Source:
+def fixed(kind: Literal["ion", "exact"], geometry: str, prefix: str) -> Source:
     """A kernel that serves every orbital count."""
 
     def write(folder: Path) -> None:
@@ -69,7 +73,7 @@ def fixed(kind: Literal["ion", "exact"], geometry: str) -> Source:
         generate = rendering.generate_ion if kind == "ion" else rendering.generate_exact
         generate(folder, geometry)
 
-    return Source(kernel_name(geometry, kind, ()), _generator_digest(), write)
+    return Source(kernel_name(prefix, kind), _generator_digest(), write)
 
 
 def from_folder(name: str, folder: Path) -> Source:

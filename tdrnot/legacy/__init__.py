@@ -1,4 +1,4 @@
 """What serves only the programs and the files of earlier releases.
 
-May import: support.
+May import: support, kernels.
 """

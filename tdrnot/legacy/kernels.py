@@ -1,18 +1,17 @@
-"""The kernels of folders that earlier releases generated."""
+"""The kernels of folders that earlier releases generated, with today's interface."""
 
+from collections.abc import Callable
 from copy import copy
-from types import SimpleNamespace
+from types import ModuleType, SimpleNamespace
 from typing import Any
 
 import numpy as np
 
+from ..kernels.interface import StateVector
+from ..support.checks import Complexes, Reals
+
 #: The versions of the kernels' interface that this package drives.
 INTERFACES = (1, 2)
-
-
-def passes_stops(kernel: Any) -> bool:
-    """A kernel of version 0.1 must land on every stop, and has no wide steps."""
-    return hasattr(kernel, "visits")
 
 
 def geometry_of(orbitals: object) -> str:
@@ -20,7 +19,7 @@ def geometry_of(orbitals: object) -> str:
     return "atom" if orbitals else "line"
 
 
-def atom_tables(module: Any, one_body: Any, interaction: Any) -> tuple[Any, Any]:
+def _atom_tables(module: ModuleType, one_body: Any, interaction: Any) -> tuple[Any, Any]:
     """An atom's tables as interface 1 reads them. There, every tile holds every l."""
     lanes, lines, one_body = module.VECTOR_LANES, one_body.lines, copy(one_body)
     tile, lane = np.divmod(one_body.columns, lanes)
@@ -36,11 +35,58 @@ def atom_tables(module: Any, one_body: Any, interaction: Any) -> tuple[Any, Any]
     return one_body, SimpleNamespace(**vars(interaction) | thetas | {"passes": passes})
 
 
-def full_evaluations(kernel: Any) -> float:
-    """The evaluations, each counted by the share of the basis that was in use."""
-    return float(getattr(kernel, "full_evaluations", kernel.evaluations))
+class _Interface1:
+    """Interface 2 added single precision and more stiff parts. They only save time."""
+
+    evaluations: int
+    store: Callable[[], StateVector]
+
+    @property
+    def full_evaluations(self) -> float:
+        return float(self.evaluations)
+
+    def use_single_precision(self, single: bool) -> None:
+        pass
+
+    def one_body_action(self) -> Complexes:
+        """Only the next two methods would use it."""
+        return np.zeros_like(self.store()[0])
+
+    def lift_orbitals(self, lifts: Reals, kinds: object) -> None:
+        pass
+
+    def solve_for_coefficients(self, energies: Reals, turn: Complexes) -> None:
+        pass
 
 
-def is_current(kernel: Any) -> bool:
-    """Whether it has what interface 2 added: a stiff part of C, and single precision."""
-    return hasattr(kernel, "solve_for_coefficients")
+def adapted(module: ModuleType, geometry: str) -> ModuleType:
+    """The module with a ``Kernel`` that is an `OrbitalKernel`."""
+    if module.INTERFACE != 1:
+        return module
+
+    class Kernel(_Interface1, module.Kernel):  # type: ignore[name-defined]
+        def __init__(self, one_body: Any, interaction: Any, threads: int) -> None:
+            if geometry == "atom":
+                one_body, interaction = _atom_tables(module, one_body, interaction)
+            super().__init__(one_body, interaction, threads)
+
+    class LandingKernel(Kernel):
+        """Version 0.1 cannot interpolate within a step, so it lands on each time to visit."""
+
+        def __init__(self, *arguments: Any) -> None:
+            super().__init__(*arguments)
+            self.visits: list[float] = []
+            self.visited: list[tuple[float, StateVector]] = []
+
+        def advance(self, end: float, *arguments: Any) -> str:
+            while self.visits and self.visits[-1] <= end:
+                status = super().advance(self.visits[-1], *arguments)
+                if status != "done":
+                    return str(status)
+                self.visited.append((self.visits.pop(), self.store()))
+            return str(super().advance(end, *arguments))
+
+    found = ModuleType(module.__name__)
+    kernel = Kernel if hasattr(module.Kernel, "visits") else LandingKernel
+    vars(found).update(vars(module), Kernel=kernel)
+    return found

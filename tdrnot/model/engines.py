@@ -3,8 +3,8 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from types import ModuleType
-from typing import Any
 
+from ..kernels.interface import ExactKernel, OrbitalKernel
 from ..support.checks import Reals
 from .geometry import Counts
 from .representations import OrbitalState, WaveFunction
@@ -24,7 +24,7 @@ class OrbitalEngine(ABC):
     module: ModuleType
 
     @abstractmethod
-    def kernel(self, absorbing: bool, threads: int = 1) -> Any:
+    def kernel(self, absorbing: bool, threads: int = 1) -> OrbitalKernel:
         """Fresh working memory, so that calls from several threads do not meet."""
 
     @property
@@ -61,7 +61,7 @@ class ExactEngine(ABC):
     def eigenstates(self, count: int, tolerance: float) -> list[WaveFunction]: ...
 
     @abstractmethod
-    def stepper(self, state: WaveFunction, tolerance: float) -> tuple[Any, bool, float]:
+    def stepper(self, state: WaveFunction, tolerance: float) -> tuple[ExactKernel, bool, float]:
         """A kernel for real time, whether it takes its stiff method, and the state's energy."""
 
     @abstractmethod

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
+from ..kernels.interface import IonKernel
 from ..support.checks import Complexes, Reals
 from .geometry import Block
 
@@ -60,7 +61,7 @@ class IonEngine(ABC):
     highest_energy: float
 
     @abstractmethod
-    def kernel(self, rows: int) -> Any:
+    def kernel(self, rows: int) -> IonKernel:
         """Working memory for up to so many functions."""
 
     @abstractmethod

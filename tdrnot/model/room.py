@@ -59,6 +59,10 @@ class Room(ABC):
     def kind(self) -> str:
         return self.grid_type.KIND
 
+    @property
+    def kernel_prefix(self) -> str:
+        return f"{self.name}_"
+
     # Solving.
 
     def with_symmetry(self, system: System) -> System | None:

@@ -3,7 +3,7 @@
 Pass names from `BY_NAME`, the results of `populations`, `ionization` and `photoelectrons`, or
 your own `Observable` as ``observe``. Only the entropy is divided by the norm.
 
-May import: support, legacy, model, pulses.
+May import: support, legacy, model, kernels, pulses.
 """
 
 from collections.abc import Iterable

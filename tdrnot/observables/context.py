@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..kernels.interface import OrbitalKernel
 from ..legacy import pickles
 from ..model.dipoles import added, on_both
 from ..model.engines import ExactEngine, OrbitalEngine
@@ -134,7 +135,7 @@ class OrbitalContext(Context):
 
     #: Returns the engine for a state's orbital counts.
     engine_for: Callable[[Counts], OrbitalEngine]
-    _kernels: dict[Counts, Any] = dataclasses.field(default_factory=dict, init=False)
+    _kernels: dict[Counts, OrbitalKernel] = dataclasses.field(default_factory=dict, init=False)
 
     def _fields(self, state: OrbitalState) -> Complexes:
         """G = (vΨ)Φ*."""

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..kernels.interface import IonKernel
 from ..model.geometry import Block
 from ..model.outflow import Level
 from ..model.representations import OrbitalState
@@ -87,7 +88,7 @@ class IonMotion:
         self.level_count = 1
         self.flight: Flight | None = None
         self._blocks = self.geometry.blocks([0] * len(self.geometry.sectors))
-        self._kernel: Any = None
+        self._kernel: IonKernel | None = None
         self._kernel_rows = 0
         #: By the block's number: the last drift that was asked for, and the levels in its gauge.
         self._level_rows: dict[int, tuple[complex, Complexes]] = {}
@@ -219,10 +220,10 @@ class IonMotion:
             return parts, 0.0
         numbers = [number for number, part in parts.items() for _ in part.rows]
         blocks = self.geometry.blocks([numbers.count(k) for k in range(numbers[-1] + 1)])
-        rows = np.zeros((len(numbers), self.geometry.size), complex)
+        rows: Complexes = np.zeros((len(numbers), self.geometry.size), complex)
         for number, part in parts.items():
             rows[blocks[number].rows, blocks[number].columns] = part.rows
-        if len(rows) > self._kernel_rows:
+        if self._kernel is None or len(rows) > self._kernel_rows:
             self._kernel_rows = len(rows) + 4
             self._kernel = self.engine.kernel(self._kernel_rows)
         shift = self.levels[0].energy - energy_offset(self.field, (start + end) / 2)

@@ -4,7 +4,7 @@ The standard shapes define A(t) = amplitude · envelope · sin(frequency · (t -
 E = -dA/dt. ``delay`` is the time at which the pulse begins. ``t_ref`` is the time of the
 envelope's peak; a flat top has no peak, and uses ``delay``, the foot of its rising ramp.
 
-May import: support, legacy.
+May import: support, legacy, kernels.
 """
 
 from .base import GAUGES as GAUGES

@@ -2,8 +2,8 @@
 
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
+from ..kernels.interface import Kernel
 from ..support.errors import FieldError, PropagationError
 from .field import Field
 from .survey import margin
@@ -27,7 +27,7 @@ def _clamped(drive: Waveform, low: float, high: float, t: float) -> float:
 
 
 def step_kernel(
-    kernel: Any,
+    kernel: Kernel,
     field: Field | None,
     start: float,
     end: float,

@@ -9,6 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from ..kernels.interface import ExactKernel
 from ..model.representations import WaveFunction
 from ..model.room import room_of
 from ..model.state import State, mark_as_levels
@@ -29,7 +30,9 @@ MAX_STATES = 200
 
 
 class _GridMotion(Motion[WaveFunction]):
-    def __init__(self, kernel: Any, tolerance: float, stiff: bool, shift: float) -> None:
+    kernel: ExactKernel
+
+    def __init__(self, kernel: ExactKernel, tolerance: float, stiff: bool, shift: float) -> None:
         super().__init__(kernel, tolerance, stiff)
         self.shift = shift
 

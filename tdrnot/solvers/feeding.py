@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..kernels.interface import Inhomogeneity
 from ..model.dipoles import added, dipole_applied
 from ..model.geometry import Block
 from ..model.representations import OrbitalState
@@ -100,7 +101,7 @@ class TangentFeeder(Feeder):
         drive: Drive,
         flash: Flash,
         adopt: Callable[[State], State],
-        fields: Any,
+        fields: Callable[..., Complexes],
         energy: float,
     ) -> None:
         """``fields`` is the kernel's printed term, and ``energy`` is about that of Ψ₀."""
@@ -119,7 +120,7 @@ class TangentFeeder(Feeder):
 
     def _source(
         self, first: State, times: Sequence[float], zeroth: Sequence[State]
-    ) -> Callable[[float, Complexes], Complexes]:
+    ) -> Inhomogeneity:
         start, length = times[0], times[-1] - times[0]
         ages = np.array(times) - start
         blocks = first.blocks[: len(zeroth[-1].blocks)]

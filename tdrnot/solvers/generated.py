@@ -51,5 +51,5 @@ class GeneratedSolver(Solver):
                 f"this kernel is for the geometry {own!r}: run `python -m codegen` with "
                 f"--geometry {needed}"
             )
-        name = sources.kernel_name("generated", self.spin, self.ORBITALS or [self.norbs])
-        return cache.load(sources.from_folder(name, self.SOURCE))
+        name = sources.kernel_name("generated_", self.spin, self.ORBITALS or [self.norbs])
+        return legacy.adapted(cache.load(sources.from_folder(name, self.SOURCE)), own)

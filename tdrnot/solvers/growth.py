@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..kernels.interface import OrbitalKernel
 from ..model.factorization import align, factorize_blocks
 from ..model.geometry import Counts, Geometry
 from ..model.representations import OrbitalState
@@ -141,7 +142,9 @@ def ladder_for(
     return None
 
 
-def with_head_start(state: OrbitalState, kernel: Any, stiff: bool = False) -> OrbitalState:
+def with_head_start(
+    state: OrbitalState, kernel: OrbitalKernel, stiff: bool = False
+) -> OrbitalState:
     """Give the empty orbitals what (Q⊗Q)HΨ would have put into them just before.
 
     From zero amplitude they would turn infinitely fast, and the steps would start from nothing.

@@ -8,10 +8,10 @@ so nothing is divided by an occupation, and signs and parities are free to chang
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from ..kernels.interface import OrbitalKernel
 from ..model.engines import OrbitalEngine
 from ..model.factorization import (
     by_orbital,
@@ -46,7 +46,7 @@ class Tangent:
 class Flow:
     """A normalised state on its way down. The kernel must have no absorber."""
 
-    def __init__(self, engine: OrbitalEngine, kernel: Any, start: OrbitalState) -> None:
+    def __init__(self, engine: OrbitalEngine, kernel: OrbitalKernel, start: OrbitalState) -> None:
         """``start`` is normalised, and has the engine's orbital counts."""
         self.engine, self.kernel, self.spin, self.steps = engine, kernel, engine.spin, 0
         self.geometry, self.blocks = start.geometry, start.blocks
@@ -231,7 +231,7 @@ def _orthonormal(functions: Complexes, blocks: Sequence[Block]) -> Complexes:
     return basis
 
 
-def _with_noise(engine: OrbitalEngine, kernel: Any, start: OrbitalState) -> OrbitalState:
+def _with_noise(engine: OrbitalEngine, kernel: OrbitalKernel, start: OrbitalState) -> OrbitalState:
     """The start, cut or filled to the engine's counts. Noise keeps no parity and no sign fixed."""
     blocks, potential = start.geometry.blocks(engine.counts), engine.system.potential
     random, shape = np.random.default_rng(0), (sum(engine.counts), start.geometry.size)
@@ -251,7 +251,7 @@ def _with_noise(engine: OrbitalEngine, kernel: Any, start: OrbitalState) -> Orbi
     return OrbitalState.natural(start.grid, engine.spin, basis, amplitudes, engine.counts)
 
 
-def lowest_flow(engine: OrbitalEngine, kernel: Any, max_steps: int) -> Flow:
+def lowest_flow(engine: OrbitalEngine, kernel: OrbitalKernel, max_steps: int) -> Flow:
     """The flow, among those from every start, that is in the deepest minimum."""
     flows = [Flow(engine, kernel, _with_noise(engine, kernel, start)) for start in engine.starts()]
     best = flows[0]

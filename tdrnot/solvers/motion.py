@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from ..kernels.interface import Kernel
 from ..model.state import Frame, State
 from ..model.system import System
 from ..pulses.field import Field
@@ -62,7 +63,7 @@ class Motion(ABC, Generic[S]):
     #: Whether it may take the mean field in single precision.
     single = False
 
-    def __init__(self, kernel: Any, tolerance: float, stiff: bool) -> None:
+    def __init__(self, kernel: Kernel, tolerance: float, stiff: bool) -> None:
         self.kernel, self.tolerance, self.stiff = kernel, tolerance, stiff
 
     @abstractmethod

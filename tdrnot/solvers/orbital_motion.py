@@ -4,13 +4,13 @@ The paper's equations divide by n_k - n_n and by n_k. Near such a point the same
 integrated as Ψ = Φ C Φᵀ, and the natural orbitals are recovered by factorizing C.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..legacy import kernels as legacy
+from ..kernels.interface import Inhomogeneity, OrbitalKernel, StateVector
 from ..model.factorization import align, by_orbital, factorize_blocks, mates, orthonormalize
 from ..model.representations import OrbitalState
 from ..pulses.field import Field
@@ -63,13 +63,11 @@ class Leg(NamedTuple):
     shift: float
 
 
-def _in_frame_of(
-    leg: Leg, source: Callable[[float, Complexes], Complexes], t: float, orbitals: Complexes
-) -> Complexes:
+def _in_frame_of(leg: Leg, source: Inhomogeneity, t: float, orbitals: Complexes) -> Complexes:
     return np.asarray(source(t, orbitals) * (np.exp(2j * leg.shift * (t - leg.start)) / leg.scale))
 
 
-def half_energy(kernel: Any, state: OrbitalState) -> float:
+def half_energy(kernel: OrbitalKernel, state: OrbitalState) -> float:
     moved, fields = kernel.action(state.basis, state.matrix)
     paired = state.matrix.T
     energy = np.vdot(paired @ state.basis, 2 * paired @ moved + fields).real
@@ -79,9 +77,11 @@ def half_energy(kernel: Any, state: OrbitalState) -> float:
 class OrbitalMotion(Motion[OrbitalState]):
     """``shift`` is taken off h while stepping, which removes a fast global phase."""
 
+    kernel: OrbitalKernel
+
     def __init__(
         self,
-        kernel: Any,
+        kernel: OrbitalKernel,
         tolerance: float,
         stiff: bool,
         shift: float,
@@ -94,7 +94,7 @@ class OrbitalMotion(Motion[OrbitalState]):
         self.energy, self.frozen, self.convention, self.form = shift, frozen, convention, form
         self.time_in_matrix_form = 0.0
         #: What a probe adds to G, from the time and the orbitals. It needs the matrix form.
-        self.source: Callable[[float, Complexes], Complexes] | None = None
+        self.source: Inhomogeneity | None = None
         kernel.damping = DAMPING
         kernel.error_floor = max(ERROR_FLOOR, tolerance / _ORBITAL_ERROR)
         self.single = precision == "auto" and tolerance >= _SINGLE_TOLERANCE
@@ -102,7 +102,7 @@ class OrbitalMotion(Motion[OrbitalState]):
 
     def save_steps(self, size: int, spread: float) -> None:
         """Pass stops without landing, and widen the steps if the energies' ``spread`` is given."""
-        if self.stiff or not legacy.passes_stops(self.kernel):
+        if self.stiff:
             return
         if self.tolerance >= _DENSE_TOLERANCE:
             self.most_stops = int(np.clip(_HELD // size, 1, _STOPS))
@@ -112,7 +112,7 @@ class OrbitalMotion(Motion[OrbitalState]):
     def work(self) -> dict[str, Any]:
         return super().work() | {
             "time_in_matrix_form": self.time_in_matrix_form,
-            "full_evaluations": legacy.full_evaluations(self.kernel),
+            "full_evaluations": self.kernel.full_evaluations,
         }
 
     def advance(
@@ -143,7 +143,7 @@ class OrbitalMotion(Motion[OrbitalState]):
         shift = self.energy - energy_offset(field, (first.time + stops[-1]) / 2)
         leg, passed = Leg(field, first.time, scale, shift), 0
         last = Stop(first.time, first.state.like(first.state.basis, first.state.amplitudes / scale))
-        if self.single and legacy.is_current(self.kernel):
+        if self.single:
             weakest = np.abs(last.state.amplitudes).min()
             self.kernel.use_single_precision(weakest * self.tolerance > _SINGLE_NOISE)
         if self.form == "natural" or self._is_regular(last.state):
@@ -166,10 +166,10 @@ class OrbitalMotion(Motion[OrbitalState]):
 
     def _stepped(
         self, field: Field | None, start: float, stops: Sequence[float], allowed: tuple[str, ...]
-    ) -> list[tuple[float, tuple[Complexes, Complexes]]]:
+    ) -> list[tuple[float, StateVector]]:
         """The time and the state vector at each stop that is passed, and where the kernel ends."""
         kernel = self.kernel
-        visited: list[Any] = []
+        visited: list[tuple[float, StateVector]] = []
         if self.most_stops > 1:  # The kernel takes its visits from the end of the list.
             kernel.visits, kernel.visited = list(reversed(stops[:-1])), visited
         step_kernel(kernel, field, start, stops[-1], self.tolerance, self.stiff, allowed)
@@ -207,7 +207,9 @@ class OrbitalMotion(Motion[OrbitalState]):
             last = Stop(time, found)
             yield last
 
-    def _from_rows(self, state: OrbitalState, rows: Complexes, angles: Any) -> OrbitalState | None:
+    def _from_rows(
+        self, state: OrbitalState, rows: Complexes, angles: Complexes
+    ) -> OrbitalState | None:
         """The state of these renormalized orbitals, unless they have drifted from orthogonality."""
         roots, width = np.linalg.norm(rows, axis=1), PAIR_WIDTH[state.spin]
         sizes = np.sqrt(roots * roots[mates(len(roots), state.spin)] / width)
@@ -238,7 +240,7 @@ class OrbitalMotion(Motion[OrbitalState]):
             yield last
 
     def _split_stiff_part(self, state: OrbitalState, with_coefficients: bool) -> None:
-        if self.stiff and legacy.is_current(self.kernel):
+        if self.stiff:
             split_stiff_part(self.kernel, state, with_coefficients)
 
     def _in_convention(

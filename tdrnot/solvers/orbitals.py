@@ -1,9 +1,8 @@
 """A state's orbitals as a kernel takes them."""
 
-from typing import Any
-
 import numpy as np
 
+from ..kernels.interface import OrbitalKernel
 from ..model.factorization import orthonormalize
 from ..model.geometry import Block, Counts
 from ..model.representations import OrbitalState
@@ -39,7 +38,7 @@ def _smooth_seeds(state: OrbitalState, block: Block, count: int) -> Complexes:
     return np.asarray(np.exp(1j * phases) * envelope)
 
 
-def fill_empty(state: OrbitalState, counts: Counts, kernel: Any) -> OrbitalState:
+def fill_empty(state: OrbitalState, counts: Counts, kernel: OrbitalKernel) -> OrbitalState:
     """The same state in ``counts`` orbitals. Empty ones point where (Q⊗Q)HΨ will fill them."""
     scale = np.abs(state.amplitudes).max()
     if state.counts == counts and np.abs(state.amplitudes).min() > 1e-14 * scale:

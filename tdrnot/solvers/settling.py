@@ -5,10 +5,9 @@ would take it down to the ground state, so each level below is held off by a pen
 The stationary state is not quite orthogonal to those, so the targets t move until no force is left.
 """
 
-from typing import Any
-
 import numpy as np
 
+from ..kernels.interface import OrbitalKernel
 from ..model.engines import OrbitalEngine
 from ..model.representations import OrbitalState
 from ..model.state import State
@@ -42,7 +41,9 @@ def infidelity(first: State, second: State) -> float:
 
 
 class _HeldFlow(Flow):
-    def __init__(self, engine: OrbitalEngine, kernel: Any, cut: OrbitalState, level: State) -> None:
+    def __init__(
+        self, engine: OrbitalEngine, kernel: OrbitalKernel, cut: OrbitalState, level: State
+    ) -> None:
         assert level.origin and level.energy is not None
         self.below = level.origin.below
         self.gaps = np.array([level.energy - (lower.energy or 0) for lower in self.below])
@@ -95,7 +96,7 @@ def _split_occupation(cut: OrbitalState, level: State) -> float:
 
 
 def settle(
-    engine: OrbitalEngine, kernel: Any, cut: OrbitalState, level: State
+    engine: OrbitalEngine, kernel: OrbitalKernel, cut: OrbitalState, level: State
 ) -> tuple[State, Hazard]:
     """The stationary state with the phase of ``cut``, or else the level, and why it may move."""
     flow = _HeldFlow(engine, kernel, cut, level)

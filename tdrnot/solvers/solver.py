@@ -9,6 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from ..kernels import cache, sources
+from ..kernels.interface import OrbitalKernel
 from ..model.engines import STIFF
 from ..model.geometry import Counts
 from ..model.representations import OrbitalState
@@ -134,8 +135,11 @@ class Solver(Propagator[OrbitalState]):
         return STEP_TOLERANCE if self._ladder else None
 
     def _module(self) -> ModuleType:
-        name = room_of(self.system).name
-        return cache.load(sources.on_demand(self.norbs, self.spin, self.orbitals or (), name))
+        room = room_of(self.system)
+        source = sources.on_demand(
+            self.norbs, self.spin, self.orbitals or (), room.name, room.kernel_prefix
+        )
+        return cache.load(source)
 
     @property
     def _options(self) -> dict[str, Any]:
@@ -195,7 +199,7 @@ class Solver(Propagator[OrbitalState]):
             self._rungs[counts] = Solver(self.system, **options)
         return self._rungs[counts]
 
-    def kernel(self, absorbing: bool) -> Any:
+    def kernel(self, absorbing: bool) -> OrbitalKernel:
         threaded = self.threads > 1 and self.engine.module.HAS_THREADS
         threads = min(self.threads, machine.usable_cores()) if threaded else 1
         return self.engine.kernel(absorbing, threads)

@@ -5,10 +5,9 @@ a high one. Left explicit, that limits the steps. Any choice gives the same moti
 which part of the derivative is solved for.
 """
 
-from typing import Any
-
 import numpy as np
 
+from ..kernels.interface import OrbitalKernel
 from ..model.factorization import mates
 from ..model.representations import OrbitalState
 
@@ -18,7 +17,7 @@ _BOUNDS = (0.7, 3.0, 11.0)
 _EXCHANGE = 1.3
 
 
-def split_stiff_part(kernel: Any, state: OrbitalState, with_coefficients: bool) -> None:
+def split_stiff_part(kernel: OrbitalKernel, state: OrbitalState, with_coefficients: bool) -> None:
     """For a kernel that holds this state's orbitals, with any norms."""
     moved, count = kernel.one_body_action(), len(state.basis)
     if not with_coefficients:

@@ -4,5 +4,5 @@ Such light keeps the mirror y → -y, so a state has an even and an odd block. A
 sheets, one for each m, and each sheet is a row of the axial geometry. The even block's sheets stand
 for cos mφ. Those of the odd block stand for sin mφ, so it lacks the first.
 
-May import: support, model, partial_waves.
+May import: support, model, kernels, partial_waves.
 """

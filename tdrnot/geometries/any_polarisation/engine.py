@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels.interface import OrbitalKernel
 from ...model.engines import OrbitalEngine
 from ...model.geometry import Block
 from ...model.representations import OrbitalState
@@ -35,7 +36,7 @@ class PlanarEngine(OrbitalEngine):
     def interaction(self) -> PlanarInteraction:
         return PlanarInteraction(self.module, self.system.grid, self.axial.elements, self.counts)
 
-    def kernel(self, absorbing: bool, threads: int = 1) -> Any:
+    def kernel(self, absorbing: bool, threads: int = 1) -> OrbitalKernel:
         grid, blocks = self.system.grid, np.repeat(range(len(self.counts)), self.counts).tolist()
         whole = self.axial.one_body_tables([grid.geometry.mmax] * len(blocks), absorbing)
         tables = SheetTables(whole, grid.geometry.mmax, blocks)

@@ -1,6 +1,7 @@
 """The ion in light along x, and the electron that leaves it in any direction."""
 
 from functools import lru_cache
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -94,7 +95,7 @@ class PlanarIon(PolarIon):
         super().__init__(system)
         self._axial, self._geometry = axial, system.grid.geometry
 
-    def one_body_tables(self, module: Any, m: list[int]) -> SheetTables:
+    def one_body_tables(self, module: ModuleType, m: list[int]) -> SheetTables:
         mmax = self._geometry.mmax
         return SheetTables(self._axial.one_body_tables(module, [mmax] * len(m)), mmax, [0] * len(m))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..partial_waves.radial import Elements
 from ..partial_waves.tables import OneBodyTables
 
 
-def _sine(module: Any, m: int, lines: int) -> Reals:
+def _sine(module: ModuleType, m: int, lines: int) -> Reals:
     """⟨l′, m + 1|sin θ|l, m⟩ as [l′, l]."""
     found = np.zeros((lines + 1, lines))
     for l in range(m, lines):
@@ -23,7 +24,7 @@ def _sine(module: Any, m: int, lines: int) -> Reals:
     return found[:lines]
 
 
-def _sideways(module: Any, sheets: int, lines: int) -> Reals:
+def _sideways(module: ModuleType, sheets: int, lines: int) -> Reals:
     """As [source's m, up or down, target's line, operator, neighbour]."""
     wide, found = lines + 4, np.zeros((sheets, 2, lines, 3, 4))
     barrier = np.diag([module.raising(l) for l in range(wide - 1)], -1)
@@ -59,7 +60,12 @@ class PlanarInteraction(PoissonTables):
     """See any_polarisation/mean_field.h and partial_waves/poisson.h."""
 
     def __init__(
-        self, module: Any, grid: Any, elements: Elements, counts: Sequence[int], real: Any = float
+        self,
+        module: ModuleType,
+        grid: Any,
+        elements: Elements,
+        counts: Sequence[int],
+        real: Any = float,
     ) -> None:
         self._arguments = module, grid, elements, counts
         self._module, self._elements, self._real = module, elements, real

@@ -1,10 +1,7 @@
 """An atom's TDRNOT kernel, and what the search for its ground state needs."""
 
-from typing import Any
-
 import numpy as np
 
-from ...legacy import kernels as legacy
 from ...model.representations import OrbitalState
 from ...support.checks import Reals
 from ..partial_waves.engine import PolarEngine
@@ -20,12 +17,6 @@ class SphereEngine(PolarEngine):
 
     def one_body_tables(self, m: list[int], absorbing: bool) -> OneBodyTables:
         return OneBodyTables(self.module, self.system, self.elements, m, absorbing)
-
-    def _kernel_from(self, one_body: OneBodyTables, threads: int) -> Any:
-        if self.module.INTERFACE == 1:
-            tables = legacy.atom_tables(self.module, one_body, self.interaction)
-            return self.module.Kernel(*tables, threads)
-        return super()._kernel_from(one_body, threads)
 
     @property
     def energy_spread(self) -> float:

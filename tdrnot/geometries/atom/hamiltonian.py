@@ -8,6 +8,7 @@ the field-free h, which is diagonal there. Everything else acts on the radial gr
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import product
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ def channels(lmax: int, mmax: int) -> list[Channel]:
 class _Coupling:
     """Sums of radial matrices times source channels, in the layout of channels.h."""
 
-    def __init__(self, module: Any, radial: Any) -> None:
+    def __init__(self, module: ModuleType, radial: Any) -> None:
         self._add, self.radial = module.add_coupled, np.ascontiguousarray(radial)
         self.terms: dict[tuple[int, int], dict[int, float]] = defaultdict(
             lambda: defaultdict(float)
@@ -49,7 +50,7 @@ class _Coupling:
 
 
 class Hamiltonian:
-    def __init__(self, module: Any, system: System, spin: str, mmax: int) -> None:
+    def __init__(self, module: ModuleType, system: System, spin: str, mmax: int) -> None:
         grid, self.exchange = system.grid, EXCHANGE[spin]
         self.elements: Elements = grid.geometry.elements
         self.lmax, self.mmax, r = grid.lmax, mmax, self.elements.r

@@ -1,6 +1,6 @@
 """The ion of an atom."""
 
-from typing import Any
+from types import ModuleType
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _LETTERS = "spdfghik"
 
 
 class SphereIon(PolarIon):
-    def one_body_tables(self, module: Any, m: list[int]) -> OneBodyTables:
+    def one_body_tables(self, module: ModuleType, m: list[int]) -> OneBodyTables:
         return OneBodyTables(module, self.system, self.system.grid.elements, m, True)
 
     def levels(self, count: int) -> list[Level]:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import cache
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,7 @@ class SpheroidDetector(CoulombDetector):
 class SpheroidIon(PolarIon):
     system: Any
 
-    def one_body_tables(self, module: Any, m: list[int]) -> SpheroidTables:
+    def one_body_tables(self, module: ModuleType, m: list[int]) -> SpheroidTables:
         elements = printed_elements(module, self.system.grid)
         return SpheroidTables(module, self.system, elements, m, True)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import lru_cache, partial
+from types import ModuleType
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +14,7 @@ from .elements import SpheroidalElements
 from .metric import Metric, power_of_cosine
 
 
-def printed_elements(module: Any, grid: Any) -> SpheroidalElements:
+def printed_elements(module: ModuleType, grid: Any) -> SpheroidalElements:
     return SpheroidalElements(grid.edges, grid.order, grid.distance / 2, module)
 
 
@@ -24,7 +25,7 @@ class SpheroidTables(OneBodyTables):
 
     def __init__(
         self,
-        module: Any,
+        module: ModuleType,
         system: Any,
         elements: SpheroidalElements,
         m: Sequence[int],

@@ -1,14 +1,15 @@
 """Eigenstates of the full Hamiltonian, by Lanczos iteration on a Chebyshev filter of it."""
 
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 
+from ...kernels.interface import ExactKernel
 from ...model.factorization import first_large
 from ...model.representations import WaveFunction
 from ...model.system import System
 from ...support import blas
-from ...support.checks import EXCHANGE, Reals
+from ...support.checks import EXCHANGE, Complexes, Reals
 from ...support.errors import ConvergenceError
 from .grid import grid_of
 
@@ -16,10 +17,20 @@ from .grid import grid_of
 _DENSE = 600
 
 
+class LineKernel(ExactKernel, Protocol):
+    """See line/exact.pyx."""
+
+    def rate(self) -> Complexes:
+        """-iHΨ."""
+
+    def filter(self, degree: int, half_width: float) -> None:
+        """Apply a Chebyshev polynomial of H."""
+
+
 class _Sector:
     """Real wave functions of one exchange symmetry, as vectors of their independent elements."""
 
-    def __init__(self, kernel: Any, points: int, spin: str) -> None:
+    def __init__(self, kernel: LineKernel, points: int, spin: str) -> None:
         self.kernel, self.points, self.exchange = kernel, points, EXCHANGE[spin]
         self.lower = np.tri(points, k=0 if spin == "singlet" else -1, dtype=bool)
         self.weights = np.where(np.eye(points, dtype=bool)[self.lower], 1, np.sqrt(2))
@@ -116,7 +127,7 @@ def _iterate(sector: _Sector, system: System, count: int, tolerance: float) -> R
 
 
 def lowest(
-    kernel: Any, system: System, spin: str, count: int, tolerance: float
+    kernel: LineKernel, system: System, spin: str, count: int, tolerance: float
 ) -> list[WaveFunction]:
     sector = _Sector(kernel, grid_of(system).points, spin)
     dense = sector.dimension <= max(_DENSE, 4 * count)

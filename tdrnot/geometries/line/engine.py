@@ -2,10 +2,10 @@
 
 import threading
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
+from ...kernels.interface import OrbitalKernel
 from ...model.engines import OrbitalEngine
 from ...model.representations import OrbitalState
 from ...support.checks import Reals
@@ -20,7 +20,7 @@ class LineEngine(OrbitalEngine):
 
     def kernel(
         self, absorbing: bool, threads: int = 1, convolution: tables.Convolution | None = None
-    ) -> Any:
+    ) -> OrbitalKernel:
         one_body = tables.one_body_tables(self.system, absorbing)
         return self.module.Kernel(one_body, convolution or self.convolution, threads)
 
@@ -37,7 +37,7 @@ class LineEngine(OrbitalEngine):
         return np.fft.irfft(spectrum * np.fft.rfft(weights, 2 * points))[:points]
 
     @cached_property
-    def _squared(self) -> tuple[threading.Lock, Any]:
+    def _squared(self) -> tuple[threading.Lock, OrbitalKernel]:
         squared = tables.convolution(self.system.interaction**2)
         return threading.Lock(), self.kernel(False, 1, squared)
 

@@ -1,17 +1,18 @@
 """The full wave function Ψ(x₁, x₂) on the line."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from ...kernels import cache, sources
+from ...kernels.interface import ExactKernel
 from ...model.engines import ExactEngine
 from ...model.representations import WaveFunction
 from ...model.system import System
 from ...support import machine
 from ...support.checks import EXCHANGE, Reals
 from . import eigenstates, tables
+from .eigenstates import LineKernel
 from .grid import grid_of
 
 #: The integrator's 15 triangles of complex numbers, and the states that Python holds.
@@ -34,9 +35,9 @@ class LineExact(ExactEngine):
     def __init__(self, system: System, spin: str) -> None:
         self.system, self.spin, self.points = system, spin, grid_of(system).points
         self.dimension = self.points * (self.points + EXCHANGE[spin]) // 2
-        self.module = cache.load(sources.fixed("exact", "line"))
+        self.module = cache.load(sources.fixed("exact", "line", prefix=""))
 
-    def _kernel(self, absorbing: bool) -> Any:
+    def _kernel(self, absorbing: bool) -> LineKernel:
         one_body = tables.one_body_tables(self.system, absorbing)
         return self.module.Kernel(one_body, self.system.interaction, EXCHANGE[self.spin])
 
@@ -56,7 +57,7 @@ class LineExact(ExactEngine):
         )
         return float(0.98 * _WIDE_REACH / max(top - energy, energy - floor))
 
-    def stepper(self, state: WaveFunction, tolerance: float) -> tuple[Any, bool, float]:
+    def stepper(self, state: WaveFunction, tolerance: float) -> tuple[ExactKernel, bool, float]:
         kernel = self._kernel(absorbing=True)
         kernel.load(state.arrays)
         energy = np.vdot(state.arrays[0], 1j * kernel.rate()).real / max(state.norm, 1e-300)

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from functools import cached_property
 from types import ModuleType
-from typing import Any
 
 import numpy as np
 
 from ...kernels import cache, sources
+from ...kernels.interface import IonKernel
 from ...model.engines import STIFF
 from ...model.geometry import Block
 from ...model.outflow import Detector, IonEngine, Level
@@ -68,9 +68,9 @@ class LineIon(IonEngine):
 
     @cached_property
     def module(self) -> ModuleType:  # type: ignore[override]
-        return cache.load(sources.fixed("ion", "line"))
+        return cache.load(sources.fixed("ion", "line", prefix=""))
 
-    def kernel(self, rows: int) -> Any:
+    def kernel(self, rows: int) -> IonKernel:
         return self.module.Kernel(tables.one_body_tables(self.system, True), rows)
 
     def levels(self, count: int) -> list[Level]:

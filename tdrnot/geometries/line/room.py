@@ -51,6 +51,7 @@ _KEYS = JobKeys(
 class LineRoom(Room):
     name, grid_type, geometry_type, keys = "line", Grid, Line, _KEYS
     rescattering_is_strong = True
+    kernel_prefix = ""
 
     def orbital_engine(
         self, system: System, spin: str, counts: Counts, module: ModuleType

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ...kernels.interface import OrbitalKernel
 from ...model.engines import OrbitalEngine
 from ...model.representations import OrbitalState
 from ...support.checks import Complexes, Reals
@@ -32,12 +33,9 @@ class PolarEngine(OrbitalEngine):
     @abstractmethod
     def one_body_tables(self, m: list[int], absorbing: bool) -> OneBodyTables: ...
 
-    def kernel(self, absorbing: bool, threads: int = 1) -> Any:
+    def kernel(self, absorbing: bool, threads: int = 1) -> OrbitalKernel:
         m = np.repeat(np.arange(len(self.counts)), self.counts).tolist()
-        return self._kernel_from(self.one_body_tables(m, absorbing), threads)
-
-    def _kernel_from(self, one_body: OneBodyTables, threads: int) -> Any:
-        kernel = self.module.Kernel(one_body, self.interaction, threads)
+        kernel = self.module.Kernel(self.one_body_tables(m, absorbing), self.interaction, threads)
         kernel.l_tolerance = self.system.grid.l_tolerance or 0.0
         return kernel
 

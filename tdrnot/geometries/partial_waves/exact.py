@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...kernels import cache, sources
+from ...kernels.interface import ExactKernel
 from ...model.engines import ExactEngine
 from ...model.factorization import first_large
 from ...model.representations import WaveFunction
@@ -87,7 +88,8 @@ class PolarExact(ExactEngine):
     def __init__(self, system: System, spin: str, mmax: int | None) -> None:
         self.system, self.spin, self.mmax = system, spin, checked_mmax(system.grid, mmax)
         self.block_count = self.mmax + 1
-        self.module = cache.load(sources.fixed("exact", room_of(system).name))
+        room = room_of(system)
+        self.module = cache.load(sources.fixed("exact", room.name, room.kernel_prefix))
         sizes = [
             system.geometry.size - start for start, _ in system.geometry.sectors[: self.mmax + 1]
         ]
@@ -117,7 +119,7 @@ class PolarExact(ExactEngine):
             )
         return states
 
-    def stepper(self, state: WaveFunction, tolerance: float) -> tuple[Any, bool, float]:
+    def stepper(self, state: WaveFunction, tolerance: float) -> tuple[ExactKernel, bool, float]:
         h = self.hamiltonian
         vector = h.vector(state.arrays)
         energy = np.vdot(vector, h.energies * vector + h.remainder(2)(vector)) / max(

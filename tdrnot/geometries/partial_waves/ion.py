@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...kernels import cache, sources
+from ...kernels.interface import IonKernel
 from ...model.outflow import IonEngine
 from ...model.room import room_of
 from ...model.system import System
@@ -27,12 +28,13 @@ class PolarIon(IonEngine):
 
     @cached_property
     def module(self) -> ModuleType:  # type: ignore[override]
-        return cache.load(sources.fixed("ion", room_of(self.system).name))
+        room = room_of(self.system)
+        return cache.load(sources.fixed("ion", room.name, room.kernel_prefix))
 
     @abstractmethod
-    def one_body_tables(self, module: Any, m: list[int]) -> Any: ...
+    def one_body_tables(self, module: ModuleType, m: list[int]) -> Any: ...
 
-    def kernel(self, rows: int) -> Any:
+    def kernel(self, rows: int) -> IonKernel:
         tables = self.one_body_tables(self.module, [self.system.grid.lmax] * rows)
         kernel = self.module.Kernel(tables, rows)
         kernel.l_tolerance = ION_TOLERANCES * (self.system.grid.l_tolerance or 0.0)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import zip_longest
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,7 @@ class Angles:
     metric: Reals | None
 
 
-def theta_table(module: Any, mmax: int, lmax: int, x: Reals) -> Reals:
+def theta_table(module: ModuleType, mmax: int, lmax: int, x: Reals) -> Reals:
     """Θ as [m, l, angle]."""
     table, start = np.zeros((mmax + 1, lmax + 1, len(x))), np.full(len(x), 0.5**0.5)
     for m in range(min(mmax, lmax) + 1):
@@ -144,7 +145,12 @@ class Interaction(PoissonTables):
     """See partial_waves/mean_field.h and partial_waves/poisson.h."""
 
     def __init__(
-        self, module: Any, grid: Any, elements: Elements, counts: Sequence[int], real: Any = float
+        self,
+        module: ModuleType,
+        grid: Any,
+        elements: Elements,
+        counts: Sequence[int],
+        real: Any = float,
     ) -> None:
         lanes = module.VECTOR_LANES * 8 // np.dtype(real).itemsize
         top = min(grid.multipoles, 2 * grid.lmax)

@@ -2,7 +2,8 @@
 
 import copy
 from collections.abc import Sequence
-from typing import Any, NamedTuple, Self
+from types import ModuleType
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -28,7 +29,12 @@ class OneBodyTables:
     """See partial_waves/radial.h. ``m`` is that of each row."""
 
     def __init__(
-        self, module: Any, system: System, elements: Elements, m: Sequence[int], absorbing: bool
+        self,
+        module: ModuleType,
+        system: System,
+        elements: Elements,
+        m: Sequence[int],
+        absorbing: bool,
     ) -> None:
         lanes, lines = module.VECTOR_LANES, system.grid.lmax + 1
         span, points = elements.span, len(elements.r)
