@@ -31,7 +31,6 @@ class OrbitalState(State):
     """
 
     amplitudes: Complexes
-    orbital_energies: Reals | None = None
     #: The orthonormal orbitals, block after block, and how many each block has.
     basis: Complexes
     counts: Counts
@@ -92,6 +91,10 @@ class OrbitalState(State):
     @property
     def blocks(self) -> tuple[Block, ...]:
         return self.geometry.blocks(self.counts)
+
+    @property
+    def orbital_energies(self) -> Reals | None:
+        return self.tags.orbital_energies
 
     @property
     def norbs(self) -> int:
@@ -156,7 +159,7 @@ class OrbitalState(State):
     def to_wave_function(self) -> "WaveFunction":
         WaveFunction.require_memory(self.blocks)
         arrays = tuple(self.rows(block).T @ self.partners(block) for block in self.blocks)
-        return WaveFunction.scaled(self.grid, self.spin, arrays).in_frame(self.frame)
+        return WaveFunction.scaled(self.grid, self.spin, arrays).tagged(self.tags)
 
     def to_orbitals(self, norbs: int | Sequence[int]) -> "OrbitalState":
         counts = kept_counts(self, norbs)
@@ -168,15 +171,14 @@ class OrbitalState(State):
 def _truncated(
     state: State, parts: Sequence[tuple[Complexes, Complexes]], counts: Counts
 ) -> OrbitalState:
-    """The first natural orbitals of each block, with the norm and the frame of ``state``."""
+    """The first natural orbitals of each block, with the norm of ``state``."""
     kept = [
         (rows[:n], amplitudes[:n]) for (rows, amplitudes), n in zip(parts, counts, strict=False)
     ]
     cut = OrbitalState.assembled(state.grid, state.spin, kept)
     size = np.linalg.norm(cut.amplitudes)
-    return cut.like(
-        cut.basis, cut.amplitudes * (np.sqrt(state.norm) / size if size else 1)
-    ).in_frame(state.frame)
+    amplitudes = cut.amplitudes * (np.sqrt(state.norm) / size if size else 1)
+    return cut.like(cut.basis, amplitudes).tagged(state.tags.after_change())
 
 
 class WaveFunction(State):

@@ -62,7 +62,7 @@ class Run:
         if probed.final.norm:
             onset = complex(*probed.info["probe_onset"]) if "probe_onset" in probed.info else None
             absorbed = probed.info.get("absorbed_norm", 0.0)
-            self.final.first_order = FirstOrder(probed.final, onset, absorbed)
+            self.final = self.final.replace(first_order=FirstOrder(probed.final, onset, absorbed))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(pickles.run_fields(state))

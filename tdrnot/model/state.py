@@ -1,13 +1,14 @@
 """What the two kinds of two-electron state have in common."""
 
-import copy
+import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..legacy import pickles
 from ..support import checks as check
@@ -45,6 +46,41 @@ class FirstOrder(NamedTuple):
     absorbed: float
 
 
+@dataclass(frozen=True)
+class Tags:
+    """What is known about a state, beside its numbers."""
+
+    frame: Frame = Frame()  # noqa: RUF009
+    #: For a stationary state: its energy, its Hamiltonian and the energies of its orbitals.
+    energy: float | None = None
+    origin: Origin | None = None
+    orbital_energies: Reals | None = None
+    #: For a state that was found on a grid with more symmetry: the same state on that grid.
+    symmetric: "State | None" = None
+    #: For the last state of a run: the ion that the absorber left, and what a probe excited.
+    carried: Mapping[str, NDArray[Any]] | None = None
+    first_order: FirstOrder | None = None
+
+    def after_change(self) -> "Tags":
+        """Those that still hold once the state is kicked or truncated, and so not stationary."""
+        return Tags(self.frame, carried=self.carried, first_order=self.first_order)
+
+
+_TAG_NAMES = frozenset(each.name for each in dataclasses.fields(Tags))
+
+
+def _boosted_ion(
+    geometry: Geometry, carried: Mapping[str, NDArray[Any]], momentum: complex
+) -> dict[str, NDArray[Any]]:
+    """The arrays are those of `observables.ion.to_arrays`."""
+    found = dict(carried)
+    for block in geometry.blocks([0] * len(geometry.sectors)):
+        name = f"rows_{block.number}"
+        if name in carried:
+            found[name] = geometry.boost(carried[name], block, momentum)
+    return found
+
+
 class State(ABC):
     """The spatial state of two electrons in one spin sector.
 
@@ -58,15 +94,47 @@ class State(ABC):
 
     grid: Any
     spin: str
-    energy: float | None = None
-    origin: Origin | None = None
-    frame: Frame = Frame()
-    #: For the last state of a run: the ion that the absorber has left, which goes on with it.
-    carried: Mapping[str, Any] | None = None
-    #: And what a probe excited, which goes on too.
-    first_order: FirstOrder | None = None
-    #: For a stationary state that `Room.lifted` made: the one that it was made from.
-    symmetric: "State | None" = None
+    tags: Tags = Tags()
+
+    @property
+    def frame(self) -> Frame:
+        return self.tags.frame
+
+    @property
+    def energy(self) -> float | None:
+        return self.tags.energy
+
+    @property
+    def origin(self) -> Origin | None:
+        return self.tags.origin
+
+    @property
+    def symmetric(self) -> "State | None":
+        return self.tags.symmetric
+
+    @property
+    def carried(self) -> Mapping[str, NDArray[Any]] | None:
+        return self.tags.carried
+
+    @property
+    def first_order(self) -> FirstOrder | None:
+        return self.tags.first_order
+
+    def tagged(self, tags: Tags) -> Self:
+        """The same numbers with these tags."""
+        state = object.__new__(type(self))
+        vars(state).update(vars(self), tags=tags)
+        return state
+
+    def replace(self, **changes: Any) -> Self:
+        """The same numbers with some other `Tags`, as in ``state.replace(energy=-2.9)``."""
+        return self.tagged(dataclasses.replace(self.tags, **changes))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        """Programs for version 0.3 may assign a tag. That changes this state alone."""
+        if name in _TAG_NAMES:
+            name, value = "tags", self.replace(**{name: value}).tags
+        vars(self)[name] = value
 
     @property
     def geometry(self) -> Geometry:
@@ -95,7 +163,7 @@ class State(ABC):
 
     @abstractmethod
     def times(self, factor: complex) -> Self:
-        """The state multiplied by a number."""
+        """The state multiplied by a number. Of the tags, it has only the frame."""
 
     @abstractmethod
     def singular_values(self, block: Block, count: int) -> Reals:
@@ -123,9 +191,7 @@ class State(ABC):
         """The same numbers, read in another frame."""
         if frame == self.frame:
             return self
-        state = copy.copy(self)
-        state.frame = frame
-        return state
+        return self.replace(frame=frame)
 
     def boosted(self, momentum: complex) -> Self:
         """The state after a kick that gives each electron this momentum, in the same gauge.
@@ -134,16 +200,12 @@ class State(ABC):
         """
         if not momentum:
             return self
-        state = self._kicked(momentum)
-        state.frame = self.frame
+        state = self._kicked(momentum).tagged(self.tags.after_change())
         if self.first_order:
             excited = self.first_order.state.boosted(momentum)
-            state.first_order = self.first_order._replace(state=excited)
-        if self.carried is not None:
-            state.carried = dict(self.carried)
-            for block in self.geometry.blocks([0] * len(self.geometry.sectors)):
-                if (name := f"rows_{block.number}") in self.carried:
-                    state.carried[name] = self.geometry.boost(self.carried[name], block, momentum)
+            state = state.replace(first_order=self.first_order._replace(state=excited))
+        if self.carried:
+            state = state.replace(carried=_boosted_ion(self.geometry, self.carried, momentum))
         return state
 
     def in_length_gauge(self) -> Self:
@@ -222,7 +284,11 @@ class State(ABC):
             )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(pickles.state_fields(state))
+        for name, value in pickles.state_fields(state).items():
+            setattr(self, name, value)
+
+
+S = TypeVar("S", bound=State)
 
 
 def require_state(state: object) -> None:
@@ -268,7 +334,10 @@ def kept_counts(state: State, norbs: int | Sequence[int]) -> Counts:
     return tuple(np.trim_zeros(counts, "b"))
 
 
-def mark_as_levels(states: Sequence[State], system: System) -> None:
-    """Note that these are the system's lowest states, in order."""
-    for index, state in enumerate(states):
-        state.origin = Origin(system.signature, system.interaction, tuple(states[:index]))
+def as_levels(states: Sequence[S], system: System) -> list[S]:
+    """The same states, each tagged as a stationary one that has those before it below it."""
+    levels: list[S] = []
+    for state in states:
+        origin = Origin(system.signature, system.interaction, tuple(levels))
+        levels.append(state.replace(origin=origin))
+    return levels

@@ -1,6 +1,5 @@
 """Collect observables into a run."""
 
-import copy
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -108,10 +107,11 @@ class Recorder:
     def run(self, reached: Reached, info: dict[str, Any]) -> Run:
         time, final, ion, rows = reached
         data = {name: column[:rows] for name, column in self.columns.items()}
-        run = Run(self.times[:rows], data, copy.copy(final), time, info)
+        carried = to_arrays(ion) if self.context.ion_motion else {}
+        final = final.replace(carried=carried)
+        run = Run(self.times[:rows], data, final, time, info, carried=carried)
         if self.context.field and "field" in self.columns:
             run.set_impulses(self._impulses_to(self.context.field, rows))
-        run.carried = run.final.carried = to_arrays(ion) if self.context.ion_motion else {}
         for observable in self.observables:
             if observable.conclude:
                 observable.conclude(run)

@@ -12,7 +12,7 @@ import numpy as np
 from ..kernels.interface import ExactKernel
 from ..model.representations import WaveFunction
 from ..model.room import room_of
-from ..model.state import State, mark_as_levels
+from ..model.state import State, as_levels
 from ..model.system import System
 from ..observables.context import Context, GridContext
 from ..pulses.field import Field
@@ -104,8 +104,7 @@ class ExactSolver(Propagator[WaveFunction]):
         """The lowest ``count`` states of the spin sector, in order of energy."""
         check.integer("count", count, 1, min(self.engine.dimension, MAX_STATES))
         check.number("tolerance", tolerance, 1e-14, 1e-2)
-        states = self.engine.eigenstates(count, tolerance)
-        mark_as_levels(states, self.system)
+        states = as_levels(self.engine.eigenstates(count, tolerance), self.system)
         notices.warn(notices.messages(stationary_hazards(self.system, states[-1])))
         return states
 

@@ -220,8 +220,7 @@ class Flow:
         state = OrbitalState.natural(
             self.geometry.grid, spin, basis, amplitudes, self.engine.counts
         )
-        state.energy = self.energy
-        return state
+        return state.replace(energy=self.energy)
 
 
 def _orthonormal(functions: Complexes, blocks: Sequence[Block]) -> Complexes:

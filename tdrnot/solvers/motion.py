@@ -3,17 +3,14 @@
 import cmath
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple
 
 from ..kernels.interface import Kernel
-from ..model.state import Frame, State
+from ..model.state import Frame, S
 from ..model.system import System
 from ..pulses.field import Field
 from ..support import checks as check
 from ..support.notices import Hazards
-
-S = TypeVar("S", bound=State)
-
 
 #: A step's error is at most this share of what the light changes, down to the second figure.
 _OF_THE_RESPONSE, _TIGHTEST = 1e-2, 1e-10

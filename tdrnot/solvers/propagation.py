@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ..model.dipoles import dipole_applied
 from ..model.room import room_of
 from ..model.run import Run
-from ..model.state import FirstOrder, State, require_state
+from ..model.state import FirstOrder, S, State, Tags, require_state
 from ..model.system import System
 from ..observables import Context, Observable, resolve
 from ..observables.directions import recorded_kicks, recorded_polarisation
@@ -27,7 +27,7 @@ from ..support.checks import Reals
 from ..support.notices import Code, Hazard, Hazards
 from .drive import Drive, Progress
 from .feeding import Feeder
-from .motion import Motion, Rest, S, Stepping, checked_tolerance, frame_at, stepping_for
+from .motion import Motion, Rest, Stepping, checked_tolerance, frame_at, stepping_for
 from .probing import ProbedDrive, with_probe
 from .safety import LAST_OCCUPATION, Watch
 from .settling import infidelity
@@ -109,7 +109,8 @@ class Propagator(ABC, Generic[S]):
         continues = cmath.isclose(state.frame.onset, frame.onset, rel_tol=1e-9, abs_tol=1e-14)
         kick = 0.0 if continues else frame.onset
         boost = state.frame.drift + kick - frame.drift
-        entered = state.boosted(boost).in_frame(frame)
+        # The run takes over the ion and the probe's part, and moves them itself.
+        entered = state.replace(carried=None, first_order=None).boosted(boost).in_frame(frame)
         adopted = self._adopt(entered).in_frame(frame)
         lost = max(infidelity(state, given), infidelity(adopted, entered))
         hazards[Code.START_CUT] = Hazard(lost, 1e-3, self._cut_text(adopted))
@@ -321,7 +322,7 @@ class Propagator(ABC, Generic[S]):
             return first
         context, ion = recorder.context, first.ion
         state = self._take_up(earlier.final) if earlier.final.norm else first.state
-        state = state.in_frame(frame_at(context.field, t))
+        state = state.tagged(Tags(frame_at(context.field, t)))
         if context.ion_motion:
             ion = context.ion_motion.resumed(state, t, earlier.carried)
         return Reached(t, state, ion, rows)

@@ -108,6 +108,5 @@ def settle(
     if not infidelity(state, level) < max(3 * infidelity(cut, level), 0.01):
         return level, Hazard(1, 0, _NONE_NEARBY)
     turn = np.exp(1j * np.angle(state.overlap(cut)))
-    settled = state.like(state.basis, turn * state.amplitudes)
-    settled.energy = flow.plain_energy
+    settled = state.like(state.basis, turn * state.amplitudes).replace(energy=flow.plain_energy)
     return settled, Hazard(_split_occupation(cut, level), _SPLIT, _SPLITS_PAIR)

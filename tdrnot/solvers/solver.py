@@ -14,7 +14,7 @@ from ..model.engines import STIFF
 from ..model.geometry import Counts
 from ..model.representations import OrbitalState
 from ..model.room import room_of
-from ..model.state import State, mark_as_levels
+from ..model.state import State, as_levels
 from ..model.system import System
 from ..observables.context import Context, OrbitalContext
 from ..pulses.field import Field
@@ -234,7 +234,7 @@ class Solver(Propagator[OrbitalState]):
             if counts == state.counts:
                 break
             state = self.with_counts(counts)._lowest(method, tolerance, max_steps)
-        mark_as_levels([state], self.system)
+        (state,) = as_levels([state], self.system)
         notices.warn(notices.messages(stationary_hazards(self.system, state)))
         return state
 
@@ -248,13 +248,11 @@ class Solver(Propagator[OrbitalState]):
             else:
                 flow.relax(tolerance, max_steps)
             state = with_frozen_phases(flow.state(), self.frozen_phases)
-        state.energy = flow.energy
         # ε_k divides by √n_k, so it is undefined for an orbital that is empty within the residual.
         defined = np.abs(state.amplitudes) > 100 * max(flow.error, 1e-14)
         rows = renormalized(state) + 1e-30 * state.basis * ~defined[:, None]
         energies = np.where(defined, kernel.orbital_energies(rows), np.nan)
-        state.orbital_energies = by_spin_orbital(state, energies)
-        return state
+        return state.replace(energy=flow.energy, orbital_energies=by_spin_orbital(state, energies))
 
     def _adopt(self, state: State) -> OrbitalState:
         if self._ladder:

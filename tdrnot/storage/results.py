@@ -116,15 +116,16 @@ def _observables(group: h5py.Group, prefix: str = "") -> Iterator[tuple[str, Any
 def _read_run(group: h5py.Group) -> RunRecord:
     final = read_state(group["final"])
     assert final
+    carried = {name: values[()] for name, values in group.get("carried", {}).items()}
     run = Run(
         t=group["t"][()],
         data=dict(_observables(group["observables"])),
-        final=final,
+        final=final.replace(carried=carried),
         final_time=float(group.attrs["final_time"]),
         info=json.loads(group.attrs["info"]),
         warnings=json.loads(group.attrs["warnings"]),
         spectra={name: values[()] for name, values in group.get("spectra", {}).items()},
-        carried={name: values[()] for name, values in group.get("carried", {}).items()},
+        carried=carried,
         impulses=group["impulses"][()] if "impulses" in group else None,
         impulses_x=group["impulses_x"][()] if "impulses_x" in group else None,
     )
@@ -132,7 +133,6 @@ def _read_run(group: h5py.Group) -> RunRecord:
         run.info |= recorded_polarisation(*recorded_ellipse(run))
     if "probed" in group:
         run.set_probed(_read_run(group["probed"]).run)
-    final.carried = run.carried
     return RunRecord(run, read_state(group.get("initial")))
 
 

@@ -63,9 +63,9 @@ def read_state(group: h5py.Group | None) -> State | None:
         basis = (values * np.sqrt(grid.geometry.widths)).reshape(len(values), -1)
         counts = tuple(map(int, attrs.get("counts", [len(values)])))
         state = OrbitalState.natural(grid, spin, basis, amplitudes, counts)
-    state.energy = float(attrs["energy"]) if "energy" in attrs else None
-    state.frame = Frame(*(np.asarray(attrs.get(name, 0.0)).item() for name in Frame._fields))
-    return state
+    energy = float(attrs["energy"]) if "energy" in attrs else None
+    frame = Frame(*(np.asarray(attrs.get(name, 0.0)).item() for name in Frame._fields))
+    return state.replace(energy=energy, frame=frame)
 
 
 def write_start(group: h5py.Group, state: State) -> None:
@@ -85,9 +85,11 @@ def read_start(group: h5py.Group) -> State | None:
     state = read_state(group.get("state"))
     if state is None:
         return None
-    state.carried = {name: item[()] for name, item in group.get("carried", {}).items()}
+    state = state.replace(
+        carried={name: item[()] for name, item in group.get("carried", {}).items()}
+    )
     if "probed" in group and (excited := read_start(group["probed"])):
         attrs = group["probed"].attrs
         onset = complex(attrs["onset"]) if "onset" in attrs else None
-        state.first_order = FirstOrder(excited, onset, float(attrs["absorbed"]))
+        state = state.replace(first_order=FirstOrder(excited, onset, float(attrs["absorbed"])))
     return state

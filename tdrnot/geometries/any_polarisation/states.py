@@ -39,16 +39,16 @@ def lifted(state: State, grid: Any) -> OrbitalState:
         width = PAIR_WIDTH[state.spin]
         order = np.argsort(-np.repeat(np.abs(amplitudes[::width]), width), kind="stable")
         parts.append((rows[order], amplitudes[order]))
-    found = OrbitalState.assembled(grid, state.spin, parts).in_frame(state.frame)
-    found.energy, found.origin, found.orbital_energies = (
-        state.energy,
-        state.origin,
-        cut.orbital_energies,
+    excited = state.first_order
+    if excited:
+        excited = excited._replace(state=lifted(excited.state, grid))
+    found = OrbitalState.assembled(grid, state.spin, parts).tagged(state.tags)
+    return found.replace(
+        orbital_energies=cut.orbital_energies,
+        symmetric=state,
+        carried=_lifted_ion(state, geometry),
+        first_order=excited,
     )
-    found.symmetric, found.carried = state, _lifted_ion(state, geometry)
-    if state.first_order:
-        found.first_order = state.first_order._replace(state=lifted(state.first_order.state, grid))
-    return found
 
 
 def _lifted_ion(state: State, geometry: Planar) -> dict[str, Any] | None:

@@ -137,8 +137,8 @@ def lowest(
     states = []
     for energy, vector in zip(energies[:count], vectors, strict=False):
         sign = np.sign(first_large(vector))
-        states.append(WaveFunction.scaled(system.grid, spin, [sign * sector.array(vector) + 0j]))
-        states[-1].energy = float(energy)
+        state = WaveFunction.scaled(system.grid, spin, [sign * sector.array(vector) + 0j])
+        states.append(state.replace(energy=float(energy)))
     if (worst := residuals[:count].max()) > tolerance:
         raise ConvergenceError(
             f"the eigenstates reached a residual of {worst:.1e}, not {tolerance:g}: "

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...model.representations import OrbitalState
-from ...model.state import mark_as_levels
+from ...model.state import as_levels
 from ...model.system import System
 from .exact import LineExact, require_memory
 from .grid import grid_of
@@ -40,7 +40,6 @@ def bound_states(system: System, spin: str, count: int) -> list[OrbitalState]:
     for state in states:
         small = state.to_orbitals(min(_NORBS, points // width * 2))
         basis = np.pad(small.basis, ((0, 0), (first, grid.points - last)))
-        found.append(OrbitalState.assembled(grid, spin, [(basis, small.amplitudes)]))
-        found[-1].energy = state.energy
-    mark_as_levels(found, system)
-    return found
+        level = OrbitalState.assembled(grid, spin, [(basis, small.amplitudes)])
+        found.append(level.replace(energy=state.energy))
+    return as_levels(found, system)

@@ -107,10 +107,8 @@ class PolarExact(ExactEngine):
             for energy, vector in zip(energies, found, strict=True):
                 blocks = self.hamiltonian.blocks(vector)
                 sign = np.sign(first_large(blocks[0].ravel()).real) or 1
-                states.append(
-                    WaveFunction.scaled(self.system.grid, self.spin, [sign * b for b in blocks])
-                )
-                states[-1].energy = float(energy)
+                state = WaveFunction.scaled(self.system.grid, self.spin, [sign * b for b in blocks])
+                states.append(state.replace(energy=float(energy)))
         if residual > tolerance:
             raise ConvergenceError(
                 f"the eigenstates reached a residual of {residual:.1e}, not {tolerance:g}: "

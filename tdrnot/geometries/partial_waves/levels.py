@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.representations import OrbitalState, WaveFunction
 from ...model.room import room_of
-from ...model.state import mark_as_levels
+from ...model.state import as_levels
 from ...model.system import System
 from ...support import checks as check
 
@@ -39,8 +39,7 @@ def _embedded(state: WaveFunction, system: System) -> OrbitalState:
     basis[:, :waves, :points] = cut.basis.reshape(-1, waves, points)
     rows = basis.reshape(len(basis), -1)
     level = OrbitalState.natural(system.grid, state.spin, rows, cut.amplitudes, cut.counts)
-    level.energy = state.energy
-    return level
+    return level.replace(energy=state.energy)
 
 
 def bound_states(
@@ -57,6 +56,4 @@ def bound_states(
         if rim < _RIM or box.radius == system.grid.radius:
             break
         radius *= 2 if rim > 1e-4 else 1.4
-    levels = [_embedded(state, system) for state in states]
-    mark_as_levels(levels, system)
-    return levels
+    return as_levels([_embedded(state, system) for state in states], system)

@@ -83,3 +83,23 @@ def test_a_kick_keeps_the_gauge_and_the_ion_that_a_run_left(norbs):
     )
     assert kicked.velocity[0] - plain.velocity[0] == pytest.approx(0.02 * final.norm, rel=0.02)
     assert final.norm < 0.999 and kicked.ionization[0] == pytest.approx(plain.ionization[0])
+
+
+def test_a_copy_keeps_what_still_holds():
+    solver = tdrnot.Solver(small_helium(41, tdrnot.Absorber(6)), 4)
+    ground = solver.ground_state()
+    whole = ground.to_wave_function()
+    assert whole.energy == ground.energy and whole.is_stationary_in(solver.system)
+    assert ground.to_orbitals(2).energy is None and ground.boosted(0.1).origin is None
+    assert ground.replace(energy=1.0).energy == 1 and ground.energy < 0
+
+    probe = {"probe": tdrnot.pulses.Sin2(1e-3, 2, 2), "probe_norbs": 4}
+    observe = [tdrnot.observables.ionization(4)]
+    final = solver.propagate(ground, tdrnot.pulses.Sin2(1, 1, 6), [0, 8], observe, **probe).final
+    direct, converted = (
+        solver.propagate(start, None, [8, 9], observe)
+        for start in (final, final.to_wave_function().to_orbitals(4))
+    )
+    assert direct.absorbed[0].sum() > 1e-3 and abs(direct.probe_dipole[-1]) > 1e-6
+    assert converted.ionization == pytest.approx(direct.ionization, abs=1e-7)
+    assert converted.probe_dipole == pytest.approx(direct.probe_dipole, rel=1e-5)
