@@ -9,6 +9,7 @@ from scipy.integrate import solve_ivp
 
 import tdrnot
 from tdrnot.model.factorization import orthonormalize
+from tdrnot.model.state import two_electrons
 from tdrnot.reproduce import RABI_PULSE
 from tdrnot.solvers.orbitals import renormalized
 from tdrnot.support.checks import Complexes, Reals
@@ -154,10 +155,12 @@ def exact_solver(quick: bool) -> Iterator[Row]:
         system = helium(points)
         start = _full_ground(system).to_wave_function()
         propagate = partial(tdrnot.ExactSolver(system).propagate, start, FIELD, [0, end], ())
-        truth, ladder = propagate(tolerance=1e-11).final.to_wave_function().values, []
+        truth = two_electrons(propagate(tolerance=1e-11).final).to_wave_function().values
+        ladder = []
         for tolerance in (1e-4, 1e-6, 1e-8):
             seconds, run = timed(partial(propagate, tolerance=tolerance))
-            error = np.linalg.norm(run.final.to_wave_function().values - truth) * 0.4
+            values = two_electrons(run.final).to_wave_function().values
+            error = np.linalg.norm(values - truth) * 0.4
             ladder.append({"ours_s": seconds, "tolerance": tolerance, "error": float(error)})
         for step in (0.05, 0.0125):
             split = SplitOperator(system, step)

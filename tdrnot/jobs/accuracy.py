@@ -5,8 +5,8 @@ from dataclasses import asdict
 from typing import Any
 
 from ..legacy import editions
+from ..model.electrons import ElectronState
 from ..model.room import Room
-from ..model.state import State
 from ..planning.planner import Request
 from ..reading.document import Document
 from . import assemble, schema, systems, timing
@@ -23,7 +23,7 @@ def open_settings(document: Document) -> schema.Settings:
     return schema.validate(with_keys(document, {"absorber.start": 0}) if lacks_start else document)
 
 
-def grid_keys(state: State | None, room: Room) -> dict[str, Any]:
+def grid_keys(state: ElectronState | None, room: Room) -> dict[str, Any]:
     """A stored state fixes the grid, but the light may still break its symmetry."""
     fields = asdict(state.grid) if state else {}
     plain = {
@@ -39,7 +39,7 @@ def grid_keys(state: State | None, room: Room) -> dict[str, Any]:
 def request(
     document: Document,
     tables: assemble.Tables,
-    stored_state: State | None,
+    stored_state: ElectronState | None,
     make_job: Callable[[Document], Any],
 ) -> Request:
     settings = open_settings(document)

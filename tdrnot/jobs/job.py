@@ -13,9 +13,9 @@ from typing import Any, Self
 import numpy as np
 
 from ..legacy import editions
+from ..model.electrons import ElectronState
 from ..model.needs import Choice, Choices
 from ..model.room import room_of
-from ..model.state import State
 from ..observables.photoelectrons import check_collection, check_energies
 from ..observables.yields import check_radius
 from ..planning import planner
@@ -237,7 +237,7 @@ class Job:
         return [name.removeprefix("double_") for name in self.settings.observe.quantities]
 
     @property
-    def stored_first_order(self) -> State | None:
+    def stored_first_order(self) -> ElectronState | None:
         """What a probe excited in the run that this job goes on from."""
         excited = self.stored_state.first_order if self.stored_state else None
         return room_of(self.system).lifted(excited.state, self.system.grid) if excited else None

@@ -9,10 +9,10 @@ from typing import Any
 
 from .. import observables
 from ..legacy import editions
+from ..model.electrons import ElectronState
 from ..model.representations import OrbitalState
 from ..model.room import room_of
 from ..model.run import Run
-from ..model.state import State
 from ..observables.catalogue import EHRENFEST_ACCELERATION
 from ..observables.yields import without_ion
 from ..planning.plan import Plan
@@ -77,7 +77,9 @@ class _Runner:
             found += notices.messages({notices.Code.UNBOUND: hazard})
         return found
 
-    def initial_state(self, solver: Propagator[Any], begun_with: State | None) -> State:
+    def initial_state(
+        self, solver: Propagator[Any], begun_with: ElectronState | None
+    ) -> ElectronState:
         initial = self.job.settings.initial
         # A file does not hold the levels below, which the solver needs to settle the state again.
         keeps_own = begun_with is not None and self.job.edition < editions.FITTED
@@ -110,7 +112,7 @@ class _Runner:
             chosen.append(observables.populations([self.levels[k] for k in section.populations]))
         return chosen
 
-    def keep(self, name: str, initial: State, run: Run) -> None:
+    def keep(self, name: str, initial: ElectronState, run: Run) -> None:
         settings = self.job.settings
         carrier = next(filter(None, (pulse.carrier for pulse in settings.field)), None)
         run.info |= {"frequency": carrier, "radius": settings.observe.radius}
@@ -178,7 +180,7 @@ class _Runner:
         return {name: self.runs[name].run for name in self.job.solvers}
 
 
-def prepared(job: Job) -> tuple[Propagator[Any], State]:
+def prepared(job: Job) -> tuple[Propagator[Any], ElectronState]:
     """A job's first solver, and its first state."""
     runner = _Runner(job, None, {}, 0)
     solver = runner.solver(job.solvers[0])

@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 from ..legacy.editions import FITTED
+from ..model.electrons import ElectronState
 from ..model.keys import ModelInput
 from ..model.room import ROOMS, Room
-from ..model.state import State
 from ..model.system import Absorber, System, sampled
 from ..pulses.interpolation import Interpolant
 from ..solvers.growth import STEP_TOLERANCE
@@ -39,7 +39,7 @@ def _refuse_other_keys(settings: Settings, room: Room) -> None:
                 )
 
 
-def complete(settings: Settings, start: State | None) -> None:
+def complete(settings: Settings, start: ElectronState | None) -> None:
     """Refuse the keys of other geometries, and fill in the defaults that depend on this one."""
     room, solver = room_for(settings), settings.solver
     _refuse_other_keys(settings, room)
@@ -79,7 +79,7 @@ def _profile(
     return function if edition >= FITTED else sampled(name, function, variable, points)
 
 
-def system(settings: Settings, tables: Tables, edition: int, start: State | None) -> System:
+def system(settings: Settings, tables: Tables, edition: int, start: ElectronState | None) -> System:
     """``start`` is the stored state. If it is on the default elements, they stay as they are."""
     room, section = room_for(settings), settings.system
     arguments = {key: getattr(settings.grid, key) for key in room.keys.grid}

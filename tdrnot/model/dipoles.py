@@ -4,17 +4,18 @@ from functools import partial
 
 import numpy as np
 
+from .electrons import ElectronState, Operator
 from .factorization import factorize
 from .representations import OrbitalState, WaveFunction
-from .state import Operator, State
+from .state import State, two_electrons
 
 
-def dipole_applied(state: State, axis: complex = 1) -> State:
+def dipole_applied(state: ElectronState, axis: complex = 1) -> State:
     """DΨ."""
     return on_both(state, partial(state.geometry.position_along, axis))
 
 
-def on_both(state: State, operator: Operator) -> State:
+def on_both(state: ElectronState, operator: Operator) -> State:
     """The sum of an operator on each electron. In orbitals it has twice as many as Ψ."""
     if isinstance(state, OrbitalState):
         parts = []
@@ -23,12 +24,12 @@ def on_both(state: State, operator: Operator) -> State:
             either = np.kron([[0, 1], [1, 0]], matrix)
             parts.append(factorize(np.vstack([basis, operator(basis, block)]), either, state.spin))
         return OrbitalState.assembled(state.grid, state.spin, parts).in_frame(state.frame)
-    pairs = zip(state.blocks, state.to_wave_function().arrays, strict=True)
+    pairs = zip(state.blocks, two_electrons(state).to_wave_function().arrays, strict=True)
     arrays = [operator(array, block) + operator(array.T, block).T for block, array in pairs]
     return WaveFunction.scaled(state.grid, state.spin, arrays).in_frame(state.frame)
 
 
-def added(first: State, second: State) -> State:
+def added(first: ElectronState, second: ElectronState) -> State:
     """The sum of two states of one kind and one frame. In orbitals, nothing is cut."""
     from scipy.linalg import block_diag
 
@@ -40,24 +41,27 @@ def added(first: State, second: State) -> State:
             matrix = block_diag(*(state.matrix[block.rows, block.rows] for state, block in present))
             parts.append(factorize(basis, matrix, first.spin))
         return OrbitalState.assembled(first.grid, first.spin, parts).in_frame(first.frame)
+    first, second = two_electrons(first), two_electrons(second)
     pairs = zip(first.to_wave_function().arrays, second.to_wave_function().arrays, strict=True)
     return WaveFunction.scaled(first.grid, first.spin, [a + b for a, b in pairs]).in_frame(
         first.frame
     )
 
 
-def transition(bra: State, ket: State, operator: Operator) -> complex:
+def transition(bra: ElectronState, ket: ElectronState, operator: Operator) -> complex:
     """Of a Hermitian operator on both electrons, between states of one kind and one frame."""
     total = 0j
     for own, theirs in zip(bra.blocks, ket.blocks, strict=False):
         moved = operator(bra.rows(own), own)
         if isinstance(bra, OrbitalState):
-            total += complex(np.vdot(moved, ket.contracted(theirs, bra.partners(own))))
+            total += complex(
+                np.vdot(moved, two_electrons(ket).contracted(theirs, bra.partners(own)))
+            )
         else:
             total += complex(np.vdot(moved, ket.rows(theirs)))
-    return 2 * total
+    return bra.electrons * total
 
 
-def transition_dipole(bra: State, ket: State, axis: complex = 1) -> complex:
+def transition_dipole(bra: ElectronState, ket: ElectronState, axis: complex = 1) -> complex:
     """⟨bra|D|ket⟩."""
     return transition(bra, ket, partial(bra.geometry.position_along, axis))

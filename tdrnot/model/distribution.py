@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from ..support import checks as check
 from ..support import machine
 from ..support.checks import Reals
+from .electrons import ElectronState
 from .representations import OrbitalState
-from .state import State, require_state
+from .state import two_electrons
 
 
 @dataclass(frozen=True)
@@ -45,12 +46,12 @@ def within(axis: Reals, limit: float | None) -> NDArray[np.intp]:
     )
 
 
-def pair_density(state: State, limit: float | None = None) -> Distribution:
+def pair_density(state: ElectronState, limit: float | None = None) -> Distribution:
     """|Ψ(x₁, x₂)|² for |x| ≤ ``limit``; for an atom, the density in (r₁, r₂) over all angles.
 
     Over the whole box it integrates to the norm.
     """
-    require_state(state)
+    state = two_electrons(state)
     geometry = state.geometry
     kept = within(geometry.coordinate, limit)
     require_square(len(kept))

@@ -201,8 +201,9 @@ class Geometry(ABC):
         """Whether a system with these samples lacks the symmetry z → -z."""
         return False
 
-    def dipole(self, state: Any) -> float:
-        return float(2 * state.expectation(self.position).real)
+    def mean_position(self, state: Any) -> float:
+        """⟨z⟩ of one electron."""
+        return float(state.expectation(self.position).real)
 
     def legendre_orders(self, directions: int) -> range:
         """Those that a distribution over so many of a detector's directions resolves."""

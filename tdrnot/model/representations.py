@@ -1,19 +1,21 @@
 """A two-electron state as natural orbitals, and as a full wave function. Each gives the other."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..support import machine
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
+from .electrons import StoredArray, WeakestOrbitals
 from .factorization import factorize, leading_singular_values, mates, paired_matrix
 from .geometry import Block, Counts, Space, require_grid
 from .state import State, checked, kept_counts, with_symmetry
 
 
-class OrbitalState(State):
+class OrbitalState(State, stored_as=["orbitals"]):
     """Ψ = Σ_k ξ_k φ_k(1) φ_k̄(2), where k̄ is k (singlet) or its partner (triplet).
 
     The constructor factorizes ``Σ coefficients[a, b] orbitals[a](1) orbitals[b](2)``. The given
@@ -167,6 +169,30 @@ class OrbitalState(State):
             return self
         return _truncated(self, [self.part(block) for block in self.blocks], counts)
 
+    def weakest_orbitals(self) -> WeakestOrbitals:
+        shapes = [self.part(block)[0].shape for block in self.blocks]
+        if all(count >= length - 1 for count, length in shapes):  # They fill the grid.
+            return WeakestOrbitals(0.0, 0.0)
+        return WeakestOrbitals(self.weakest_share(), float(self.occupations[-1]))
+
+    def weakest_share(self) -> float:
+        """The share of the state in the last pair of each block."""
+        return PAIR_WIDTH[self.spin] * sum(abs(self.part(b)[1][-1]) ** 2 for b in self.blocks)
+
+    def to_stored(self) -> dict[str, StoredArray]:
+        return {
+            "orbitals": StoredArray(self.orbitals, "1 / sqrt(bohr)"),
+            "amplitudes": StoredArray(self.amplitudes, "1"),
+        }
+
+    @classmethod
+    def from_stored(
+        cls, grid: Space, spin: str, arrays: Mapping[str, NDArray[Any]], counts: Counts
+    ) -> Self:
+        values = arrays["orbitals"]
+        basis = (values * np.sqrt(grid.geometry.widths)).reshape(len(values), -1)
+        return cls.natural(grid, spin, basis, arrays["amplitudes"], counts or (len(values),))
+
 
 def _truncated(
     state: State, parts: Sequence[tuple[Complexes, Complexes]], counts: Counts
@@ -181,7 +207,7 @@ def _truncated(
     return cut.like(cut.basis, amplitudes).tagged(state.tags.after_change())
 
 
-class WaveFunction(State):
+class WaveFunction(State, stored_as=["values", "values_0"]):
     """A full wave function, from its ``values`` on the grid.
 
     On a line they are Ψ(x₁, x₂), with ⟨Ψ|Ψ⟩ = Σ|values|² spacing². For an atom they are a list with
@@ -285,3 +311,17 @@ class WaveFunction(State):
             basis = left[:, : max(count, 2, np.count_nonzero(values > floor))].T
             parts.append(factorize(basis, basis.conj() @ array @ basis.conj().T, self.spin))
         return _truncated(self, parts, counts)
+
+    def to_stored(self) -> dict[str, StoredArray]:
+        if self.grid.format_version == 1:  # That version has no blocks.
+            return {"values": StoredArray(self.values, "1 / bohr")}
+        by_block = enumerate(self.block_values())
+        return {f"values_{number}": StoredArray(values, "1 / bohr") for number, values in by_block}
+
+    @classmethod
+    def from_stored(
+        cls, grid: Space, spin: str, arrays: Mapping[str, NDArray[Any]], counts: Counts
+    ) -> Self:
+        if "values" in arrays:
+            return cls(grid, spin, arrays["values"])
+        return cls(grid, spin, [arrays[f"values_{number}"] for number in range(len(counts))])

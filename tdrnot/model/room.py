@@ -8,6 +8,7 @@ from typing import Any, ClassVar, NamedTuple
 from ..support.checks import Reals
 from ..support.notices import Hazard, Hazards
 from .distribution import Distribution, PlaneDensity
+from .electrons import ElectronState
 from .engines import ExactEngine, OrbitalEngine
 from .geometry import Counts, Geometry, Space, bind
 from .keys import JobKeys, ModelInput
@@ -15,7 +16,7 @@ from .needs import Choices, Needs
 from .outflow import IonEngine
 from .representations import OrbitalState
 from .spectrum import Spectrum
-from .state import State, require_state
+from .state import require_state
 from .system import Absorber, System
 
 #: From a grid and orbital counts, it yields the job keys of ever larger bases.
@@ -69,7 +70,7 @@ class Room(ABC):
         """The same with the symmetry that only light breaks. Stationary states are found there."""
         return None
 
-    def lifted(self, state: State, grid: Any) -> State:
+    def lifted(self, state: ElectronState, grid: Any) -> ElectronState:
         """A state that has that symmetry, on this room's grid. Any other stays as it is."""
         return state
 
@@ -95,10 +96,10 @@ class Room(ABC):
     # Warnings.
 
     @abstractmethod
-    def resolution_hazard(self, system: System, state: State) -> Hazard:
+    def resolution_hazard(self, system: System, state: ElectronState) -> Hazard:
         """The error that the grid gives to the energy of a stationary state."""
 
-    def resting_hazards(self, state: State) -> Hazards:
+    def resting_hazards(self, state: ElectronState) -> Hazards:
         """Other signs that the basis does not hold a stationary state."""
         return {}
 
@@ -106,14 +107,14 @@ class Room(ABC):
     def field_hazards(self, grid: Any, swing: Swing, harmonics: bool) -> Hazards:
         """Signs of a grid too coarse for a field, or for its high harmonics if those are wanted."""
 
-    def state_hazards(self, state: State, least: float) -> Hazards:
+    def state_hazards(self, state: ElectronState, least: float) -> Hazards:
         """Signs of a grid too coarse for a state on its way.
 
         Errors are compared with what has been freed, but with no less than ``least``.
         """
         return {}
 
-    def weights_at_highest_l(self, state: State) -> Reals | None:
+    def weights_at_highest_l(self, state: ElectronState) -> Reals | None:
         """The part of the state's ``weights`` that has the basis's highest angular momentum."""
         return None
 
@@ -182,20 +183,20 @@ class Room(ABC):
     #: The panels that a plot shows beside the recorded ones, unless it is told which.
     usual_panels: tuple[str, ...] = ()
 
-    def spectrum_in_box(self, state: State, radius: float) -> Spectrum:
+    def spectrum_in_box(self, state: ElectronState, radius: float) -> Spectrum:
         """dN/dE of the electrons that are still on the grid."""
         raise ValueError(
             "here photoelectrons are collected as they leave: observe 'photoelectrons', and pass "
             "the run in place of its state"
         )
 
-    def momenta(self, state: State, radius: float, limit: float | None) -> Distribution:
+    def momenta(self, state: ElectronState, radius: float, limit: float | None) -> Distribution:
         raise ValueError(f"this needs a one-dimensional Grid, not {state.grid}")
 
-    def plane_density(self, state: State, limit: float | None, points: int) -> PlaneDensity:
+    def plane_density(self, state: ElectronState, limit: float | None, points: int) -> PlaneDensity:
         raise ValueError(f"this needs an atom or a molecule in three dimensions, not {state.grid}")
 
-    def orbital_maps(self, state: State, count: int) -> dict[str, PlaneDensity]:
+    def orbital_maps(self, state: ElectronState, count: int) -> dict[str, PlaneDensity]:
         """The leading orbitals by their titles, unless curves show them."""
         return {}
 
@@ -209,11 +210,13 @@ def register(room: Room) -> None:
     bind(room.kind, room.geometry_type)
 
 
-def room_of(holder: System | State) -> Room:
+def room_of(holder: System | ElectronState) -> Room:
     return ROOMS[holder.grid.kind]
 
 
-def plane_density(state: State, limit: float | None = None, points: int = 200) -> PlaneDensity:
+def plane_density(
+    state: ElectronState, limit: float | None = None, points: int = 200
+) -> PlaneDensity:
     """The electron density n(ρ, z), with ``points`` values of ρ from 0 to ``limit``.
 
     Its integral with 2πρ over the whole box is 2 · norm.

@@ -14,7 +14,7 @@ from ..support import checks as check
 from ..support.checks import Reals
 from ..support.notices import code_of
 from . import labels
-from .state import FirstOrder, State
+from .electrons import ElectronState, FirstOrder
 
 
 @dataclass
@@ -39,7 +39,7 @@ class Run:
 
     t: Reals
     data: dict[str, NDArray[Any]]
-    final: State
+    final: ElectronState
     final_time: float
     info: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)

@@ -67,6 +67,7 @@ class System:
         The read-only samples of V, v and Γ.
     """
 
+    electrons = 2
     #: The potential between the points, by which the grid is checked, if that is known.
     finer_potential: Reals | None = None
     #: The energy of fixed nuclei, if it is known. Energies leave it out.

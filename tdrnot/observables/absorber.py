@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.state import State
+from ..model.electrons import ElectronState
 from ..model.system import System
 from ..support.checks import Reals
 from ..support.notices import Code, Hazard, Hazards
@@ -96,10 +96,11 @@ class Traffic:
         #: The probability that is in the entrance and the absorber at present.
         self.under_way, self.outer = 0.0, 1.0 * (distance > start - length)
 
-    def flux(self, state: State) -> float:
-        return float(2 * state.weights @ self.system.absorption)
+    def flux(self, state: ElectronState) -> float:
+        """The rate at which one electron is absorbed."""
+        return state.loss_rate(self.system) / state.electrons
 
-    def count(self, state: State, elapsed: float) -> None:
+    def count(self, state: ElectronState, elapsed: float) -> None:
         flux, density = self.flux(state), state.weights @ self.entrance
         self.totals += elapsed * np.array([1, flux, flux**2, flux * density])
         self.under_way = float(state.weights @ self.outer)

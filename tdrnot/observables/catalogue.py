@@ -8,18 +8,18 @@ from typing import Any
 import numpy as np
 
 from ..legacy import editions
+from ..model.electrons import ElectronState
 from ..model.run import Run
-from ..model.state import State
 from ..pulses.field import Field
 from ..support import checks as check
 from ..support.checks import Reals
 from .context import Context, Observable
 
 
-def _current(context: Context, state: State, t: float) -> Reals:
-    """j = 2 Re Σ χ* (p + A) χ."""
+def _current(context: Context, state: ElectronState, t: float) -> Reals:
+    """j = N Re Σ χ* (p + A) χ, for N electrons."""
     flows = [state.geometry.current(state.rows(b), b, context.drift(t)) for b in state.blocks]
-    return 2 * np.sum(flows, axis=0)
+    return state.electrons * np.sum(flows, axis=0)
 
 
 def vector(name: str, measure: Callable[..., float]) -> Observable:
@@ -33,25 +33,25 @@ def strength_along(field: Field | None, axis: complex, t: float) -> float:
     return own.strength(t) + 0.0 if own else 0.0  # Never a negative zero.
 
 
-def dipole_along(axis: complex, context: Context, state: State, t: float) -> float:
+def dipole_along(axis: complex, context: Context, state: ElectronState, t: float) -> float:
     return state.dipole if axis == 1 else state.dipole_x
 
 
-def _velocity(axis: complex, context: Context, state: State, t: float) -> float:
-    """⟨i[H, x₁ + x₂]⟩ with the grid's own operators, which is exactly d⟨x₁ + x₂⟩/dt."""
+def _velocity(axis: complex, context: Context, state: ElectronState, t: float) -> float:
+    """⟨i[H, Σ x]⟩ with the grid's own operators, which is exactly the dipole's rate of change."""
     position = partial(state.geometry.position_along, axis)
-    return -4 * state.expectation(position, context.one_body(t)).imag
+    return -2 * state.electrons * state.expectation(position, context.one_body(t)).imag
 
 
-def _ehrenfest_force(axis: complex, context: Context, state: State, t: float) -> float:
-    """⟨i[V, p]⟩ - E on both electrons."""
+def _ehrenfest_force(axis: complex, context: Context, state: ElectronState, t: float) -> float:
+    """⟨i[V, p]⟩ - E on all electrons."""
     momentum = partial(state.geometry.momentum_along, axis)
     pull = state.expectation(momentum, context.system.in_potential)
-    return 2 * (-2 * pull.imag - strength_along(context.field, axis, t) * state.norm)
+    return state.electrons * (-2 * pull.imag - strength_along(context.field, axis, t) * state.norm)
 
 
-def _cusp_force(axis: complex, context: Context, state: State, near: Reals) -> float:
-    """⟨i[T, p]⟩ on both electrons, near the nuclei. Further out it would only add noise."""
+def _cusp_force(axis: complex, context: Context, state: ElectronState, near: Reals) -> float:
+    """⟨i[T, p]⟩ on all electrons, near the nuclei. Further out it would only add noise."""
     if "cusps" not in context.constants:
         context.constants["cusps"] = state.geometry.within(np.flatnonzero(near)[-1])
     inner, points, total = context.constants["cusps"], len(near), 0j
@@ -62,10 +62,10 @@ def _cusp_force(axis: complex, context: Context, state: State, near: Reals) -> f
         commutator = inner.kinetic(inner.momentum_along(axis, rows, own), own)
         commutator -= inner.momentum_along(axis, inner.kinetic(rows, own), own)
         total += np.vdot(inner.spread(near[:count], own) * rows, commutator)
-    return -2 * total.imag
+    return -state.electrons * total.imag
 
 
-def _acceleration(axis: complex, context: Context, state: State, t: float) -> float:
+def _acceleration(axis: complex, context: Context, state: ElectronState, t: float) -> float:
     """⟨i[H, p]⟩. Only V and the light have a force, but for what the basis leaves of the others.
 
     The electrons' mutual forces cancel so nearly that the rest shows only as an offset.
@@ -82,11 +82,11 @@ def _acceleration(axis: complex, context: Context, state: State, t: float) -> fl
 EHRENFEST_ACCELERATION = vector("acceleration", _ehrenfest_force)
 
 
-def _entropy(context: Context, state: State, t: float) -> float:
-    """-Σ p ln p over the pairs' shares p. It is 0 for a single determinant."""
-    shares = state.occupations[::2]
-    shares = shares[shares > 0] / (shares.sum() or 1)
-    return float(shares @ np.log(1 / shares))
+def _entropy(context: Context, state: ElectronState, t: float) -> float:
+    """-Σ p ln p - ln N, over the occupations' shares p. It is 0 for a single determinant."""
+    shares = state.occupations[state.occupations > 0]
+    shares = shares / (shares.sum() or 1)
+    return float(shares @ np.log(1 / (state.electrons * shares)))
 
 
 def _error_bound(run: Run) -> None:
@@ -96,44 +96,47 @@ def _error_bound(run: Run) -> None:
     run.data["error_bound"] = np.r_[0, np.cumsum(pieces)]
 
 
-def populations(states: Sequence[State]) -> Observable:
+def populations(states: Sequence[ElectronState]) -> Observable:
     """|⟨state|Ψ⟩|² for each of the given states, with Ψ taken to the length gauge."""
     chosen = list(states)
     for state in chosen:
-        check.instance("each of states", state, State)
+        check.instance("each of states", state, ElectronState)
 
     return Observable("populations", partial(_populations, chosen))
 
 
-def _populations(levels: list[State], context: Context, state: State, t: float) -> list[float]:
+def _populations(
+    levels: list[ElectronState], context: Context, state: ElectronState, t: float
+) -> list[float]:
     state = state.in_length_gauge()
     return [abs(state.overlap(level)) ** 2 for level in levels]
 
 
-def _attribute(name: str, context: Context, state: State, t: float) -> Any:
+def _attribute(name: str, context: Context, state: ElectronState, t: float) -> Any:
     return getattr(state, name)
 
 
-def _occupations(context: Context, state: State, t: float) -> Reals:
+def _occupations(context: Context, state: ElectronState, t: float) -> Reals:
     found = state.leading_occupations(context.occupation_count)
     if context.grows:
         return np.pad(found, (0, context.occupation_count - len(found)))
     return found
 
 
-def _autocorrelation(context: Context, state: State, t: float) -> complex:
-    """The velocity gauge leaves out A²/2, so its phase is put back."""
-    return context.initial.overlap(state) * cmath.exp(-1j * context.ponderomotive_phase(t))
+def _autocorrelation(context: Context, state: ElectronState, t: float) -> complex:
+    """The velocity gauge leaves out A²/2 for each electron, so that phase is put back."""
+    phase = state.electrons / 2 * context.ponderomotive_phase(t)
+    return context.initial.overlap(state) * cmath.exp(-1j * phase)
 
 
 _overlap_in_gauge = editions.overlap_in_gauge  # Its name in pickles of version 0.2.
 
 
-def _field(axis: complex, context: Context, state: State, t: float) -> float:
+def _field(axis: complex, context: Context, state: ElectronState, t: float) -> float:
     return strength_along(context.field, axis, t)
 
 
-def _truncation(context: Context, state: State, t: float) -> float:
+def _truncation(context: Context, state: ElectronState, t: float) -> float:
     return context.truncation_residual(state)
 
 

@@ -36,9 +36,9 @@ def _of_the_box(
     if run.final_time - run.info["last_light"] > flight_time(absorber.start, pull):
         # Even the slowest free electron has reached the absorber, so those before it are bound.
         outside = outside * (context.system.geometry.distance > absorber.start)
-    absorbed, on_their_way = context.ion.absorbed, float(2 * run.final.weights @ outside)
+    absorbed, on_their_way = context.ion.absorbed, run.final.total(outside)
     if context.resting:
-        on_their_way -= min(float(2 * context.resting.weights @ outside), on_their_way)
+        on_their_way -= min(context.resting.total(outside), on_their_way)
     shares = spectrum.values / max(spectrum.values.sum(), 1e-300)
     reflected = float(shares @ scattering(context.system, spectrum.energy + pull)[0])
     leaked = float(shares @ flight.detector.leak)

@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 from ..kernels.interface import OrbitalKernel
 from ..legacy import pickles
 from ..model.dipoles import added, on_both
+from ..model.electrons import ElectronState, Operator
 from ..model.engines import ExactEngine, OrbitalEngine
 from ..model.geometry import Counts
 from ..model.representations import OrbitalState
 from ..model.run import Run
-from ..model.state import Operator, State
 from ..model.system import System
 from ..pulses.field import Field
 from ..support.checks import Complexes
@@ -34,19 +34,19 @@ class Context(ABC):
 
     system: System
     field: Field | None
-    initial: State
+    initial: ElectronState
     #: How many occupations to record.
     occupation_count: int
     _: dataclasses.KW_ONLY
     #: Whether the state's orbitals grow in number.
     grows: bool = False
     #: If the first state is stationary: the same, before any kick. Its tail is no yield.
-    resting: State | None = None
+    resting: ElectronState | None = None
     #: The ion is followed only if an observable asks for it. ``ion`` is that of the present time.
     ion_motion: IonMotion | None = None
     ion: Ion = NO_ION
     #: With a probe, the part of first order at the present time.
-    first_order: State | None = None
+    first_order: ElectronState | None = None
     #: Whether this is the run of that part itself.
     is_first_order: bool = False
     #: What observables work out once for a whole run, by a key of their own.
@@ -101,13 +101,13 @@ class Context(ABC):
             return geometry.kinetic
         return lambda rows, b: geometry.kinetic(rows, b) + geometry.momentum_along(drift, rows, b)
 
-    def energy(self, state: State, t: float) -> float:
+    def energy(self, state: ElectronState, t: float) -> float:
         """Kinetic, potential and interaction energy. With (p + A)²/2, it is gauge invariant."""
         kinetic = (
             state.expectation(self.one_body(t)).real + state.norm * abs(self.drift(t)) ** 2 / 2
         )
         one_body = kinetic + state.expectation(self.system.in_potential).real
-        return float(2 * one_body) + self.interaction_energy(state)
+        return float(state.electrons * one_body) + self.interaction_energy(state)
 
 
 @dataclass
@@ -161,6 +161,10 @@ class OrbitalContext(Context):
         return float(np.sqrt(max(np.dot(TRUNCATION_WEIGHTS, norms), 0)))
 
 
+#: Its second argument is the state, of the kind that the solver has.
+Measure = Callable[[Context, Any, float], ArrayLike]
+
+
 @dataclass(frozen=True)
 class Observable:
     """A quantity to record under ``name``.
@@ -170,7 +174,7 @@ class Observable:
     """
 
     name: str
-    measure: Callable[[Context, State, float], ArrayLike] | None
+    measure: Measure | None
     conclude: Callable[[Run], None] | None = None
     _: dataclasses.KW_ONLY
     #: For the built-in ones that follow the ion: what to do before the run and after it, and
@@ -179,7 +183,7 @@ class Observable:
     finish: Callable[[Context, Run], None] | None = None
     companions: tuple["Observable", ...] = ()
     #: Measures the column NAME_x, on a grid without the axial symmetry.
-    across: Callable[[Context, State, float], ArrayLike] | None = None
+    across: Measure | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(pickles.observable_fields(state))

@@ -8,20 +8,13 @@ import math
 
 import numpy as np
 
-from ..model.representations import OrbitalState
 from ..model.run import Run
-from ..support.checks import PAIR_WIDTH
 from .context import Context
 
 
 def false_share(weakest: float) -> float:
     """Of all that was freed, for this share of the weakest orbitals; see docs/ionisation.md."""
     return min(0.3 * math.sqrt(weakest), 0.1)
-
-
-def weakest_share(state: OrbitalState) -> float:
-    """Of the last pair of each block, which stand for the orbitals that are left out."""
-    return PAIR_WIDTH[state.spin] * sum(abs(state.part(b)[1][-1]) ** 2 for b in state.blocks)
 
 
 def yield_floor(context: Context, run: Run, freed: float) -> float:
@@ -31,6 +24,6 @@ def yield_floor(context: Context, run: Run, freed: float) -> float:
     steps = 10 * run.info["tolerance"] ** 2 * run.norm.max()
     tail = 0.0
     if context.resting:  # The absorber takes it with no field.
-        rate = 4 * context.resting.weights @ context.system.absorption
+        rate = context.resting.loss_rate(context.system)
         tail = min(rate * (run.final_time - run.t[0]), freed)
     return float(orbitals + ion + steps + tail)

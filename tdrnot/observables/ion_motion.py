@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.interface import IonKernel
+from ..model.electrons import ElectronState
 from ..model.geometry import Block
 from ..model.outflow import Level
 from ..model.representations import OrbitalState
 from ..model.room import room_of
-from ..model.state import State
+from ..model.state import State, two_electrons
 from ..model.system import DEFAULT_RADIUS, System
 from ..pulses.field import Field
 from ..pulses.stepping import energy_offset, step_kernel
@@ -46,8 +47,8 @@ class Stretch(NamedTuple):
 
     start: float
     end: float
-    before: State
-    after: State
+    before: ElectronState
+    after: ElectronState
     #: The boost that it got at the start, and the error of its steps.
     kick: complex
     noise: float
@@ -70,7 +71,7 @@ def _outer_functions(state: State, block: Block, root: Reals) -> Complexes:
     return found
 
 
-def _fewest(state: State, number: int) -> int:
+def _fewest(state: ElectronState, number: int) -> int:
     """The functions that a block keeps however little they hold, for the sake of small yields."""
     if not isinstance(state, OrbitalState):
         return _OUTER
@@ -137,7 +138,9 @@ class IonMotion:
 
     # Starting.
 
-    def first(self, state: State, t: float, left: Mapping[str, Any] | None, boost: complex) -> Ion:
+    def first(
+        self, state: ElectronState, t: float, left: Mapping[str, Any] | None, boost: complex
+    ) -> Ion:
         """At a run's start. ``left`` is what an earlier run left with that state."""
         ion = from_arrays(left) if left else Ion()
         waves = self.flight.size if self.flight else 0
@@ -149,7 +152,7 @@ class IonMotion:
         source = self._source(state, t, flown)
         return replace(ion, parts=parts, source=source, inherited=ion.absorbed, flown=flown)
 
-    def resumed(self, state: State, t: float, carried: Mapping[str, Any]) -> Ion:
+    def resumed(self, state: ElectronState, t: float, carried: Mapping[str, Any]) -> Ion:
         ion = from_arrays(carried)
         if self.flight is None:
             parts = {k: Part(part.rows, part.waves[:, :0]) for k, part in ion.parts.items()}
@@ -162,9 +165,9 @@ class IonMotion:
 
     # Going on.
 
-    def _source(self, state: State, t: float, flown: Flown | None) -> Source:
+    def _source(self, state: ElectronState, t: float, flown: Flown | None) -> Source:
         """Functions F with source · ΨΓΨ† = Σ|F⟩⟨F|, and the photoelectron that goes with each."""
-        absorption = self.system.absorption
+        absorption, state = self.system.absorption, two_electrons(state)
         if not absorption.any():
             return Source()
         factor, flux = self.engine.module.SOURCE, self.engine.module.FLUX
@@ -187,11 +190,13 @@ class IonMotion:
     def _allowed_loss(self, ion: Ion, way: Stretch) -> float:
         """In a unit of time. A source that is only just starting is mostly noise, of high rank."""
         outside = self.geometry.distance > DEFAULT_RADIUS
-        on_their_way = 2 * way.before.weights @ outside
+        on_their_way = way.before.total(outside)
         made = ion.source.rate + on_their_way / _FLIGHT_TIME
         return float(_DROPPED * made + way.noise**2 * way.before.norm / _FLIGHT_TIME)
 
-    def _compressed(self, parts: Parts, allowed: float, state: State) -> tuple[Parts, Reals]:
+    def _compressed(
+        self, parts: Parts, allowed: float, state: ElectronState
+    ) -> tuple[Parts, Reals]:
         """The strongest combinations, and the probabilities at the points of the others."""
         found = {k: np.linalg.eigh(part.rows @ part.rows.conj().T) for k, part in parts.items()}
         trace = sum(sizes.sum() for sizes, _ in found.values())

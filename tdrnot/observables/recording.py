@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..model.electrons import ElectronState
 from ..model.run import Run
-from ..model.state import State
 from ..pulses.field import Field
 from ..pulses.impulses import NODES, impulse_vectors
 from ..support import machine
@@ -21,7 +21,7 @@ class Reached(NamedTuple):
     """How far a run has come. As one record, it is whole whenever an interrupt finds it."""
 
     time: float
-    state: State
+    state: ElectronState
     ion: Ion
     rows: int
 
@@ -94,7 +94,7 @@ class Recorder:
             self._impulses = self._impulses + 1j * earlier.impulses_x[: rows - 1]
         return rows
 
-    def record(self, row: int, state: State, ion: Ion) -> None:
+    def record(self, row: int, state: ElectronState, ion: Ion) -> None:
         self.context.ion = ion
         for name, measure in self.measures.items():
             self.columns[name][row] = measure(self.context, state, float(self.times[row]))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..model.electrons import ElectronState
 from ..model.run import Run
-from ..model.state import State
 from ..support.notices import Code, Hazard, Hazards
 from . import transforms
 from .bands import Band
@@ -19,7 +19,7 @@ DIPOLE_NOISE = {"double": 1e-10, "single": 1e-7}
 _ABOVE_NOISE = 50.0
 
 
-def mean_excitation(state: State) -> float:
+def mean_excitation(state: ElectronState) -> float:
     """The mean energy that a kick gives, for each excitation: 2⟨p²⟩, by the sum rules."""
     momentum = state.geometry.momentum
     return 2 * state.expectation(momentum, momentum).real / max(state.norm, 1e-300)
@@ -35,7 +35,7 @@ def aliasing(run: Run, highest: float) -> Hazards:
 
 
 def _has_no_state(run: Run) -> bool:
-    return not isinstance(run.final, State)
+    return not isinstance(run.final, ElectronState)
 
 
 def highest_driven(run: Run) -> float:

@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 from ..legacy import editions
+from ..model.electrons import ElectronState
 from ..model.run import Run
-from ..model.state import State
+from ..model.state import State, two_electrons
 from ..model.system import DEFAULT_RADIUS, System
 from ..support import checks as check
 from ..support import notices
@@ -77,7 +78,7 @@ def _name_levels(levels: int, context: Context, run: Run) -> None:
         run.warnings += notices.messages({Code.QUIVER: hazard})
 
 
-def outside_of(state: State, radius: float) -> Reals:
+def outside_of(state: ElectronState, radius: float) -> Reals:
     """1 at the points beyond the radius, and 0 at the others."""
     return (state.geometry.distance > radius).astype(float)
 
@@ -93,11 +94,11 @@ def _less_tail(
 ) -> Reals:
     """A count of freed electrons, less the faint tail of the first state as far as that is left."""
     outside, resting = outside_of(state, radius), context.resting
-    if resting is None or 2 * resting.weights @ outside > _FAINT:
+    if resting is None or resting.total(outside) > _FAINT:
         return count(state)
     if name not in context.constants:
-        context.constants[name] = count(resting)
-    bound = state.norm - 2 * state.weights @ outside
+        context.constants[name] = count(two_electrons(resting))
+    bound = state.norm - state.total(outside)
     return np.maximum(count(state) - max(bound, 0) * context.constants[name], 0)
 
 

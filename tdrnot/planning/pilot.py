@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from ..model.electrons import ElectronState
 from ..model.room import room_of
 from ..model.run import Run, lit_parts
 from ..model.spectrum import PhotoelectronSpectrum
 from ..observables import Observable, photoelectrons
+from ..observables.context import Context
 from ..observables.yields import outside_of
 from ..solvers.solver import Solver
 from ..support.notices import Code, PhysicsWarning
@@ -39,8 +41,8 @@ _STRAIN = {Code.LMAX: 0.5, Code.RADIAL_ELEMENTS: 0.5, Code.BOX_EDGE: 0.1}
 _BROKEN_BOND = 0.1
 
 
-def _outside(radius: float, context: Any, state: Any, t: float) -> float:
-    return float(2 * state.weights @ outside_of(state, radius))
+def _outside(radius: float, context: Context, state: ElectronState, t: float) -> float:
+    return state.total(outside_of(state, radius))
 
 
 def fly(job: Any, case: Case) -> tuple[Run, float]:
@@ -51,7 +53,7 @@ def fly(job: Any, case: Case) -> tuple[Run, float]:
     solver = Solver(system, spin=case.spin, **size)
     observe: list[str | Observable] = [
         Observable("outside", partial(_outside, case.radius)),
-        Observable("loss", lambda _, state, t: 4 * state.weights @ system.absorption),
+        Observable("loss", lambda _, state, t: state.loss_rate(system)),
         "field",
     ]
     if case.spectra:

@@ -55,13 +55,14 @@ def survey(system: System, state: State, energy: float, pairs: int) -> Target:
     geometry = system.geometry
     lowest, excited = room_of(system).ion_engine(system).levels(2)
     inwards = np.argsort(-geometry.distance)
-    beyond = 2 * np.cumsum(state.weights[inwards])
+    beyond = state.electrons * np.cumsum(state.weights[inwards])
     far = 0.9 * system.grid.edge
     ion_potential = geometry.ion_potential(system.potential, system.interaction)
     number, row = next(iter(lowest.rows.items()))
     moved = geometry.momentum(row[None], geometry.blocks([0] * (number + 1))[-1])
     is_confined = _is_confined(geometry.distance, ion_potential, energy)
     binding = excited.energy - lowest.energy if is_confined else lowest.energy - energy
+    uncorrelated = state.leading_occupations(2 * pairs).sum()
     return Target(
         binding=max(binding, _LEAST_BINDING),
         ion_binding=-lowest.energy,
@@ -71,6 +72,6 @@ def survey(system: System, state: State, energy: float, pairs: int) -> Target:
         charge=system.pull(far) * far,
         is_confined=is_confined,
         momentum=float(np.linalg.norm(moved)),
-        correlation=float(1 - state.leading_occupations(2 * pairs).sum() / (2 * state.norm)),
+        correlation=float(1 - uncorrelated / (state.electrons * state.norm)),
         pairs=pairs,
     )

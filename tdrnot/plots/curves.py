@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from ..model.room import room_of
 from ..model.run import Run
 from ..model.spectrum import PhotoelectronSpectrum, Spectrum
+from ..model.state import two_electrons
 from ..model.system import DEFAULT_RADIUS
 from ..observables import spectra
 from ..support.checks import Reals
@@ -62,7 +63,7 @@ def _series(name: str, run: Run) -> Curves:
 
 def _orbitals(run: Run) -> Curves:
     """The first four, each under the name of its occupation."""
-    state, step = run.final, 2 if run.final.spin == "singlet" else 1
+    state, step = two_electrons(run.final), 2 if run.final.spin == "singlet" else 1
     rows = state.to_orbitals(min(4, state.geometry.size // 2 * 2) * step).orbitals[:4]
     curves = {f"$n_{{{step * k + 1}}}$": np.abs(row) ** 2 for k, row in enumerate(rows)}
     return state.geometry.coordinate, curves

@@ -4,8 +4,8 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
+from ..model.electrons import ElectronState
 from ..model.run import Run
-from ..model.state import State
 from ..observables.ion_motion import Stretch
 from ..observables.recording import Reached, Recorder
 from ..support import blas, interrupts
@@ -65,11 +65,13 @@ class Drive:
             return 0.0
         return sum(size for when, size in self.kicks if when == t)
 
-    def states(self, state: State, start: float, stops: Sequence[float]) -> Iterator[State]:
+    def states(
+        self, state: ElectronState, start: float, stops: Sequence[float]
+    ) -> Iterator[ElectronState]:
         """At each of the stops. Any kick at the start has been given."""
         for first in range(0, len(stops), self.motion.most_stops):
             some = stops[first : first + self.motion.most_stops]
-            found: Iterable[State] = [state] * len(some)
+            found: Iterable[ElectronState] = [state] * len(some)
             if state.norm > 1e-280:  # Else there is nothing to move.
                 found = self.motion.advance(state, self.field, start, some)
             for end, reached in zip(some, found, strict=True):
@@ -77,11 +79,11 @@ class Drive:
                 yield state
             start = some[-1]
 
-    def kicked(self, t: float) -> State:
+    def kicked(self, t: float) -> ElectronState:
         """The state that was reached, after any kick at this time."""
         return self.reached.state.boosted(self.boost_at(t))
 
-    def arrive(self, piece: Piece, state: State, was_fed: bool = False) -> None:
+    def arrive(self, piece: Piece, state: ElectronState, was_fed: bool = False) -> None:
         _, before, ion, rows = self.reached
         if self.ion_motion:
             kick, noise = self.boost_at(piece.start), self.motion.tolerance

@@ -10,9 +10,10 @@ from typing import Any, cast
 import numpy as np
 
 from ..kernels.interface import ExactKernel
+from ..model.electrons import ElectronState, as_levels
 from ..model.representations import WaveFunction
 from ..model.room import room_of
-from ..model.state import State, as_levels
+from ..model.state import two_electrons
 from ..model.system import System
 from ..observables.context import Context, GridContext
 from ..pulses.field import Field
@@ -108,7 +109,8 @@ class ExactSolver(Propagator[WaveFunction]):
         notices.warn(notices.messages(stationary_hazards(self.system, states[-1])))
         return states
 
-    def _adopt(self, state: State) -> WaveFunction:
+    def _adopt(self, state: ElectronState) -> WaveFunction:
+        state = two_electrons(state)
         blocks = state.geometry.blocks([0] * self.engine.block_count)
         arrays = list(state.to_wave_function().arrays)
         if len(arrays) == len(blocks):
@@ -125,12 +127,14 @@ class ExactSolver(Propagator[WaveFunction]):
         return f"mmax = {self.mmax} leaves out {{value:.2%}} of the state: raise it."
 
     def _motion(
-        self, state: WaveFunction, stepping: Stepping, resting: State | None = None
+        self, state: WaveFunction, stepping: Stepping, resting: ElectronState | None = None
     ) -> Motion[WaveFunction]:
         kernel, stiff, energy = self.engine.stepper(state, stepping.tolerance)
         return _GridMotion(kernel, stepping.tolerance, stiff, energy / 2)
 
-    def _first_order(self, size: dict[str, Any], begun: State | None = None) -> "ExactSolver":
+    def _first_order(
+        self, size: dict[str, Any], begun: ElectronState | None = None
+    ) -> "ExactSolver":
         return self
 
     def _feeder(self, drive: Drive, flash: Flash, energy: float) -> Feeder:

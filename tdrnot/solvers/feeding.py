@@ -8,9 +8,9 @@ import numpy as np
 
 from ..kernels.interface import Inhomogeneity
 from ..model.dipoles import added, dipole_applied
+from ..model.electrons import ElectronState
 from ..model.geometry import Block
 from ..model.representations import OrbitalState
-from ..model.state import State
 from ..pulses.flash import Flash
 from ..pulses.impulses import NODES, impulse_vectors
 from ..support.checks import Complexes, Reals
@@ -26,10 +26,14 @@ _SEED = 1e-3
 class Feeder(ABC):
     """``adopt`` brings a state into the representation of Ψ₁."""
 
-    def __init__(self, drive: Drive, flash: Flash, adopt: Callable[[State], State]) -> None:
+    def __init__(
+        self, drive: Drive, flash: Flash, adopt: Callable[[ElectronState], ElectronState]
+    ) -> None:
         self.drive, self.flash, self.adopt = drive, flash, adopt
 
-    def struck(self, first: State, zeroth: State, impulse: complex) -> State:
+    def struck(
+        self, first: ElectronState, zeroth: ElectronState, impulse: complex
+    ) -> ElectronState:
         """Ψ₁ after a sudden ∫E dt."""
         if not impulse:
             return first
@@ -38,7 +42,7 @@ class Feeder(ABC):
             return first
         return self.adopt(added(first, gain) if first.norm else gain).in_frame(zeroth.frame)
 
-    def refresh(self, first: State) -> None:  # noqa: B027
+    def refresh(self, first: ElectronState) -> None:  # noqa: B027
         """Before each leg."""
 
     @abstractmethod
@@ -46,7 +50,9 @@ class Feeder(ABC):
         """At which it needs Ψ₀, beside the two ends."""
 
     @abstractmethod
-    def fed(self, first: State, times: Sequence[float], zeroth: Sequence[State]) -> State:
+    def fed(
+        self, first: ElectronState, times: Sequence[float], zeroth: Sequence[ElectronState]
+    ) -> ElectronState:
         """Ψ₁ at the last of the times, from that at the first."""
 
 
@@ -56,7 +62,9 @@ class GaussFeeder(Feeder):
     def inner_times(self, start: float, end: float) -> list[float]:
         return [float(start + node * (end - start)) for node in NODES]
 
-    def fed(self, first: State, times: Sequence[float], zeroth: Sequence[State]) -> State:
+    def fed(
+        self, first: ElectronState, times: Sequence[float], zeroth: Sequence[ElectronState]
+    ) -> ElectronState:
         (sizes,) = impulse_vectors(self.flash.field, np.array([times[0], times[-1]]))
         for index, size in enumerate([*sizes, 0.0], start=1):
             (first,) = self.drive.states(first, times[index - 1], [times[index]])
@@ -100,7 +108,7 @@ class TangentFeeder(Feeder):
         self,
         drive: Drive,
         flash: Flash,
-        adopt: Callable[[State], State],
+        adopt: Callable[[ElectronState], ElectronState],
         fields: Callable[..., Complexes],
         energy: float,
     ) -> None:
@@ -109,7 +117,7 @@ class TangentFeeder(Feeder):
         self.motion: Any = drive.motion
         self.fields, self.energy = fields, energy
 
-    def refresh(self, first: State) -> None:
+    def refresh(self, first: ElectronState) -> None:
         """Its energy changes as it is fed and as its fast electrons leave."""
         if isinstance(first, OrbitalState) and first.norm > 1e-280:
             resting = first.in_length_gauge().times(first.norm**-0.5)
@@ -119,7 +127,7 @@ class TangentFeeder(Feeder):
         return [float(t) for t in np.linspace(start, end, _KNOTS)[1:-1]]
 
     def _source(
-        self, first: State, times: Sequence[float], zeroth: Sequence[State]
+        self, first: ElectronState, times: Sequence[float], zeroth: Sequence[ElectronState]
     ) -> Inhomogeneity:
         start, length = times[0], times[-1] - times[0]
         ages = np.array(times) - start
@@ -145,7 +153,9 @@ class TangentFeeder(Feeder):
 
         return source
 
-    def fed(self, first: State, times: Sequence[float], zeroth: Sequence[State]) -> State:
+    def fed(
+        self, first: ElectronState, times: Sequence[float], zeroth: Sequence[ElectronState]
+    ) -> ElectronState:
         start, end = times[0], times[-1]
         if first.norm <= 1e-280:
             early = start + min(_SEED, (end - start) / 100)

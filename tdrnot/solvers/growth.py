@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.interface import OrbitalKernel
+from ..model.electrons import ElectronState
 from ..model.factorization import align, factorize_blocks
 from ..model.geometry import Counts, Geometry
 from ..model.representations import OrbitalState
 from ..model.state import State
-from ..observables.floor import false_share, weakest_share
+from ..observables.floor import false_share
 from ..pulses.field import Field
 from ..support import checks as check
 from ..support.notices import Code, Hazard, Hazards
@@ -169,7 +170,7 @@ class GrowingMotion(Motion[OrbitalState]):
     def __init__(
         self,
         ladder: Ladder,
-        first: State | None,
+        first: ElectronState | None,
         inner: Motion[OrbitalState],
         enter: Callable[[OrbitalState, Counts], tuple[OrbitalState, Motion[OrbitalState]]],
     ) -> None:
@@ -183,7 +184,7 @@ class GrowingMotion(Motion[OrbitalState]):
         if not self.ladder.geometry.sentinels_lag or self.first is None:
             return 0.0
         excited = 1 - abs(self.first.overlap(state)) ** 2 / self.first.norm**2
-        return false_share(weakest_share(state)) * excited
+        return false_share(state.weakest_share()) * excited
 
     def advance(
         self, state: OrbitalState, field: Field | None, start: float, stops: Sequence[float]

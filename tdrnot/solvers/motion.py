@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, Generic, NamedTuple
 
 from ..kernels.interface import Kernel
-from ..model.state import Frame, S
+from ..model.electrons import Frame, S
 from ..model.system import System
 from ..pulses.field import Field
 from ..support import checks as check

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..model.dipoles import transition_dipole
+from ..model.electrons import ElectronState
 from ..model.representations import OrbitalState
 from ..model.room import room_of
 from ..model.run import Run
-from ..model.state import State
 from ..observables import Context, Observable
 from ..observables.catalogue import dipole_along, strength_along, vector
 from ..observables.directions import recorded_kicks
@@ -32,17 +32,19 @@ _BREADTH = 0.02
 _LEAST_PEAK = 0.05
 
 
-def _probe_dipole(axis: complex, context: Context, state: State, t: float) -> float:
+def _probe_dipole(axis: complex, context: Context, state: ElectronState, t: float) -> float:
     if context.first_order is None:
         return 0.0
     return 2 * transition_dipole(state, context.first_order, axis).real
 
 
-def _whole_dipole(axis: complex, context: Context, state: State, t: float) -> float:
+def _whole_dipole(axis: complex, context: Context, state: ElectronState, t: float) -> float:
     return dipole_along(axis, context, state, t) + _probe_dipole(axis, context, state, t)
 
 
-def _probe_field(flash: Flash, axis: complex, context: Context, state: State, t: float) -> float:
+def _probe_field(
+    flash: Flash, axis: complex, context: Context, state: ElectronState, t: float
+) -> float:
     return strength_along(flash.field, axis, t)
 
 
@@ -139,7 +141,9 @@ class ProbedDrive(Drive):
                 for part in pieces(piece.start, np.array([piece.end]), (), self._lit_piece):
                     yield [part._replace(due=part.due and piece.due)]
 
-    def _arrive_both(self, piece: Piece, zeroth: State, first: State, was_fed: bool) -> None:
+    def _arrive_both(
+        self, piece: Piece, zeroth: ElectronState, first: ElectronState, was_fed: bool
+    ) -> None:
         self.first.arrive(piece, first, was_fed)
         self.recorder.context.first_order = first
         self.arrive(piece, zeroth)

@@ -9,9 +9,10 @@ from typing import Any, Generic, NamedTuple, TypeVar, cast
 from numpy.typing import ArrayLike
 
 from ..model.dipoles import dipole_applied
+from ..model.electrons import ElectronState, FirstOrder, S, Tags
 from ..model.room import room_of
 from ..model.run import Run
-from ..model.state import FirstOrder, S, State, Tags, require_state
+from ..model.state import require_state
 from ..model.system import System
 from ..observables import Context, Observable, resolve
 from ..observables.directions import recorded_kicks, recorded_polarisation
@@ -43,7 +44,7 @@ class _Start(Generic[S]):
     kick: complex
     boost: complex
     #: If it is stationary: the same before the boost.
-    resting: State | None
+    resting: ElectronState | None
     hazards: Hazards
     #: The ion that an earlier run left with it.
     carried: Mapping[str, Any] | None = None
@@ -84,18 +85,18 @@ class Propagator(ABC, Generic[S]):
         """The lowest state of the spin sector."""
 
     @abstractmethod
-    def _adopt(self, state: State) -> S:
+    def _adopt(self, state: ElectronState) -> S:
         """The state in this solver's representation."""
 
     @abstractmethod
     def _cut_text(self, adopted: S) -> str:
         """The warning for a state of which the representation leaves out a share ``{value}``."""
 
-    def _settled(self, state: State) -> tuple[State, Hazards]:
+    def _settled(self, state: ElectronState) -> tuple[ElectronState, Hazards]:
         """What is stationary here in place of a level."""
         return state, {}
 
-    def _start(self, given: State, field: Field | None, times: Reals) -> _Start[S]:
+    def _start(self, given: ElectronState, field: Field | None, times: Reals) -> _Start[S]:
         state, resting, hazards = given, None, {}
         if given.is_stationary_in(self.system):
             hazards = start_hazards(self.system, given, times[-1] - times[0])
@@ -124,15 +125,19 @@ class Propagator(ABC, Generic[S]):
         """None stands for that of the geometry."""
         return None
 
-    def _take_up(self, state: State) -> S:
+    def _take_up(self, state: ElectronState) -> S:
         """The last state of an earlier run."""
         return self._adopt(state)
 
     @abstractmethod
-    def _motion(self, state: S, stepping: Stepping, resting: State | None = None) -> Motion[S]: ...
+    def _motion(
+        self, state: S, stepping: Stepping, resting: ElectronState | None = None
+    ) -> Motion[S]: ...
 
     @abstractmethod
-    def _first_order(self, size: dict[str, Any], begun: State | None = None) -> "Propagator[S]":
+    def _first_order(
+        self, size: dict[str, Any], begun: ElectronState | None = None
+    ) -> "Propagator[S]":
         """The solver of a probe's part. ``size`` has the user's norbs or orbitals for it.
 
         ``begun`` is that part, if an earlier run left one.
@@ -146,7 +151,7 @@ class Propagator(ABC, Generic[S]):
 
     def propagate(
         self,
-        state: State,
+        state: ElectronState,
         field: Field | Pulse | None,
         times: ArrayLike,
         observe: Iterable[str | Observable] = ("occupations",),

@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 
 from ..legacy import messages as legacy
-from ..model.representations import OrbitalState
+from ..model.electrons import ElectronState, WeakestOrbitals
 from ..model.room import room_of
 from ..model.run import Run
-from ..model.state import State
 from ..model.system import System
 from ..observables.absorber import Traffic, quiver_hazard
-from ..observables.floor import weakest_share
 from ..pulses.field import Field
 from ..support import notices
 from ..support.checks import Reals
@@ -83,7 +81,7 @@ class Watch:
         """The probability that a hazard is a share of."""
         return max(self.peak, 1e-300) if self.is_first_order else 1.0
 
-    def begin(self, state: State, hazards: Hazards) -> None:
+    def begin(self, state: ElectronState, hazards: Hazards) -> None:
         self.note(hazards)
         if self.is_first_order:  # None of it is at rest.
             return
@@ -112,42 +110,42 @@ class Watch:
     def note(self, hazards: Hazards) -> None:
         self.worst = notices.worse_of(self.worst, hazards)
 
-    def _lacks_orbitals(self, state: OrbitalState) -> bool:
-        shapes = (state.part(block)[0].shape for block in state.blocks)
-        return self.interacting and any(count < room - 1 for count, room in shapes)
+    def _weakest_share(self, state: ElectronState) -> float:
+        weakest = state.weakest_orbitals()
+        return weakest.share if weakest and self.interacting else 0.0
 
-    def _weakest_share(self, state: State) -> float:
-        if isinstance(state, OrbitalState) and self._lacks_orbitals(state):
-            return weakest_share(state)
-        return 0.0
-
-    def _orbital_hazard(self, state: OrbitalState) -> Hazard:
-        last = float(state.occupations[-1]) / self.unit if self._lacks_orbitals(state) else 0.0
+    def _orbital_hazard(self, state: ElectronState, weakest: WeakestOrbitals) -> Hazard:
+        last = weakest.occupation / self.unit if self.interacting else 0.0
         text = _ORBITALS
         if self.is_first_order:
             text = _PROBE_ORBITALS.format(key=state.geometry.size_key)
         return Hazard(last, self.last_occupation, text)
 
-    def inspect(self, state: State, others: Hazards, elapsed: float) -> None:
+    def inspect(self, state: ElectronState, others: Hazards, elapsed: float) -> None:
         if self.traffic:
             self.traffic.count(state, elapsed)
         if self.collected is not None:
             highest = self.room.weights_at_highest_l(state)
             if highest is not None:
-                rates = 4 * np.array([state.weights, highest]) @ self.system.absorption
+                rates = (
+                    2
+                    * state.electrons
+                    * np.array([state.weights, highest])
+                    @ self.system.absorption
+                )
                 self.collected += elapsed * rates
         self.weakest = self.weakest[0], max(self.weakest[1], self._weakest_share(state))
         least = _BOUND_SHARE * state.norm
         if self.is_first_order:
             self.peak = max(self.peak, state.norm)
-            self.absorbed += elapsed * 4 * float(state.weights @ self.system.absorption)
+            self.absorbed += elapsed * state.loss_rate(self.system)
             least = self.unit
         found = self.room.state_hazards(state, least) | others
         if self.rim is not None:
-            at_the_wall = 2 * state.weights @ self.rim / self.unit
+            at_the_wall = state.total(self.rim) / self.unit
             found[Code.BOX_EDGE] = Hazard(at_the_wall, _EDGE_PROBABILITY, _EDGE)
-        if isinstance(state, OrbitalState):
-            found[Code.FEW_ORBITALS] = self._orbital_hazard(state)
+        if weakest := state.weakest_orbitals():
+            found[Code.FEW_ORBITALS] = self._orbital_hazard(state, weakest)
         self.note(found)
 
     def _overall_hazards(self) -> Hazards:

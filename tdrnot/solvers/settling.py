@@ -8,9 +8,10 @@ The stationary state is not quite orthogonal to those, so the targets t move unt
 import numpy as np
 
 from ..kernels.interface import OrbitalKernel
+from ..model.electrons import ElectronState
 from ..model.engines import OrbitalEngine
 from ..model.representations import OrbitalState
-from ..model.state import State
+from ..model.state import State, two_electrons
 from ..support.checks import PAIR_WIDTH, Complexes
 from ..support.notices import Hazard
 from .imaginary_time import Flow, Tangent
@@ -34,7 +35,7 @@ _SPLITS_PAIR = (
 )
 
 
-def infidelity(first: State, second: State) -> float:
+def infidelity(first: ElectronState, second: ElectronState) -> float:
     if first is second:
         return 0.0
     return 1 - abs(first.overlap(second)) ** 2 / max(first.norm * second.norm, 1e-300)
@@ -45,7 +46,7 @@ class _HeldFlow(Flow):
         self, engine: OrbitalEngine, kernel: OrbitalKernel, cut: OrbitalState, level: State
     ) -> None:
         assert level.origin and level.energy is not None
-        self.below = level.origin.below
+        self.below = [two_electrons(lower) for lower in level.origin.below]
         self.gaps = np.array([level.energy - (lower.energy or 0) for lower in self.below])
         self.penalties = self.gaps + np.maximum(self.gaps, _LIFT)
         self.targets, self.overlaps = np.zeros((2, len(self.below)), complex)

@@ -10,11 +10,12 @@ import numpy as np
 
 from ..kernels import cache, sources
 from ..kernels.interface import OrbitalKernel
+from ..model.electrons import ElectronState, as_levels
 from ..model.engines import STIFF
 from ..model.geometry import Counts
 from ..model.representations import OrbitalState
 from ..model.room import room_of
-from ..model.state import State, as_levels
+from ..model.state import two_electrons
 from ..model.system import System
 from ..observables.context import Context, OrbitalContext
 from ..pulses.field import Field
@@ -172,11 +173,11 @@ class Solver(Propagator[OrbitalState]):
         system = room_of(self.system).with_symmetry(self.system)
         return Solver(system, **self._options) if system else None
 
-    def _lifted(self, state: State) -> State:
+    def _lifted(self, state: ElectronState) -> ElectronState:
         return room_of(self.system).lifted(state, self.system.grid)
 
     def build_kernels(
-        self, probe_size: dict[str, Any] | None = None, begun: State | None = None
+        self, probe_size: dict[str, Any] | None = None, begun: ElectronState | None = None
     ) -> None:
         """Compile all that a run may need: the rungs of a growing solver, and a probe's kernel."""
         if probe_size is not None:
@@ -254,7 +255,8 @@ class Solver(Propagator[OrbitalState]):
         energies = np.where(defined, kernel.orbital_energies(rows), np.nan)
         return state.replace(energy=flow.energy, orbital_energies=by_spin_orbital(state, energies))
 
-    def _adopt(self, state: State) -> OrbitalState:
+    def _adopt(self, state: ElectronState) -> OrbitalState:
+        state = two_electrons(state)
         if self._ladder:
             return self.with_counts(self._ladder.needed(state))._adopt(state)
         adopted = state.to_orbitals(self.orbitals or self.norbs)
@@ -266,7 +268,8 @@ class Solver(Propagator[OrbitalState]):
     def _cut_text(self, adopted: OrbitalState) -> str:
         return f"N_o = {adopted.norbs} leaves out {{value:.2%}} of the state: use more orbitals."
 
-    def _settled(self, state: State) -> tuple[State, Hazards]:
+    def _settled(self, state: ElectronState) -> tuple[ElectronState, Hazards]:
+        state = two_electrons(state)
         if self._symmetric and state.symmetric:
             settled, hazards = self._symmetric._settled(state.symmetric)
             return state if settled is state.symmetric else self._lifted(settled), hazards
@@ -279,7 +282,7 @@ class Solver(Propagator[OrbitalState]):
         settled, hazard = settle(self.engine, kernel, fill_empty(cut, self.counts, kernel), state)
         return settled, {Code.START_MOVES: hazard}
 
-    def _take_up(self, state: State) -> OrbitalState:
+    def _take_up(self, state: ElectronState) -> OrbitalState:
         if self._ladder and isinstance(state, OrbitalState) and state.norbs <= self._ladder.most:
             return self.with_counts(state.counts)._adopt(state)
         return self._adopt(state)
@@ -299,7 +302,7 @@ class Solver(Propagator[OrbitalState]):
         return grown, rung._motion(grown.in_length_gauge(), stepping)
 
     def _motion(
-        self, state: OrbitalState, stepping: Stepping, resting: State | None = None
+        self, state: OrbitalState, stepping: Stepping, resting: ElectronState | None = None
     ) -> Motion[OrbitalState]:
         if self._ladder:
             inner = self.with_counts(state.counts)._motion(state, stepping)
@@ -320,7 +323,7 @@ class Solver(Propagator[OrbitalState]):
         motion.save_steps(state.basis.size, spread)
         return motion
 
-    def _first_order(self, size: dict[str, Any], begun: State | None = None) -> "Solver":
+    def _first_order(self, size: dict[str, Any], begun: ElectronState | None = None) -> "Solver":
         """Its occupations are often equal in pairs, so it keeps to the matrix form."""
         geometry = self.system.geometry
         counts = geometry.probe_counts(self.counts, self.spin)

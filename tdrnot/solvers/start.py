@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ..model.electrons import ElectronState, FirstOrder
 from ..model.room import room_of
-from ..model.state import FirstOrder, State
 from ..model.system import System
 from ..pulses.field import Field
 from ..support.notices import Code, Hazard, Hazards
@@ -15,17 +15,19 @@ _ABSORBED = _MISSED = 1e-3
 _LOST = 0.01
 
 
-def binding_hazard(system: System, state: State, name: str = "this stationary state") -> Hazard:
+def binding_hazard(
+    system: System, state: ElectronState, name: str = "this stationary state"
+) -> Hazard:
     distance = system.geometry.distance
     return Hazard(
-        float(2 * state.weights @ (distance > 0.9 * system.grid.edge)),
+        state.total(distance > 0.9 * system.grid.edge),
         _AT_THE_WALL,
         f"{name} fills the box, with {{value:.1e}} electrons in its outer tenth: it is not bound, "
         "or the box is too small for it. Choose a lower level, or a larger box.",
     )
 
 
-def stationary_hazards(system: System, state: State) -> Hazards:
+def stationary_hazards(system: System, state: ElectronState) -> Hazards:
     return {
         Code.UNRESOLVED_STATE: room_of(system).resolution_hazard(system, state),
         Code.UNBOUND: binding_hazard(system, state),
@@ -56,12 +58,12 @@ def lost_ion_hazards(excited: FirstOrder) -> Hazards:
     return {Code.EARLIER_LOSSES: Hazard(share, _LOST, text)}
 
 
-def idle_loss(system: System, state: State, duration: float) -> float:
+def idle_loss(system: System, state: ElectronState, duration: float) -> float:
     """What the absorber takes of a stationary state in this time, to first order."""
-    return float(-np.expm1(-4 * duration * (state.weights @ system.absorption)))
+    return float(-np.expm1(-duration * state.loss_rate(system)))
 
 
-def start_hazards(system: System, state: State, duration: float) -> Hazards:
+def start_hazards(system: System, state: ElectronState, duration: float) -> Hazards:
     """Of a stationary state that a run starts from."""
     found = stationary_hazards(system, state)
     if found[Code.UNBOUND].value <= _AT_THE_WALL:

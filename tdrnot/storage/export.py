@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
+from ..model.electrons import ElectronState
 from ..model.labels import FIELDS, IONIZATION_COLUMNS
 from ..model.run import Run, lit_parts, one_run
 from ..model.spectrum import PhotoelectronSpectrum, Spectrum
-from ..model.state import State
 from ..observables.spectra import absorption_spectrum
 from ..support.checks import Reals, choice
 from . import files, results
@@ -197,7 +197,7 @@ def _last_values(run: Run) -> list[str]:
     return lines
 
 
-def _run_summary(run: Run, initial: State | None) -> list[str]:
+def _run_summary(run: Run, initial: ElectronState | None) -> list[str]:
     info, parts = run.info, filter(None, (run, run.probed))
     status = "complete" if info.get("complete", True) else "unfinished"
     recorded = [*run.data, "photoelectrons"] if run.spectra else list(run.data)

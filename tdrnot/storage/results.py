@@ -22,9 +22,9 @@ import h5py
 from .._version import __version__
 from ..kernels.toolchain import library_versions
 from ..legacy import editions
+from ..model.electrons import ElectronState
 from ..model.labels import UNITS
 from ..model.run import Run, one_run
-from ..model.state import State
 from ..observables.directions import recorded_ellipse, recorded_polarisation
 from ..support import interrupts
 from ..support.checks import Reals
@@ -55,7 +55,7 @@ class JobRecord:
     text: str
     #: By the key that names the table.
     tables: dict[str, TableRecord]
-    state: State | None
+    state: ElectronState | None
     #: Which definitions its observables have. A column never changes its meaning within a run.
     edition: int = editions.CURRENT
     #: What `accuracy` chose. A resumed job keeps that.
@@ -65,7 +65,7 @@ class JobRecord:
 @dataclass(frozen=True)
 class RunRecord:
     run: Run
-    initial: State | None
+    initial: ElectronState | None
 
 
 @dataclass(frozen=True)

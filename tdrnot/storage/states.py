@@ -7,10 +7,9 @@ import h5py
 import numpy as np
 
 from ..legacy import editions
+from ..model.electrons import STORED_KINDS, ElectronState, FirstOrder, Frame
 from ..model.geometry import Space
-from ..model.representations import OrbitalState, WaveFunction
 from ..model.room import ROOMS
-from ..model.state import FirstOrder, Frame, State
 
 
 def put(group: h5py.Group, name: str, values: Any, units: str) -> None:
@@ -18,27 +17,20 @@ def put(group: h5py.Group, name: str, values: Any, units: str) -> None:
     group.create_dataset(name, data=values, fletcher32=np.size(values) > 0).attrs["units"] = units
 
 
-def write_state(group: h5py.Group, state: State) -> None:
+def write_state(group: h5py.Group, state: ElectronState) -> None:
     given = {name: value for name, value in asdict(state.grid).items() if value is not None}
     if given.get("axial"):  # The default, which version 2 of the format does not name.
         del given["axial"]
     group.attrs.update(given | {"spin": state.spin})
-    by_block = state.grid.format_version >= 2
-    if by_block:
+    if state.grid.format_version >= 2:
         counts = [block.rows.stop - block.rows.start for block in state.blocks]
         group.attrs.update(geometry=state.grid.kind, counts=counts)
     if any(state.frame):
         group.attrs.update(state.frame._asdict())
     if state.energy is not None:
         group.attrs["energy"] = state.energy
-    if isinstance(state, OrbitalState):
-        put(group, "orbitals", state.orbitals, "1 / sqrt(bohr)")
-        put(group, "amplitudes", state.amplitudes, "1")
-    elif by_block:
-        for number, values in enumerate(state.to_wave_function().block_values()):
-            put(group, f"values_{number}", values, "1 / bohr")
-    else:
-        put(group, "values", state.to_wave_function().values, "1 / bohr")
+    for name, (values, units) in state.to_stored().items():
+        put(group, name, values, units)
 
 
 def _read_grid(attrs: Any) -> Space:
@@ -47,28 +39,22 @@ def _read_grid(attrs: Any) -> Space:
     return grid
 
 
-def read_state(group: h5py.Group | None) -> State | None:
+def read_state(group: h5py.Group | None) -> ElectronState | None:
     if group is None:
         return None
     attrs = group.attrs
-    grid, spin = _read_grid(attrs), attrs["spin"]
-    state: State
-    if "values" in group:
-        state = WaveFunction(grid, spin, group["values"][()])
-    elif "values_0" in group:
-        blocks = [group[f"values_{number}"][()] for number in range(len(attrs["counts"]))]
-        state = WaveFunction(grid, spin, blocks)
-    else:
-        values, amplitudes = group["orbitals"][()], group["amplitudes"][()]
-        basis = (values * np.sqrt(grid.geometry.widths)).reshape(len(values), -1)
-        counts = tuple(map(int, attrs.get("counts", [len(values)])))
-        state = OrbitalState.natural(grid, spin, basis, amplitudes, counts)
+    arrays = {name: values[()] for name, values in group.items()}
+    kinds = [STORED_KINDS[name] for name in arrays if name in STORED_KINDS]
+    if not kinds:
+        raise KeyError(f"{group.name} holds no state")
+    counts = tuple(map(int, attrs.get("counts", ())))
+    state = kinds[0].from_stored(_read_grid(attrs), attrs["spin"], arrays, counts)
     energy = float(attrs["energy"]) if "energy" in attrs else None
     frame = Frame(*(np.asarray(attrs.get(name, 0.0)).item() for name in Frame._fields))
     return state.replace(energy=energy, frame=frame)
 
 
-def write_start(group: h5py.Group, state: State) -> None:
+def write_start(group: h5py.Group, state: ElectronState) -> None:
     """The state that a job starts from, with all that an earlier run left with it."""
     write_state(group.create_group("state"), state)
     for name, values in (state.carried or {}).items():
@@ -81,7 +67,7 @@ def write_start(group: h5py.Group, state: State) -> None:
         write_start(own, excited.state)
 
 
-def read_start(group: h5py.Group) -> State | None:
+def read_start(group: h5py.Group) -> ElectronState | None:
     state = read_state(group.get("state"))
     if state is None:
         return None

@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ...model.distribution import PlaneDensity
+from ...model.electrons import ElectronState
 from ...model.engines import OrbitalEngine
 from ...model.geometry import Block, Counts
 from ...model.keys import ModelInput
@@ -18,7 +19,6 @@ from ...model.needs import Choice, Choices, Needs
 from ...model.outflow import IonEngine
 from ...model.representations import OrbitalState
 from ...model.room import COMPLETE, Refinement
-from ...model.state import State
 from ...model.system import Absorber, System
 from ...support.checks import Complexes
 from ...support.notices import Code, Hazard, Hazards
@@ -30,7 +30,7 @@ from .geometry import Planar
 from .outflow import PlanarIon
 
 
-def _sheets(state: State) -> list[tuple[Block, Complexes]]:
+def _sheets(state: ElectronState) -> list[tuple[Block, Complexes]]:
     geometry = state.grid.geometry
     return [sheet for block in state.blocks for sheet in geometry.sheets(state.rows(block), block)]
 
@@ -66,7 +66,7 @@ class PlanarRoom(AxialRoom):
         found.grid = system.grid.symmetric
         return found
 
-    def lifted(self, state: State, grid: Any) -> State:
+    def lifted(self, state: ElectronState, grid: Any) -> ElectronState:
         return states.lifted(state, grid) if state.grid == grid.symmetric else state
 
     def orbital_engine(
@@ -94,17 +94,17 @@ class PlanarRoom(AxialRoom):
 
     # Warnings.
 
-    def resolution_hazard(self, system: System, state: State) -> Hazard:
+    def resolution_hazard(self, system: System, state: ElectronState) -> Hazard:
         return self.axial.resolution_hazard(self.with_symmetry(system), state)
 
-    def resting_hazards(self, state: State) -> Hazards:
+    def resting_hazards(self, state: ElectronState) -> Hazards:
         return self.axial.resting_hazards(state.symmetric) if state.symmetric else {}
 
-    def partial_waves(self, state: State) -> list[Complexes]:
+    def partial_waves(self, state: ElectronState) -> list[Complexes]:
         axial = state.grid.geometry.axial
         return [axial.waves(rows, own) for own, rows in _sheets(state) if rows.any()]
 
-    def state_hazards(self, state: State, least: float) -> Hazards:
+    def state_hazards(self, state: ElectronState, least: float) -> Hazards:
         found, elements = super().state_hazards(state, least), state.grid.elements
         if mmax := state.grid.mmax:
             sheets = _sheets(state)
@@ -159,8 +159,8 @@ class PlanarRoom(AxialRoom):
 
     # Figures.
 
-    def plane_density(self, state: State, limit: float | None, points: int) -> PlaneDensity:
+    def plane_density(self, state: ElectronState, limit: float | None, points: int) -> PlaneDensity:
         return states.plane_density(state, limit, points)
 
-    def orbital_maps(self, state: State, count: int) -> dict[str, PlaneDensity]:
+    def orbital_maps(self, state: ElectronState, count: int) -> dict[str, PlaneDensity]:
         return states.leading_orbitals(state, count)

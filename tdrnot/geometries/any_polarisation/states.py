@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...model.distribution import PlaneDensity
+from ...model.electrons import ElectronState
 from ...model.geometry import Block
 from ...model.representations import OrbitalState
-from ...model.state import State
+from ...model.state import two_electrons
 from ...support.checks import PAIR_WIDTH, Complexes
 from ..partial_waves import plane
 from .geometry import Planar, azimuthal
@@ -18,9 +19,9 @@ from .geometry import Planar, azimuthal
 _MOST = 40
 
 
-def lifted(state: State, grid: Any) -> OrbitalState:
+def lifted(state: ElectronState, grid: Any) -> OrbitalState:
     """The terms of ±m are those of cos mφ and of sin mφ, which each have half of the weight."""
-    geometry = grid.geometry
+    geometry, state = grid.geometry, two_electrons(state)
     if not isinstance(state, OrbitalState):
         counts = [min(_MOST >> b.number, len(state.rows(b))) // 2 * 2 for b in state.blocks]
         cut = state.to_orbitals(list(filter(None, counts)))
@@ -51,7 +52,7 @@ def lifted(state: State, grid: Any) -> OrbitalState:
     )
 
 
-def _lifted_ion(state: State, geometry: Planar) -> dict[str, Any] | None:
+def _lifted_ion(state: ElectronState, geometry: Planar) -> dict[str, Any] | None:
     """The same for the functions of the ion that a run left; see `observables.ion`."""
     if state.carried is None:
         return None
@@ -91,8 +92,12 @@ def _density(
     return replace(mean, cut=np.r_[far.values[:0:-1], near.values])
 
 
-def plane_density(state: State, limit: float | None, points: int) -> PlaneDensity:
-    rows = [(block, np.sqrt(2) * row) for block in state.blocks for row in state.rows(block)]
+def plane_density(state: ElectronState, limit: float | None, points: int) -> PlaneDensity:
+    rows = [
+        (block, np.sqrt(state.electrons) * row)
+        for block in state.blocks
+        for row in state.rows(block)
+    ]
     return _density(state.grid.geometry, rows, limit, points)
 
 

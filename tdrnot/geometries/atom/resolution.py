@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...model.state import State
+from ...model.electrons import ElectronState
 from ...model.system import System
 from ...support.checks import Reals
 from ...support.notices import Hazard
@@ -33,7 +33,7 @@ def _roughness(elements: Elements, potential: Reals, weights: Reals) -> float:
     return float(finest @ shares)
 
 
-def energy_hazard(elements: Elements, system: System, state: State) -> Hazard:
+def energy_hazard(elements: Elements, system: System, state: ElectronState) -> Hazard:
     """How far two electrons in the lowest level are from their energy on finer elements."""
     from scipy.interpolate import CubicSpline
 

@@ -3,12 +3,12 @@
 from types import ModuleType
 from typing import Any
 
+from ...model.electrons import ElectronState
 from ...model.engines import ExactEngine, OrbitalEngine
 from ...model.geometry import Counts
 from ...model.keys import JobKeys, Key, ModelInput
 from ...model.outflow import IonEngine
 from ...model.representations import OrbitalState
-from ...model.state import State
 from ...model.system import Absorber, System
 from ...support.notices import Hazard
 from ..partial_waves import levels
@@ -44,7 +44,7 @@ class AtomRoom(AxialRoom):
     def levels(self, system: System, spin: str, count: int) -> list[OrbitalState]:
         return levels.bound_states(system, spin, count, radius=60.0, lmax=3)
 
-    def resolution_hazard(self, system: System, state: State) -> Hazard:
+    def resolution_hazard(self, system: System, state: ElectronState) -> Hazard:
         return resolution.energy_hazard(system.grid.elements, system, state)
 
     def system(self, grid: SphericalGrid, absorber: Absorber | None, given: ModelInput) -> System:

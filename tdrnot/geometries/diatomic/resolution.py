@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.state import State
+from ...model.electrons import ElectronState
 from ...support.notices import Hazard
 from ..partial_waves import gaunt
 from .grid import usual_multipoles
@@ -36,7 +36,7 @@ def energy_hazard(system: Any) -> Hazard:
     )
 
 
-def multipole_hazard(state: State) -> Hazard:
+def multipole_hazard(state: ElectronState) -> Hazard:
     """What the next two multipoles would add to the repulsion within the electrons' cloud."""
     geometry, grid = state.grid.geometry, state.grid
     cosines, weights = np.polynomial.legendre.leggauss(grid.lmax + geometry.top // 2 + 3)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from types import ModuleType
 from typing import Any
 
+from ...model.electrons import ElectronState
 from ...model.engines import ExactEngine, OrbitalEngine
 from ...model.geometry import Counts
 from ...model.keys import JobKeys, Key, ModelInput
@@ -13,7 +14,6 @@ from ...model.needs import Choice, Choices, Needs
 from ...model.outflow import IonEngine
 from ...model.representations import OrbitalState
 from ...model.room import COMPLETE, Refinement
-from ...model.state import State
 from ...model.system import Absorber, System
 from ...support.notices import Code, Hazard, Hazards
 from ..partial_waves import levels
@@ -68,10 +68,10 @@ class MoleculeRoom(AxialRoom):
         lmax = _resting_lmax(system.grid.distance, system.charges)
         return levels.bound_states(system, spin, count, radius=30.0, lmax=lmax)
 
-    def resolution_hazard(self, system: System, state: State) -> Hazard:
+    def resolution_hazard(self, system: System, state: ElectronState) -> Hazard:
         return resolution.energy_hazard(system)
 
-    def resting_hazards(self, state: State) -> Hazards:
+    def resting_hazards(self, state: ElectronState) -> Hazards:
         return {Code.MULTIPOLES: resolution.multipole_hazard(state)}
 
     def grid(self, keys: Mapping[str, Any], model: Mapping[str, Any]) -> SpheroidalGrid:

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ...model.distribution import Distribution, require_square, within
+from ...model.electrons import ElectronState
 from ...model.representations import OrbitalState
 from ...model.run import Run, lit_parts, one_run
 from ...model.spectrum import PhotoelectronSpectrum, Spectrum
-from ...model.state import State, require_state
+from ...model.state import two_electrons
 from ...model.system import DEFAULT_RADIUS
 from ...support import checks as check
 from ...support.checks import Complexes
@@ -17,7 +18,7 @@ from .grid import Grid, grid_of
 class _Outgoing:
     """Project the part of a function beyond a radius on plane waves."""
 
-    def __init__(self, state: State, radius: float) -> None:
+    def __init__(self, state: ElectronState, radius: float) -> None:
         grid = grid_of(state)
         if 1.5 * check.positive("radius", radius) >= grid.edge:
             raise ValueError(f"radius must be below {grid.edge / 1.5:g}, two thirds of the box")
@@ -42,7 +43,7 @@ class _Outgoing:
         return np.fft.fft(rows * self.mask, self.size)
 
 
-def photoelectron_spectrum(state: State | Run, radius: float = DEFAULT_RADIUS) -> Spectrum:
+def photoelectron_spectrum(state: ElectronState | Run, radius: float = DEFAULT_RADIUS) -> Spectrum:
     """dN/dE of the freed electrons.
 
     Given a run that observed ``"photoelectrons"``, it returns the `PhotoelectronSpectrum` of all
@@ -53,7 +54,7 @@ def photoelectron_spectrum(state: State | Run, radius: float = DEFAULT_RADIUS) -
     waves. The mask rises smoothly from ``radius`` to 1.5 times that. Those energies are kinetic,
     so the ion's attraction at the electron's position raises them.
     """
-    if not isinstance(state, State):
+    if not isinstance(state, ElectronState):
         return PhotoelectronSpectrum.of(lit_parts(one_run(state))[0])
     if not isinstance(state.grid, Grid):
         raise ValueError(
@@ -62,7 +63,7 @@ def photoelectron_spectrum(state: State | Run, radius: float = DEFAULT_RADIUS) -
         )
     project, grid = _Outgoing(state, radius), grid_of(state)
     state = state.in_length_gauge()
-    density = 2 * (np.abs(project(state.rows(state.blocks[0]))) ** 2).sum(axis=0)
+    density = state.electrons * (np.abs(project(state.rows(state.blocks[0]))) ** 2).sum(axis=0)
     forward = np.arange(1, grid.points)
     energies = grid.dispersion(project.momenta[: grid.points + 1])
     speed = (energies[2:] - energies[:-2]) / (2 * project.momenta[1])
@@ -72,10 +73,10 @@ def photoelectron_spectrum(state: State | Run, radius: float = DEFAULT_RADIUS) -
 
 
 def momentum_distribution(
-    state: State, radius: float = DEFAULT_RADIUS, limit: float | None = None
+    state: ElectronState, radius: float = DEFAULT_RADIUS, limit: float | None = None
 ) -> Distribution:
     """|Ψ(p₁, p₂)|² of the part with both electrons beyond ``radius``, for |p| ≤ ``limit``."""
-    require_state(state)
+    state = two_electrons(state)
     project, state = _Outgoing(state, radius), state.in_length_gauge()
     order = np.argsort(project.momenta)
     kept = order[within(project.momenta[order], limit)]

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ...model.electrons import ElectronState
 from ...model.geometry import Block, Counts, Geometry, Sampler
-from ...model.state import State
 from ...model.system import sampled
 from ...support import checks as check
 from ...support.checks import Complexes, Reals
@@ -43,8 +43,8 @@ class Line(Geometry):
     def ion_potential(self, potential: Reals, interaction: Reals) -> Reals:
         return potential + interaction[np.abs(np.arange(self.size) - self.size // 2)]
 
-    def dipole(self, state: State) -> float:
-        return float(2 * state.weights @ self.coordinate)
+    def mean_position(self, state: ElectronState) -> float:
+        return float(state.weights @ self.coordinate)
 
     def counts(self, size: Any, spin: str, most: int) -> Counts:
         if isinstance(size, list | tuple):

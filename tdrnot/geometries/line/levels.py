@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...model.electrons import as_levels
 from ...model.representations import OrbitalState
-from ...model.state import as_levels
 from ...model.system import System
 from .exact import LineExact, require_memory
 from .grid import grid_of

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...model.electrons import ElectronState
 from ...model.room import Swing
-from ...model.state import State
 from ...model.system import System
 from ...support.notices import Hazard
 from .grid import Grid
@@ -18,16 +18,17 @@ def field_hazard(grid: Grid, swing: Swing) -> Hazard:
     return Hazard(grid.spacing, finest, text)
 
 
-def energy_hazard(grid: Grid, system: System, state: State) -> Hazard:
+def energy_hazard(grid: Grid, system: System, state: ElectronState) -> Hazard:
     """To first order: the stencil's error, and that of summing the potential at the points."""
     waves = np.fft.fft(state.rows(state.blocks[0]), norm="ortho")
     momenta = 2 * np.pi * np.fft.fftfreq(grid.points, grid.spacing)
     shares = (np.abs(waves) ** 2).sum(axis=0)
-    error = 2 * abs(shares @ (momenta**2 / 2 - grid.dispersion(momenta)))
+    error = state.electrons * abs(shares @ (momenta**2 / 2 - grid.dispersion(momenta)))
     if system.finer_potential is not None:
         shifted = np.fft.ifft(waves * np.exp(0.5j * grid.spacing * momenta), norm="ortho")
         between = (np.abs(shifted[:, :-1]) ** 2).sum(axis=0)
-        error += abs(between @ system.finer_potential - state.weights @ system.potential)
+        shift = between @ system.finer_potential - state.weights @ system.potential
+        error += state.electrons * abs(shift) / 2
     kinetic = shares @ momenta**2
     return Hazard(
         float(error),

@@ -5,6 +5,7 @@ from types import ModuleType
 from typing import Any
 
 from ...model.distribution import Distribution
+from ...model.electrons import ElectronState
 from ...model.engines import ExactEngine, OrbitalEngine
 from ...model.geometry import Counts
 from ...model.keys import JobKeys, Key, ModelInput
@@ -13,7 +14,6 @@ from ...model.outflow import IonEngine
 from ...model.representations import OrbitalState
 from ...model.room import Room, Swing
 from ...model.spectrum import Spectrum
-from ...model.state import State
 from ...model.system import Absorber, System
 from ...support.notices import Code, Hazard, Hazards
 from . import choices, distributions, exact, levels, models, resolution
@@ -72,7 +72,7 @@ class LineRoom(Room):
     def levels(self, system: System, spin: str, count: int) -> list[OrbitalState]:
         return levels.bound_states(system, spin, count)
 
-    def resolution_hazard(self, system: System, state: State) -> Hazard:
+    def resolution_hazard(self, system: System, state: ElectronState) -> Hazard:
         return resolution.energy_hazard(system.grid, system, state)
 
     def field_hazards(self, grid: Grid, swing: Swing, harmonics: bool) -> Hazards:
@@ -109,8 +109,8 @@ class LineRoom(Room):
         evaluations = min(20 / grid.spacing, 100)
         return 4e-9 * evaluations * grid.points * (counts[0] + 2) ** 2 + 3e-4
 
-    def spectrum_in_box(self, state: State, radius: float) -> Spectrum:
+    def spectrum_in_box(self, state: ElectronState, radius: float) -> Spectrum:
         return distributions.photoelectron_spectrum(state, radius)
 
-    def momenta(self, state: State, radius: float, limit: float | None) -> Distribution:
+    def momenta(self, state: ElectronState, radius: float, limit: float | None) -> Distribution:
         return distributions.momentum_distribution(state, radius, limit)

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...model.electrons import as_levels
 from ...model.representations import OrbitalState, WaveFunction
 from ...model.room import room_of
-from ...model.state import as_levels
 from ...model.system import System
 from ...support import checks as check
 

@@ -6,8 +6,9 @@ from functools import cache
 import numpy as np
 
 from ...model.distribution import PlaneDensity
+from ...model.electrons import ElectronState
 from ...model.representations import OrbitalState
-from ...model.state import State
+from ...model.state import two_electrons
 from ...support import checks as check
 from ...support.checks import Complexes
 from . import gaunt
@@ -47,16 +48,18 @@ def extent(geometry: Axial, rows: Iterable[Complexes]) -> float:
     return float(limit + max(geometry.nuclei, default=0.0))
 
 
-def plane_density(state: State, limit: float | None, points: int) -> PlaneDensity:
+def plane_density(state: ElectronState, limit: float | None, points: int) -> PlaneDensity:
     if not isinstance(state, OrbitalState):  # Its first orbitals hold all that a plot can show.
-        state = state.to_orbitals([min(40, len(state.rows(b)) // 2 * 2) for b in state.blocks])
-    functions = ([(b.number, np.sqrt(2) * row)] for b in state.blocks for row in state.rows(b))
+        counts = [min(40, len(state.rows(b)) // 2 * 2) for b in state.blocks]
+        state = two_electrons(state).to_orbitals(counts)
+    scale = np.sqrt(state.electrons)
+    functions = ([(b.number, scale * row)] for b in state.blocks for row in state.rows(b))
     return on_plane(state.grid.geometry, functions, limit, points)
 
 
-def leading_orbitals(state: State, count: int) -> dict[str, PlaneDensity]:
+def leading_orbitals(state: ElectronState, count: int) -> dict[str, PlaneDensity]:
     """|φ|² of the most occupied orbitals, under the name of the occupation and |m|."""
-    cut = state.to_orbitals(
+    cut = two_electrons(state).to_orbitals(
         [min(2 * count, len(state.rows(b)) // 2 * 2) or 1 for b in state.blocks]
     )
     ranked = [

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ...model.electrons import ElectronState
 from ...model.room import Swing
-from ...model.state import State
 from ...support.checks import Complexes
 from ...support.notices import Code, Hazard, Hazards
 from .radial import Elements
@@ -52,13 +52,13 @@ def collected_hazard(lmax: int, share: float) -> Hazard:
     )
 
 
-def outside(elements: Elements, state: State, least: float) -> float:
+def outside(elements: Elements, state: ElectronState, least: float) -> float:
     """The probability that errors are compared with."""
     return float(state.weights[elements.r > _OUTSIDE].sum() + max(least, 1e-300))
 
 
 def state_hazards(
-    elements: Elements, state: State, least: float, parts: Iterable[Complexes]
+    elements: Elements, state: ElectronState, least: float, parts: Iterable[Complexes]
 ) -> Hazards:
     """``parts`` are the state's rows as [j, l, r], for each m."""
     lmax, highest, rough = state.grid.lmax, 0.0, np.zeros(elements.count)

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ...model.distribution import PlaneDensity
+from ...model.electrons import ElectronState
 from ...model.geometry import Counts
 from ...model.keys import Key
 from ...model.needs import Choices, Needs
 from ...model.room import Refinement, Room, Swing
-from ...model.state import State
 from ...support.checks import PAIR_WIDTH, Complexes, Reals
 from ...support.notices import Code, Hazard, Hazards
 from . import choices, plane, resolution
@@ -80,15 +80,15 @@ class AxialRoom(Room):
             found[Code.LMAX] = Hazard(1.0, 0.0, text)
         return found
 
-    def partial_waves(self, state: State) -> list[Complexes]:
+    def partial_waves(self, state: ElectronState) -> list[Complexes]:
         """The state's rows as [j, l, r], for each m."""
         return [state.grid.geometry.waves(state.rows(block), block) for block in state.blocks]
 
-    def state_hazards(self, state: State, least: float) -> Hazards:
+    def state_hazards(self, state: ElectronState, least: float) -> Hazards:
         parts = self.partial_waves(state)
         return resolution.state_hazards(state.grid.elements, state, least, parts)
 
-    def weights_at_highest_l(self, state: State) -> Reals | None:
+    def weights_at_highest_l(self, state: ElectronState) -> Reals | None:
         if not state.grid.lmax:
             return None
         weights = np.zeros(len(state.geometry.coordinate))
@@ -135,8 +135,8 @@ class AxialRoom(Room):
     def basis_text(self, grid: Any, counts: Counts) -> str:
         return f"orbitals {','.join(map(str, counts))}; lmax {grid.lmax}; order {grid.order}"
 
-    def plane_density(self, state: State, limit: float | None, points: int) -> PlaneDensity:
+    def plane_density(self, state: ElectronState, limit: float | None, points: int) -> PlaneDensity:
         return plane.plane_density(state, limit, points)
 
-    def orbital_maps(self, state: State, count: int) -> dict[str, PlaneDensity]:
+    def orbital_maps(self, state: ElectronState, count: int) -> dict[str, PlaneDensity]:
         return plane.leading_orbitals(state, count)
