@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import tdrnot
-from tdrnot.geometries.atom.exact import SphereExact
+from tdrnot.geometries.atom.exact import AtomExact
 from tdrnot.solvers.orbital_motion import DAMPING
 from tdrnot.support.machine import total_memory
 
@@ -168,10 +168,10 @@ def against_exact(quick: bool) -> Iterator[Row]:
             for solver, end in zip(solvers, (20, 0.5 if quick else 20 / lmax), strict=True)
         )
         details = {"ours_s_per_au": ours, "baseline_s_per_au": theirs}
-        details["baseline_bytes"] = SphereExact.memory(system.grid, 2)
+        details["baseline_bytes"] = AtomExact.memory(system.grid, 2)
         yield Row(f"atom, lmax {lmax}, against our exact solver", theirs / ours, details=details)
     for radius in (40, 200):
         grids = (tdrnot.SphericalGrid(radius, lmax) for lmax in range(2, 300))
-        last = max(grid.lmax for grid in grids if SphereExact.memory(grid, 2) < total_memory())
+        last = max(grid.lmax for grid in grids if AtomExact.memory(grid, 2) < total_memory())
         name = f"largest lmax of the exact solver in {total_memory() / 1e9:.0f} GB, radius {radius}"
         yield Row(name, last, "")

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..legacy import pickles
 from ..support.checks import Complexes, Reals
-from .geometry import Block, Counts, Geometry, Space
+from .geometry import BaseGrid, Block, Counts, Geometry
 from .system import System
 
 Operator = Callable[[Complexes, Block], Complexes]
@@ -143,7 +143,7 @@ class ElectronState(ABC):
     @classmethod
     @abstractmethod
     def from_stored(
-        cls, grid: Space, spin: str, arrays: Mapping[str, NDArray[Any]], counts: Counts
+        cls, grid: BaseGrid, spin: str, arrays: Mapping[str, NDArray[Any]], counts: Counts
     ) -> Self:
         """The reverse. ``counts`` are the rows of each block, if the file has several blocks."""
 
@@ -242,7 +242,7 @@ class ElectronState(ABC):
         other.require(self.grid, self.spin, "other")
         return self.plain_overlap(other.boosted(other.frame.drift - self.frame.drift))
 
-    def require(self, grid: Space, spin: str, name: str = "state") -> None:
+    def require(self, grid: BaseGrid, spin: str, name: str = "state") -> None:
         if self.grid != grid:
             raise ValueError(
                 f"{name} is on another grid, {self.grid}, than {grid}: compute it on this one"

@@ -46,7 +46,7 @@ def _blocks(counts: Counts, sectors: tuple[tuple[int, int], ...], size: int) -> 
     return tuple(found)
 
 
-class Space(ABC):
+class BaseGrid(ABC):
     """The base of the grids: frozen dataclasses whose fields say all about them."""
 
     #: Its name in result files, and the first version of their format that holds it.
@@ -84,7 +84,7 @@ class Space(ABC):
 class Geometry(ABC):
     """One-electron operators on a grid, and the orbital counts that it can hold."""
 
-    grid: Space
+    grid: BaseGrid
     #: The axis along which results are given, its name, and its integration weights.
     coordinate: Reals
     coordinate_name: str
@@ -214,7 +214,7 @@ class Geometry(ABC):
     def admit(self, system: object) -> None:  # noqa: B027
         """Raise a `ValueError` unless a system of this kind can be on the grid."""
 
-    def fitted(self, potential: Sampler) -> Space:
+    def fitted(self, potential: Sampler) -> BaseGrid:
         """The grid that suits the potential, as far as the user left that open."""
         return self.grid
 
@@ -252,7 +252,7 @@ class Geometry(ABC):
         """The reverse."""
 
 
-#: By the grid's `Space.kind`. `model.room.register` fills it.
+#: By the grid's `BaseGrid.kind`. `model.room.register` fills it.
 _GEOMETRIES: dict[str, type[Geometry]] = {}
 
 
@@ -261,7 +261,7 @@ def bind(kind: str, geometry_type: type[Geometry]) -> None:
 
 
 def require_grid(grid: object) -> None:
-    if not isinstance(grid, Space):
+    if not isinstance(grid, BaseGrid):
         raise ValueError(
             f"grid must be a tdrnot.Grid or another of its grids, not {type(grid).__name__}"
         )

@@ -11,7 +11,7 @@ from ..support import machine
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
 from .electrons import StoredArray, WeakestOrbitals
 from .factorization import factorize, leading_singular_values, mates, paired_matrix
-from .geometry import Block, Counts, Space, require_grid
+from .geometry import BaseGrid, Block, Counts, require_grid
 from .state import State, checked, kept_counts, with_symmetry
 
 
@@ -37,7 +37,7 @@ class OrbitalState(State, stored_as=["orbitals"]):
     basis: Complexes
     counts: Counts
 
-    def __init__(self, grid: Space, spin: str, orbitals: Any, coefficients: Any) -> None:
+    def __init__(self, grid: BaseGrid, spin: str, orbitals: Any, coefficients: Any) -> None:
         require_grid(grid)
         geometry, parts = grid.geometry, []
         given = geometry.to_blocks("orbitals", orbitals)
@@ -64,7 +64,7 @@ class OrbitalState(State, stored_as=["orbitals"]):
 
     @classmethod
     def natural(
-        cls, grid: Space, spin: str, basis: Complexes, amplitudes: Complexes, counts: Counts
+        cls, grid: BaseGrid, spin: str, basis: Complexes, amplitudes: Complexes, counts: Counts
     ) -> Self:
         """From orbitals that are natural ones already."""
         state = cls.__new__(cls)
@@ -74,7 +74,7 @@ class OrbitalState(State, stored_as=["orbitals"]):
 
     @classmethod
     def assembled(
-        cls, grid: Space, spin: str, parts: Sequence[tuple[Complexes, Complexes]]
+        cls, grid: BaseGrid, spin: str, parts: Sequence[tuple[Complexes, Complexes]]
     ) -> Self:
         """From each block's natural orbitals and amplitudes."""
         counts = tuple(len(amplitudes) for _, amplitudes in parts)
@@ -187,7 +187,7 @@ class OrbitalState(State, stored_as=["orbitals"]):
 
     @classmethod
     def from_stored(
-        cls, grid: Space, spin: str, arrays: Mapping[str, NDArray[Any]], counts: Counts
+        cls, grid: BaseGrid, spin: str, arrays: Mapping[str, NDArray[Any]], counts: Counts
     ) -> Self:
         values = arrays["orbitals"]
         basis = (values * np.sqrt(grid.geometry.widths)).reshape(len(values), -1)
@@ -218,7 +218,7 @@ class WaveFunction(State, stored_as=["values", "values_0"]):
     #: One symmetric or antisymmetric matrix for each block.
     arrays: tuple[Complexes, ...]
 
-    def __init__(self, grid: Space, spin: str, values: Any) -> None:
+    def __init__(self, grid: BaseGrid, spin: str, values: Any) -> None:
         require_grid(grid)
         self.grid, self.spin = grid, spin
         given, arrays = grid.geometry.to_blocks("values", values), []
@@ -229,7 +229,7 @@ class WaveFunction(State, stored_as=["values", "values_0"]):
         self.arrays = tuple(arrays)
 
     @classmethod
-    def scaled(cls, grid: Space, spin: str, arrays: Sequence[Complexes]) -> Self:
+    def scaled(cls, grid: BaseGrid, spin: str, arrays: Sequence[Complexes]) -> Self:
         state = cls.__new__(cls)
         state.grid, state.spin, state.arrays = grid, spin, tuple(arrays)
         return state
@@ -320,7 +320,7 @@ class WaveFunction(State, stored_as=["values", "values_0"]):
 
     @classmethod
     def from_stored(
-        cls, grid: Space, spin: str, arrays: Mapping[str, NDArray[Any]], counts: Counts
+        cls, grid: BaseGrid, spin: str, arrays: Mapping[str, NDArray[Any]], counts: Counts
     ) -> Self:
         if "values" in arrays:
             return cls(grid, spin, arrays["values"])

@@ -10,7 +10,7 @@ from ..support.notices import Hazard, Hazards
 from .distribution import Distribution, PlaneDensity
 from .electrons import ElectronState
 from .engines import ExactEngine, OrbitalEngine
-from .geometry import Counts, Geometry, Space, bind
+from .geometry import BaseGrid, Counts, Geometry, bind
 from .keys import JobKeys, ModelInput
 from .needs import Choices, Needs
 from .outflow import IonEngine
@@ -53,7 +53,7 @@ class Room(ABC):
 
     #: As its template folder's geometry.toml has it.
     name: str
-    grid_type: type[Space]
+    grid_type: type[BaseGrid]
     geometry_type: type[Geometry]
 
     @property
@@ -201,7 +201,7 @@ class Room(ABC):
         return {}
 
 
-#: By `Space.kind`. The first holds a job's default model.
+#: By `BaseGrid.kind`. The first holds a job's default model.
 ROOMS: dict[str, Room] = {}
 
 

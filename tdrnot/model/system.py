@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..support import checks as check
 from ..support.checks import Complexes, Reals
-from .geometry import Block, Geometry, Space, require_grid
+from .geometry import BaseGrid, Block, Geometry, require_grid
 
 #: Beyond this distance from the origin, an electron counts as freed.
 DEFAULT_RADIUS = 10.0
@@ -35,7 +35,7 @@ class Absorber:
         check.number("the absorber's start", self.start, least=0)
         check.number("the absorber's strength", self.strength, least=0)
 
-    def on(self, grid: Space) -> Reals:
+    def on(self, grid: BaseGrid) -> Reals:
         """Γ at the grid's points."""
         if self.start >= grid.edge:
             raise ValueError(
@@ -75,7 +75,7 @@ class System:
 
     def __init__(
         self,
-        grid: Space,
+        grid: BaseGrid,
         potential: Profile,
         interaction: Profile | None = None,
         absorber: Absorber | None = None,
@@ -93,7 +93,7 @@ class System:
         self.interaction = grid.geometry.interaction(interaction)
         self.absorption = sampled("absorber", absorber.on(grid) if absorber else 0, *where)
 
-    def _resolve(self, grid: Space, potential: Profile) -> tuple[Space, Profile]:
+    def _resolve(self, grid: BaseGrid, potential: Profile) -> tuple[BaseGrid, Profile]:
         """The grid that suits a function, and its values there."""
         sampler = partial(sampled, "potential", potential, grid.geometry.coordinate_name)
         try:

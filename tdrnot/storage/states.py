@@ -8,7 +8,7 @@ import numpy as np
 
 from ..legacy import editions
 from ..model.electrons import STORED_KINDS, ElectronState, FirstOrder, Frame
-from ..model.geometry import Space
+from ..model.geometry import BaseGrid
 from ..model.room import ROOMS
 
 
@@ -33,9 +33,11 @@ def write_state(group: h5py.Group, state: ElectronState) -> None:
         put(group, name, values, units)
 
 
-def _read_grid(attrs: Any) -> Space:
+def _read_grid(attrs: Any) -> BaseGrid:
     kind: Any = ROOMS[attrs.get("geometry", editions.UNNAMED_GRID)].grid_type
-    grid: Space = kind(**{key.name: attrs[key.name] for key in fields(kind) if key.name in attrs})
+    grid: BaseGrid = kind(
+        **{key.name: attrs[key.name] for key in fields(kind) if key.name in attrs}
+    )
     return grid
 
 

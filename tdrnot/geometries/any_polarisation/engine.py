@@ -12,12 +12,12 @@ from ...model.engines import OrbitalEngine
 from ...model.geometry import Block
 from ...model.representations import OrbitalState
 from ...support.checks import Complexes, Reals
-from ..partial_waves.engine import PolarEngine, squared_sum
-from .geometry import Planar
-from .tables import PlanarInteraction, SheetTables
+from ..partial_waves.engine import PartialWaveEngine, squared_sum
+from .geometry import NonAxialGeometry
+from .tables import NonAxialInteraction, SheetTables
 
 
-def _signed(geometry: Planar, rows: Complexes, block: Block) -> dict[int, Complexes]:
+def _signed(geometry: NonAxialGeometry, rows: Complexes, block: Block) -> dict[int, Complexes]:
     """The coefficients of the Y_lm, which have Condon and Shortley's phase, by m."""
     found = {}
     for own, sheet in geometry.sheets(rows, block):
@@ -28,13 +28,13 @@ def _signed(geometry: Planar, rows: Complexes, block: Block) -> dict[int, Comple
 
 
 @dataclass
-class PlanarEngine(OrbitalEngine):
+class NonAxialEngine(OrbitalEngine):
     #: That of the same system with its symmetry, on this kernel's printed elements.
-    axial: PolarEngine
+    axial: PartialWaveEngine
 
     @cached_property
-    def interaction(self) -> PlanarInteraction:
-        return PlanarInteraction(self.module, self.system.grid, self.axial.elements, self.counts)
+    def interaction(self) -> NonAxialInteraction:
+        return NonAxialInteraction(self.module, self.system.grid, self.axial.elements, self.counts)
 
     def kernel(self, absorbing: bool, threads: int = 1) -> OrbitalKernel:
         grid, blocks = self.system.grid, np.repeat(range(len(self.counts)), self.counts).tolist()

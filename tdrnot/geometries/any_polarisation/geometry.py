@@ -10,7 +10,7 @@ import numpy as np
 
 from ...model.geometry import Block, Counts, Geometry, Sampler
 from ...support.checks import Complexes, Reals
-from ..partial_waves.geometry import Axial
+from ..partial_waves.geometry import AxialGeometry
 
 #: A boost leaves alone the points beyond which all rows are below this share of their peak.
 _EMPTY = 1e-11
@@ -32,14 +32,14 @@ def by_block(orbitals: Counts) -> Counts:
     return (sum(orbitals), sum(orbitals[1:])) if len(orbitals) > 1 else orbitals
 
 
-class Planar(Geometry):
+class NonAxialGeometry(Geometry):
     grid: Any
-    size_key, has_x = Axial.size_key, True
-    tolerance, sentinels_lag = Axial.tolerance, Axial.sentinels_lag
-    occupation_tolerance, max_norbs = Axial.occupation_tolerance, Axial.max_norbs
+    size_key, has_x = AxialGeometry.size_key, True
+    tolerance, sentinels_lag = AxialGeometry.tolerance, AxialGeometry.sentinels_lag
+    occupation_tolerance, max_norbs = AxialGeometry.occupation_tolerance, AxialGeometry.max_norbs
 
     def __init__(self, grid: Any) -> None:
-        axial: Axial = grid.symmetric.geometry
+        axial: AxialGeometry = grid.symmetric.geometry
         self.grid, self.axial, self.mmax = grid, axial, grid.mmax or grid.lmax
         self.coordinate, self.coordinate_name = axial.coordinate, axial.coordinate_name
         self.distance, self.widths = axial.distance, axial.widths
@@ -103,8 +103,8 @@ class Planar(Geometry):
     def require_x(self) -> None:
         pass
 
-    def _cut(self, elements: int) -> "Planar":
-        return Planar(replace(self.grid, edges=self.grid.edges[: elements + 1]))
+    def _cut(self, elements: int) -> "NonAxialGeometry":
+        return NonAxialGeometry(replace(self.grid, edges=self.grid.edges[: elements + 1]))
 
     def within(self, point: int) -> Geometry:
         inner: Any = self.axial.within(point)

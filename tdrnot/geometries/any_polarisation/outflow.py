@@ -12,15 +12,15 @@ from ...model.system import System
 from ...support.checks import Complexes, Reals
 from ..partial_waves import gaunt
 from ..partial_waves.detector import CoulombDetector
-from ..partial_waves.ion import PolarIon
-from .geometry import Planar, azimuthal
+from ..partial_waves.ion import PartialWaveIon
+from .geometry import NonAxialGeometry, azimuthal
 from .tables import SheetTables
 
 #: A sheet is left out of a boost if it holds less than this share of the functions.
 _EMPTY = 1e-14
 
 
-def _azimuths(geometry: Planar) -> Reals:
+def _azimuths(geometry: NonAxialGeometry) -> Reals:
     """Half of the circle, with both ends. The field turns a wave, so there are more than m."""
     steps = min(geometry.grid.lmax, 2 * geometry.mmax) + 4
     return np.linspace(0, np.pi, steps + steps % 2 + 1)
@@ -39,10 +39,10 @@ def _combined(matrix: Reals, parts: Any) -> Complexes:
     return gaunt.mixed(matrix, parts.reshape(len(parts), -1)).reshape(-1, *parts.shape[1:])
 
 
-class PlanarDetector(Detector):
+class NonAxialDetector(Detector):
     """Its directions run through the azimuths, and for each through the polar angles."""
 
-    def __init__(self, geometry: Planar, axial: CoulombDetector) -> None:
+    def __init__(self, geometry: NonAxialGeometry, axial: CoulombDetector) -> None:
         self._geometry, self._axial, self._azimuths = geometry, axial, _azimuths(geometry)
         self.energies, self.momenta, self.leak = axial.energies, axial.momenta, axial.leak
         self._shares = np.gradient(self._azimuths) / np.pi
@@ -90,8 +90,8 @@ class PlanarDetector(Detector):
         return found.reshape(len(functions), -1, len(self.energies))
 
 
-class PlanarIon(PolarIon):
-    def __init__(self, system: System, axial: PolarIon) -> None:
+class NonAxialIon(PartialWaveIon):
+    def __init__(self, system: System, axial: PartialWaveIon) -> None:
         super().__init__(system)
         self._axial, self._geometry = axial, system.grid.geometry
 
@@ -119,4 +119,4 @@ class PlanarIon(PolarIon):
 
     def detector(self, energies: Reals) -> Detector:
         axial: Any = self._axial.detector(energies)
-        return PlanarDetector(self._geometry, axial)
+        return NonAxialDetector(self._geometry, axial)

@@ -25,9 +25,9 @@ from ...support.notices import Code, Hazard, Hazards
 from ..partial_waves import choices, resolution
 from ..partial_waves.room import AxialRoom
 from . import states
-from .engine import PlanarEngine
-from .geometry import Planar
-from .outflow import PlanarIon
+from .engine import NonAxialEngine
+from .geometry import NonAxialGeometry
+from .outflow import NonAxialIon
 
 
 def _sheets(state: ElectronState) -> list[tuple[Block, Complexes]]:
@@ -51,7 +51,7 @@ def _by_m(refinement: Refinement, spin: str, grid: Any, counts: Counts) -> Itera
 class PlanarRoom(AxialRoom):
     """It leaves to the ``axial`` room whatever the light does not touch."""
 
-    geometry_type = Planar
+    geometry_type = NonAxialGeometry
 
     def __init__(self, axial: AxialRoom) -> None:
         self.axial, self.name = axial, f"{axial.name}_xz"
@@ -73,7 +73,7 @@ class PlanarRoom(AxialRoom):
         self, system: System, spin: str, counts: Counts, module: ModuleType
     ) -> OrbitalEngine:
         axial: Any = self.axial.orbital_engine(self.with_symmetry(system), spin, counts, module)
-        return PlanarEngine(system, spin, counts, module, axial)
+        return NonAxialEngine(system, spin, counts, module, axial)
 
     def require_exact(self, grid: Any, mmax: int | None) -> NoReturn:
         raise ValueError(
@@ -86,7 +86,7 @@ class PlanarRoom(AxialRoom):
 
     def ion_engine(self, system: System) -> IonEngine:
         axial: Any = self.axial.ion_engine(self.with_symmetry(system))
-        return PlanarIon(system, axial)
+        return NonAxialIon(system, axial)
 
     def levels(self, system: System, spin: str, count: int) -> list[OrbitalState]:
         found = self.axial.levels(self.with_symmetry(system), spin, count)

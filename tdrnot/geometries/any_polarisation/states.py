@@ -13,7 +13,7 @@ from ...model.representations import OrbitalState
 from ...model.state import two_electrons
 from ...support.checks import PAIR_WIDTH, Complexes
 from ..partial_waves import plane
-from .geometry import Planar, azimuthal
+from .geometry import NonAxialGeometry, azimuthal
 
 #: An exact state keeps at most so many orbitals with m = 0, and half of that for each further |m|.
 _MOST = 40
@@ -52,7 +52,7 @@ def lifted(state: ElectronState, grid: Any) -> OrbitalState:
     )
 
 
-def _lifted_ion(state: ElectronState, geometry: Planar) -> dict[str, Any] | None:
+def _lifted_ion(state: ElectronState, geometry: NonAxialGeometry) -> dict[str, Any] | None:
     """The same for the functions of the ion that a run left; see `observables.ion`."""
     if state.carried is None:
         return None
@@ -71,7 +71,10 @@ def _lifted_ion(state: ElectronState, geometry: Planar) -> dict[str, Any] | None
 
 
 def _density(
-    geometry: Planar, rows: list[tuple[Block, Complexes]], limit: float | None, points: int
+    geometry: NonAxialGeometry,
+    rows: list[tuple[Block, Complexes]],
+    limit: float | None,
+    points: int,
 ) -> PlaneDensity:
     def parts(block: Block, row: Complexes) -> plane.Parts:
         return [

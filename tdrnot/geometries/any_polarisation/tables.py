@@ -56,7 +56,7 @@ class SheetTables:
         self.derivative = whole.by_tile(derivative)
 
 
-class PlanarInteraction(PoissonTables):
+class NonAxialInteraction(PoissonTables):
     """See any_polarisation/mean_field.h and partial_waves/poisson.h."""
 
     def __init__(
@@ -93,9 +93,9 @@ class PlanarInteraction(PoissonTables):
         super().__init__(elements, users, real, self._lanes)
 
     @cached_property
-    def single(self) -> "PlanarInteraction":
+    def single(self) -> "NonAxialInteraction":
         """The same in single precision."""
-        return PlanarInteraction(*self._arguments, np.float32)
+        return NonAxialInteraction(*self._arguments, np.float32)
 
     def _tables(self, *tables: Any, metric: Reals | None = None) -> Angles:
         theta, weighted, project, expand = (np.asarray(t, self._real) for t in tables)

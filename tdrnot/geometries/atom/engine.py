@@ -4,15 +4,15 @@ import numpy as np
 
 from ...model.representations import OrbitalState
 from ...support.checks import Reals
-from ..partial_waves.engine import PolarEngine
+from ..partial_waves.engine import PartialWaveEngine
 from ..partial_waves.tables import OneBodyTables
-from .geometry import Sphere
+from .geometry import AtomGeometry
 
 
-class SphereEngine(PolarEngine):
+class AtomEngine(PartialWaveEngine):
     @property
-    def sphere(self) -> Sphere:
-        sphere: Sphere = self.system.grid.geometry
+    def sphere(self) -> AtomGeometry:
+        sphere: AtomGeometry = self.system.grid.geometry
         return sphere
 
     def one_body_tables(self, m: list[int], absorbing: bool) -> OneBodyTables:

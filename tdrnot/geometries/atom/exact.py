@@ -2,12 +2,12 @@
 
 from functools import cached_property
 
-from ..partial_waves.exact import PolarExact
+from ..partial_waves.exact import PartialWaveExact
 from .grid import SphericalGrid
 from .hamiltonian import Hamiltonian
 
 
-class SphereExact(PolarExact):
+class AtomExact(PartialWaveExact):
     @staticmethod
     def stored_numbers(grid: SphericalGrid, mmax: int) -> int:
         lines = [grid.lmax + 1 - m for m in range(mmax + 1)]

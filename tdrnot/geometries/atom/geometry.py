@@ -7,13 +7,13 @@ import numpy as np
 from ...model.geometry import Block, Sampler
 from ...support.checks import Complexes, Reals
 from ..partial_waves import gaunt
-from ..partial_waves.geometry import Axial
+from ..partial_waves.geometry import AxialGeometry
 from . import one_electron, resolution
 from .edges import fitted_edges
 from .grid import SphericalGrid
 
 
-class Sphere(Axial):
+class AtomGeometry(AxialGeometry):
     grid: SphericalGrid
     coordinate_name = "r"
 

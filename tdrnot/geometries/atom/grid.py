@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
-from ..partial_waves.grid import PolarGrid
+from ..partial_waves.grid import PartialWaveGrid
 from ..partial_waves.radial import Elements
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class SphericalGrid(PolarGrid):
+class SphericalGrid(PartialWaveGrid):
     """Radial finite elements times spherical harmonics, in a sphere with a hard wall.
 
     Parameters

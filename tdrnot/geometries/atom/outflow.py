@@ -7,13 +7,13 @@ import numpy as np
 from ...model.outflow import Detector, Level
 from ...support.checks import Reals
 from ..partial_waves.detector import CoulombDetector
-from ..partial_waves.ion import PolarIon
+from ..partial_waves.ion import PartialWaveIon
 from ..partial_waves.tables import OneBodyTables
 
 _LETTERS = "spdfghik"
 
 
-class SphereIon(PolarIon):
+class AtomIon(PartialWaveIon):
     def one_body_tables(self, module: ModuleType, m: list[int]) -> OneBodyTables:
         return OneBodyTables(module, self.system, self.system.grid.elements, m, True)
 

@@ -14,32 +14,32 @@ from ...support.notices import Hazard
 from ..partial_waves import levels
 from ..partial_waves.room import GRID_KEYS, SOLVER_KEYS, AxialRoom
 from . import models, resolution
-from .engine import SphereEngine
-from .exact import SphereExact
-from .geometry import Sphere
+from .engine import AtomEngine
+from .exact import AtomExact
+from .geometry import AtomGeometry
 from .grid import SphericalGrid
-from .outflow import SphereIon
+from .outflow import AtomIon
 
 _MODEL = {"charge": Key("number", 2.0), "potential": Key("curve"), "constants": Key("numbers", {})}
 
 
 class AtomRoom(AxialRoom):
-    name, grid_type, geometry_type = "atom", SphericalGrid, Sphere
+    name, grid_type, geometry_type = "atom", SphericalGrid, AtomGeometry
     keys = JobKeys('model = "atom"', {"atom": _MODEL}, GRID_KEYS, SOLVER_KEYS)
 
     def orbital_engine(
         self, system: System, spin: str, counts: Counts, module: ModuleType
     ) -> OrbitalEngine:
-        return SphereEngine(system, spin, counts, module)
+        return AtomEngine(system, spin, counts, module)
 
     def require_exact(self, grid: SphericalGrid, mmax: int | None) -> None:
-        SphereExact.require_memory(grid, mmax)
+        AtomExact.require_memory(grid, mmax)
 
     def exact_engine(self, system: System, spin: str, mmax: int | None) -> ExactEngine:
-        return SphereExact(system, spin, mmax)
+        return AtomExact(system, spin, mmax)
 
     def ion_engine(self, system: System) -> IonEngine:
-        return SphereIon(system)
+        return AtomIon(system)
 
     def levels(self, system: System, spin: str, count: int) -> list[OrbitalState]:
         return levels.bound_states(system, spin, count, radius=60.0, lmax=3)

@@ -8,10 +8,10 @@ import numpy as np
 from ...model.factorization import by_orbital
 from ...model.representations import OrbitalState
 from ...support.checks import PAIR_WIDTH, Reals
-from ..partial_waves.engine import PolarEngine
+from ..partial_waves.engine import PartialWaveEngine
 from .elements import SpheroidalElements
 from .one_electron import Orbital, lowest_orbitals
-from .tables import SpheroidTables, printed_elements
+from .tables import DiatomicTables, printed_elements
 
 #: The starts are made of the levels in a box of this size, as those of correlation are compact.
 _SMALL_BOX = 7.0
@@ -19,15 +19,15 @@ _SMALL_BOX = 7.0
 _GIVEN = 6
 
 
-class SpheroidEngine(PolarEngine):
+class DiatomicEngine(PartialWaveEngine):
     system: Any
 
     @cached_property
     def elements(self) -> SpheroidalElements:
         return printed_elements(self.module, self.system.grid)
 
-    def one_body_tables(self, m: list[int], absorbing: bool) -> SpheroidTables:
-        return SpheroidTables(self.module, self.system, self.elements, m, absorbing)
+    def one_body_tables(self, m: list[int], absorbing: bool) -> DiatomicTables:
+        return DiatomicTables(self.module, self.system, self.elements, m, absorbing)
 
     @cached_property
     def energy_spread(self) -> float:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...support.checks import EXCHANGE, Complexes, Reals
 from ..partial_waves import gaunt
-from ..partial_waves.exact import PolarExact
+from ..partial_waves.exact import PartialWaveExact
 from .grid import SpheroidalGrid
 
 
@@ -129,7 +129,7 @@ class Hamiltonian:
         return [np.tensordot([1, 1j][: len(each)], each, 1) + 0j for each in parts]
 
 
-class SpheroidExact(PolarExact):
+class DiatomicExact(PartialWaveExact):
     @staticmethod
     def stored_numbers(grid: SpheroidalGrid, mmax: int) -> int:
         """With an allowance for the few arrays at the angles."""

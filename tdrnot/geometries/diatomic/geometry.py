@@ -9,7 +9,7 @@ import numpy as np
 from ...model.geometry import Block, Sampler
 from ...support.checks import Complexes, Reals
 from ..partial_waves import gaunt
-from ..partial_waves.geometry import Axial
+from ..partial_waves.geometry import AxialGeometry
 from .grid import SpheroidalGrid
 from .metric import Metric, power_of_cosine
 
@@ -23,7 +23,7 @@ def eta(lmax: int, m: int, power: int = 1) -> Reals:
     return power_of_cosine(gaunt.cosine(lmax + 2, m).diagonal(1), power, lmax + 1 - m)
 
 
-class Spheroid(Axial):
+class DiatomicGeometry(AxialGeometry):
     grid: SpheroidalGrid
     coordinate_name = "s"
 

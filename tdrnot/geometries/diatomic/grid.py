@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import ClassVar
 
 from ...support import checks as check
-from ..partial_waves.grid import PolarGrid, default_edges
+from ..partial_waves.grid import PartialWaveGrid, default_edges
 from .elements import SpheroidalElements, Textbook
 
 MIN_DISTANCE, MAX_DISTANCE = 1e-3, 40.0
@@ -19,7 +19,7 @@ def usual_multipoles(distance: float) -> int:
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class SpheroidalGrid(PolarGrid):
+class SpheroidalGrid(PartialWaveGrid):
     """Prolate spheroidal coordinates, whose foci are two nuclei on the z axis.
 
     The radial coordinate s is the semi-minor axis, and far out it is the distance from the centre.

@@ -11,7 +11,7 @@ from ...model.geometry import Block
 from ...model.system import Absorber, System
 from ...support import checks as check
 from ...support.checks import Complexes, Reals
-from .geometry import Spheroid
+from .geometry import DiatomicGeometry
 from .grid import SpheroidalGrid
 
 MAX_CHARGE = 100.0
@@ -63,7 +63,7 @@ class Diatomic(System):
         return self.charges[0] != self.charges[1]
 
     def in_potential(self, rows: Complexes, block: Block) -> Complexes:
-        attraction = partial(Spheroid.attraction, charges=self.charges)
+        attraction = partial(DiatomicGeometry.attraction, charges=self.charges)
         return np.asarray(self.grid.geometry.keeping_m(attraction, rows, block))
 
     def on(self, grid: SpheroidalGrid) -> "Diatomic":

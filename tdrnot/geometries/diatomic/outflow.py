@@ -12,14 +12,14 @@ from ...model.system import System
 from ...support.checks import Complexes, Reals
 from ..partial_waves import gaunt
 from ..partial_waves.detector import CoulombDetector
-from ..partial_waves.ion import PolarIon
+from ..partial_waves.ion import PartialWaveIon
 from .one_electron import lowest_orbitals
-from .tables import SpheroidTables, printed_elements
+from .tables import DiatomicTables, printed_elements
 
 _LETTERS = "σπδφγ"
 
 
-class SpheroidDetector(CoulombDetector):
+class DiatomicDetector(CoulombDetector):
     """It takes the functions to spheres, whose radii are the points' s, and has the atom's waves.
 
     Those leave out the ion's dipole and quadrupole.
@@ -60,12 +60,12 @@ class SpheroidDetector(CoulombDetector):
         return np.asarray((self._to_spheres(m) @ columns).view(complex).reshape(-1, lines, count).T)
 
 
-class SpheroidIon(PolarIon):
+class DiatomicIon(PartialWaveIon):
     system: Any
 
-    def one_body_tables(self, module: ModuleType, m: list[int]) -> SpheroidTables:
+    def one_body_tables(self, module: ModuleType, m: list[int]) -> DiatomicTables:
         elements = printed_elements(module, self.system.grid)
-        return SpheroidTables(module, self.system, elements, m, True)
+        return DiatomicTables(module, self.system, elements, m, True)
 
     def levels(self, count: int) -> list[Level]:
         """Each has one |m|. They are numbered within their symmetry, as 1σg, 1σu, 1πu, 2σg."""
@@ -81,4 +81,4 @@ class SpheroidIon(PolarIon):
         return sorted(found, key=lambda level: level.energy)[:count]
 
     def detector(self, energies: Reals) -> Detector:
-        return SpheroidDetector(self.system, energies)
+        return DiatomicDetector(self.system, energies)

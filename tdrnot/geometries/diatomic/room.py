@@ -19,11 +19,11 @@ from ...support.notices import Code, Hazard, Hazards
 from ..partial_waves import levels
 from ..partial_waves.room import GRID_KEYS, SOLVER_KEYS, AxialRoom
 from . import models, resolution
-from .engine import SpheroidEngine
-from .exact import SpheroidExact
-from .geometry import Spheroid
+from .engine import DiatomicEngine
+from .exact import DiatomicExact
+from .geometry import DiatomicGeometry
 from .grid import SpheroidalGrid, usual_multipoles
-from .outflow import SpheroidIon
+from .outflow import DiatomicIon
 
 _MODEL = {"distance": Key("length", 1.4), "charges": Key("number", None, is_list=True)}
 #: A stretched bond's second orbital is no correlation that more shells must follow.
@@ -47,22 +47,22 @@ def _more_multipoles(grid: SpheroidalGrid, counts: Counts) -> Iterator[dict[str,
 
 
 class MoleculeRoom(AxialRoom):
-    name, grid_type, geometry_type = "diatomic", SpheroidalGrid, Spheroid
+    name, grid_type, geometry_type = "diatomic", SpheroidalGrid, DiatomicGeometry
     keys = JobKeys('model = "diatomic"', {"diatomic": _MODEL}, GRID_KEYS, SOLVER_KEYS)
 
     def orbital_engine(
         self, system: System, spin: str, counts: Counts, module: ModuleType
     ) -> OrbitalEngine:
-        return SpheroidEngine(system, spin, counts, module)
+        return DiatomicEngine(system, spin, counts, module)
 
     def require_exact(self, grid: SpheroidalGrid, mmax: int | None) -> None:
-        SpheroidExact.require_memory(grid, mmax)
+        DiatomicExact.require_memory(grid, mmax)
 
     def exact_engine(self, system: System, spin: str, mmax: int | None) -> ExactEngine:
-        return SpheroidExact(system, spin, mmax)
+        return DiatomicExact(system, spin, mmax)
 
     def ion_engine(self, system: System) -> IonEngine:
-        return SpheroidIon(system)
+        return DiatomicIon(system)
 
     def levels(self, system: Any, spin: str, count: int) -> list[OrbitalState]:
         lmax = _resting_lmax(system.grid.distance, system.charges)

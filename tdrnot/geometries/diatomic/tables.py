@@ -18,7 +18,7 @@ def printed_elements(module: ModuleType, grid: Any) -> SpheroidalElements:
     return SpheroidalElements(grid.edges, grid.order, grid.distance / 2, module)
 
 
-class SpheroidTables(OneBodyTables):
+class DiatomicTables(OneBodyTables):
     """See diatomic/one_body.h and diatomic/implicit.h."""
 
     source: SpheroidalElements

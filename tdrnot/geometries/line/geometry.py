@@ -12,7 +12,7 @@ from ...support.checks import Complexes, Reals
 from .grid import Grid
 
 
-class Line(Geometry):
+class LineGeometry(Geometry):
     grid: Grid
     size_key = "norbs"
     tolerance = 1e-8

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ...model.geometry import Space
+from ...model.geometry import BaseGrid
 from ...support import checks as check
 from ...support.checks import Complexes, Reals
 
@@ -34,7 +34,7 @@ class Stencil:
 
 
 @dataclass(frozen=True)
-class Grid(Space):
+class Grid(BaseGrid):
     """The points x_j = (j - points // 2) · spacing. The wave function is zero outside them.
 
     Parameters

@@ -18,7 +18,7 @@ from ...model.system import Absorber, System
 from ...support.notices import Code, Hazard, Hazards
 from . import choices, distributions, exact, levels, models, resolution
 from .engine import LineEngine
-from .geometry import Line
+from .geometry import LineGeometry
 from .grid import Grid
 from .outflow import LineIon
 
@@ -49,7 +49,7 @@ _KEYS = JobKeys(
 
 
 class LineRoom(Room):
-    name, grid_type, geometry_type, keys = "line", Grid, Line, _KEYS
+    name, grid_type, geometry_type, keys = "line", Grid, LineGeometry, _KEYS
     rescattering_is_strong = True
     kernel_prefix = ""
 

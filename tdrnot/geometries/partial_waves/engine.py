@@ -19,7 +19,7 @@ from .tables import OneBodyTables
 _COLUMNS = 192
 
 
-class PolarEngine(OrbitalEngine):
+class PartialWaveEngine(OrbitalEngine):
     @cached_property
     def elements(self) -> Elements:
         """Those that the kernel's tables are made from."""

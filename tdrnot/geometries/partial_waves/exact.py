@@ -65,7 +65,7 @@ class _Equation:
         out[:, 1] -= imaginary * right[:, 0]
 
 
-class PolarExact(ExactEngine):
+class PartialWaveExact(ExactEngine):
     hamiltonian: Hamiltonian
 
     @staticmethod

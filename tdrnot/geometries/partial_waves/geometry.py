@@ -19,7 +19,7 @@ _SHELLS = {
 }
 
 
-class Axial(Geometry):
+class AxialGeometry(Geometry):
     """Its grid has ``lmax`` and ``multipoles``. A row has one radial function for each l."""
 
     grid: Any

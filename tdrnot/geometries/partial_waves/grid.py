@@ -9,7 +9,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...model.geometry import Space
+from ...model.geometry import BaseGrid
 from ...support import checks as check
 from ...support.checks import Reals
 from .radial import MAX_L, MAX_ORDER, checked_lmax
@@ -32,7 +32,7 @@ def default_edges(radius: float, width: float, charge: float = 2.0) -> list[floa
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class PolarGrid(Space):
+class PartialWaveGrid(BaseGrid):
     """A subclass supplies ``elements``."""
 
     edges: tuple[float, ...]

@@ -17,7 +17,7 @@ from ...model.system import System
 ION_TOLERANCES = 100
 
 
-class PolarIon(IonEngine):
+class PartialWaveIon(IonEngine):
     stiff = True
 
     def __init__(self, system: System) -> None:

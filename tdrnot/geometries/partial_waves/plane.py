@@ -12,14 +12,14 @@ from ...model.state import two_electrons
 from ...support import checks as check
 from ...support.checks import Complexes
 from . import gaunt
-from .geometry import Axial
+from .geometry import AxialGeometry
 
 #: The parts of one function, each with its m. They are added at one azimuth.
 Parts = list[tuple[int, Complexes]]
 
 
 def on_plane(
-    geometry: Axial, functions: Iterable[Parts], limit: float | None, points: int
+    geometry: AxialGeometry, functions: Iterable[Parts], limit: float | None, points: int
 ) -> PlaneDensity:
     """Σ|χ|² over the functions. It is computed on a polar mesh, and interpolated."""
     from scipy.interpolate import RegularGridInterpolator
@@ -41,7 +41,7 @@ def on_plane(
     return PlaneDensity(rho, z, lookup(places), geometry.nuclei)
 
 
-def extent(geometry: Axial, rows: Iterable[Complexes]) -> float:
+def extent(geometry: AxialGeometry, rows: Iterable[Complexes]) -> float:
     """Far enough to hold all but a thousandth of each."""
     reach = sum(geometry.gather(np.abs(row) ** 2) for row in rows)
     limit = geometry.coordinate[np.flatnonzero(np.cumsum(np.flip(reach))[::-1] > 1e-3)[-1]]
