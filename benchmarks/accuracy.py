@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 import tdrnot
+from tdrnot.geometries.partial_waves.grid import grid_3d
 from tdrnot.planning.rules import AIMS
 from tdrnot.support.checks import Reals
 
@@ -67,6 +68,7 @@ def _finer_basis(planned: tdrnot.Job) -> dict[str, Any]:
     if isinstance(grid, tdrnot.Grid):
         spacing = 0.7 * grid.spacing
         return values | {"grid.spacing": spacing, "grid.points": 2 * int(edge / spacing) + 1}
+    grid = grid_3d(planned.system)
     return values | {
         "grid.radius": edge,
         "grid.width": 0.75 * vars(settings.grid)["width"],
@@ -81,7 +83,7 @@ def _more_orbitals(planned: tdrnot.Job) -> dict[str, Any]:
         return {"solver.norbs": 2 * int(solver.norbs)}
     shells = _NEXT_SHELL if solver.spin == "singlet" else _NEXT_TRIPLET_SHELL
     orbitals = shells.get(len(solver.orbitals), solver.orbitals)
-    lmax = max(planned.system.grid.lmax, len(orbitals) + 1)
+    lmax = max(grid_3d(planned.system).lmax, len(orbitals) + 1)
     return {
         "solver.orbitals": orbitals,
         "grid.multipoles": 2 * len(orbitals) - 2,

@@ -80,8 +80,13 @@ class NumpyAtom:
     than band ones, so Poisson's equation is inverted once.
     """
 
-    def __init__(self, system: tdrnot.System, counts: tuple[int, ...], shift: float = 0.0) -> None:
-        grid, elements = system.grid, system.grid.geometry.elements
+    def __init__(
+        self,
+        system: tdrnot.System[tdrnot.SphericalGrid],
+        counts: tuple[int, ...],
+        shift: float = 0.0,
+    ) -> None:
+        grid, elements = system.grid, system.grid.elements
         self.shape, self.count = (sum(counts), *system.geometry.shape), sum(counts)
         self.rows = [block.rows for block in system.geometry.blocks(counts)]
         labels, l = np.repeat(np.arange(len(counts)), counts), np.arange(grid.lmax + 1)[:, None]

@@ -25,7 +25,7 @@ _PUBLISHED_YIELD = 1.589e-2
 _ULTRAVIOLET = tdrnot.pulses.Sin2(0.2, 1.0, 20).field("length")
 
 
-def helium(lmax: int) -> tdrnot.System:
+def helium(lmax: int) -> tdrnot.System[tdrnot.SphericalGrid]:
     """87 radial points to 40 bohr, absorbing from 20."""
     grid = tdrnot.SphericalGrid(None, lmax, edges=[0, 0.7, 2, 4, 7, *np.linspace(11, 40, 7)])
     return tdrnot.atom(grid, tdrnot.Absorber(20, 0.7))

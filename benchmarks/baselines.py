@@ -21,7 +21,12 @@ class NumpyEvaluation:
     """
 
     def __init__(
-        self, system: tdrnot.System, spin: str, count: int, drift: Waveform, shift: float = 0.0
+        self,
+        system: tdrnot.System[tdrnot.Grid],
+        spin: str,
+        count: int,
+        drift: Waveform,
+        shift: float = 0.0,
     ) -> None:
         points, self.dx = system.grid.points, system.grid.spacing
         self.count, self.points, self.drift = count, points, drift
@@ -99,7 +104,7 @@ class NumpyEvaluation:
 class SplitOperator:
     """Strang splitting with `scipy.fft`, on the Numerov dispersion, in the velocity gauge."""
 
-    def __init__(self, system: tdrnot.System, step: float) -> None:
+    def __init__(self, system: tdrnot.System[tdrnot.Grid], step: float) -> None:
         dx, self.step = system.grid.spacing, step
         angle = 2 * np.pi * fft.fftfreq(system.grid.points)
         self.kinetic: Reals = 6 / dx**2 * (1 - np.cos(angle)) / (5 + np.cos(angle))

@@ -73,7 +73,7 @@ def fresh_python(script: str, environment: dict[str, str] | None = None) -> tupl
     return timed(lambda: subprocess.check_output(command, env=environment, text=True))
 
 
-def helium(points: int, spacing: float = 0.4) -> tdrnot.System:
+def helium(points: int, spacing: float = 0.4) -> tdrnot.System[tdrnot.Grid]:
     """With an absorber in the outer half of the box, as in the reference runs."""
     grid = tdrnot.Grid(points, spacing)
     return tdrnot.helium(grid, tdrnot.Absorber(grid.edge / 2, 0.5))

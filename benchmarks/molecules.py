@@ -22,7 +22,7 @@ _LBNL = {
 }
 
 
-def _hydrogen(lmax: int, **keys: Any) -> tdrnot.System:
+def _hydrogen(lmax: int, **keys: Any) -> tdrnot.System[tdrnot.SpheroidalGrid]:
     grid = tdrnot.SpheroidalGrid(1.4, lmax=lmax, edges=_EDGES, **keys)
     return tdrnot.diatomic(grid, tdrnot.Absorber(20, 0.7))
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 import tdrnot
+from tdrnot.geometries.line.grid import grid_of
 from tdrnot.model.factorization import orthonormalize
 from tdrnot.model.state import two_electrons
 from tdrnot.reproduce import RABI_PULSE
@@ -28,7 +29,7 @@ _RABI_ACCURACY = 1e-3
 
 def _rabi_with_scipy(ground: tdrnot.OrbitalState, times: Reals) -> tuple[Reals, int]:
     """Dipoles and the count of evaluations. Without Gram-Schmidt now and then, it breaks down."""
-    drift, points = RABI_PULSE.field().drive(0), ground.grid.points
+    drift, points = RABI_PULSE.field().drive(0), grid_of(ground).points
     evaluate = NumpyEvaluation(helium(points), "singlet", 8, drift, (ground.energy or 0) / 2)
     rows, dipoles, step, count = renormalized(ground), [ground.dipole], 0.1, 0
     for span in pairwise(times):
@@ -39,7 +40,7 @@ def _rabi_with_scipy(ground: tdrnot.OrbitalState, times: Reals) -> tuple[Reals, 
         solution = solve_ivp(evaluate, span, rows.ravel(), "DOP853", **options)
         require(solution.success, f"solve_ivp failed: {solution.message}")
         rows, step = solution.y[:, -1].reshape(8, points), np.diff(solution.t)[-2]
-        dipoles.append(2 * (np.abs(rows) ** 2).sum(axis=0) @ ground.grid.x)
+        dipoles.append(2 * (np.abs(rows) ** 2).sum(axis=0) @ grid_of(ground).x)
         count += solution.nfev
     return np.array(dipoles), count
 
@@ -75,12 +76,12 @@ def rabi(quick: bool) -> Iterator[Row]:
     )
 
 
-def _full_ground(system: tdrnot.System) -> tdrnot.OrbitalState:
+def _full_ground(system: tdrnot.System[tdrnot.Grid]) -> tdrnot.OrbitalState:
     """The exact ground state to about 1e-9, far sooner than Lanczos finds it on a large grid."""
     return tdrnot.Solver(system, 64).ground_state()
 
 
-def _dipole(system: tdrnot.System, values: Complexes) -> float:
+def _dipole(system: tdrnot.System[tdrnot.Grid], values: Complexes) -> float:
     return float(2 * (np.abs(values) ** 2).sum(axis=0) @ system.grid.x * system.grid.spacing**2)
 
 

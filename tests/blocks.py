@@ -30,7 +30,7 @@ def kernel_rates(solver, state, form):
         rows,
         {"matrix": state.matrix, "pino": (), "parallel": np.angle(state.amplitudes)}[form],
     )
-    if state.geometry.has_x:
+    if not state.grid.axial:
         kernel.drift_x, kernel.force_x = -0.25, 0.15
     kernel.evaluate(0.3, 0.2)
     (moving, growing), matrix = kernel.rate(), state.matrix

@@ -212,12 +212,12 @@ def _build_kernels(options: Namespace) -> None:
     with_ion = {"absorber": {"start": 20}, "observe": {"quantities": "ionization"}}
     documents = []
     for room in ROOMS.values():
-        key = room.geometry_type.size_key
-        for size in sizes.pop(key, []):
-            solver = {"solver": {key: size, "spin": options.spin}}
-            documents.append(room.sample_job(exact=False) | with_ion | solver)
-        if options.exact and not room.geometry_type.has_x:
-            documents.append(room.sample_job(exact=True) | {"solver": {"method": "exact"}})
+        for key in sizes.keys() & room.job_input.solver:
+            for size in sizes.pop(key):
+                solver = {"solver": {key: size, "spin": options.spin}}
+                documents.append({**room.job_input.sample, **with_ion, **solver})
+        if options.exact and room.exact:
+            documents.append({**room.job_input.exact_sample, "solver": {"method": "exact"}})
     documents = [document | {"times": {"end": 1}} for document in documents]
     if not (options.jobs or documents):
         raise ValueError("say what to build: job files, --norbs, --orbitals or --exact")

@@ -4,13 +4,13 @@ May import: model, line, atom, diatomic, any_polarisation.
 """
 
 from ..model.room import register
-from .any_polarisation.room import PlanarRoom
-from .atom.room import AtomRoom
-from .diatomic.room import MoleculeRoom
-from .line.room import LineRoom
+from .any_polarisation.room import with_any_polarisation
+from .atom.room import ATOM
+from .diatomic.room import DIATOMIC
+from .line.room import LINE
 
-register(LineRoom())
-register(AtomRoom())
-register(MoleculeRoom())
-register(PlanarRoom(AtomRoom()))
-register(PlanarRoom(MoleculeRoom()))
+register(LINE)
+register(ATOM)
+register(DIATOMIC)
+register(with_any_polarisation(ATOM))
+register(with_any_polarisation(DIATOMIC))

@@ -1,7 +1,6 @@
 """Put a job with `accuracy` into the terms of the planner."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
 from typing import Any
 
 from ..legacy import editions
@@ -24,16 +23,15 @@ def open_settings(document: Document) -> schema.Settings:
 
 
 def grid_keys(state: ElectronState | None, room: Room) -> dict[str, Any]:
-    """A stored state fixes the grid, but the light may still break its symmetry."""
-    fields = asdict(state.grid) if state else {}
-    plain = {
-        key: list(value) if isinstance(value, tuple) else value for key, value in fields.items()
-    }
-    return {
-        f"grid.{key}": value
-        for key, value in plain.items()
-        if value is not None and value is not True and key in room.keys.grid
-    }
+    """A stored state fixes the grid. A symmetry that it has stays open, as light may break it."""
+    if state is None:
+        return {}
+    found = {}
+    for key, value in state.grid.as_dict().items():
+        is_open = value is None or value is True
+        if key in room.job_input.grid and not is_open:
+            found[f"grid.{key}"] = list(value) if isinstance(value, tuple) else value
+    return found
 
 
 def request(
@@ -51,8 +49,9 @@ def request(
     systems.complete(settings, stored_state)
     room = systems.room_for(settings)
     given = grid_keys(stored_state, room) | given
-    with assemble.under("system"):
-        room.check_model(vars(settings.system))
+    if room.job_input.check_model:
+        with assemble.under("system"):
+            room.job_input.check_model(vars(settings.system))
     pulses = list(assemble.pulses_of(settings, tables, editions.CURRENT).values())
     start = given.get("times.start", timing.early_start(settings.times, pulses))
     plain = {key: value for key, value in document.items() if key != "accuracy"}
@@ -77,5 +76,5 @@ def request(
         start=start,
         build=build,
         build_bare=build_bare,
-        edge=room.fixed_edge(grid),
+        edge=room.planning.fixed_edge(grid),
     )

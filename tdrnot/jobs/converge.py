@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.labels import FIELDS, IONIZATION_COLUMNS
-from ..model.room import COMPLETE, Refinement, room_of
+from ..model.refinement import COMPLETE, BasisRefinement
+from ..model.room import room_of
 from ..model.run import Run, lit_parts
 from ..model.spectrum import PhotoelectronSpectrum
 from ..observables import BY_NAME
@@ -92,7 +93,7 @@ class _Climber:
             name: _change(below.run, run, name, self.relative) for name in self.names if below
         }
         if run.probed:
-            key = run.final.geometry.size_key
+            key = run.final.geometry.counts.key
             size = ",".join(map(str, np.atleast_1d(run.probed.info[key])))
             basis = "; ".join(filter(None, [basis, f"probe_{key} {size}"]))
         self.rungs.append(Rung(run.info["norbs"], changes, run, basis))
@@ -102,14 +103,18 @@ class _Climber:
 
 
 def _climb_basis(
-    climber: _Climber, job: Job, refinements: list[Refinement], tolerance: float, max_norbs: int
+    climber: _Climber, job: Job, basis: BasisRefinement, tolerance: float, max_norbs: int
 ) -> Ladder:
+    refinements = basis.in_turn(job.settings.solver.spin)
+    if size := job.settings.solver.probe_orbitals:
+        refinements.append(basis.of_probe(size))
+
     def add(job: Job, below: Rung | None) -> Rung:
-        return climber.add(job, below, room_of(job.system).basis_text(job.system.grid, job.counts))
+        return climber.add(job, below, basis.describe(job.system, job.counts))
 
     rung = add(job, None)
     for refinement in refinements:
-        for values in refinement(job.system.grid, job.counts):
+        for values in refinement(job.system, job.counts):
             if values == COMPLETE:
                 break
             larger = job.with_values(values)
@@ -128,8 +133,8 @@ def _most_orbitals(job: Job, raised: Mapping[str, Any]) -> int:
     """N_o of the state, or of the probe's part if that is what was raised."""
     geometry, spin, counts = job.system.geometry, job.settings.solver.spin, job.counts
     if size := raised.get("solver.probe_orbitals"):
-        counts = geometry.counts(size, spin, check.MAX_NORBS)
-    return geometry.norbs(counts, spin)
+        counts = geometry.counts.checked(size, spin).counts
+    return geometry.counts.norbs(counts, spin)
 
 
 def _with_probe_size(job: Job) -> Job:
@@ -137,11 +142,11 @@ def _with_probe_size(job: Job) -> Job:
     if not job.is_probed or job.probe_size:
         return job
     geometry, spin = job.system.geometry, job.settings.solver.spin
-    size = geometry.size_argument(geometry.probe_counts(job.counts, spin), spin)
-    return job.with_values({f"solver.probe_{geometry.size_key}": size})
+    size = geometry.counts.size_of(geometry.counts.for_probe(job.counts, spin), spin).argument
+    return job.with_values({f"solver.probe_{geometry.counts.key}": size})
 
 
-def _climb_line(climber: _Climber, job: Job, counts: range, tolerance: float) -> Ladder:
+def _climb_norbs(climber: _Climber, job: Job, counts: range, tolerance: float) -> Ladder:
     """A probe's part rises along, by whole pairs of spatial orbitals."""
     full = job.system.geometry.size // check.PAIR_WIDTH[job.settings.solver.spin] * 2
     rungs, probe_norbs = climber.rungs, job.settings.solver.probe_norbs
@@ -198,7 +203,7 @@ def converge(
         )
     job = _with_probe_size(job)
     climber = _Climber(names, relative, report)
-    if ladders := room_of(job.system).refinements(job.settings.solver.spin):
+    if basis := room_of(job.system).refinement:
         if start is not None or step != 2 or set(names).intersection(FIELDS):
             raise ValueError(
                 "start, step, density and current belong to a line: an atom starts from the job's "
@@ -209,15 +214,11 @@ def converge(
                 "converge changes the grid, which a stored state fixes: put all pulses in one job, "
                 "or scan over solver.orbitals"
             )
-        if size := job.settings.solver.probe_orbitals:
-            ladders.append(room_of(job.system).probe_refinement(size))
-        return _climb_basis(
-            climber, job, ladders, tolerance, 60 if max_norbs is None else max_norbs
-        )
+        return _climb_basis(climber, job, basis, tolerance, 60 if max_norbs is None else max_norbs)
     max_norbs = 40 if max_norbs is None else max_norbs
     if check.integer("step", step, 2, 64) % 2:
         raise ValueError(f"step must be even, not {step}")
     first = int(job.settings.solver.norbs) if start is None else start
     check.integer("max_norbs", max_norbs, check.integer("start", first, 2, 128), check.MAX_NORBS)
     job = job.with_values({"observe.quantities": sorted({*quantities, "truncation"})})
-    return _climb_line(climber, job, range(first, max_norbs + 1, step), tolerance)
+    return _climb_norbs(climber, job, range(first, max_norbs + 1, step), tolerance)

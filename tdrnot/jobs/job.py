@@ -15,7 +15,7 @@ import numpy as np
 from ..legacy import editions
 from ..model.electrons import ElectronState
 from ..model.needs import Choice, Choices
-from ..model.room import room_of
+from ..model.room import exact_support, lifted
 from ..observables.photoelectrons import check_collection, check_energies
 from ..observables.yields import check_radius
 from ..planning import planner
@@ -28,7 +28,6 @@ from ..solvers.growth import Ladder, ladder_for
 from ..solvers.safety import LAST_OCCUPATION, Watch
 from ..solvers.start import early_pulse_hazards
 from ..storage import results
-from ..support import checks as check
 from ..support import machine, notices
 from . import accuracy, assemble, schema, slips, systems
 from .assemble import under
@@ -114,7 +113,7 @@ class Job:
         self.system = systems.system(settings, self._table, self.edition, self.stored_state)
         if self.stored_state:
             with under("initial.file"):
-                start = room_of(self.system).lifted(self.stored_state, self.system.grid)
+                start = lifted(self.stored_state, self.system.grid)
                 start.require(self.system.grid, settings.solver.spin, "the state")
         pulse, self.probe, self.times = assemble.drive(
             settings, self.system, self._table, self.edition
@@ -206,7 +205,9 @@ class Job:
             except ValueError as error:
                 drafts.append(error)
         cases = [draft[2] for draft in drafts if isinstance(draft, tuple) and draft[2]]
-        own_orbitals = len({(case.accuracy, case.spin, case.room.keys.title) for case in cases}) > 1
+        own_orbitals = (
+            len({(case.accuracy, case.spin, case.room.job_input.title) for case in cases}) > 1
+        )
         shared = planner.shared_choices(cases, own_orbitals) if cases else {}
         ringing = planner.shared_ringing(cases)
         while drafts:
@@ -240,7 +241,7 @@ class Job:
     def stored_first_order(self) -> ElectronState | None:
         """What a probe excited in the run that this job goes on from."""
         excited = self.stored_state.first_order if self.stored_state else None
-        return room_of(self.system).lifted(excited.state, self.system.grid) if excited else None
+        return lifted(excited.state, self.system.grid) if excited else None
 
     @property
     def is_probed(self) -> bool:
@@ -279,7 +280,7 @@ class Job:
         if self._ladder:
             return self._ladder.start
         size = solver.norbs if solver.orbitals is None else solver.orbitals
-        return self.system.geometry.counts(size, solver.spin, check.MAX_NORBS)
+        return self.system.geometry.counts.checked(size, solver.spin).counts
 
     @property
     def follows_ion(self) -> bool:
@@ -303,7 +304,7 @@ class Job:
             digest.update(rows.tobytes() + (b"" if plain or is_plain(*rows.T) else b"limited"))
         if self.follows_ion:  # A point whose ion was frozen has other yields.
             digest.update(b"ion")
-        has_more_forces = self.system.is_polar or self.system.geometry.near_cusps is not None
+        has_more_forces = self.system.is_polar or self.system.geometry.cusps is not None
         records_force = "acceleration" in self.quantities and self.edition >= editions.WHOLE_FORCE
         if has_more_forces and records_force:
             digest.update(b"whole force")
@@ -345,16 +346,20 @@ class Job:
                 if not self.is_probed:
                     raise ValueError(f"{key} needs a pulse with probe = true")
                 with under(f".{key}"):
-                    geometry.counts(size, solver.spin, check.MAX_NORBS)
+                    geometry.counts.checked(size, solver.spin)
             norbs = 0
             if "tdrnot" in self.solvers:
                 counts = self.counts
-                norbs = self._ladder.most if self._ladder else geometry.norbs(counts, solver.spin)
+                norbs = (
+                    self._ladder.most
+                    if self._ladder
+                    else geometry.counts.norbs(counts, solver.spin)
+                )
                 machine.require_memory(
                     500 * sum(counts) * geometry.size, "the orbitals", "lower norbs or points"
                 )
             if "exact" in self.solvers:
-                room_of(self.system).require_exact(self.system.grid, solver.mmax)
+                exact_support(self.system).require(self.system, solver.mmax)
         if "photoelectrons" in observe.quantities:
             with under("observe"):
                 check_energies(observe.max_energy, observe.energy_points)

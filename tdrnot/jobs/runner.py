@@ -11,7 +11,7 @@ from .. import observables
 from ..legacy import editions
 from ..model.electrons import ElectronState
 from ..model.representations import OrbitalState
-from ..model.room import room_of
+from ..model.room import exact_support, room_of
 from ..model.run import Run
 from ..observables.catalogue import EHRENFEST_ACCELERATION
 from ..observables.yields import without_ion
@@ -66,7 +66,9 @@ class _Runner:
         settings = self.job.settings
         start = [settings.initial.level] if settings.initial.state == "excited" else []
         highest = max([*start, *settings.observe.populations])
-        return room_of(self.job.system).levels(self.job.system, settings.solver.spin, highest + 1)
+        return room_of(self.job.system).engines.levels(
+            self.job.system, settings.solver.spin, highest + 1
+        )
 
     @cached_property
     def own_warnings(self) -> list[str]:
@@ -206,9 +208,11 @@ def build_kernels(job: Job) -> None:
             size = {key.removeprefix("probe_"): value for key, value in job.probe_size.items()}
             solver.build_kernels(size if job.is_probed else None, job.stored_first_order)
     if job.follows_ion:
-        room_of(job.system).ion_engine(job.system).kernel(1)
+        room_of(job.system).engines.ion(job.system).kernel(1)
     if job.settings.initial.state == "excited" or job.settings.observe.populations:
-        room_of(job.system).exact_engine(job.system, job.settings.solver.spin, None)
+        symmetry = room_of(job.system).symmetry
+        at_rest = symmetry.system(job.system) if symmetry else job.system
+        exact_support(at_rest).engine(at_rest, job.settings.solver.spin, None)
 
 
 def run_job(

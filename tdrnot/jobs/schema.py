@@ -187,7 +187,7 @@ def _with_keys(name: str, base: type[Section], groups: Iterable[Mapping[str, Key
     return create_model(name, __base__=base, __module__=__name__, **fields)
 
 
-_MODELS = {name: keys for room in ROOMS.values() for name, keys in room.keys.models.items()}
+_MODELS = {name: keys for room in ROOMS.values() for name, keys in room.job_input.models.items()}
 
 
 class _ModelChoice(Section):
@@ -201,11 +201,13 @@ if TYPE_CHECKING:
         constants: dict[str, float] = {}
 
     class GridSection(Section):
-        axial: bool | None = None
+        pass
 
 else:
     SystemSection = _with_keys("SystemSection", _ModelChoice, _MODELS.values())
-    GridSection = _with_keys("GridSection", Section, [room.keys.grid for room in ROOMS.values()])
+    GridSection = _with_keys(
+        "GridSection", Section, [room.job_input.grid for room in ROOMS.values()]
+    )
 
 
 class AbsorberSection(Section):

@@ -1,14 +1,15 @@
 """Turn a job's settings into a system, through the room that has its model."""
 
-from dataclasses import replace
+import copy
 from functools import partial
-from typing import Any
 
 from ..legacy.editions import FITTED
 from ..model.electrons import ElectronState
+from ..model.geometry import X, Z
 from ..model.keys import ModelInput
-from ..model.room import ROOMS, Room
-from ..model.system import Absorber, System, sampled
+from ..model.room import ROOMS, Room, lifted
+from ..model.sampling import Profile, sampled
+from ..model.system import Absorber, System
 from ..pulses.interpolation import Interpolant
 from ..solvers.growth import STEP_TOLERANCE
 from ..support import checks as check
@@ -18,22 +19,42 @@ from .assemble import Tables, under
 from .schema import Settings
 
 
+def _rooms_of_model(settings: Settings) -> list[Room]:
+    return [room for room in ROOMS.values() if settings.system.model in room.job_input.models]
+
+
 def room_for(settings: Settings) -> Room:
-    rooms = [room for room in ROOMS.values() if settings.system.model in room.keys.models]
-    has_x = settings.grid.axial is False
-    return next((room for room in rooms if room.geometry_type.has_x == has_x), rooms[0])
+    """Of the rooms that have the job's model, the one that its [grid] selects."""
+    given = vars(settings.grid).items()
+    rooms = [
+        room for room in _rooms_of_model(settings) if room.job_input.selected_by.items() <= given
+    ]
+    return max(rooms, key=lambda room: len(room.job_input.selected_by))
+
+
+def _select_by_light(settings: Settings, start: ElectronState | None) -> None:
+    """Unless [grid] says otherwise, take the first room with all the axes that the job needs."""
+    axes: set[complex] = set(start.geometry.axes) if start else {Z}
+    if any(pulse.has_x for pulse in settings.field):
+        axes.add(X)
+    for room in _rooms_of_model(settings):
+        if axes.issubset(room.geometry_type.axes):
+            selecting = room.job_input.selected_by.items()
+            unset = {key: value for key, value in selecting if getattr(settings.grid, key) is None}
+            settings.grid = settings.grid.model_copy(update=unset)
+            return
 
 
 def _refuse_other_keys(settings: Settings, room: Room) -> None:
     for section in ("grid", "solver"):
-        own = getattr(room.keys, section)
+        own = getattr(room.job_input, section)
         given = getattr(settings, section).model_fields_set - set(own)
         if settings.solver.norbs == "auto":
             given -= {"norbs"}
         for other in ROOMS.values():
-            for key in sorted(given.intersection(getattr(other.keys, section))):
+            for key in sorted(given.intersection(getattr(other.job_input, section))):
                 raise ValueError(
-                    f"{section}.{key} belongs to {other.keys.title}, and model = "
+                    f"{section}.{key} belongs to {other.job_input.title}, and model = "
                     f'"{settings.system.model}" takes {", ".join(own)}: remove it, or change the '
                     "model"
                 )
@@ -43,10 +64,9 @@ def complete(settings: Settings, start: ElectronState | None) -> None:
     """Refuse the keys of other geometries, and fill in the defaults that depend on this one."""
     room, solver = room_for(settings), settings.solver
     _refuse_other_keys(settings, room)
-    has_x = any(pulse.has_x for pulse in settings.field) or (start and start.geometry.has_x)
-    if has_x and "axial" in room.keys.grid and settings.grid.axial is None:
-        settings.grid = settings.grid.model_copy(update={"axial": False})
-    defaults = room.solver_defaults(solver.spin)
+    _select_by_light(settings, start)
+    defaults = {"gauge": room.defaults.gauge, "tolerance": room.defaults.tolerance}
+    defaults |= copy.deepcopy(room.defaults.size[solver.spin])
     if solver.norbs == "auto":
         if solver.orbitals:
             raise ValueError('solver: give either orbitals or norbs = "auto", which chooses them')
@@ -56,8 +76,14 @@ def complete(settings: Settings, start: ElectronState | None) -> None:
 
 
 def _profile(
-    settings: Settings, tables: Tables, edition: int, name: str, variable: str, points: Reals
-) -> Any:
+    settings: Settings,
+    tables: Tables,
+    edition: int,
+    name: str,
+    variable: str,
+    points: Reals,
+    may_have_pole: bool = False,
+) -> Profile:
     """A curve of [system] as a function. A table must cover the points."""
     curve = getattr(settings.system, name)
     with under(f".{name}"):
@@ -71,7 +97,6 @@ def _profile(
             rows, plain = tables(f"system.{name}", curve, ("length", "energy"))
             with under(curve.table):
                 check.covers(rows[:, 0], points[0], points[-1], variable, "the grid")
-            may_have_pole = points[0] > 0  # The points of a radius leave out the origin.
             if may_have_pole and edition >= FITTED:
                 function = curves.central_potential(rows, plain)
             else:
@@ -82,11 +107,12 @@ def _profile(
 def system(settings: Settings, tables: Tables, edition: int, start: ElectronState | None) -> System:
     """``start`` is the stored state. If it is on the default elements, they stay as they are."""
     room, section = room_for(settings), settings.system
-    arguments = {key: getattr(settings.grid, key) for key in room.keys.grid}
+    arguments = {key: getattr(settings.grid, key) for key in room.job_input.grid}
     with under("grid"):
-        grid = room.grid({k: v for k, v in arguments.items() if v is not None}, vars(section))
-    if edition < FITTED or (start and room.lifted(start, grid).grid == grid):
-        grid = replace(grid)  # With given edges.
+        given_keys = {key: value for key, value in arguments.items() if value is not None}
+        grid = room.job_input.make_grid(given_keys, vars(section))
+    if edition < FITTED or (start and lifted(start, grid).grid == grid):
+        grid = grid.changed()  # With given edges.
     absorber = None
     if settings.absorber:
         with under("absorber"):
@@ -95,8 +121,14 @@ def system(settings: Settings, tables: Tables, edition: int, start: ElectronStat
     if any(pulse.has_x for pulse in settings.field):
         with under("field"):
             grid.geometry.require_x()
-    values = {key: getattr(section, key) for key in room.keys.models[section.model]}
+    values = {key: getattr(section, key) for key in room.job_input.models[section.model]}
     curve = partial(_profile, settings, tables, edition)
     with under("system"):
-        given = ModelInput(section.model, values, section.model_fields_set, curve)
-        return room.system(grid, absorber, given)
+        given = ModelInput(
+            section.model,
+            values,
+            section.model_fields_set,
+            curve,
+            partial(curve, may_have_pole=True),
+        )
+        return room.job_input.make_system(grid, absorber, given)

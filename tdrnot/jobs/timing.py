@@ -49,7 +49,7 @@ def early_start(section: TimesSection, pulses: Sequence[Pulse]) -> float:
 def _ion_frequency(system: System) -> float:
     """2⟨p²⟩ of the ion's lowest level, which bounds the mean excitation energy of the pair."""
     geometry = system.geometry
-    (level,) = room_of(system).ion_engine(system).levels(1)
+    (level,) = room_of(system).engines.ion(system).levels(1)
     number, row = next(iter(level.rows.items()))
     moved = geometry.momentum(np.atleast_2d(row), geometry.blocks([0] * (number + 1))[-1])
     return 2 * float(np.vdot(moved, moved).real)

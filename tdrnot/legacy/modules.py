@@ -48,7 +48,7 @@ MOVED = {
     "sphere.plane": "geometries.partial_waves.plane",
     "sphere.radial": "geometries.partial_waves.radial",
     # Version 0.3. A module that still exists has lost some names to these.
-    "model.state": "model.electrons",
+    "model.state": "model.electrons model.geometry",
 }
 
 #: The packages of versions 0.2 and 0.3 that moved with their modules.

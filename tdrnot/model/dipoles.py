@@ -4,8 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from .electrons import ElectronState, Operator
+from .electrons import ElectronState
 from .factorization import factorize
+from .geometry import Operator
 from .representations import OrbitalState, WaveFunction
 from .state import State, two_electrons
 

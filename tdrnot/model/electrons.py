@@ -5,9 +5,9 @@ The time loop, the recorder, the checkpoints and the one-body observables use on
 
 import dataclasses
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -15,10 +15,9 @@ from numpy.typing import NDArray
 
 from ..legacy import pickles
 from ..support.checks import Complexes, Reals
-from .geometry import BaseGrid, Block, Counts, Geometry
+from .basis import Block, Counts
+from .geometry import BaseGrid, Geometry, Operator
 from .system import System
-
-Operator = Callable[[Complexes, Block], Complexes]
 
 
 class Frame(NamedTuple):
@@ -104,7 +103,7 @@ class ElectronState(ABC):
     """The spatial state of some electrons. A subclass supplies the abstract methods."""
 
     #: Where it lives, the name of its spin, and how many electrons it has.
-    grid: Any
+    grid: BaseGrid
     spin: str
     electrons: int
     tags: Tags = Tags()
@@ -155,8 +154,7 @@ class ElectronState(ABC):
 
     @property
     def geometry(self) -> Geometry:
-        geometry: Geometry = self.grid.geometry
-        return geometry
+        return self.grid.geometry
 
     def expectation(self, right: Operator, left: Operator | None = None) -> complex:
         """⟨left Ψ|right Ψ⟩, for operators on the first electron."""
@@ -197,9 +195,7 @@ class ElectronState(ABC):
     @property
     def dipole_x(self) -> float:
         """The same along x, in three dimensions. It is zero with the axial symmetry."""
-        if not self.geometry.has_x:
-            return 0.0
-        return self.electrons * self.expectation(partial(self.geometry.position_along, 1j)).real
+        return self.electrons * self.geometry.mean_position_x(self)
 
     @property
     def density(self) -> Reals:

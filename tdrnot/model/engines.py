@@ -1,12 +1,14 @@
 """The compiled kernels of a geometry, as the solvers see them."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from types import ModuleType
 
 from ..kernels.interface import ExactKernel, OrbitalKernel
 from ..support.checks import Reals
-from .geometry import Counts
+from .basis import Counts
+from .outflow import IonEngine
 from .representations import OrbitalState, WaveFunction
 from .system import System
 
@@ -67,3 +69,26 @@ class ExactEngine(ABC):
     @abstractmethod
     def interaction_energy(self, state: WaveFunction) -> float:
         """⟨Ψ|v|Ψ⟩."""
+
+
+@dataclass(frozen=True)
+class Engines:
+    """How a geometry sets up its kernels."""
+
+    #: Its name for ``python -m codegen --geometry``, and what its kernels' names begin with.
+    name: str
+    prefix: str
+    #: From a system, a spin, the orbital counts and the compiled module.
+    orbitals: Callable[[System, str, Counts, ModuleType], OrbitalEngine]
+    ion: Callable[[System], IonEngine]
+    #: So many of the lowest exact states of a spin. A large grid is cut to the part that they fill.
+    levels: Callable[[System, str, int], list[OrbitalState]]
+
+
+@dataclass(frozen=True)
+class ExactSupport:
+    """How a geometry sets up the exact solver. The last argument of both is the user's mmax."""
+
+    #: Raises a `ValueError` with the size that is needed, unless it fits in memory.
+    require: Callable[[System, int | None], None]
+    engine: Callable[[System, str, int | None], ExactEngine]

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..support.checks import EXCHANGE, PAIR_WIDTH, Complexes, Reals
-from .geometry import Block
+from .basis import Block
 
 
 def mates(count: int, spin: str) -> NDArray[np.intp]:

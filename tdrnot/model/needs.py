@@ -1,8 +1,11 @@
 """What a job needs of its basis, in physical terms. A geometry turns that into its own keys."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+
+from .basis import Counts
+from .system import System
 
 
 class Choice(NamedTuple):
@@ -60,3 +63,24 @@ def rounded(value: float, up: bool = False) -> float:
     if up:
         return min(step for step in steps if step >= value)
     return max(step for step in steps if step <= value * (1 + 1e-6))
+
+
+@dataclass(frozen=True)
+class Planning:
+    """What `accuracy` asks of a geometry."""
+
+    #: The keys of a small basis that holds the bound states, from a spin, a level and [system].
+    survey_keys: Callable[[str, int, Mapping[str, Any]], dict[str, Any]]
+    #: The distance to the wall, if these keys of [grid] say it.
+    fixed_edge: Callable[[Mapping[str, Any]], float | None]
+    #: The solver's argument for a pilot run, from a spin and a number of orbital pairs.
+    fewest_orbitals: Callable[[str, int], dict[str, Any]]
+    #: The grid and the orbitals, without those that the job's own keys rule out.
+    choose: Callable[[Needs], Choices]
+    #: Roughly, for each atomic unit of time on one core with AVX2.
+    seconds: Callable[[System, Counts], float]
+    #: The factor on the room that returning electrons need, or None if they need none. It is told
+    #: whether the job wants harmonics, and whether it wants anything else that they cause.
+    room_for_returns: Callable[[bool, bool], float | None]
+    #: Why it cannot promise double ionisation, if that is so.
+    double_ionization_limit: str | None = None

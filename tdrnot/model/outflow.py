@@ -7,7 +7,7 @@ from typing import Any
 
 from ..kernels.interface import IonKernel
 from ..support.checks import Complexes, Reals
-from .geometry import Block
+from .basis import Block
 
 
 @dataclass(frozen=True)

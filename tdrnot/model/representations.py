@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from ..support import machine
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
+from .basis import Block, Counts
 from .electrons import StoredArray, WeakestOrbitals
 from .factorization import factorize, leading_singular_values, mates, paired_matrix
-from .geometry import BaseGrid, Block, Counts, require_grid
+from .geometry import BaseGrid, require_grid
 from .state import State, checked, kept_counts, with_symmetry
 
 
@@ -101,7 +102,7 @@ class OrbitalState(State, stored_as=["orbitals"]):
     @property
     def norbs(self) -> int:
         """The number of spin orbitals."""
-        return self.geometry.norbs(self.counts, self.spin)
+        return self.geometry.counts.norbs(self.counts, self.spin)
 
     @property
     def orbitals(self) -> Complexes:

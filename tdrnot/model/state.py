@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from ..legacy.modules import moved_from
 from ..support import checks as check
 from ..support.checks import EXCHANGE, PAIR_WIDTH, Complexes, Reals
+from .basis import Block, Counts
 from .electrons import ElectronState
-from .geometry import Block, Counts
 
 
 class State(ElectronState):
@@ -103,8 +103,8 @@ def kept_counts(state: State, norbs: int | Sequence[int]) -> Counts:
     geometry, width = state.geometry, PAIR_WIDTH[state.spin]
     most = 4 * geometry.size * len(geometry.sectors) + 128
     if isinstance(norbs, Sequence):
-        return geometry.counts(norbs, state.spin, most)
-    if fixed := geometry.counts_of_norbs(norbs, state.spin, most):
+        return geometry.counts.checked(norbs, state.spin, most).counts
+    if fixed := geometry.counts.of_norbs(norbs, state.spin, most):
         return fixed
     left = check.orbital_count(norbs, state.spin, most, most) // width
     shares = []

@@ -1,24 +1,32 @@
 """Two electrons on a grid: H = h₁ + h₂ + v, with h = T + V - iΓ."""
 
-from collections.abc import Callable
+import typing
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, Generic
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..support import checks as check
 from ..support.checks import Complexes, Reals
-from .geometry import BaseGrid, Block, Geometry, require_grid
+from .basis import Block
+from .geometry import BaseGrid, Geometry, require_grid
+from .sampling import Profile, sampled
 
 #: Beyond this distance from the origin, an electron counts as freed.
 DEFAULT_RADIUS = 10.0
 
-Profile = Callable[[Reals], ArrayLike] | ArrayLike
 #: What a user's function may raise away from the grid's points.
 _UNDEFINED = (ValueError, ArithmeticError, LookupError)
+
+
+if TYPE_CHECKING:  # Python 3.11 has no default for a type variable.
+    from typing_extensions import TypeVar
+
+    G = TypeVar("G", bound=BaseGrid, covariant=True, default=BaseGrid)
+else:
+    G = typing.TypeVar("G")
 
 
 @dataclass(frozen=True)
@@ -46,7 +54,7 @@ class Absorber:
         return np.asarray(self.strength * depth**2)
 
 
-class System:
+class System(Generic[G]):
     """A potential and an interaction, sampled on a grid.
 
     Parameters
@@ -75,40 +83,40 @@ class System:
 
     def __init__(
         self,
-        grid: BaseGrid,
+        grid: G,
         potential: Profile,
         interaction: Profile | None = None,
         absorber: Absorber | None = None,
     ) -> None:
         require_grid(grid)
-        grid.geometry.admit(self)
+        grid.geometry.sampling.admit(self)
         if absorber is not None:
             check.instance("absorber", absorber, Absorber)
         if callable(potential):
             grid, potential = self._resolve(grid, potential)
-        self.grid: Any = grid
+        self.grid = grid
         self.absorber = absorber
         where = grid.geometry.coordinate_name, grid.geometry.coordinate
         self.potential = sampled("potential", potential, *where)
-        self.interaction = grid.geometry.interaction(interaction)
+        self.interaction = grid.geometry.sampling.interaction(interaction)
         self.absorption = sampled("absorber", absorber.on(grid) if absorber else 0, *where)
 
-    def _resolve(self, grid: BaseGrid, potential: Profile) -> tuple[BaseGrid, Profile]:
+    def _resolve(self, grid: Any, potential: Profile) -> tuple[G, Profile]:
         """The grid that suits a function, and its values there."""
         sampler = partial(sampled, "potential", potential, grid.geometry.coordinate_name)
         try:
-            fitted = grid.geometry.fitted(sampler)
-            values = fitted.geometry.sampled(sampler)
+            changes = grid.geometry.sampling.refined(sampler)
+            fitted = grid.changed(**changes) if changes else grid
+            values = fitted.geometry.sampling.potential(sampler)
         except _UNDEFINED:
             return grid, potential
         with suppress(*_UNDEFINED):
-            self.finer_potential = fitted.geometry.finer_samples(sampler)
+            self.finer_potential = fitted.geometry.sampling.finer_potential(sampler)
         return fitted, values
 
     @property
     def geometry(self) -> Geometry:
-        geometry: Geometry = self.grid.geometry
-        return geometry
+        return self.grid.geometry
 
     @property
     def signature(self) -> Reals:
@@ -118,45 +126,25 @@ class System:
     @cached_property
     def is_polar(self) -> bool:
         """Whether it lacks the symmetry z → -z, which makes every force vanish at rest."""
-        return self.geometry.is_polar(self.potential)
+        return self.geometry.sampling.is_polar(self.potential)
 
     def in_potential(self, rows: Complexes, block: Block) -> Complexes:
         """V on the rows of one block."""
-        return self.geometry.potential(self.potential, rows, block)
+        return np.asarray(self.geometry.spread(self.potential, block) * rows)
 
-    def on(self, grid: Any) -> "System":
+    def on(self, grid: BaseGrid) -> "System":
         """The same without an absorber, on a grid whose points are the first of its own."""
         return System(grid, self.potential[: len(grid.geometry.coordinate)])
 
+    @property
+    def ion_potential(self) -> Reals:
+        """What a distant electron feels of the ion."""
+        return self.geometry.sampling.ion_potential(self.potential, self.interaction)
+
     def pull(self, distance: float) -> float:
         """The kinetic energy that the ion adds to a freed electron this far out."""
-        geometry = self.geometry
-        nearest = np.abs(geometry.distance - distance).argmin()
-        return max(-float(geometry.ion_potential(self.potential, self.interaction)[nearest]), 0.0)
+        nearest = np.abs(self.geometry.distance - distance).argmin()
+        return max(-float(self.ion_potential[nearest]), 0.0)
 
     def __repr__(self) -> str:
         return f"<System on {self.grid}, absorber={self.absorber}>"
-
-
-def sampled(name: str, profile: Profile, variable: str, points: Reals) -> Reals:
-    if callable(profile):
-        function = profile
-        with np.errstate(all="ignore"):
-            try:
-                profile = function(points.copy())
-            except (TypeError, ValueError):  # Written for one number at a time.
-                profile = np.array([function(point) for point in points])
-    values = check.reals(name, profile)
-    if values.shape not in ((), points.shape):
-        raise ValueError(
-            f"{name} must have one value for each of the {points.size} grid points, "
-            f"not the shape {values.shape}"
-        )
-    values = np.array(np.broadcast_to(values, points.shape))
-    if (bad := np.flatnonzero(~np.isfinite(values))).size:
-        raise ValueError(
-            f"{name} is {values[bad[0]]} at {variable} = {points[bad[0]]:g}: it must be finite "
-            "at every grid point, so soften any singularity"
-        )
-    values.flags.writeable = False
-    return values

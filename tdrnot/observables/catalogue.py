@@ -9,6 +9,7 @@ import numpy as np
 
 from ..legacy import editions
 from ..model.electrons import ElectronState
+from ..model.geometry import Cusps, X, Z
 from ..model.run import Run
 from ..pulses.field import Field
 from ..support import checks as check
@@ -24,17 +25,17 @@ def _current(context: Context, state: ElectronState, t: float) -> Reals:
 
 def vector(name: str, measure: Callable[..., float]) -> Observable:
     """``measure`` takes the axis first."""
-    return Observable(name, partial(measure, 1), across=partial(measure, 1j))
+    return Observable(name, partial(measure, Z), across=partial(measure, X))
 
 
 def strength_along(field: Field | None, axis: complex, t: float) -> float:
     """E along z or along x."""
-    own = field if axis == 1 else field and field.across
+    own = field if axis == Z else field and field.across
     return own.strength(t) + 0.0 if own else 0.0  # Never a negative zero.
 
 
 def dipole_along(axis: complex, context: Context, state: ElectronState, t: float) -> float:
-    return state.dipole if axis == 1 else state.dipole_x
+    return state.dipole if axis == Z else state.dipole_x
 
 
 def _velocity(axis: complex, context: Context, state: ElectronState, t: float) -> float:
@@ -50,11 +51,10 @@ def _ehrenfest_force(axis: complex, context: Context, state: ElectronState, t: f
     return state.electrons * (-2 * pull.imag - strength_along(context.field, axis, t) * state.norm)
 
 
-def _cusp_force(axis: complex, context: Context, state: ElectronState, near: Reals) -> float:
+def _cusp_force(axis: complex, state: ElectronState, cusps: Cusps) -> float:
     """⟨i[T, p]⟩ on all electrons, near the nuclei. Further out it would only add noise."""
-    if "cusps" not in context.constants:
-        context.constants["cusps"] = state.geometry.within(np.flatnonzero(near)[-1])
-    inner, points, total = context.constants["cusps"], len(near), 0j
+    near, inner = cusps.weights, cusps.inner()
+    points, total = len(near), 0j
     count = inner.shape[-1]
     for block, own in zip(state.blocks, inner.blocks([0] * len(state.blocks)), strict=True):
         rows = state.rows(block)
@@ -71,9 +71,9 @@ def _acceleration(axis: complex, context: Context, state: ElectronState, t: floa
     The electrons' mutual forces cancel so nearly that the rest shows only as an offset.
     """
     force = _ehrenfest_force(axis, context, state, t)
-    if (near := state.geometry.near_cusps) is not None:
-        force += _cusp_force(axis, context, state, near)
-    if axis == 1 and context.system.is_polar:
+    if state.geometry.cusps:
+        force += _cusp_force(axis, state, state.geometry.cusps)
+    if axis == Z and context.system.is_polar:
         force += context.mutual_force(state)
     return force
 

@@ -88,7 +88,7 @@ def _of_the_sums(
     yields = context.follow_ion().level_yields(context.ion, run.final.frame.drift)
     cure = "Make weak light a probe, or use more orbitals or the exact solver."
     if context.is_first_order:
-        cure = f"Raise probe_{context.system.geometry.size_key}."
+        cure = f"Raise probe_{context.system.geometry.counts.key}."
     found = [Hazard(0, _MISMATCH, "")]
     least = np.clip(run.info["yield_floor"], _FAINT * single, _NOTABLE * single)
     for (label, level), whole in zip(spectrum.levels.items(), yields, strict=False):

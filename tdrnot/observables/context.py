@@ -12,10 +12,11 @@ from numpy.typing import ArrayLike
 
 from ..kernels.interface import OrbitalKernel
 from ..legacy import pickles
+from ..model.basis import Counts
 from ..model.dipoles import added, on_both
-from ..model.electrons import ElectronState, Operator
+from ..model.electrons import ElectronState
 from ..model.engines import ExactEngine, OrbitalEngine
-from ..model.geometry import Counts
+from ..model.geometry import Operator
 from ..model.representations import OrbitalState
 from ..model.run import Run
 from ..model.system import System

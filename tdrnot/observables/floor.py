@@ -4,17 +4,11 @@ A few orbitals cannot hold both the first state's correlation and the part that 
 gives even closed channels a yield in proportion to all that was freed.
 """
 
-import math
-
 import numpy as np
 
+from ..model.orbital_counts import false_share
 from ..model.run import Run
 from .context import Context
-
-
-def false_share(weakest: float) -> float:
-    """Of all that was freed, for this share of the weakest orbitals; see docs/ionisation.md."""
-    return min(0.3 * math.sqrt(weakest), 0.1)
 
 
 def yield_floor(context: Context, run: Run, freed: float) -> float:

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.interface import IonKernel
+from ..model.basis import Block
 from ..model.electrons import ElectronState
-from ..model.geometry import Block
 from ..model.outflow import Level
 from ..model.representations import OrbitalState
 from ..model.room import room_of
@@ -85,7 +85,7 @@ class IonMotion:
     def __init__(self, system: System, field: Field | None, is_first_order: bool = False) -> None:
         self.is_first_order = is_first_order
         self.system, self.field, self.geometry = system, field, system.geometry
-        self.engine = room_of(system).ion_engine(system)
+        self.engine = room_of(system).engines.ion(system)
         self.level_count = 1
         self.flight: Flight | None = None
         self._blocks = self.geometry.blocks([0] * len(self.geometry.sectors))

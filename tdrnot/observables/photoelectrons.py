@@ -64,7 +64,7 @@ def check_collection(system: System, max_energy: float) -> None:
         raise ValueError(
             "photoelectrons are collected where they are absorbed: give the system an absorber"
         )
-    if max_energy > (highest := room_of(system).ion_engine(system).highest_energy):
+    if max_energy > (highest := room_of(system).engines.ion(system).highest_energy):
         raise ValueError(
             f"max_energy must be below {highest:.3g} hartree on this grid, not {max_energy:g}: "
             "lower it, or use a finer grid"

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model.electrons import ElectronState
+from ..model.geometry import X, Z
 from ..model.run import Run
 from ..pulses.field import Field
 from ..pulses.impulses import NODES, impulse_vectors
@@ -52,10 +53,11 @@ class Recorder:
         every = [each for first in self.observables for each in (first, *first.companions)]
         self.measures = {}
         for each in every:
-            if each.measure:
-                self.measures[each.name] = each.measure
-            if each.across and context.system.geometry.has_x:
-                self.measures[f"{each.name}_x"] = each.across
+            by_axis = {Z: (each.name, each.measure), X: (f"{each.name}_x", each.across)}
+            for axis in context.system.geometry.axes:
+                name, measure = by_axis[axis]
+                if measure:
+                    self.measures[name] = measure
         self.columns: dict[str, Any] = {}
         self._impulses: Any = np.zeros((0, len(NODES)))
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..model.geometry import Block
+from ..model.basis import Block
 from ..model.outflow import IonEngine
 from ..pulses.field import Field
 from ..support.checks import Complexes, Reals

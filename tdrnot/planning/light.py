@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..model.room import Swing
+from ..model.quiver import Swing
 from ..pulses.field import Field
 from ..solvers.swing import measure_swing
 from ..support.checks import Reals

@@ -49,7 +49,7 @@ def fly(job: Any, case: Case) -> tuple[Run, float]:
     """The pilot of a `Job` whose keys are all chosen, and the probability that it frees."""
     system, settings = job.system, job.settings
     pairs = 2 if case.target.correlation > _BROKEN_BOND else case.target.pairs
-    size = room_of(system).fewest_orbitals(case.spin, pairs)
+    size = room_of(system).planning.fewest_orbitals(case.spin, pairs)
     solver = Solver(system, spin=case.spin, **size)
     observe: list[str | Observable] = [
         Observable("outside", partial(_outside, case.radius)),
@@ -69,13 +69,15 @@ def fly(job: Any, case: Case) -> tuple[Run, float]:
     times = np.linspace(job.times[0], end, int((end - job.times[0]) / 4) + 20)
     with warnings.catch_warnings(action="ignore", category=PhysicsWarning):
         if settings.initial.state == "excited":
-            start = room_of(system).levels(system, case.spin, settings.initial.level + 1)[-1]
+            start = room_of(system).engines.levels(system, case.spin, settings.initial.level + 1)[
+                -1
+            ]
         else:
             start = job.stored_state or solver.ground_state()
         tolerance = min(settings.solver.tolerance, 1e-4)
         light = {}
         if job.probe:
-            fewest = room_of(system).fewest_orbitals(case.spin, 2)
+            fewest = room_of(system).planning.fewest_orbitals(case.spin, 2)
             light = {"probe": job.probe} | {f"probe_{key}": value for key, value in fewest.items()}
         run = solver.propagate(start, job.field, times, observe, tolerance=tolerance, **light)
     if job.stored_state:  # Its yields count the electrons of the earlier run too.

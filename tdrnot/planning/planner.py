@@ -12,7 +12,6 @@ from ..model.needs import Choice, Choices
 from ..model.room import Room
 from ..pulses import Pulse
 from ..solvers.solver import Solver
-from ..support.checks import MAX_NORBS
 from ..support.errors import ConvergenceError, PropagationError
 from ..support.notices import Code, PhysicsWarning
 from . import light, pilot, rules, target
@@ -67,11 +66,15 @@ def _target(request: Request) -> target.Target:
     if settings.initial.state == "excited":
         level = settings.initial.level
     pairs = 2 if level and spin == "singlet" else 1
-    job = request.build_bare(room.survey_keys(spin, level, vars(settings.system)))
-    size = {job.system.geometry.size_key: job.system.geometry.size_argument(job.counts, spin)}
+    job = request.build_bare(room.planning.survey_keys(spin, level, vars(settings.system)))
+    size = {
+        job.system.geometry.counts.key: job.system.geometry.counts.size_of(
+            job.counts, spin
+        ).argument
+    }
     with warnings.catch_warnings(action="ignore", category=PhysicsWarning):
         if level:
-            state = room.levels(job.system, spin, level + 1)[-1]
+            state = room.engines.levels(job.system, spin, level + 1)[-1]
         else:
             state = Solver(job.system, spin=spin, **size).ground_state(tolerance=1e-6)
     found = target.survey(job.system, state, state.energy or 0.0, pairs)
@@ -161,7 +164,7 @@ def _built(request: Request, choices: Choices) -> Any:
 
 
 def _seconds(job: Any, room: Room, counts: Sequence[int]) -> float:
-    seconds = room.seconds(job.system.grid, tuple(counts)) * (job.times[-1] - job.times[0])
+    seconds = room.planning.seconds(job.system, tuple(counts)) * (job.times[-1] - job.times[0])
     finer_steps = max(1e-5 / job.settings.solver.tolerance, 1.0) ** 0.17
     return float(seconds * finer_steps * (1.5 if job.follows_ion else 1.0))
 
@@ -196,11 +199,9 @@ def _limits(case: rules.Case, seconds: float) -> tuple[list[str], list[str]]:
             "A field that drives the probed states may need more orbitals for them: compare with a "
             "run that has more."
         )
-    if case.both_electrons and not case.room.rescattering_is_strong:
-        problems.append(
-            "a few orbitals do not converge double ionisation in three dimensions, so accuracy "
-            "cannot promise it. Compare it with the yield floor, and with more orbitals."
-        )
+    limit = case.room.planning.double_ionization_limit
+    if case.both_electrons and limit:
+        problems.append(limit)
     is_faint = case.freed < light.LEAST_FREED and lit.peak_field and not found.is_confined
     if is_faint and case.yields and not case.has_probe:
         problems.append(
@@ -261,7 +262,7 @@ def make_plan(request: Request, case: rules.Case, fixed: Choices) -> Plan:
         choices.setdefault("times.step", Choice(job.settings.times.step, reason))
     seconds = 0.0 if case.only_probes else _seconds(job, case.room, job.counts)
     for size in job.probe_size.values():
-        counts = job.system.geometry.counts(size, case.spin, MAX_NORBS)
+        counts = job.system.geometry.counts.checked(size, case.spin).counts
         seconds += _seconds(job, case.room, counts)
     memory = 1.5e8 + 700 * (sum(job.counts) + 8) * job.system.geometry.size
     notes, problems = _limits(case, seconds)

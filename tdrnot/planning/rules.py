@@ -100,10 +100,11 @@ def _absorber_start(case: Case) -> Choice:
         excited = case.by_level(24, 32, 44) / math.sqrt(max(target.charge, 1))
         options.append((excited, "excited states stay before it"))
     ion_is_driven = light.peak_field > target.ion_binding**2 / (10 * (target.charge + 1))
-    turns = case.by_level(1.2, 1.6, 2.2)
-    if case.room.rescattering_is_strong:  # They come back many times.
-        turns *= 2 if case.harmonics else 1.3
-    if case.harmonics or case.both_electrons or ion_is_driven or case.room.rescattering_is_strong:
+    margin = case.room.planning.room_for_returns(
+        case.harmonics, case.both_electrons or ion_is_driven
+    )
+    if margin is not None:
+        turns = case.by_level(1.2, 1.6, 2.2) * margin
         options.append((turns * quiver + 6, "returning electrons stay before it"))
     if case.spectra:
         least = case.by_level(14, 20, 26)
@@ -282,5 +283,5 @@ def choose(case: Case) -> Choices:
         only_probes=case.only_probes,
         circling=case.light.swing.roundness * case.light.swing.peak,
     )
-    choices |= case.room.choose(needs)
+    choices |= case.room.planning.choose(needs)
     return {key: choice for key, choice in choices.items() if key not in case.given}

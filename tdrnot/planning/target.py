@@ -53,11 +53,11 @@ def _is_confined(distance: Reals, potential: Reals, energy: float) -> bool:
 
 def survey(system: System, state: State, energy: float, pairs: int) -> Target:
     geometry = system.geometry
-    lowest, excited = room_of(system).ion_engine(system).levels(2)
+    lowest, excited = room_of(system).engines.ion(system).levels(2)
     inwards = np.argsort(-geometry.distance)
     beyond = state.electrons * np.cumsum(state.weights[inwards])
     far = 0.9 * system.grid.edge
-    ion_potential = geometry.ion_potential(system.potential, system.interaction)
+    ion_potential = system.ion_potential
     number, row = next(iter(lowest.rows.items()))
     moved = geometry.momentum(row[None], geometry.blocks([0] * (number + 1))[-1])
     is_confined = _is_confined(geometry.distance, ion_potential, energy)

@@ -82,7 +82,13 @@ def _spectrum(make: Callable[[Run], Spectrum], least: float, share: float, run: 
 
 
 def spectrum_in_box(run: Run) -> Spectrum:
-    return room_of(run.final).spectrum_in_box(run.final, radius_of(run))
+    spectrum = room_of(run.final).figures.spectrum_in_box
+    if spectrum is None:
+        raise ValueError(
+            "here photoelectrons are collected as they leave: observe 'photoelectrons', and pass "
+            "the run in place of its state"
+        )
+    return spectrum(run.final, radius_of(run))
 
 
 def _photoelectrons(run: Run) -> Curves:

@@ -63,7 +63,10 @@ def _pair_density(run: Run) -> Image:
 
 def _momenta(run: Run) -> Image:
     limit = np.sqrt(2 * notable_end(spectrum_in_box(run), 4.5, 1e-3))
-    found = room_of(run.final).momenta(run.final, radius_of(run), limit)
+    momenta = room_of(run.final).figures.momenta
+    if momenta is None:
+        raise ValueError(f"this needs a one-dimensional Grid, not {run.final.grid}")
+    found = momenta(run.final, radius_of(run), limit)
     first, second, both = (Quantity(name, "a.u.") for name in ("$p_1$", "$p_2$", "momenta"))
     return Image(found.axis, found.axis, found.values, (first, second, both), 4)
 
@@ -107,7 +110,8 @@ def orbital_images(runs: Mapping[str, Run]) -> dict[str, dict[str, Image]]:
     """The first four orbitals of each run. It is empty if they are curves."""
     images = {}
     for label, run in runs.items():
-        if found := room_of(run.final).orbital_maps(run.final, 4):
+        if orbital_maps := room_of(run.final).figures.orbital_maps:
+            found = orbital_maps(run.final, 4)
             images[label] = {name: _plane(each, "|orbital|²", 6) for name, each in found.items()}
     if 0 < len(images) < len(runs):
         raise ValueError("the orbitals of these runs are of different kinds: plot them apart")

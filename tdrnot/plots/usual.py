@@ -69,7 +69,7 @@ def _of_one_run(run: Run, known: Sequence[str]) -> list[str]:
             panels.append(name)
     if is_lit:
         panels += [name for name in ("occupations",) if name in run.data]
-        panels += room_of(run.final).usual_panels
+        panels += room_of(run.final).figures.usual_panels
     return list(dict.fromkeys(panels))
 
 

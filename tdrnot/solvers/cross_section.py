@@ -208,10 +208,10 @@ def cross_section(
     start = state or solver.ground_state()
     if start.energy is None:
         raise ValueError("state must be stationary, such as one of ExactSolver.eigenstates")
-    lowest, excited = room_of(start).ion_engine(solver.system).levels(2)
+    lowest, excited = room_of(start).engines.ion(solver.system).levels(2)
     gap = (lowest.energy + excited.energy) / 2 - start.energy
     energies = np.linspace(low, high, min(int(6 * (high - low) * duration) + 2, _MOST_POINTS))
-    threshold, key = lowest.energy - start.energy, solver.system.geometry.size_key
+    threshold, key = lowest.energy - start.energy, solver.system.geometry.counts.key
     is_ground = start.origin is not None and not start.origin.below
     observe = [Observable("probe_velocity", partial(_probe_velocity, direction(angle)))]
     alpha, lines, runs = np.zeros(len(energies), complex), [], []

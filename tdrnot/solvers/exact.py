@@ -12,7 +12,7 @@ import numpy as np
 from ..kernels.interface import ExactKernel
 from ..model.electrons import ElectronState, as_levels
 from ..model.representations import WaveFunction
-from ..model.room import room_of
+from ..model.room import exact_support
 from ..model.state import two_electrons
 from ..model.system import System
 from ..observables.context import Context, GridContext
@@ -75,8 +75,8 @@ class ExactSolver(Propagator[WaveFunction]):
         check.instance("system", system, System)
         self.system, self.spin = system, check.choice("spin", spin, check.EXCHANGE)
         self._recorded_occupations = check.integer("occupations", occupations, 1, 10**7)
-        room_of(system).require_exact(system.grid, mmax)
-        self.engine, self.mmax = room_of(system).exact_engine(system, spin, mmax), mmax
+        exact_support(system).require(system, mmax)
+        self.engine, self.mmax = exact_support(system).engine(system, spin, mmax), mmax
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..kernels.interface import Inhomogeneity
+from ..model.basis import Block
 from ..model.dipoles import added, dipole_applied
 from ..model.electrons import ElectronState
-from ..model.geometry import Block
 from ..model.representations import OrbitalState
 from ..pulses.flash import Flash
 from ..pulses.impulses import NODES, impulse_vectors
@@ -88,14 +88,15 @@ class _Path:
         fitted = np.linalg.solve(np.vander(places), matrices.reshape(len(states), -1))
         self.powers = fitted.reshape(matrices.shape)
         geometry = states[0].geometry
-        self.basis, self._along_z = basis, geometry.position(basis, block)
-        self._along_x = geometry.position_along(1j, basis, block) if geometry.has_x else None
+        self.basis = basis
+        self._positions = {
+            axis: geometry.position_along(axis, basis, block) for axis in geometry.axes
+        }
 
     def moved(self, field: complex) -> Complexes:
         """E · r on the orbitals."""
-        if self._along_x is None:
-            return field * self._along_z
-        return field.real * self._along_z + field.imag * self._along_x
+        parts = [(field / axis).real * moved for axis, moved in self._positions.items()]
+        return sum(parts[1:], parts[0])
 
     def matrix(self, place: float) -> Complexes:
         return np.tensordot(place ** np.arange(len(self.powers))[::-1], self.powers, 1)

@@ -45,7 +45,10 @@ class GeneratedSolver(Solver):
         return f"--norbs {self.NORBS}"
 
     def _module(self) -> ModuleType:
-        own, needed = self.GEOMETRY or legacy.geometry_of(self.ORBITALS), room_of(self.system).name
+        own, needed = (
+            self.GEOMETRY or legacy.geometry_of(self.ORBITALS),
+            room_of(self.system).engines.name,
+        )
         if own != needed:
             raise ValueError(
                 f"this kernel is for the geometry {own!r}: run `python -m codegen` with "

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.interface import OrbitalKernel
+from ..model.basis import Counts
 from ..model.electrons import ElectronState
 from ..model.factorization import align, factorize_blocks
-from ..model.geometry import Counts, Geometry
+from ..model.geometry import Geometry
 from ..model.representations import OrbitalState
 from ..model.state import State
-from ..observables.floor import false_share
 from ..pulses.field import Field
 from ..support import checks as check
 from ..support.notices import Code, Hazard, Hazards
@@ -64,20 +64,23 @@ class Ladder:
     ) -> None:
         self.geometry, self.spin = geometry, check.choice("spin", spin, check.PAIR_WIDTH)
         self.width = check.PAIR_WIDTH[spin]
-        given = geometry.occupation_tolerance if tolerance is None else tolerance
+        self.growth = growth = geometry.counts.growth
+        given = growth.occupation_tolerance if tolerance is None else tolerance
         self.tolerance = check.number("occupation_tolerance", given, 1e-14, 1e-2)
-        self._all = list(dict.fromkeys(geometry.within_grid(r, spin) for r in geometry.rungs(spin)))
+        self._all = list(
+            dict.fromkeys(geometry.counts.within_grid(r, spin) for r in growth.sizes(spin))
+        )
         self.start = self._all[0]
         self.most = check.integer(
             "max_norbs",
-            geometry.max_norbs if most is None else most,
-            geometry.norbs(self.start, spin),
+            growth.max_norbs if most is None else most,
+            geometry.counts.norbs(self.start, spin),
             check.MAX_NORBS,
         )
         #: Those up to the ceiling. A single block fills all the room under it.
-        self.rungs = [rung for rung in self._all if geometry.norbs(rung, spin) <= self.most]
+        self.rungs = [rung for rung in self._all if geometry.counts.norbs(rung, spin) <= self.most]
         if len(self._all[-1]) == 1:
-            top = geometry.within_grid((self.most // 2 * self.width,), spin)
+            top = geometry.counts.within_grid((self.most // 2 * self.width,), spin)
             self.rungs = list(dict.fromkeys([*self.rungs, top]))
 
     def limit(self, counts: Counts) -> float:
@@ -118,10 +121,8 @@ class Ladder:
 
     def needed(self, state: State) -> Counts:
         """The least counts whose sentinels are below the tolerance."""
-        counts = self.start
-        # A lifted state's counts were chosen with its symmetry, which shows more sentinels.
-        if self.geometry.has_x and isinstance(state, OrbitalState) and state.counts in self.rungs:
-            counts = state.counts
+        held = state.counts if isinstance(state, OrbitalState) else ()
+        counts = self.geometry.counts.growth_start(held, self.rungs)
         while (larger := self.raised(state, counts)) != counts:
             counts = larger
         return counts
@@ -181,10 +182,11 @@ class GrowingMotion(Motion[OrbitalState]):
 
     def _hidden(self, state: OrbitalState) -> float:
         """The false yield that these orbitals give to what has left the first state."""
-        if not self.ladder.geometry.sentinels_lag or self.first is None:
+        unseen = self.ladder.growth.unseen_share(state.weakest_share())
+        if not unseen or self.first is None:
             return 0.0
         excited = 1 - abs(self.first.overlap(state)) ** 2 / self.first.norm**2
-        return false_share(state.weakest_share()) * excited
+        return unseen * excited
 
     def advance(
         self, state: OrbitalState, field: Field | None, start: float, stops: Sequence[float]

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..kernels.interface import OrbitalKernel
+from ..model.basis import Block
 from ..model.engines import OrbitalEngine
 from ..model.factorization import (
     by_orbital,
@@ -21,7 +22,6 @@ from ..model.factorization import (
     pair_blocks,
     rotate_pairs,
 )
-from ..model.geometry import Block
 from ..model.representations import OrbitalState
 from ..support.checks import EXCHANGE, PAIR_WIDTH, Complexes, Reals
 from ..support.errors import ConvergenceError

@@ -7,6 +7,7 @@ from typing import Any, Generic, NamedTuple
 
 from ..kernels.interface import Kernel
 from ..model.electrons import Frame, S
+from ..model.room import room_of
 from ..model.system import System
 from ..pulses.field import Field
 from ..support import checks as check
@@ -38,7 +39,7 @@ def stepping_for(
 
 
 def checked_tolerance(tolerance: float | None, system: System) -> float:
-    given = system.geometry.tolerance if tolerance is None else tolerance
+    given = room_of(system).defaults.tolerance if tolerance is None else tolerance
     return check.number("tolerance", given, 1e-14, 1e-2)
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..kernels.interface import OrbitalKernel
+from ..model.basis import Block, Counts
 from ..model.factorization import orthonormalize
-from ..model.geometry import Block, Counts
 from ..model.representations import OrbitalState
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
 

@@ -57,7 +57,7 @@ def with_probe(observables: list[Observable], flash: Flash) -> list[Observable]:
 
 def _breadth_hazard(context: Context, flash: Flash) -> Hazard:
     start = context.initial
-    lowest, excited = room_of(start).ion_engine(context.system).levels(2)
+    lowest, excited = room_of(start).engines.ion(context.system).levels(2)
     binding = lowest.energy - context.energy(start, flash.field.start) / start.norm
     if binding <= 0:  # A trap has no threshold, and so no states that decay.
         return Hazard(0.0, _BREADTH, "")

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..model.dipoles import dipole_applied
 from ..model.electrons import ElectronState, FirstOrder, S, Tags
-from ..model.room import room_of
+from ..model.room import lifted, room_of
 from ..model.run import Run
 from ..model.state import require_state
 from ..model.system import System
@@ -70,7 +70,7 @@ D = TypeVar("D", bound=Drive)
 class Propagator(ABC, Generic[S]):
     """What `Solver` and `ExactSolver` have in common."""
 
-    system: System
+    system: System[Any]
     spin: str
     #: A run warns if its weakest orbital's occupation passes this.
     last_occupation = LAST_OCCUPATION
@@ -195,11 +195,10 @@ class Propagator(ABC, Generic[S]):
         """
         moments = check.increasing("times", times)
         require_state(state)
-        state = room_of(self.system).lifted(state, self.system.grid)
+        state = lifted(state, self.system.grid)
         state.require(self.system.grid, self.spin)
         if isinstance(field, Pulse):
-            defaults = room_of(self.system).solver_defaults(self.spin)
-            field = field.field(defaults.get("gauge", "velocity"))
+            field = field.field(room_of(self.system).defaults.gauge)
         if field is not None:
             check.instance("field", field, Field)
         if state.norm == 0:
@@ -280,7 +279,8 @@ class Propagator(ABC, Generic[S]):
                 field.last_light() if field else first, flash.span[1] if flash else first
             ),
         }
-        if self.system.geometry.has_x and (light := flash.field if flash else field):
+        light = flash.field if flash else field
+        if light and "dipole_x" in recorder.measures:
             info |= recorded_polarisation(*light.ellipse())
         if self.system.nuclear_repulsion is not None:
             info["nuclear_repulsion"] = self.system.nuclear_repulsion

@@ -57,9 +57,9 @@ class Watch:
         self.last_occupation, self.is_first_order = last_occupation, is_first_order
         #: For a probe's part: its greatest norm so far, and what the absorber has taken of it.
         self.peak = self.absorbed = 0.0
-        self.system, self.room = system, room_of(system)
+        self.system, self.checks = system, room_of(system).checks
         self.swing, self.field_varies = measure_swing(field, times)
-        self.worst = self.room.field_hazards(system.grid, self.swing, "acceleration" in recorded)
+        self.worst = self.checks.in_field(system, self.swing, "acceleration" in recorded)
         if "acceleration" in recorded and system.absorber:
             self.note({Code.QUIVER: quiver_hazard(system, self.swing.radius)})
         self.interacting = bool(np.ptp(system.interaction))
@@ -118,29 +118,26 @@ class Watch:
         last = weakest.occupation / self.unit if self.interacting else 0.0
         text = _ORBITALS
         if self.is_first_order:
-            text = _PROBE_ORBITALS.format(key=state.geometry.size_key)
+            text = _PROBE_ORBITALS.format(key=state.geometry.counts.key)
         return Hazard(last, self.last_occupation, text)
 
     def inspect(self, state: ElectronState, others: Hazards, elapsed: float) -> None:
         if self.traffic:
             self.traffic.count(state, elapsed)
-        if self.collected is not None:
-            highest = self.room.weights_at_highest_l(state)
-            if highest is not None:
-                rates = (
-                    2
-                    * state.electrons
-                    * np.array([state.weights, highest])
-                    @ self.system.absorption
-                )
-                self.collected += elapsed * rates
+        if self.collected is not None and self.checks.photoelectrons:
+            highest = self.checks.photoelectrons.weights_at_highest_l(state)
+            rates = (
+                2 * state.electrons * np.array([state.weights, highest]) @ self.system.absorption
+            )
+            self.collected += elapsed * rates
         self.weakest = self.weakest[0], max(self.weakest[1], self._weakest_share(state))
         least = _BOUND_SHARE * state.norm
         if self.is_first_order:
             self.peak = max(self.peak, state.norm)
             self.absorbed += elapsed * state.loss_rate(self.system)
             least = self.unit
-        found = self.room.state_hazards(state, least) | others
+        found = self.checks.under_way(state, least) if self.checks.under_way else {}
+        found |= others
         if self.rim is not None:
             at_the_wall = state.total(self.rim) / self.unit
             found[Code.BOX_EDGE] = Hazard(at_the_wall, _EDGE_PROBABILITY, _EDGE)
@@ -151,11 +148,10 @@ class Watch:
     def _overall_hazards(self) -> Hazards:
         """Those that follow from sums over the whole run."""
         found = self.traffic.hazards(self.unit) if self.traffic else {}
-        if self.collected is not None and self.collected[1]:
-            # A faint spectrum hides behind the bound electrons' tail, so its l is judged apart.
+        if self.collected is not None and self.collected[1] and self.checks.photoelectrons:
             total, highest = self.collected
             share = float(highest / (total + _LEAST_COLLECTED * self.unit))
-            found[Code.LMAX] = self.room.collected_hazard(self.system.grid, share)
+            found |= self.checks.photoelectrons.hazards(self.system, share)
         return found
 
     def _worst_messages(self) -> list[str]:

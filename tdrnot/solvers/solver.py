@@ -10,11 +10,11 @@ import numpy as np
 
 from ..kernels import cache, sources
 from ..kernels.interface import OrbitalKernel
+from ..model.basis import Counts
 from ..model.electrons import ElectronState, as_levels
 from ..model.engines import STIFF
-from ..model.geometry import Counts
 from ..model.representations import OrbitalState
-from ..model.room import room_of
+from ..model.room import lifted, room_of
 from ..model.state import two_electrons
 from ..model.system import System
 from ..observables.context import Context, OrbitalContext
@@ -109,11 +109,15 @@ class Solver(Propagator[OrbitalState]):
         if self._ladder:
             self.counts = self._ladder.start
         else:
-            self.counts = geometry.counts(norbs if size is None else size, spin, check.MAX_NORBS)
-        own = geometry.size_argument(self.counts, spin) if size is None else list(map(int, size))
-        self._size = {geometry.size_key: own}
-        self.orbitals = tuple(own) if "orbitals" in self._size else None
-        self.system, self.norbs, self.spin = system, geometry.norbs(self.counts, spin), spin
+            self.counts = geometry.counts.checked(norbs if size is None else size, spin).counts
+        own = (
+            geometry.counts.size_of(self.counts, spin).argument
+            if size is None
+            else list(map(int, size))
+        )
+        self._size = {geometry.counts.key: own}
+        self.orbitals = tuple(own) if isinstance(own, list) else None
+        self.system, self.norbs, self.spin = system, geometry.counts.norbs(self.counts, spin), spin
         self.convention = check.choice("convention", convention, CONVENTIONS)
         self.form = check.choice("form", form, FORMS)
         self.integrator = check.choice("integrator", integrator, INTEGRATORS)
@@ -121,7 +125,7 @@ class Solver(Propagator[OrbitalState]):
         self.threads = check.integer("threads", threads, 1, 256)
         memory = 500 * sum(self.counts) * geometry.size
         machine.require_memory(memory, "the orbitals", "lower norbs or points")
-        self.engine = room_of(system).orbital_engine(system, spin, self.counts, self._module())
+        self.engine = room_of(system).engines.orbitals(system, spin, self.counts, self._module())
         self.frozen_phases = np.array(self.engine.module.FROZEN_PHASES)
         if self.threads > 1 and not self.engine.module.HAS_THREADS:
             text = (
@@ -136,9 +140,9 @@ class Solver(Propagator[OrbitalState]):
         return STEP_TOLERANCE if self._ladder else None
 
     def _module(self) -> ModuleType:
-        room = room_of(self.system)
+        engines = room_of(self.system).engines
         source = sources.on_demand(
-            self.norbs, self.spin, self.orbitals or (), room.name, room.kernel_prefix
+            self.norbs, self.spin, self.orbitals or (), engines.name, engines.prefix
         )
         return cache.load(source)
 
@@ -170,11 +174,11 @@ class Solver(Propagator[OrbitalState]):
     @cached_property
     def _symmetric(self) -> "Solver | None":
         """The solver that finds its stationary states, if that is another."""
-        system = room_of(self.system).with_symmetry(self.system)
-        return Solver(system, **self._options) if system else None
+        symmetry = room_of(self.system).symmetry
+        return Solver(symmetry.system(self.system), **self._options) if symmetry else None
 
     def _lifted(self, state: ElectronState) -> ElectronState:
-        return room_of(self.system).lifted(state, self.system.grid)
+        return lifted(state, self.system.grid)
 
     def build_kernels(
         self, probe_size: dict[str, Any] | None = None, begun: ElectronState | None = None
@@ -196,7 +200,7 @@ class Solver(Propagator[OrbitalState]):
             geometry = self.system.geometry
             options = self._options
             options.update(norbs=None, occupation_tolerance=None, max_norbs=None)
-            options[geometry.size_key] = geometry.size_argument(counts, self.spin)
+            options[geometry.counts.key] = geometry.counts.size_of(counts, self.spin).argument
             self._rungs[counts] = Solver(self.system, **options)
         return self._rungs[counts]
 
@@ -326,18 +330,20 @@ class Solver(Propagator[OrbitalState]):
     def _first_order(self, size: dict[str, Any], begun: ElectronState | None = None) -> "Solver":
         """Its occupations are often equal in pairs, so it keeps to the matrix form."""
         geometry = self.system.geometry
-        counts = geometry.probe_counts(self.counts, self.spin)
+        counts = geometry.counts.for_probe(self.counts, self.spin)
         if isinstance(begun, OrbitalState) and begun.norbs <= check.MAX_NORBS:
             counts = begun.counts
         for key, value in size.items():
-            if key != geometry.size_key:
-                raise ValueError(f"here a probe takes probe_{geometry.size_key}, not probe_{key}")
+            if key != geometry.counts.key:
+                raise ValueError(f"here a probe takes probe_{geometry.counts.key}, not probe_{key}")
             try:
-                geometry.counts(np.asarray(value).tolist(), self.spin, check.MAX_NORBS)
+                geometry.counts.checked(np.asarray(value).tolist(), self.spin)
             except ValueError as error:
                 raise ValueError(f"probe_{key}: {error}") from None
         options = {name: getattr(self, name) for name in ("integrator", "threads", "precision")}
-        options |= size or {geometry.size_key: geometry.size_argument(counts, self.spin)}
+        options |= size or {
+            geometry.counts.key: geometry.counts.size_of(counts, self.spin).argument
+        }
         solver = Solver(self.system, spin=self.spin, form="matrix", **options)
         solver.last_occupation = max(self.last_occupation, _PROBE_OCCUPATION)
         return solver

@@ -28,11 +28,8 @@ def binding_hazard(
 
 
 def stationary_hazards(system: System, state: ElectronState) -> Hazards:
-    return {
-        Code.UNRESOLVED_STATE: room_of(system).resolution_hazard(system, state),
-        Code.UNBOUND: binding_hazard(system, state),
-        **room_of(system).resting_hazards(state),
-    }
+    of_basis = room_of(system).checks.at_rest(system, state)
+    return of_basis | {Code.UNBOUND: binding_hazard(system, state)}
 
 
 def early_pulse_hazards(field: Field | None, name: str = "a pulse") -> Hazards:

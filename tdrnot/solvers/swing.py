@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.room import Swing
+from ..model.quiver import Swing
 from ..pulses.field import Field
 from ..pulses.polarisation import ellipse
 from ..support.checks import Reals

@@ -1,6 +1,6 @@
 """Arrays and states within a result file."""
 
-from dataclasses import asdict, fields
+from dataclasses import fields
 from typing import Any
 
 import h5py
@@ -18,7 +18,7 @@ def put(group: h5py.Group, name: str, values: Any, units: str) -> None:
 
 
 def write_state(group: h5py.Group, state: ElectronState) -> None:
-    given = {name: value for name, value in asdict(state.grid).items() if value is not None}
+    given = {name: value for name, value in state.grid.as_dict().items() if value is not None}
     if given.get("axial"):  # The default, which version 2 of the format does not name.
         del given["axial"]
     group.attrs.update(given | {"spin": state.spin})

@@ -3,17 +3,17 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from typing import Any
 
 import numpy as np
 
 from ...kernels.interface import OrbitalKernel
+from ...model.basis import Block
 from ...model.engines import OrbitalEngine
-from ...model.geometry import Block
 from ...model.representations import OrbitalState
 from ...support.checks import Complexes, Reals
 from ..partial_waves.engine import PartialWaveEngine, squared_sum
-from .geometry import NonAxialGeometry
+from ..partial_waves.grid import grid_3d
+from .geometry import NonAxialGeometry, non_axial_geometry
 from .tables import NonAxialInteraction, SheetTables
 
 
@@ -34,14 +34,17 @@ class NonAxialEngine(OrbitalEngine):
 
     @cached_property
     def interaction(self) -> NonAxialInteraction:
-        return NonAxialInteraction(self.module, self.system.grid, self.axial.elements, self.counts)
+        return NonAxialInteraction(
+            self.module, grid_3d(self.system), self.axial.elements, self.counts
+        )
 
     def kernel(self, absorbing: bool, threads: int = 1) -> OrbitalKernel:
-        grid, blocks = self.system.grid, np.repeat(range(len(self.counts)), self.counts).tolist()
-        whole = self.axial.one_body_tables([grid.geometry.mmax] * len(blocks), absorbing)
-        tables = SheetTables(whole, grid.geometry.mmax, blocks)
+        geometry = non_axial_geometry(self.system)
+        blocks = np.repeat(range(len(self.counts)), self.counts).tolist()
+        whole = self.axial.one_body_tables([geometry.mmax] * len(blocks), absorbing)
+        tables = SheetTables(whole, geometry.mmax, blocks)
         kernel = self.module.Kernel(tables, self.interaction, threads)
-        kernel.l_tolerance = grid.l_tolerance or 0.0
+        kernel.l_tolerance = geometry.grid.l_tolerance or 0.0
         return kernel
 
     @property
@@ -56,19 +59,20 @@ class NonAxialEngine(OrbitalEngine):
 
     def _times_multipole(self, waves: dict[int, Complexes], k: int, order: int) -> Complexes:
         """C_k,order on functions, as [j, every m and l, r]."""
-        geometry, parts = self.system.grid.geometry, []
+        geometry, parts = non_axial_geometry(self.system), []
         count = len(next(iter(waves.values())))
         for m in range(-geometry.mmax, geometry.mmax + 1):
             if m - order in waves:
                 parts.append(geometry.axial.multipole(waves[m - order], k, m, m - order))
             else:
-                parts.append(np.zeros((count, geometry.grid.lmax + 1 - abs(m), geometry.shape[1])))
+                shape = count, geometry.grid.lmax + 1 - abs(m), geometry.shape[1]
+                parts.append(np.zeros(shape, complex))
         return np.concatenate(parts, axis=1)
 
     def squared_interaction(self, state: OrbitalState) -> float:
-        geometry = self.system.grid.geometry
+        geometry = non_axial_geometry(self.system)
         elements, top = geometry.axial.elements, geometry.axial.top
-        firsts, seconds, terms = list[Any](), list[Any](), list[tuple[int, int]]()
+        firsts, seconds, terms = list[Complexes](), list[Complexes](), list[tuple[int, int]]()
         for block in state.blocks:
             rows = _signed(geometry, state.rows(block), block)
             partners = _signed(geometry, state.partners(block), block)

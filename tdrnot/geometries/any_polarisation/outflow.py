@@ -2,18 +2,19 @@
 
 from functools import lru_cache
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from ...model.geometry import Block
+from ...model.basis import Block
 from ...model.outflow import Detector, Level
 from ...model.system import System
 from ...support.checks import Complexes, Reals
 from ..partial_waves import gaunt
 from ..partial_waves.detector import CoulombDetector
 from ..partial_waves.ion import PartialWaveIon
-from .geometry import NonAxialGeometry, azimuthal
+from ..partial_waves.tables import OneBodyTables
+from .geometry import NonAxialGeometry, azimuthal, non_axial_geometry
 from .tables import SheetTables
 
 #: A sheet is left out of a boost if it holds less than this share of the functions.
@@ -93,11 +94,12 @@ class NonAxialDetector(Detector):
 class NonAxialIon(PartialWaveIon):
     def __init__(self, system: System, axial: PartialWaveIon) -> None:
         super().__init__(system)
-        self._axial, self._geometry = axial, system.grid.geometry
+        self._axial, self._geometry = axial, non_axial_geometry(system)
 
     def one_body_tables(self, module: ModuleType, m: list[int]) -> SheetTables:
         mmax = self._geometry.mmax
-        return SheetTables(self._axial.one_body_tables(module, [mmax] * len(m)), mmax, [0] * len(m))
+        whole = cast(OneBodyTables, self._axial.one_body_tables(module, [mmax] * len(m)))
+        return SheetTables(whole, mmax, [0] * len(m))
 
     def _lifted(self, level: Level) -> Level:
         rows = {}
@@ -118,5 +120,5 @@ class NonAxialIon(PartialWaveIon):
         return self._axial.detector_bytes(energies) * len(_azimuths(self._geometry)) // 4
 
     def detector(self, energies: Reals) -> Detector:
-        axial: Any = self._axial.detector(energies)
+        axial = cast(CoulombDetector, self._axial.detector(energies))
         return NonAxialDetector(self._geometry, axial)

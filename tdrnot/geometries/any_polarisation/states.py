@@ -1,27 +1,37 @@
 """States with every m: how they follow from axial ones, and how they are shown."""
 
+import copy
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
+from ...model.basis import Block
 from ...model.distribution import PlaneDensity
 from ...model.electrons import ElectronState
-from ...model.geometry import Block
+from ...model.geometry import BaseGrid
 from ...model.representations import OrbitalState
 from ...model.state import two_electrons
+from ...model.system import System
 from ...support.checks import PAIR_WIDTH, Complexes
 from ..partial_waves import plane
-from .geometry import NonAxialGeometry, azimuthal
+from ..partial_waves.grid import grid_3d
+from .geometry import NonAxialGeometry, azimuthal, non_axial_geometry
 
 #: An exact state keeps at most so many orbitals with m = 0, and half of that for each further |m|.
 _MOST = 40
 
 
-def lifted(state: ElectronState, grid: Any) -> OrbitalState:
+def with_symmetry(system: System) -> System:
+    found = copy.copy(system)
+    found.grid = grid_3d(system).symmetric
+    return found
+
+
+def with_every_m(state: ElectronState, grid: BaseGrid) -> OrbitalState:
     """The terms of ±m are those of cos mφ and of sin mφ, which each have half of the weight."""
-    geometry, state = grid.geometry, two_electrons(state)
+    geometry, state = cast(NonAxialGeometry, grid.geometry), two_electrons(state)
     if not isinstance(state, OrbitalState):
         counts = [min(_MOST >> b.number, len(state.rows(b))) // 2 * 2 for b in state.blocks]
         cut = state.to_orbitals(list(filter(None, counts)))
@@ -42,7 +52,7 @@ def lifted(state: ElectronState, grid: Any) -> OrbitalState:
         parts.append((rows[order], amplitudes[order]))
     excited = state.first_order
     if excited:
-        excited = excited._replace(state=lifted(excited.state, grid))
+        excited = excited._replace(state=with_every_m(excited.state, grid))
     found = OrbitalState.assembled(grid, state.spin, parts).tagged(state.tags)
     return found.replace(
         orbital_energies=cut.orbital_energies,
@@ -101,12 +111,13 @@ def plane_density(state: ElectronState, limit: float | None, points: int) -> Pla
         for block in state.blocks
         for row in state.rows(block)
     ]
-    return _density(state.grid.geometry, rows, limit, points)
+    return _density(non_axial_geometry(state), rows, limit, points)
 
 
-def leading_orbitals(state: Any, count: int) -> dict[str, PlaneDensity]:
+def leading_orbitals(given: ElectronState, count: int) -> dict[str, PlaneDensity]:
     """|φ|² of the most occupied orbitals, under the name of the occupation and the block."""
-    geometry, found = state.grid.geometry, {}
+    state = cast(OrbitalState, given)  # This geometry has no exact solver.
+    geometry, found = non_axial_geometry(state), {}
     rows = [(block, row) for block in state.blocks for row in state.part(block)[0]]
     chosen = [rows[k] for k in np.argsort(-np.abs(state.amplitudes), kind="stable")[:count]]
     limit = plane.extent(geometry.axial, [row for _, row in chosen])

@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from functools import cached_property
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ...support.checks import Reals
 from ..partial_waves import multipoles
+from ..partial_waves.grid import PartialWaveGrid
 from ..partial_waves.multipoles import Angles, Pass, PoissonTables, theta_table, tiles
 from ..partial_waves.radial import Elements
 from ..partial_waves.tables import OneBodyTables
+from .geometry import NonAxialGeometry
 
 
 def _sine(module: ModuleType, m: int, lines: int) -> Reals:
@@ -62,15 +64,16 @@ class NonAxialInteraction(PoissonTables):
     def __init__(
         self,
         module: ModuleType,
-        grid: Any,
+        grid: PartialWaveGrid,
         elements: Elements,
         counts: Sequence[int],
-        real: Any = float,
+        real: type[np.floating] | type[float] = float,
     ) -> None:
         self._arguments = module, grid, elements, counts
         self._module, self._elements, self._real = module, elements, real
         self._lanes = module.VECTOR_LANES * 8 // np.dtype(real).itemsize
-        self._mmax, self.top = grid.geometry.mmax, grid.geometry.axial.top
+        geometry = cast(NonAxialGeometry, grid.geometry)
+        self._mmax, self.top = geometry.mmax, geometry.axial.top
         step = 2 * len(multipoles.polar_angles(grid.lmax + 1, self.top, elements)[0]) + 1
         self.passes, orders = list[Pass](), list[int]()
         for index, (blocks, factors) in enumerate(module.COUPLINGS.items()):

@@ -5,22 +5,22 @@ import numpy as np
 from ...model.representations import OrbitalState
 from ...support.checks import Reals
 from ..partial_waves.engine import PartialWaveEngine
+from ..partial_waves.grid import grid_3d
 from ..partial_waves.tables import OneBodyTables
-from .geometry import AtomGeometry
+from .geometry import AtomGeometry, atom_geometry
 
 
 class AtomEngine(PartialWaveEngine):
     @property
     def sphere(self) -> AtomGeometry:
-        sphere: AtomGeometry = self.system.grid.geometry
-        return sphere
+        return atom_geometry(self.system)
 
     def one_body_tables(self, m: list[int], absorbing: bool) -> OneBodyTables:
         return OneBodyTables(self.module, self.system, self.elements, m, absorbing)
 
     @property
     def energy_spread(self) -> float:
-        elements, lmax = self.sphere.elements, self.system.grid.lmax
+        elements, lmax = self.sphere.elements, grid_3d(self.system).lmax
         kinetic = (
             np.abs(elements.stiffness).sum(axis=2).max() + lmax * (lmax + 1) / elements.r[0] ** 2
         )

@@ -1,16 +1,17 @@
 """The operators of an atom. A row is u_l(r) for l = 0 ... lmax."""
 
-from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
-from ...model.geometry import Block, Sampler
+from ...model.basis import Block
+from ...model.geometry import OnGrid
 from ...support.checks import Complexes, Reals
 from ..partial_waves import gaunt
 from ..partial_waves.geometry import AxialGeometry
-from . import one_electron, resolution
-from .edges import fitted_edges
+from . import one_electron
 from .grid import SphericalGrid
+from .sampling import AtomSampling
 
 
 class AtomGeometry(AxialGeometry):
@@ -19,6 +20,7 @@ class AtomGeometry(AxialGeometry):
 
     def __init__(self, grid: SphericalGrid) -> None:
         super().__init__(grid, grid.elements)
+        self.sampling = AtomSampling(self, grid)
 
     def from_plane(self, rho: Reals, z: Reals) -> tuple[Reals, Reals]:
         return np.arctan2(rho, z), np.hypot(rho, z)
@@ -34,19 +36,6 @@ class AtomGeometry(AxialGeometry):
     def radial_states(self, potential: Reals, l: int, count: int) -> tuple[Reals, Reals]:
         """The lowest energies and functions of one electron with this l."""
         return one_electron.radial_states(self.elements, potential, l, count)
-
-    def fitted(self, potential: Sampler) -> SphericalGrid:
-        grid = self.grid
-        if grid.width is None:
-            return grid
-        edges = fitted_edges(grid.radius, grid.width, grid.order, self.coordinate, potential)
-        return grid if edges == grid.edges else replace(grid, edges=edges)
-
-    def sampled(self, potential: Sampler) -> Reals:
-        return self.elements.sampled(potential)
-
-    def finer_samples(self, potential: Sampler) -> Reals:
-        return resolution.finer_elements(self.elements).sampled(potential)
 
     def kinetic(self, rows: Complexes, block: Block) -> Complexes:
         u, l = self.waves(rows, block), np.arange(block.number, self.shape[0])[:, None]
@@ -81,13 +70,19 @@ class AtomGeometry(AxialGeometry):
             (upper.reshape(moved.shape).conj() * moved).real.sum(axis=(0, 1)) / self.widths
         )
 
-    def boost(self, rows: Complexes, block: Block, momentum: float) -> Complexes:
-        moved = gaunt.boosted(self.waves(rows, block), block.number, momentum * self.coordinate)
+    def boost(self, rows: Complexes, block: Block, momentum: complex) -> Complexes:
+        moved = gaunt.boosted(
+            self.waves(rows, block), block.number, momentum.real * self.coordinate
+        )
         return moved.reshape(rows.shape)
 
-    def current(self, rows: Complexes, block: Block, drift: float) -> Reals:
+    def current(self, rows: Complexes, block: Block, drift: complex) -> Reals:
         """Outwards, through the sphere of each radius."""
         u = self.waves(rows, block)
         moved = -1j * self.elements.apply(self.elements.derivative, u)
         moved += drift * gaunt.mixed(gaunt.cosine(self.grid.lmax, block.number), u)
         return np.asarray((u.conj() * moved).real.sum(axis=(0, 1)) / self.widths)
+
+
+def atom_geometry(holder: OnGrid) -> AtomGeometry:
+    return cast(AtomGeometry, holder.grid.geometry)

@@ -16,7 +16,8 @@ import numpy as np
 from ...model.system import System
 from ...support.checks import EXCHANGE, Complexes, Reals
 from ..partial_waves import gaunt
-from ..partial_waves.radial import Elements
+from ..partial_waves.geometry import axial_geometry
+from ..partial_waves.grid import grid_3d
 
 Channel = tuple[int, int, int]
 
@@ -51,8 +52,8 @@ class _Coupling:
 
 class Hamiltonian:
     def __init__(self, module: ModuleType, system: System, spin: str, mmax: int) -> None:
-        grid, self.exchange = system.grid, EXCHANGE[spin]
-        self.elements: Elements = grid.geometry.elements
+        grid, self.exchange = grid_3d(system), EXCHANGE[spin]
+        self.elements = grid.elements
         self.lmax, self.mmax, r = grid.lmax, mmax, self.elements.r
         self.channels = channels(grid.lmax, mmax)
         self.place = {channel: index for index, channel in enumerate(self.channels)}
@@ -68,7 +69,7 @@ class Hamiltonian:
         self.slope = self.elements.dense(self.elements.derivative)
 
         ones = np.ones((len(r), len(r)))
-        orders = range(grid.geometry.top + 1)
+        orders = range(axial_geometry(system).top + 1)
         self.interaction = _Coupling(module, [self.elements.coulomb(k) for k in orders])
         self.position = _Coupling(module, [r[:, None] * ones, r * ones])
         self.barrier = _Coupling(module, [ones / r[:, None], ones / r])

@@ -7,7 +7,7 @@ from .grid import SphericalGrid
 
 def atom(
     grid: SphericalGrid | None = None, absorber: Absorber | None = None, *, charge: float = 2.0
-) -> System:
+) -> System[SphericalGrid]:
     """Two electrons around a fixed nucleus in three dimensions: helium, or H⁻, Li⁺ and so on.
 
     For another central potential, use ``System(grid, potential=...)``.

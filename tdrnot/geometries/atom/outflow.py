@@ -7,19 +7,21 @@ import numpy as np
 from ...model.outflow import Detector, Level
 from ...support.checks import Reals
 from ..partial_waves.detector import CoulombDetector
+from ..partial_waves.grid import grid_3d
 from ..partial_waves.ion import PartialWaveIon
 from ..partial_waves.tables import OneBodyTables
+from .geometry import atom_geometry
 
 _LETTERS = "spdfghik"
 
 
 class AtomIon(PartialWaveIon):
     def one_body_tables(self, module: ModuleType, m: list[int]) -> OneBodyTables:
-        return OneBodyTables(module, self.system, self.system.grid.elements, m, True)
+        return OneBodyTables(module, self.system, grid_3d(self.system).elements, m, True)
 
     def levels(self, count: int) -> list[Level]:
         """Each has one n and one l, and counts all its m."""
-        found, sphere = [], self.system.grid.geometry
+        found, sphere = [], atom_geometry(self.system)
         for l in range(min(count, sphere.shape[0], len(_LETTERS))):
             energies, functions = sphere.radial_states(self.system.potential, l, count - l)
             for nodes, (energy, function) in enumerate(zip(energies, functions, strict=True)):

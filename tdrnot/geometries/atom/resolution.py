@@ -5,7 +5,8 @@ import numpy as np
 from ...model.electrons import ElectronState
 from ...model.system import System
 from ...support.checks import Reals
-from ...support.notices import Hazard
+from ...support.notices import Code, Hazard, Hazards
+from ..partial_waves.grid import grid_3d
 from ..partial_waves.radial import Elements
 from .one_electron import lowest_energies
 
@@ -33,10 +34,11 @@ def _roughness(elements: Elements, potential: Reals, weights: Reals) -> float:
     return float(finest @ shares)
 
 
-def energy_hazard(elements: Elements, system: System, state: ElectronState) -> Hazard:
+def at_rest(system: System, state: ElectronState) -> Hazards:
     """How far two electrons in the lowest level are from their energy on finer elements."""
     from scipy.interpolate import CubicSpline
 
+    elements = grid_3d(system).elements
     inner = Elements(tuple(_checked_edges(elements)), elements.span + 1)
     finer, potential = finer_elements(elements), system.finer_potential
     unknown = 0.0
@@ -45,10 +47,11 @@ def energy_hazard(elements: Elements, system: System, state: ElectronState) -> H
         unknown = _roughness(elements, system.potential, state.weights)
     (own,) = lowest_energies(inner, system.potential[: len(inner.r)], 0, 1)
     (better,) = lowest_energies(finer, potential, 0, 1)
-    return Hazard(
+    hazard = Hazard(
         2 * max(abs(own - better), unknown),
         max(1e-3, 1e-5 * abs(better)),
         "the radial elements do not resolve this potential: the energy is off by about "
         "{value:.1g} hartree. Give the potential as a function and leave edges out, or put edges "
         "closer to the nucleus and on each step of the potential.",
     )
+    return {Code.UNRESOLVED_STATE: hazard}

@@ -1,18 +1,16 @@
 """An atom, as the shared code sees it."""
 
-from types import ModuleType
+from collections.abc import Mapping
 from typing import Any
 
-from ...model.electrons import ElectronState
-from ...model.engines import ExactEngine, OrbitalEngine
-from ...model.geometry import Counts
-from ...model.keys import JobKeys, Key, ModelInput
-from ...model.outflow import IonEngine
+from ...model.engines import Engines, ExactSupport
+from ...model.keys import JobInput, Key, ModelInput
 from ...model.representations import OrbitalState
+from ...model.room import Room
 from ...model.system import Absorber, System
-from ...support.notices import Hazard
-from ..partial_waves import levels
-from ..partial_waves.room import GRID_KEYS, SOLVER_KEYS, AxialRoom
+from ..partial_waves import choices, levels, plane, refinement
+from ..partial_waves.keys import DEFAULTS, GRID_KEYS, SOLVER_KEYS
+from ..partial_waves.resolution import basis_checks
 from . import models, resolution
 from .engine import AtomEngine
 from .exact import AtomExact
@@ -23,39 +21,42 @@ from .outflow import AtomIon
 _MODEL = {"charge": Key("number", 2.0), "potential": Key("curve"), "constants": Key("numbers", {})}
 
 
-class AtomRoom(AxialRoom):
-    name, grid_type, geometry_type = "atom", SphericalGrid, AtomGeometry
-    keys = JobKeys('model = "atom"', {"atom": _MODEL}, GRID_KEYS, SOLVER_KEYS)
+def _grid(keys: Mapping[str, Any], model: Mapping[str, Any]) -> SphericalGrid:
+    return SphericalGrid(**keys)
 
-    def orbital_engine(
-        self, system: System, spin: str, counts: Counts, module: ModuleType
-    ) -> OrbitalEngine:
-        return AtomEngine(system, spin, counts, module)
 
-    def require_exact(self, grid: SphericalGrid, mmax: int | None) -> None:
-        AtomExact.require_memory(grid, mmax)
+def _system(grid: SphericalGrid, absorber: Absorber | None, given: ModelInput) -> System:
+    if given.values["potential"] is None:
+        return models.atom(grid, absorber, charge=given.values["charge"])
+    potential = given.central_potential("potential", "r", grid.r)
+    if "charge" in given.given:
+        raise ValueError("give either charge or potential: write the nucleus into the potential")
+    return System(grid, potential, absorber=absorber)
 
-    def exact_engine(self, system: System, spin: str, mmax: int | None) -> ExactEngine:
-        return AtomExact(system, spin, mmax)
 
-    def ion_engine(self, system: System) -> IonEngine:
-        return AtomIon(system)
+def _levels(system: System, spin: str, count: int) -> list[OrbitalState]:
+    return levels.bound_states(system, spin, count, radius=60.0, lmax=3)
 
-    def levels(self, system: System, spin: str, count: int) -> list[OrbitalState]:
-        return levels.bound_states(system, spin, count, radius=60.0, lmax=3)
 
-    def resolution_hazard(self, system: System, state: ElectronState) -> Hazard:
-        return resolution.energy_hazard(system.grid.elements, system, state)
-
-    def system(self, grid: SphericalGrid, absorber: Absorber | None, given: ModelInput) -> System:
-        if given.values["potential"] is None:
-            return models.atom(grid, absorber, charge=given.values["charge"])
-        potential = given.curve("potential", "r", grid.r)
-        if "charge" in given.given:
-            raise ValueError(
-                "give either charge or potential: write the nucleus into the potential"
-            )
-        return System(grid, potential, absorber=absorber)
-
-    def sample_job(self, exact: bool) -> dict[str, Any]:
-        return {"system": {"model": "atom"}, "grid": {"lmax": 0} if exact else {}}
+ATOM = Room(
+    kind=SphericalGrid.KIND,
+    grid_type=SphericalGrid,
+    geometry_type=AtomGeometry,
+    engines=Engines("atom", "atom_", AtomEngine, AtomIon, _levels),
+    defaults=DEFAULTS,
+    checks=basis_checks(resolution.at_rest),
+    job_input=JobInput(
+        title='model = "atom"',
+        models={"atom": _MODEL},
+        grid=GRID_KEYS,
+        solver=SOLVER_KEYS,
+        make_grid=_grid,
+        make_system=_system,
+        sample={"system": {"model": "atom"}},
+        exact_sample={"system": {"model": "atom"}, "grid": {"lmax": 0}},
+    ),
+    planning=choices.PLANNING,
+    figures=plane.FIGURES,
+    exact=ExactSupport(AtomExact.require_memory, AtomExact),
+    refinement=refinement.REFINEMENT,
+)

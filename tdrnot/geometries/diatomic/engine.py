@@ -1,7 +1,6 @@
 """A molecule's TDRNOT kernel, and what the search for its ground state needs."""
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from ...model.representations import OrbitalState
 from ...support.checks import PAIR_WIDTH, Reals
 from ..partial_waves.engine import PartialWaveEngine
 from .elements import SpheroidalElements
+from .models import Diatomic
 from .one_electron import Orbital, lowest_orbitals
 from .tables import DiatomicTables, printed_elements
 
@@ -20,7 +20,7 @@ _GIVEN = 6
 
 
 class DiatomicEngine(PartialWaveEngine):
-    system: Any
+    system: Diatomic
 
     @cached_property
     def elements(self) -> SpheroidalElements:

@@ -5,37 +5,41 @@ where a block has fewer. The interaction, the force and the absorber act at so m
 every integral over them is exact.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...support.checks import EXCHANGE, Complexes, Reals
 from ..partial_waves import gaunt
 from ..partial_waves.exact import PartialWaveExact
-from .grid import SpheroidalGrid
+from ..partial_waves.grid import PartialWaveGrid
+from .geometry import DiatomicGeometry, diatomic_geometry
+from .models import Diatomic
 
 
-def _angle_count(grid: SpheroidalGrid) -> int:
+def _angle_count(grid: PartialWaveGrid) -> int:
     return grid.lmax + max(min(grid.multipoles, 2 * grid.lmax) // 2, 1) + 2
 
 
 class Hamiltonian:
-    def __init__(self, system: Any, spin: str, mmax: int) -> None:
-        geometry, self.exchange = system.geometry, EXCHANGE[spin]
+    def __init__(self, system: Diatomic, spin: str, mmax: int) -> None:
+        geometry, self.exchange = diatomic_geometry(system.grid), EXCHANGE[spin]
         self.diagonal, self._points = np.ones(mmax + 1, bool), system.grid.points
         cosines, weights = np.polynomial.legendre.leggauss(_angle_count(system.grid))
-        roots = geometry.elements.root_metric(cosines) * np.sqrt(weights)[:, None]
+        roots = system.grid.elements.root_metric(cosines) * np.sqrt(weights)[:, None]
         self.energies = np.zeros((mmax + 1, 1, geometry.size, geometry.size))
         #: By block: the eigenstates as columns, the same with the l of a point together, ip_z
         #: between them, and the way from the l to the angles as [point, angle, l].
         self._states, self._by_point, self._slopes, self._to_angles = (
-            list[Any]() for _ in range(4)
+            list[NDArray[Any]]() for _ in range(4)
         )
         for block in geometry.blocks([0] * (mmax + 1)):
-            m, units = block.number, np.eye(geometry.size - block.columns.start)
-            h = geometry.kinetic(units, block) + system.in_potential(units, block)
+            m = block.number
+            units: NDArray[Any] = np.eye(geometry.size - block.columns.start)
+            h = np.add(geometry.kinetic(units, block), system.in_potential(units, block))
             levels, states = np.linalg.eigh(h.real)
             padded = np.pad(levels, (0, block.columns.start), "edge")
             self.energies[m, 0] = padded[:, None] + padded
@@ -51,7 +55,7 @@ class Hamiltonian:
         self._waves = [self._azimuthal_wave(geometry, order, cosines) for order in orders]
 
     @staticmethod
-    def _azimuthal_wave(geometry: Any, order: int, cosines: Reals) -> Reals:
+    def _azimuthal_wave(geometry: DiatomicGeometry, order: int, cosines: Reals) -> Reals:
         """The factor of exp(i order (φ₁ - φ₂)) in 1/r₁₂."""
         terms = enumerate(gaunt.harmonics(geometry.top, order, cosines), start=order)
         return np.asarray(
@@ -111,7 +115,7 @@ class Hamiltonian:
                 self._own(out, m)[:] += drift * minus_i * (slope @ own + own @ slope.T)[::-1]
         return out
 
-    def remainder(self, parts: int) -> Any:
+    def remainder(self, parts: int) -> Callable[..., Reals]:
         return self._remainder
 
     def symmetrized(self, vector: Reals) -> Reals:
@@ -131,11 +135,11 @@ class Hamiltonian:
 
 class DiatomicExact(PartialWaveExact):
     @staticmethod
-    def stored_numbers(grid: SpheroidalGrid, mmax: int) -> int:
+    def stored_numbers(grid: PartialWaveGrid, mmax: int) -> int:
         """With an allowance for the few arrays at the angles."""
         squares = (grid.lmax + 1) ** 2 + _angle_count(grid) ** 2 // 10
         return (mmax + 1) * squares * grid.points**2
 
     @cached_property
     def hamiltonian(self) -> Hamiltonian:  # type: ignore[override]
-        return Hamiltonian(self.system, self.spin, self.mmax)
+        return Hamiltonian(cast(Diatomic, self.system), self.spin, self.mmax)

@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from functools import cache, cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from ...model.geometry import Block, Sampler
+from ...model.basis import Block
+from ...model.electrons import ElectronState
+from ...model.geometry import Cusps, Geometry
 from ...support.checks import Complexes, Reals
 from ..partial_waves import gaunt
 from ..partial_waves.geometry import AxialGeometry
 from .grid import SpheroidalGrid
 from .metric import Metric, power_of_cosine
+from .sampling import DiatomicSampling
 
 #: Up to this s, a point counts as near the nuclei, and from twice that on not at all.
 _CUSP_REGION = 3.0
@@ -32,8 +35,15 @@ class DiatomicGeometry(AxialGeometry):
         self.a, self.u = grid.elements.a, grid.elements.u
         self.nuclei = (-self.a, self.a)
         inwards = np.clip(2 - self.coordinate / _CUSP_REGION, 0, 1)
-        self.near_cusps = np.sin(np.pi / 2 * inwards) ** 2
+        self.cusps = Cusps(np.sin(np.pi / 2 * inwards) ** 2, cache(self._near_nuclei))
+        self.sampling = DiatomicSampling(self, grid)
         self.metric, self._places = cache(self._metric), cache(self._eigenvectors_of_z)
+
+    def _near_nuclei(self) -> Geometry:
+        """Two further elements keep the new wall away from those points."""
+        last = np.flatnonzero(self.coordinate < 2 * _CUSP_REGION)[-1]
+        elements = last // (self.grid.order - 1) + 3
+        return self.grid.changed(edges=self.grid.edges[: elements + 1]).geometry
 
     def _metric(self, m: int) -> Metric:
         return Metric(self.u**2, -(self.a**2) * eta(self.grid.lmax, m, 2))
@@ -59,19 +69,6 @@ class DiatomicGeometry(AxialGeometry):
         waves = function.reshape(1, -1, self.shape[1])
         plain = self.metric(self.shape[0] - waves.shape[1]).plain(waves)[0]
         return np.asarray(self.elements.interpolate(plain, radii))
-
-    def admit(self, system: object) -> None:
-        if not hasattr(system, "charges"):
-            raise ValueError(
-                "a SpheroidalGrid holds two bare nuclei and no other potential: use "
-                "tdrnot.diatomic(grid, absorber, charges=...)"
-            )
-
-    def finer_samples(self, potential: Sampler) -> Reals:
-        return potential(self.coordinate)
-
-    def interaction(self, profile: Any) -> Reals:
-        return super().interaction(profile) * self.coordinate / self.u
 
     def kinetic(self, rows: Complexes, block: Block) -> Complexes:
         m, f = block.number, self._plain(rows, block)
@@ -128,20 +125,20 @@ class DiatomicGeometry(AxialGeometry):
         matrices: Any = self.waves(self.position(units, block), block).real.T
         return np.linalg.eigh(matrices)
 
-    def boost(self, rows: Complexes, block: Block, momentum: float) -> Complexes:
+    def boost(self, rows: Complexes, block: Block, momentum: complex) -> Complexes:
         places, vectors = self._places(block.number)
         parts = gaunt.mixed(vectors.transpose(0, 2, 1), self.waves(rows, block).T)
         moved = gaunt.mixed(vectors, np.exp(1j * momentum * places)[..., None] * parts)
         return moved.T.reshape(rows.shape)
 
-    def current(self, rows: Complexes, block: Block, drift: float) -> Reals:
+    def current(self, rows: Complexes, block: Block, drift: complex) -> Reals:
         """Outwards, through the spheroid of each s."""
         f = self._plain(rows, block)
         moved = -1j * self.elements.apply(self.elements.derivative, f)
         moved += drift * self.coordinate**2 * self._times_eta(f, block.number)
         return np.asarray((f.conj() * moved).real.sum(axis=(0, 1)) / self.elements.measure)
 
-    def angular_density(self, state: Any, cosines: Reals) -> Reals:
+    def angular_density(self, state: ElectronState, cosines: Reals) -> Reals:
         """The probability of one electron for each η, as [angle, point]."""
         total = np.zeros((len(cosines), self.shape[1]))
         for block in state.blocks:
@@ -156,3 +153,7 @@ class DiatomicGeometry(AxialGeometry):
         squared = (eta(lmax + 2, abs(m), 2) @ wide)[:-2]
         weighted = self.u**2 * gaunt.mixed(wide[:-2], f) - self.a**2 * gaunt.mixed(squared, f)
         return self.metric(abs(m)).divided(weighted)
+
+
+def diatomic_geometry(grid: SpheroidalGrid) -> DiatomicGeometry:
+    return cast(DiatomicGeometry, grid.symmetric.geometry)

@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from ...model.geometry import Block
+from ...model.basis import Block
+from ...model.geometry import BaseGrid
 from ...model.system import Absorber, System
 from ...support import checks as check
 from ...support.checks import Complexes, Reals
+from ..partial_waves.geometry import AxialGeometry
 from .geometry import DiatomicGeometry
 from .grid import SpheroidalGrid
 
@@ -37,7 +39,7 @@ def _fitted(grid: SpheroidalGrid, charge: float) -> SpheroidalGrid:
     return grid if len(edges) == len(grid.edges) else replace(grid, edges=tuple(edges))
 
 
-class Diatomic(System):
+class Diatomic(System[SpheroidalGrid]):
     """Its ``potential`` holds the part that does not depend on the angle.
 
     Attributes
@@ -64,10 +66,10 @@ class Diatomic(System):
 
     def in_potential(self, rows: Complexes, block: Block) -> Complexes:
         attraction = partial(DiatomicGeometry.attraction, charges=self.charges)
-        return np.asarray(self.grid.geometry.keeping_m(attraction, rows, block))
+        return cast(AxialGeometry, self.geometry).keeping_m(attraction, rows, block)
 
-    def on(self, grid: SpheroidalGrid) -> "Diatomic":
-        return Diatomic(grid, None, self.charges)
+    def on(self, grid: BaseGrid) -> "Diatomic":
+        return Diatomic(cast(SpheroidalGrid, grid), None, self.charges)
 
     def __repr__(self) -> str:
         return f"<Nuclei with charges {self.charges} on {self.grid}, absorber={self.absorber}>"

@@ -3,7 +3,7 @@
 from collections import Counter
 from functools import cache
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from ...support.checks import Complexes, Reals
 from ..partial_waves import gaunt
 from ..partial_waves.detector import CoulombDetector
 from ..partial_waves.ion import PartialWaveIon
+from .geometry import DiatomicGeometry
+from .models import Diatomic
 from .one_electron import lowest_orbitals
 from .tables import DiatomicTables, printed_elements
 
@@ -27,7 +29,7 @@ class DiatomicDetector(CoulombDetector):
 
     def __init__(self, system: System, energies: Reals) -> None:
         super().__init__(system, energies)
-        self._geometry: Any = system.geometry
+        self._geometry = cast(DiatomicGeometry, system.geometry)
         self._to_spheres = cache(self._map)
 
     def _map(self, m: int) -> Any:
@@ -61,7 +63,7 @@ class DiatomicDetector(CoulombDetector):
 
 
 class DiatomicIon(PartialWaveIon):
-    system: Any
+    system: Diatomic
 
     def one_body_tables(self, module: ModuleType, m: list[int]) -> DiatomicTables:
         elements = printed_elements(module, self.system.grid)

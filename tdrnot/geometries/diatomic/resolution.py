@@ -1,20 +1,23 @@
 """Notice when a molecule's basis or its multipoles are too few."""
 
 from dataclasses import replace
-from typing import Any
+from typing import cast
 
 import numpy as np
 
 from ...model.electrons import ElectronState
-from ...support.notices import Hazard
+from ...model.system import System
+from ...support.notices import Code, Hazard, Hazards
 from ..partial_waves import gaunt
-from .grid import usual_multipoles
+from .geometry import diatomic_geometry
+from .grid import SpheroidalGrid, usual_multipoles
+from .models import Diatomic
 from .one_electron import bound_lmax, cut, lowest_orbitals
 
 _ENERGY_ERROR, _REPULSION_ERROR = 1e-3, 3e-4
 
 
-def energy_hazard(system: Any) -> Hazard:
+def _energy_hazard(system: Diatomic) -> Hazard:
     """How far two electrons in the lowest level are from their energy in a finer basis."""
     charges, grid = system.charges, system.grid
     needed = bound_lmax(grid.distance, charges)
@@ -36,15 +39,16 @@ def energy_hazard(system: Any) -> Hazard:
     )
 
 
-def multipole_hazard(state: ElectronState) -> Hazard:
+def _multipole_hazard(state: ElectronState) -> Hazard:
     """What the next two multipoles would add to the repulsion within the electrons' cloud."""
-    geometry, grid = state.grid.geometry, state.grid
+    grid = cast(SpheroidalGrid, state.grid)
+    geometry = diatomic_geometry(grid)
     cosines, weights = np.polynomial.legendre.leggauss(grid.lmax + geometry.top // 2 + 3)
     density = geometry.angular_density(state, cosines) * weights[:, None]
     left_out = 0.0
     for k in (geometry.top + 1, geometry.top + 2):
         moments = gaunt.harmonics(k, 0, cosines)[-1] @ density
-        left_out += geometry.elements.self_energy(moments, k) / (k + 0.5)
+        left_out += grid.elements.self_energy(moments, k) / (k + 0.5)
     wanted = max(usual_multipoles(grid.distance), geometry.top + 4)
     return Hazard(
         left_out if geometry.top < 2 * grid.lmax else 0.0,
@@ -52,3 +56,10 @@ def multipole_hazard(state: ElectronState) -> Hazard:
         f"multipoles = {grid.multipoles} is too low for this bond: the next two would add "
         f"{{value:.1g}} hartree to the repulsion. Raise multipoles to {wanted}.",
     )
+
+
+def at_rest(system: System, state: ElectronState) -> Hazards:
+    found = {Code.UNRESOLVED_STATE: _energy_hazard(cast(Diatomic, system))}
+    if state.grid == system.grid:  # A stored state with every m has lost its symmetric form.
+        found[Code.MULTIPOLES] = _multipole_hazard(state)
+    return found

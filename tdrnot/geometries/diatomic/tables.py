@@ -11,10 +11,12 @@ from ...support.checks import Complexes
 from ..partial_waves.multipoles import tiles
 from ..partial_waves.tables import Across, OneBodyTables
 from .elements import SpheroidalElements
+from .grid import SpheroidalGrid
 from .metric import Metric, power_of_cosine
+from .models import Diatomic
 
 
-def printed_elements(module: ModuleType, grid: Any) -> SpheroidalElements:
+def printed_elements(module: ModuleType, grid: SpheroidalGrid) -> SpheroidalElements:
     return SpheroidalElements(grid.edges, grid.order, grid.distance / 2, module)
 
 
@@ -26,7 +28,7 @@ class DiatomicTables(OneBodyTables):
     def __init__(
         self,
         module: ModuleType,
-        system: Any,
+        system: Diatomic,
         elements: SpheroidalElements,
         m: Sequence[int],
         absorbing: bool,

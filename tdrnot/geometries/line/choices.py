@@ -1,9 +1,14 @@
 """The spacing, the points and the orbitals that a job on the line needs."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
-from ...model.needs import Choice, Choices, Needs
+from ...model.basis import Counts
+from ...model.needs import Choice, Choices, Needs, Planning
+from ...model.system import System
 from ...support.checks import positive
+from .grid import grid_of
 
 #: By level: the most that a momentum times the spacing may be, for freed and for bound electrons.
 _PHASE, _CORE_PHASE = (1.0, 0.8, 0.6), (0.33, 0.26, 0.2)
@@ -47,7 +52,7 @@ def _orbitals(needs: Needs) -> Choices:
     return {"solver.norbs": Choice(norbs, reason)}
 
 
-def choose(needs: Needs) -> Choices:
+def _choose(needs: Needs) -> Choices:
     choices = {"grid.spacing": _spacing(needs)}
     if "grid.points" in needs.given:  # They must reach the wall.
         least = float(f"{needs.edge / (needs.given['grid.points'] // 2 or 1) * 1.005:.3g}")
@@ -66,3 +71,34 @@ def choose(needs: Needs) -> Choices:
         norbs = (12, 16, 24)[needs.level]
         choices["solver.probe_norbs"] = Choice(norbs, "for the doubly excited states")
     return choices
+
+
+def _survey_keys(spin: str, level: int, model: Mapping[str, Any]) -> dict[str, Any]:
+    return {"grid.points": 601 if level else 401, "grid.spacing": 0.25, "solver.norbs": 8}
+
+
+def _fixed_edge(grid_keys: Mapping[str, Any]) -> float | None:
+    if "points" in grid_keys and "spacing" in grid_keys:
+        return float(grid_keys["points"] // 2 * grid_keys["spacing"])
+    return None
+
+
+def _fewest_orbitals(spin: str, pairs: int) -> dict[str, Any]:
+    return {"norbs": 4 * pairs}
+
+
+def _seconds(system: System, counts: Counts) -> float:
+    """A fit to measured runs. The mean field takes one convolution for each pair of orbitals."""
+    grid = grid_of(system)
+    evaluations = min(20 / grid.spacing, 100)
+    return 4e-9 * evaluations * grid.points * (counts[0] + 2) ** 2 + 3e-4
+
+
+def _room_for_returns(harmonics: bool, rescattering: bool) -> float:
+    """No electron can miss the ion, and they come back many times. So even a yield needs room."""
+    return 2.0 if harmonics else 1.3
+
+
+PLANNING = Planning(
+    _survey_keys, _fixed_edge, _fewest_orbitals, _choose, _seconds, _room_for_returns
+)

@@ -29,6 +29,12 @@ def require_memory(points: int) -> None:
     )
 
 
+def require_exact(system: System, mmax: int | None) -> None:
+    if mmax is not None:
+        raise ValueError("mmax belongs to an atom: leave it out on a line")
+    require_memory(grid_of(system).points)
+
+
 class LineExact(ExactEngine):
     block_count = 1
 

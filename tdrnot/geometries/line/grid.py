@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 from math import comb
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
-from ...model.geometry import BaseGrid
+from ...model.geometry import BaseGrid, OnGrid
 from ...support import checks as check
 from ...support.checks import Complexes, Reals
 
@@ -108,7 +108,7 @@ class Grid(BaseGrid):
         return energies if mass is None else energies / (mass + 2 * cosines[1])
 
 
-def grid_of(holder: Any) -> Grid:
+def grid_of(holder: OnGrid) -> Grid:
     """The grid of a system or a state, which must be a line's."""
     if not isinstance(holder.grid, Grid):
         raise ValueError(f"this needs a one-dimensional Grid, not {holder.grid}")

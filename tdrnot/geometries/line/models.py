@@ -24,7 +24,7 @@ def molecule(
     positions: Sequence[float],
     charges: Sequence[float] | None = None,
     softening: float = 1.0,
-) -> System:
+) -> System[Grid]:
     """Fixed soft-core nuclei: V = -Σ Z/√((x - X)² + a²), and v = 1/√(r² + a²).
 
     Charges default to 1, and ``softening`` is a. Energies leave out the nuclei's repulsion.
@@ -52,7 +52,7 @@ def helium(
     *,
     charge: float = 2.0,
     softening: float = 1.0,
-) -> System:
+) -> System[Grid]:
     """The paper's one-dimensional helium, or an isoelectronic ion, by default on its grid."""
     charges = [check.positive("charge", charge)]
     return molecule(grid, absorber, positions=[0.0], charges=charges, softening=softening)
@@ -60,7 +60,7 @@ def helium(
 
 def moshinsky(
     grid: Grid, absorber: Absorber | None = None, *, frequency: float = 1.0, coupling: float = 1.0
-) -> System:
+) -> System[Grid]:
     """The exactly solvable model V = ω²x²/2 and v = k r²/2, with ω = frequency, k = coupling."""
     _require_line(grid)
     omega, k = check.positive("frequency", frequency), check.number("coupling", coupling)

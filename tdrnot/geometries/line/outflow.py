@@ -8,8 +8,8 @@ import numpy as np
 
 from ...kernels import cache, sources
 from ...kernels.interface import IonKernel
+from ...model.basis import Block
 from ...model.engines import STIFF
-from ...model.geometry import Block
 from ...model.outflow import Detector, IonEngine, Level
 from ...model.system import System
 from ...support.checks import Complexes, Reals
@@ -34,7 +34,7 @@ class LineDetector(Detector):
         self._where = np.flatnonzero(system.absorption)
         self._x = grid.x[self._where]
         x = self._x[:, None]
-        tail = system.geometry.ion_potential(system.potential, system.interaction)[self._where]
+        tail = system.ion_potential[self._where]
         kinetic = energies - tail[:, None]
         local = np.interp(np.sqrt(np.maximum(kinetic, 0)), roots, momenta)
         speed = np.interp(local, momenta, np.gradient(roots**2, momenta))

@@ -2,24 +2,26 @@
 
 import numpy as np
 
+from ...model.basis_checks import BasisChecks
 from ...model.electrons import ElectronState
-from ...model.room import Swing
+from ...model.quiver import Swing
 from ...model.system import System
-from ...support.notices import Hazard
-from .grid import Grid
+from ...support.notices import Code, Hazard, Hazards
+from .grid import grid_of
 
 
-def field_hazard(grid: Grid, swing: Swing) -> Hazard:
+def _in_field(system: System, swing: Swing, harmonics: bool) -> Hazards:
     finest = np.pi / 2 / max(swing.fastest, 1e-9)  # Four points to a wavelength.
     text = (
         "the spacing {value:g} is too coarse: this field gives momenta up to "
         f"{swing.fastest:.3g} a.u. Use a spacing below {finest:.2g}."
     )
-    return Hazard(grid.spacing, finest, text)
+    return {Code.SPACING: Hazard(grid_of(system).spacing, finest, text)}
 
 
-def energy_hazard(grid: Grid, system: System, state: ElectronState) -> Hazard:
+def _at_rest(system: System, state: ElectronState) -> Hazards:
     """To first order: the stencil's error, and that of summing the potential at the points."""
+    grid = grid_of(system)
     waves = np.fft.fft(state.rows(state.blocks[0]), norm="ortho")
     momenta = 2 * np.pi * np.fft.fftfreq(grid.points, grid.spacing)
     shares = (np.abs(waves) ** 2).sum(axis=0)
@@ -30,9 +32,13 @@ def energy_hazard(grid: Grid, system: System, state: ElectronState) -> Hazard:
         shift = between @ system.finer_potential - state.weights @ system.potential
         error += state.electrons * abs(shift) / 2
     kinetic = shares @ momenta**2
-    return Hazard(
+    hazard = Hazard(
         float(error),
         max(2e-3, 1e-3 * abs(state.energy or 0), 1e-3 * kinetic),
         f"the spacing {grid.spacing:g} does not resolve this state: its energy is off by about "
         "{value:.1g} hartree. Halve the spacing.",
     )
+    return {Code.UNRESOLVED_STATE: hazard}
+
+
+CHECKS = BasisChecks(_at_rest, _in_field)

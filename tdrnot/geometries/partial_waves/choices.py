@@ -1,8 +1,15 @@
 """The elements, the angles and the orbitals that a job in three dimensions needs."""
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
-from ...model.needs import Choice, Choices, Needs, rounded
+from ...model.basis import Counts
+from ...model.needs import Choice, Choices, Needs, Planning, rounded
+from ...model.system import System
+from ...support.checks import PAIR_WIDTH
+from .grid import grid_3d
+from .keys import DEFAULTS
 from .radial import MAX_L
 
 #: By level: the most that momentum times the points' mean distance may be, and the widest element.
@@ -16,9 +23,8 @@ _SHELLS = {
 
 def orbitals_for(needs: Needs) -> Choice:
     weight = needs.correlation * needs.sensitivity * (2 if needs.harmonics else 1)
-    if (
-        needs.freed > 0.05 and needs.spin == "singlet"
-    ):  # The ion and the atom need orbitals of their own.
+    if needs.freed > 0.05 and needs.spin == "singlet":
+        # The ion and the atom need orbitals of their own.
         weight = max(weight, 0.025)
     if needs.has_probe:  # Lines are placed by the first state's energy, which is free at rest.
         weight = max(weight, 0.08 if needs.only_probes else 0.03)
@@ -31,7 +37,7 @@ def orbitals_for(needs: Needs) -> Choice:
     return Choice(counts, f"{needs.correlation:.2%} of the first state is correlation")
 
 
-def choose(needs: Needs) -> Choices:
+def _choose(needs: Needs) -> Choices:
     given, choices = needs.given, {}
     if "solver.norbs" not in given:
         choices["solver.orbitals"] = orbitals_for(needs)
@@ -63,3 +69,47 @@ def choose(needs: Needs) -> Choices:
     multipoles = max(2 * highest, 2)
     choices["grid.multipoles"] = Choice(multipoles, "twice the highest l of the orbitals at rest")
     return choices
+
+
+def _survey_keys(spin: str, level: int, model: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        "grid.radius": 150 if level else 70,
+        "grid.width": 8,
+        "grid.lmax": 3,
+        "solver.orbitals": list(DEFAULTS.size[spin]["orbitals"]),
+    }
+
+
+def _fixed_edge(grid_keys: Mapping[str, Any]) -> float | None:
+    return grid_keys["edges"][-1] if grid_keys.get("edges") else grid_keys.get("radius")
+
+
+def _fewest_orbitals(spin: str, pairs: int) -> dict[str, Any]:
+    return {"orbitals": [pairs * PAIR_WIDTH[spin]]}
+
+
+def _seconds(system: System, counts: Counts) -> float:
+    """A fit to measured runs: the evaluations in a unit of time, times the cost of one."""
+    filled = 0.55 if grid_3d(system).l_tolerance else 1.0
+    orbitals = sum(counts)
+    evaluation = (2.2e-8 + 1.2e-9 * orbitals) * orbitals * system.geometry.size * filled
+    return float((22 + 2 * orbitals) * (evaluation + 3e-7 * orbitals**2) + 1e-3)
+
+
+def _room_for_returns(harmonics: bool, rescattering: bool) -> float | None:
+    """Most returning electrons miss the ion, so a yield does not depend on them."""
+    return 1.0 if harmonics or rescattering else None
+
+
+PLANNING = Planning(
+    _survey_keys,
+    _fixed_edge,
+    _fewest_orbitals,
+    _choose,
+    _seconds,
+    _room_for_returns,
+    double_ionization_limit=(
+        "a few orbitals do not converge double ionisation in three dimensions, so accuracy "
+        "cannot promise it. Compare it with the yield floor, and with more orbitals."
+    ),
+)

@@ -5,11 +5,12 @@ from functools import cache
 
 import numpy as np
 
-from ...model.geometry import Block
+from ...model.basis import Block
 from ...model.outflow import Detector
 from ...model.system import System
 from ...support.checks import Complexes, Reals
 from . import coulomb, gaunt
+from .grid import grid_3d
 
 #: The most l that the detector has beyond the grid's lmax.
 _MOST_ADDED = 48
@@ -19,7 +20,7 @@ class CoulombDetector(Detector):
     """Coulomb waves of the charge that the ion shows at the wall."""
 
     def __init__(self, system: System, energies: Reals) -> None:
-        grid = self._grid = system.grid
+        grid = self._grid = grid_3d(system)
         self.energies, self.momenta = energies, np.sqrt(2 * energies)
         # The field turns a wave's direction, so there are more angles than l. The poles are added.
         cosines, weights = np.polynomial.legendre.leggauss(grid.lmax + 9)

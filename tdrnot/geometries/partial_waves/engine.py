@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from functools import cached_property
 from itertools import combinations_with_replacement
-from typing import Any
 
 import numpy as np
 
@@ -11,6 +10,8 @@ from ...kernels.interface import OrbitalKernel
 from ...model.engines import OrbitalEngine
 from ...model.representations import OrbitalState
 from ...support.checks import Complexes, Reals
+from .geometry import axial_geometry
+from .grid import grid_3d
 from .multipoles import Interaction
 from .radial import Elements
 from .tables import OneBodyTables
@@ -23,12 +24,11 @@ class PartialWaveEngine(OrbitalEngine):
     @cached_property
     def elements(self) -> Elements:
         """Those that the kernel's tables are made from."""
-        elements: Elements = self.system.grid.elements
-        return elements
+        return grid_3d(self.system).elements
 
     @cached_property
     def interaction(self) -> Interaction:
-        return Interaction(self.module, self.system.grid, self.elements, self.counts)
+        return Interaction(self.module, grid_3d(self.system), self.elements, self.counts)
 
     @abstractmethod
     def one_body_tables(self, m: list[int], absorbing: bool) -> OneBodyTables: ...
@@ -36,7 +36,7 @@ class PartialWaveEngine(OrbitalEngine):
     def kernel(self, absorbing: bool, threads: int = 1) -> OrbitalKernel:
         m = np.repeat(np.arange(len(self.counts)), self.counts).tolist()
         kernel = self.module.Kernel(self.one_body_tables(m, absorbing), self.interaction, threads)
-        kernel.l_tolerance = self.system.grid.l_tolerance or 0.0
+        kernel.l_tolerance = grid_3d(self.system).l_tolerance or 0.0
         return kernel
 
     def hartree(self, weights: Reals) -> Reals:
@@ -46,9 +46,9 @@ class PartialWaveEngine(OrbitalEngine):
 
     def squared_interaction(self, state: OrbitalState) -> float:
         """Within the basis, whose blocks reach further than the state's."""
-        geometry, total = self.system.grid.geometry, 0.0
+        geometry, total = axial_geometry(self.system), 0.0
         for m in range(min(len(state.counts) - 1 + geometry.top, geometry.grid.lmax) + 1):
-            firsts, seconds, terms = list[Any](), list[Any](), list[tuple[int, int]]()
+            firsts, seconds, terms = list[Complexes](), list[Complexes](), list[tuple[int, int]]()
             for block in state.blocks:
                 rows = geometry.waves(state.rows(block), block) / np.sqrt(block.copies)
                 partners = geometry.waves(state.partners(block), block)

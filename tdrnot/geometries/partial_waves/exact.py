@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -19,12 +18,13 @@ from ...support.checks import EXCHANGE, Complexes, Reals
 from ...support.errors import ConvergenceError
 from . import eigenstates
 from .eigenstates import Hamiltonian
+from .grid import PartialWaveGrid, grid_3d
 
 #: For each stored complex number: the integrator's 19 vectors, the work arrays, and the states.
 _BYTES_PER_NUMBER = 16 * (19 + 14 + 8)
 
 
-def checked_mmax(grid: Any, mmax: int | None) -> int:
+def checked_mmax(grid: PartialWaveGrid, mmax: int | None) -> int:
     if mmax is None:
         return int(grid.lmax)
     return check.integer("mmax, which lmax limits,", mmax, 0, grid.lmax)
@@ -70,15 +70,16 @@ class PartialWaveExact(ExactEngine):
 
     @staticmethod
     @abstractmethod
-    def stored_numbers(grid: Any, mmax: int) -> int:
+    def stored_numbers(grid: PartialWaveGrid, mmax: int) -> int:
         """The complex numbers of one state."""
 
     @classmethod
-    def memory(cls, grid: Any, mmax: int | None) -> int:
+    def memory(cls, grid: PartialWaveGrid, mmax: int | None) -> int:
         return _BYTES_PER_NUMBER * cls.stored_numbers(grid, checked_mmax(grid, mmax))
 
     @classmethod
-    def require_memory(cls, grid: Any, mmax: int | None) -> None:
+    def require_memory(cls, system: System, mmax: int | None) -> None:
+        grid = grid_3d(system)
         what = (
             f"the exact solver with {grid.points} radial points, lmax = {grid.lmax}, "
             f"mmax = {checked_mmax(grid, mmax)}"
@@ -86,10 +87,11 @@ class PartialWaveExact(ExactEngine):
         machine.require_memory(cls.memory(grid, mmax), what, "lower those, or use tdrnot.Solver")
 
     def __init__(self, system: System, spin: str, mmax: int | None) -> None:
-        self.system, self.spin, self.mmax = system, spin, checked_mmax(system.grid, mmax)
+        self.system, self.spin, self.grid = system, spin, grid_3d(system)
+        self.mmax = checked_mmax(self.grid, mmax)
         self.block_count = self.mmax + 1
-        room = room_of(system)
-        self.module = cache.load(sources.fixed("exact", room.name, room.kernel_prefix))
+        engines = room_of(system).engines
+        self.module = cache.load(sources.fixed("exact", engines.name, engines.prefix))
         sizes = [
             system.geometry.size - start for start, _ in system.geometry.sectors[: self.mmax + 1]
         ]
@@ -97,7 +99,7 @@ class PartialWaveExact(ExactEngine):
 
     def eigenstates(self, count: int, tolerance: float) -> list[WaveFunction]:
         vectors = (2 * eigenstates.DEPTH + 10) * (count + eigenstates.SPARE) + 4 * count
-        size = 8 * vectors * self.stored_numbers(self.system.grid, self.mmax)
+        size = 8 * vectors * self.stored_numbers(self.grid, self.mmax)
         machine.require_memory(
             size, f"{count} eigenstates", "ask for fewer, or use a smaller basis"
         )
@@ -107,7 +109,7 @@ class PartialWaveExact(ExactEngine):
             for energy, vector in zip(energies, found, strict=True):
                 blocks = self.hamiltonian.blocks(vector)
                 sign = np.sign(first_large(blocks[0].ravel()).real) or 1
-                state = WaveFunction.scaled(self.system.grid, self.spin, [sign * b for b in blocks])
+                state = WaveFunction.scaled(self.grid, self.spin, [sign * b for b in blocks])
                 states.append(state.replace(energy=float(energy)))
         if residual > tolerance:
             raise ConvergenceError(

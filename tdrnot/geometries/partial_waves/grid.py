@@ -2,17 +2,18 @@
 
 import copy
 import math
+from abc import abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 
-from ...model.geometry import BaseGrid
+from ...model.geometry import BaseGrid, OnGrid
 from ...support import checks as check
 from ...support.checks import Reals
-from .radial import MAX_L, MAX_ORDER, checked_lmax
+from .radial import MAX_L, MAX_ORDER, Elements, checked_lmax
 
 MAX_POINTS = 100_000
 #: Around the nucleus. With order 9 they give helium's energy to 1e-9.
@@ -33,8 +34,6 @@ def default_edges(radius: float, width: float, charge: float = 2.0) -> list[floa
 
 @dataclass(frozen=True, init=False, repr=False)
 class PartialWaveGrid(BaseGrid):
-    """A subclass supplies ``elements``."""
-
     edges: tuple[float, ...]
     order: int
     lmax: int
@@ -46,6 +45,10 @@ class PartialWaveGrid(BaseGrid):
     mmax: int | None = None
     #: It is None if the edges were given. Those are never refined.
     width = None
+
+    @property
+    @abstractmethod
+    def elements(self) -> Elements: ...
 
     def _default_edges(self, radius: float, width: float) -> list[float]:
         return default_edges(radius, width)
@@ -89,6 +92,8 @@ class PartialWaveGrid(BaseGrid):
     @cached_property
     def symmetric(self) -> Self:
         """The same with the axial symmetry."""
+        if self.axial:
+            return self
         found = copy.copy(self)
         vars(found).update(axial=True, mmax=None)
         return found
@@ -147,3 +152,8 @@ class PartialWaveGrid(BaseGrid):
             f"{'' if self.axial else f'|m| up to {self.mmax or self.lmax}, '}"
             f"multipoles to {self.multipoles}"
         )
+
+
+def grid_3d(holder: OnGrid) -> PartialWaveGrid:
+    """The grid of a system or a state that is known to be in three dimensions."""
+    return cast(PartialWaveGrid, holder.grid)

@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from functools import cached_property
 from types import ModuleType
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from ...kernels.interface import IonKernel
 from ...model.outflow import IonEngine
 from ...model.room import room_of
 from ...model.system import System
+from .grid import grid_3d
 
 #: The ion is scaled to a norm of one, and no result reads its phases.
 ION_TOLERANCES = 100
@@ -23,22 +23,24 @@ class PartialWaveIon(IonEngine):
     def __init__(self, system: System) -> None:
         self.system = system
         # Four times the momentum that has two points to its wavelength in the outermost element.
-        spacing = np.diff(system.grid.edges)[-1] / (system.grid.order - 1)
+        spacing = np.diff(grid_3d(system).edges)[-1] / (grid_3d(system).order - 1)
         self.highest_energy = float((4 * np.pi / spacing) ** 2 / 2)
 
     @cached_property
     def module(self) -> ModuleType:  # type: ignore[override]
-        room = room_of(self.system)
-        return cache.load(sources.fixed("ion", room.name, room.kernel_prefix))
+        engines = room_of(self.system).engines
+        return cache.load(sources.fixed("ion", engines.name, engines.prefix))
 
     @abstractmethod
-    def one_body_tables(self, module: ModuleType, m: list[int]) -> Any: ...
+    def one_body_tables(self, module: ModuleType, m: list[int]) -> object: ...
 
     def kernel(self, rows: int) -> IonKernel:
-        tables = self.one_body_tables(self.module, [self.system.grid.lmax] * rows)
+        tables = self.one_body_tables(self.module, [grid_3d(self.system).lmax] * rows)
         kernel = self.module.Kernel(tables, rows)
-        kernel.l_tolerance = ION_TOLERANCES * (self.system.grid.l_tolerance or 0.0)
+        kernel.l_tolerance = ION_TOLERANCES * (grid_3d(self.system).l_tolerance or 0.0)
         return kernel
 
     def detector_bytes(self, energies: int) -> int:
-        return int(16 * energies * (self.system.geometry.size + 200 * (self.system.grid.lmax + 10)))
+        return int(
+            16 * energies * (self.system.geometry.size + 200 * (grid_3d(self.system).lmax + 10))
+        )

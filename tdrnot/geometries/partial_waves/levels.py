@@ -7,9 +7,10 @@ import numpy as np
 
 from ...model.electrons import as_levels
 from ...model.representations import OrbitalState, WaveFunction
-from ...model.room import room_of
+from ...model.room import exact_support
 from ...model.system import System
 from ...support import checks as check
+from .grid import grid_3d
 
 #: They are sought with this mmax, and keep these orbitals.
 _MMAX, _ORBITALS = 2, (30, 20, 10)
@@ -20,12 +21,12 @@ _RIM = 1e-8
 def _within(
     radius: float, least_lmax: int, system: System, spin: str, count: int
 ) -> list[WaveFunction]:
-    grid = system.grid
+    grid = grid_3d(system)
     highest_shell = math.ceil((math.sqrt(8 * count + 9) - 1) / 2)
     lmax = min(grid.lmax, max(least_lmax, highest_shell - 1))
     edges = grid.edges[: np.searchsorted(grid.edges, radius) + 1]
     small = system.on(replace(grid, edges=edges, lmax=lmax, l_tolerance=None))
-    engine = room_of(system).exact_engine(small, spin, min(lmax, _MMAX))
+    engine = exact_support(system).engine(small, spin, min(lmax, _MMAX))
     check.integer("the number of levels", count, 1, engine.dimension)
     return engine.eigenstates(count, 1e-9)
 
@@ -51,9 +52,9 @@ def bound_states(
     """
     while True:
         states = _within(radius, lmax, system, spin, count)
-        box = states[0].grid
+        box = grid_3d(states[0])
         rim = max(state.weights @ (box.r > 0.9 * box.radius) for state in states)
-        if rim < _RIM or box.radius == system.grid.radius:
+        if rim < _RIM or box.radius == system.grid.edge:
             break
         radius *= 2 if rim > 1e-4 else 1.4
     return as_levels([_embedded(state, system) for state in states], system)

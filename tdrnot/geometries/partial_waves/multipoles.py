@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...support.checks import Reals
+from .grid import PartialWaveGrid
 from .radial import Elements
 
 Integers = NDArray[np.intc]
@@ -88,7 +89,7 @@ class PoissonTables:
         self,
         elements: Elements,
         users: Sequence[tuple[tuple[int, int], Integers]],
-        real: Any,
+        real: type[np.floating] | type[float],
         lanes: int,
     ) -> None:
         by_matrix = defaultdict(list)
@@ -106,7 +107,9 @@ class PoissonTables:
         self.wall = tiles(np.array([elements.poisson(*term)[1] for term in terms], real), lanes)
 
 
-def metric_tiles(elements: Elements, cosines: Reals, real: Any, lanes: int) -> Reals | None:
+def metric_tiles(
+    elements: Elements, cosines: Reals, real: type[np.floating] | type[float], lanes: int
+) -> Reals | None:
     root = elements.root_metric(cosines)
     return None if root is None else tiles(root.astype(real), lanes).transpose(1, 0, 2).copy()
 
@@ -147,10 +150,10 @@ class Interaction(PoissonTables):
     def __init__(
         self,
         module: ModuleType,
-        grid: Any,
+        grid: PartialWaveGrid,
         elements: Elements,
         counts: Sequence[int],
-        real: Any = float,
+        real: type[np.floating] | type[float] = float,
     ) -> None:
         lanes = module.VECTOR_LANES * 8 // np.dtype(real).itemsize
         top = min(grid.multipoles, 2 * grid.lmax)

@@ -7,12 +7,13 @@ import numpy as np
 
 from ...model.distribution import PlaneDensity
 from ...model.electrons import ElectronState
+from ...model.figures import Figures
 from ...model.representations import OrbitalState
 from ...model.state import two_electrons
 from ...support import checks as check
 from ...support.checks import Complexes
 from . import gaunt
-from .geometry import AxialGeometry
+from .geometry import AxialGeometry, axial_geometry
 
 #: The parts of one function, each with its m. They are added at one azimuth.
 Parts = list[tuple[int, Complexes]]
@@ -54,7 +55,7 @@ def plane_density(state: ElectronState, limit: float | None, points: int) -> Pla
         state = two_electrons(state).to_orbitals(counts)
     scale = np.sqrt(state.electrons)
     functions = ([(b.number, scale * row)] for b in state.blocks for row in state.rows(b))
-    return on_plane(state.grid.geometry, functions, limit, points)
+    return on_plane(axial_geometry(state), functions, limit, points)
 
 
 def leading_orbitals(state: ElectronState, count: int) -> dict[str, PlaneDensity]:
@@ -69,9 +70,12 @@ def leading_orbitals(state: ElectronState, count: int) -> dict[str, PlaneDensity
     ]
     found, place = {}, 1
     ranked = sorted(ranked, key=lambda item: item[:3])[:count]
-    geometry = state.grid.geometry
+    geometry = axial_geometry(state)
     limit = extent(geometry, [item[-1] for item in ranked])
     for _, m, _, copies, row in ranked:
         found[f"$n_{{{place}}}$, |m| = {m}"] = on_plane(geometry, [[(m, row)]], limit, 120)
         place += copies * 2 // check.PAIR_WIDTH[state.spin]
     return found
+
+
+FIGURES = Figures(("plane_density",), plane_density=plane_density, orbital_maps=leading_orbitals)

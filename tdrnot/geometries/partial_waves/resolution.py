@@ -1,15 +1,18 @@
 """Notice when a basis is too small for its state or its field."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
+from ...model.basis_checks import BasisChecks, PhotoelectronCheck
 from ...model.electrons import ElectronState
-from ...model.room import Swing
-from ...support.checks import Complexes
+from ...model.quiver import Swing
+from ...model.system import System
+from ...support.checks import Complexes, Reals
 from ...support.notices import Code, Hazard, Hazards
-from .radial import Elements
+from .geometry import axial_geometry
+from .grid import PartialWaveGrid, grid_3d
 
 ANGULAR_SHARE, _RADIAL_SHARE = 0.02, 0.002
 #: Errors are compared with the probability beyond this radius, where freed electrons are.
@@ -19,8 +22,11 @@ _HARMONIC_LMAX = {"length": 4, "velocity": 3}
 #: For harmonics, the most that the quiver momentum times the points' mean distance may be.
 _HARMONIC_PHASE = 0.8
 
+#: Gives a state's rows as [j, l, r], for each m.
+PartialWaves = Callable[[ElectronState], list[Complexes]]
 
-def harmonic_hazards(grid: Any, swing: Swing) -> Hazards:
+
+def _harmonic_hazards(grid: PartialWaveGrid, swing: Swing) -> Hazards:
     """The highest l and the widest element can hold little, and still reflect a few electrons."""
     edges = np.array(grid.edges)
     visited = edges[:-1] <= 2 * swing.radius
@@ -42,30 +48,48 @@ def harmonic_hazards(grid: Any, swing: Swing) -> Hazards:
     }
 
 
-def collected_hazard(lmax: int, share: float) -> Hazard:
+def _in_field(system: System, swing: Swing, harmonics: bool) -> Hazards:
+    grid = grid_3d(system)
+    found = _harmonic_hazards(grid, swing) if harmonics else {}
+    if not grid.lmax and swing.fastest:
+        text = "a photon changes l by one, so with lmax = 0 the light does nothing. Raise lmax."
+        found[Code.LMAX] = Hazard(1.0, 0.0, text)
+    return found
+
+
+def _weights_at_highest_l(waves_of: PartialWaves, state: ElectronState) -> Reals:
+    weights = np.zeros(len(state.geometry.coordinate))
+    if grid_3d(state).lmax:
+        for waves in waves_of(state):
+            weights += (np.abs(waves[:, -1]) ** 2).sum(axis=0)
+    return weights
+
+
+def _of_photoelectrons(system: System, share: float) -> Hazards:
     """What the highest l turns back spreads over all the others, so the limit falls with lmax."""
-    return Hazard(
+    lmax = grid_3d(system).lmax
+    hazard = Hazard(
         share,
         ANGULAR_SHARE / max(lmax / 5, 1),
         f"lmax = {lmax} is too low for the photoelectrons: {{value:.1%}} of them had the highest "
         "l, so their directions and energies are wrong. Raise lmax.",
     )
+    return {Code.LMAX: hazard}
 
 
-def outside(elements: Elements, state: ElectronState, least: float) -> float:
+def outside(state: ElectronState, least: float) -> float:
     """The probability that errors are compared with."""
-    return float(state.weights[elements.r > _OUTSIDE].sum() + max(least, 1e-300))
+    return float(state.weights[state.geometry.distance > _OUTSIDE].sum() + max(least, 1e-300))
 
 
-def state_hazards(
-    elements: Elements, state: ElectronState, least: float, parts: Iterable[Complexes]
-) -> Hazards:
-    """``parts`` are the state's rows as [j, l, r], for each m."""
-    lmax, highest, rough = state.grid.lmax, 0.0, np.zeros(elements.count)
-    for waves in parts:
+def under_way(waves_of: PartialWaves, state: ElectronState, least: float) -> Hazards:
+    grid = grid_3d(state)
+    lmax, elements = grid.lmax, grid.elements
+    highest, rough = 0.0, np.zeros(elements.count)
+    for waves in waves_of(state):
         highest += np.linalg.norm(waves[:, -1]) ** 2
         rough += elements.unresolved(waves)
-    scale = outside(elements, state, least)
+    scale = outside(state, least)
     where = elements.edges[rough.argmax() + 1]
     return {
         Code.LMAX: Hazard(
@@ -82,3 +106,16 @@ def state_hazards(
             "raise order.",
         ),
     }
+
+
+def _axial_waves(state: ElectronState) -> list[Complexes]:
+    return [axial_geometry(state).waves(state.rows(block), block) for block in state.blocks]
+
+
+def basis_checks(
+    at_rest: Callable[[System, ElectronState], Hazards], waves_of: PartialWaves = _axial_waves
+) -> BasisChecks:
+    photoelectrons = PhotoelectronCheck(
+        partial(_weights_at_highest_l, waves_of), _of_photoelectrons
+    )
+    return BasisChecks(at_rest, _in_field, partial(under_way, waves_of), photoelectrons)

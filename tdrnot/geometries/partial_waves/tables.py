@@ -9,6 +9,7 @@ import numpy as np
 
 from ...model.system import System
 from ...support.checks import Reals
+from .grid import grid_3d
 from .multipoles import tiles, triangles
 from .radial import Elements
 
@@ -36,7 +37,7 @@ class OneBodyTables:
         m: Sequence[int],
         absorbing: bool,
     ) -> None:
-        lanes, lines = module.VECTOR_LANES, system.grid.lmax + 1
+        lanes, lines = module.VECTOR_LANES, grid_3d(system).lmax + 1
         span, points = elements.span, len(elements.r)
         self.elements, self.span, self.m = elements.count, span, np.array(m, np.intc)
         local = system.potential, system.absorption * absorbing, elements.r, 1 / elements.r

@@ -47,7 +47,7 @@ def test_an_atoms_outgoing_waves_are_the_closed_form():
     """Landau and Lifshitz's ψ⁻ for a unit charge, with the norm of dN/dE dΩ."""
     system, k = tdrnot.atom(tdrnot.SphericalGrid(30, 3), tdrnot.Absorber(12)), 0.8
     grid, geometry = system.grid, system.geometry
-    detector = room_of(system).ion_engine(system).detector(np.array([k**2 / 2]))
+    detector = room_of(system).engines.ion(system).detector(np.array([k**2 / 2]))
     outer = grid.r > 12
     r, widths = grid.r[outer], grid.weights[outer]
     packet, shares = np.exp(-((r - 21) ** 2) / 8 + 1j * k * r), np.array([1, 0.7j, -0.5, 0.9])

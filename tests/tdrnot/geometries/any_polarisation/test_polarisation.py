@@ -9,6 +9,7 @@ from scipy.integrate import solve_ivp
 import tdrnot
 from support import codes_of, distance, table
 from tdrnot import Absorber, Solver, SphericalGrid, SpheroidalGrid, atom, diatomic
+from tdrnot.jobs.runner import build_kernels
 from tdrnot.observables import ionization, photoelectrons
 from tdrnot.observables.directions import along_light
 from tdrnot.pulses import Custom, Gaussian, Kick, Sin2
@@ -227,7 +228,7 @@ def test_a_faint_spectrum_with_too_few_l_warns():
 def light_across(system, **light):
     solver = (
         Solver(system, orbitals=(1,))
-        if system.geometry.size_key == "orbitals"
+        if system.geometry.counts.key == "orbitals"
         else Solver(system, 2)
     )
     light = {"field": None} | light
@@ -313,3 +314,10 @@ def test_elliptical_light_has_no_axis():
     spectrum = tdrnot.photoelectron_spectrum(one_photon(1.0, 0.5))
     with pytest.warns(tdrnot.PhysicsWarning, match="no-axis"):
         assert spectrum.anisotropy()[spectrum.values.argmax()] == pytest.approx(1.4, abs=0.03)
+
+
+def test_the_kernels_of_an_excited_start_in_turned_light_can_be_built_ahead():
+    pulse = {"shape": "sin2", "frequency": 1, "amplitude": 0.1, "duration": 2, "angle": 1}
+    job = {"system": {"model": "atom"}, "grid": {"radius": 12, "lmax": 2}, "field": [pulse]}
+    build_kernels(tdrnot.Job(job | {"observe": {"populations": [0, 1]}}))
+    assert any(entry.key.startswith("atom_exact") for entry in tdrnot.kernels.cache.entries())

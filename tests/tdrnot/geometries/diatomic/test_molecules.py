@@ -60,11 +60,11 @@ def test_a_broken_bond_converges_with_its_nearly_empty_orbitals():
 
 def test_the_ion_has_the_levels_of_h2_plus():
     system = diatomic(SpheroidalGrid(2.0, 30, 12))
-    levels = room_of(system).ion_engine(system).levels(4)
+    levels = room_of(system).engines.ion(system).levels(4)
     assert [level.label for level in levels] == ["1σg", "1σu", "1πu", "2σg"]
     assert levels[0].energy == pytest.approx(-1.1026342145, abs=1e-8)  # Madsen and Peek.
     unequal = diatomic(SpheroidalGrid(1.46, 30, 12), charges=(2, 1))
-    assert [each.label for each in room_of(unequal).ion_engine(unequal).levels(3)] == [
+    assert [each.label for each in room_of(unequal).engines.ion(unequal).levels(3)] == [
         "1σ",
         "2σ",
         "1π",

@@ -1,0 +1,58 @@
+"""What a molecule needs of its basis, beyond what an atom does."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ...model.basis import Counts
+from ...model.needs import Choice, Choices, Needs
+from ...model.system import System
+from ..partial_waves import choices as shared
+from ..partial_waves.grid import grid_3d
+from .grid import usual_multipoles
+
+#: A stretched bond's second orbital is no correlation that more shells must follow.
+_MOST_CORRELATION = 0.018
+
+
+def charges_of(model: Mapping[str, Any]) -> Sequence[float]:
+    """The key is shared with the line's molecules, so it has no default of its own."""
+    return (1.0, 1.0) if model["charges"] is None else model["charges"]
+
+
+def resting_lmax(distance: float, charges: Sequence[float]) -> int:
+    """It holds the lowest states to about 1e-4 hartree."""
+    return math.ceil(2.7 * math.sqrt(distance / 2 * max(*charges, 1))) + 1
+
+
+def _survey_keys(spin: str, level: int, model: Mapping[str, Any]) -> dict[str, Any]:
+    lmax = resting_lmax(model["distance"], charges_of(model))
+    return shared.PLANNING.survey_keys(spin, level, model) | {"grid.lmax": lmax}
+
+
+def _choose(needs: Needs) -> Choices:
+    distance, charges = needs.model["distance"], charges_of(needs.model)
+    # An electron that leaves one nucleus has angular momentum about the centre.
+    turning = needs.angular_momentum + needs.momentum * distance / 2
+    least = resting_lmax(distance, charges) + needs.level
+    choices = shared.PLANNING.choose(
+        replace(
+            needs,
+            angular_momentum=max(turning + least / 3, least),
+            correlation=min(needs.correlation, _MOST_CORRELATION),
+        )
+    )
+    stretched = usual_multipoles(distance * max(*charges, 1) ** 0.5) - 2 * (needs.level < 2)
+    if stretched > choices["grid.multipoles"].value:
+        choices["grid.multipoles"] = Choice(stretched, "a bond of this length needs them")
+    return choices
+
+
+def _seconds(system: System, counts: Counts) -> float:
+    """The factor over an atom is a fit to measured runs."""
+    multipoles = grid_3d(system).multipoles
+    return (1.1 + multipoles / 12) * shared.PLANNING.seconds(system, counts)
+
+
+PLANNING = replace(shared.PLANNING, survey_keys=_survey_keys, choose=_choose, seconds=_seconds)
