@@ -10,7 +10,7 @@ import numpy as np
 
 import tdrnot
 from tdrnot.geometries.atom.exact import AtomExact
-from tdrnot.solvers.orbital_motion import DAMPING
+from tdrnot.propagation.orbital_integrator import DAMPING
 from tdrnot.support.machine import total_memory
 
 from .atom_baseline import NumpyAtom

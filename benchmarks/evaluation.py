@@ -15,8 +15,8 @@ import numpy as np
 import tdrnot
 from tdrnot.geometries.line.tables import convolution
 from tdrnot.kernels.toolchain import find_compiler
-from tdrnot.solvers.orbital_motion import DAMPING
-from tdrnot.solvers.orbitals import renormalized
+from tdrnot.model.orbitals import renormalized
+from tdrnot.propagation.orbital_integrator import DAMPING
 
 from .baselines import NumpyEvaluation
 from .harness import Row, fastest, helium, require

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import tdrnot
-from tdrnot.solvers.orbital_motion import DAMPING
+from tdrnot.propagation.orbital_integrator import DAMPING
 
 from .atoms import ORBITALS
 from .harness import AccuracyError, Row, cost_of_size, fastest, require

@@ -10,9 +10,9 @@ from scipy.integrate import solve_ivp
 import tdrnot
 from tdrnot.geometries.line.grid import grid_of
 from tdrnot.model.factorization import orthonormalize
+from tdrnot.model.orbitals import renormalized
 from tdrnot.model.state import two_electrons
 from tdrnot.reproduce import RABI_PULSE
-from tdrnot.solvers.orbitals import renormalized
 from tdrnot.support.checks import Complexes, Reals
 
 from .baselines import NumpyEvaluation, SplitOperator

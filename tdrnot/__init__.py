@@ -27,10 +27,10 @@ from .model.system import Absorber, System
 from .observables.resonances import Resonance, resonances
 from .observables.spectra import absorption_spectrum, harmonic_spectrum, response_spectrum
 from .pulses.field import Field
-from .solvers.bare import propagate_bare
-from .solvers.cross_section import cross_section
+from .response.bare import propagate_bare
+from .response.cross_section import cross_section
+from .response.linear import linear_response
 from .solvers.exact import ExactSolver
-from .solvers.response import linear_response
 from .solvers.solver import Solver
 from .support.errors import BuildError, ConvergenceError, Interrupted, PropagationError
 from .support.notices import PhysicsWarning

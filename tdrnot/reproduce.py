@@ -14,9 +14,9 @@ from .geometries.line.models import helium
 from .model.spectrum import PADDING, Spectrum
 from .model.system import Absorber
 from .pulses import FlatTop
+from .response.linear import linear_response
+from .solvers.base import Propagator
 from .solvers.exact import ExactSolver
-from .solvers.propagation import Propagator
-from .solvers.response import linear_response
 from .solvers.solver import Solver
 from .storage import export, files
 from .support import checks as check

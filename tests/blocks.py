@@ -5,8 +5,8 @@ import numpy as np
 import tdrnot
 from support import random_complex
 from tdrnot.model.factorization import mates
-from tdrnot.solvers.orbital_motion import DAMPING
-from tdrnot.solvers.orbitals import renormalized, with_frozen_phases
+from tdrnot.model.orbitals import renormalized, with_frozen_phases
+from tdrnot.propagation.orbital_integrator import DAMPING
 
 
 def random_blocks(random, grid, spin, counts):

@@ -1,6 +1,7 @@
 """Describe one job, and run it.
 
-May import: support, legacy, model, pulses, observables, solvers, storage, reading, planning.
+May import: support, legacy, model, pulses, observables, diagnostics, propagation, solvers,
+response, storage, reading, planning.
 """
 
 from ..legacy.modules import moved_from

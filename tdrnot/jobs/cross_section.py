@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..reading.document import read_document
-from ..solvers.cross_section import CrossSection, cross_section, probing_angle
+from ..response.cross_section import CrossSection, cross_section, probing_angle
 from ..support import checks as check
 from .assemble import under
 from .job import Job

@@ -12,6 +12,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from ..diagnostics.initial_state import early_pulse_hazards
+from ..diagnostics.monitor import LAST_OCCUPATION, Watch
 from ..legacy import editions
 from ..model.electrons import ElectronState
 from ..model.needs import Choice, Choices
@@ -25,8 +27,6 @@ from ..pulses.interpolation import is_plain
 from ..reading.document import Document, lower_keys, read_document
 from ..reading.table import read_table
 from ..solvers.growth import Ladder, ladder_for
-from ..solvers.safety import LAST_OCCUPATION, Watch
-from ..solvers.start import early_pulse_hazards
 from ..storage import results
 from ..support import machine, notices
 from . import accuracy, assemble, schema, slips, systems

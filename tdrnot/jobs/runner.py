@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import observables
+from ..diagnostics.initial_state import binding_hazard
 from ..legacy import editions
 from ..model.electrons import ElectronState
 from ..model.representations import OrbitalState
@@ -17,10 +18,9 @@ from ..observables.catalogue import EHRENFEST_ACCELERATION
 from ..observables.yields import without_ion
 from ..planning.plan import Plan
 from ..reading import units
+from ..solvers.base import Propagator
 from ..solvers.exact import ExactSolver
-from ..solvers.propagation import Propagator
 from ..solvers.solver import Solver
-from ..solvers.start import binding_hazard
 from ..storage import files, results
 from ..support import checks as check
 from ..support import notices

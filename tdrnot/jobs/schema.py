@@ -22,10 +22,10 @@ from ..observables import NAMES
 from ..observables.photoelectrons import DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS
 from ..observables.yields import DEFAULT_LEVELS, MAX_LEVELS
 from ..planning.rules import AIMS
+from ..propagation.orbital_integrator import FORMS, PRECISIONS
 from ..pulses import GAUGES
 from ..pulses.polarisation import direction
 from ..reading import units
-from ..solvers.orbital_motion import FORMS, PRECISIONS
 from ..solvers.solver import CONVENTIONS, INTEGRATORS
 from ..support import checks as check
 

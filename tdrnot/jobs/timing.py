@@ -8,13 +8,13 @@ from operator import add
 
 import numpy as np
 
+from ..diagnostics.quiver import measure_swing
 from ..legacy.editions import LINEAR_PROBES
 from ..model.room import room_of
 from ..model.system import System
 from ..pulses import FlatTop, Gaussian, Pulse, Sin2
 from ..pulses.flash import Flash
 from ..pulses.impulses import impulse_vectors
-from ..solvers.swing import measure_swing
 from ..support import checks as check
 from ..support.checks import Reals
 from .schema import Settings, TimesSection

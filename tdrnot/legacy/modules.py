@@ -13,7 +13,7 @@ from typing import Any
 #: Each module that moved, and the modules that now hold its names.
 MOVED = {
     # Version 0.1.
-    "bare": "solvers.bare",
+    "bare": "response.bare",
     "distributions": "geometries.line.distributions model.distribution",
     "errors": "support.errors",
     "exact": "solvers.exact",
@@ -21,11 +21,11 @@ MOVED = {
     "field": "pulses.field",
     "grid": "geometries.line.grid",
     "models": "geometries.line.models",
-    "propagation": "solvers.propagation",
+    "propagation": "solvers.base",
     "results": "storage.results",
     "run": "model.run",
     "solver": "solvers.solver solvers.generated",
-    "spectra": "observables.spectra solvers.response",
+    "spectra": "observables.spectra response.linear",
     "state": "model.representations",
     "system": "model.system",
     # Version 0.2.
@@ -49,6 +49,10 @@ MOVED = {
     "sphere.radial": "geometries.partial_waves.radial",
     # Version 0.3. A module that still exists has lost some names to these.
     "model.state": "model.electrons model.geometry",
+    "solvers.bare": "response.bare",
+    "solvers.cross_section": "response.cross_section",
+    "solvers.propagation": "solvers.base",
+    "solvers.response": "response.linear",
 }
 
 #: The packages of versions 0.2 and 0.3 that moved with their modules.

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..diagnostics.quiver import measure_swing
 from ..model.quiver import Swing
 from ..pulses.field import Field
-from ..solvers.swing import measure_swing
 from ..support.checks import Reals
 from .target import Target
 

@@ -1,4 +1,9 @@
-"""The two solvers: real time and stationary states, written once for every geometry.
+"""The solvers that users call, and the methods behind them.
 
-May import: support, legacy, model, kernels, pulses, observables.
+May import: support, legacy, model, kernels, pulses, observables, diagnostics, stationary,
+propagation.
 """
+
+from ..legacy.modules import moved_from
+
+__getattr__ = moved_from(__name__)

@@ -9,6 +9,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from ..diagnostics.initial_state import stationary_hazards
 from ..kernels.interface import ExactKernel
 from ..model.electrons import ElectronState, as_levels
 from ..model.representations import WaveFunction
@@ -16,16 +17,15 @@ from ..model.room import exact_support
 from ..model.state import two_electrons
 from ..model.system import System
 from ..observables.context import Context, GridContext
+from ..propagation.drive import Drive
+from ..propagation.integrator import Motion, Stepping
+from ..propagation.source_term import Feeder, GaussFeeder
 from ..pulses.field import Field
 from ..pulses.flash import Flash
 from ..pulses.stepping import energy_offset, step_kernel
 from ..support import checks as check
 from ..support import notices
-from .drive import Drive
-from .feeding import Feeder, GaussFeeder
-from .motion import Motion, Stepping
-from .propagation import Propagator
-from .start import stationary_hazards
+from .base import Propagator
 
 MAX_STATES = 200
 

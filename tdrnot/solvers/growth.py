@@ -18,10 +18,10 @@ from ..model.factorization import align, factorize_blocks
 from ..model.geometry import Geometry
 from ..model.representations import OrbitalState
 from ..model.state import State
+from ..propagation.integrator import Motion, frame_at
 from ..pulses.field import Field
 from ..support import checks as check
 from ..support.notices import Code, Hazard, Hazards
-from .motion import Motion, frame_at
 
 #: The tolerance holds as it is for this many pairs. An early error has longer to grow, and a
 #: further orbital costs more the more there are, so it is scaled with this power of the count.

@@ -8,33 +8,33 @@ from typing import Any, cast
 
 import numpy as np
 
+from ..diagnostics.initial_state import stationary_hazards
 from ..kernels import cache, sources
 from ..kernels.interface import OrbitalKernel
 from ..model.basis import Counts
 from ..model.electrons import ElectronState, as_levels
 from ..model.engines import STIFF
+from ..model.orbitals import fill_empty, renormalized, with_frozen_phases
 from ..model.representations import OrbitalState
 from ..model.room import lifted, room_of
 from ..model.state import two_electrons
 from ..model.system import System
 from ..observables.context import Context, OrbitalContext
+from ..propagation.drive import Drive
+from ..propagation.integrator import Motion, Stepping
+from ..propagation.orbital_integrator import FORMS, PRECISIONS, OrbitalMotion, half_energy
+from ..propagation.source_term import Feeder, TangentFeeder
 from ..pulses.field import Field
 from ..pulses.flash import Flash
+from ..stationary import newton
+from ..stationary.excited import NEGLIGIBLE, infidelity, settle
+from ..stationary.imaginary_time import lowest_flow
 from ..support import blas, machine, notices
 from ..support import checks as check
 from ..support.checks import Reals
 from ..support.notices import Code, Hazards
-from . import newton
-from .drive import Drive
-from .feeding import Feeder, TangentFeeder
+from .base import Propagator
 from .growth import STEP_TOLERANCE, GrowingMotion, ladder_for, with_head_start
-from .imaginary_time import lowest_flow
-from .motion import Motion, Stepping
-from .orbital_motion import FORMS, PRECISIONS, OrbitalMotion, half_energy
-from .orbitals import fill_empty, renormalized, with_frozen_phases
-from .propagation import Propagator
-from .settling import NEGLIGIBLE, infidelity, settle
-from .start import stationary_hazards
 
 CONVENTIONS = ("pino", "parallel")
 INTEGRATORS = ("auto", "explicit", "implicit")

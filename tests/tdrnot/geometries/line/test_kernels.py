@@ -23,8 +23,8 @@ from support import (
 from tdrnot.geometries.line import tables
 from tdrnot.geometries.line.grid import SCHEMES
 from tdrnot.model.factorization import mates
-from tdrnot.solvers.orbital_motion import DAMPING
-from tdrnot.solvers.orbitals import renormalized, with_frozen_phases
+from tdrnot.model.orbitals import renormalized, with_frozen_phases
+from tdrnot.propagation.orbital_integrator import DAMPING
 
 SIZES = [("singlet", n) for n in (2, 4, 6, 10, 16)] + [("triplet", n) for n in (2, 6, 12)]
 

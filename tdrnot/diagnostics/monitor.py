@@ -15,7 +15,7 @@ from ..pulses.field import Field
 from ..support import notices
 from ..support.checks import Reals
 from ..support.notices import Code, Hazard, Hazards
-from .swing import measure_swing
+from .quiver import measure_swing
 
 _EDGE_PROBABILITY = 1e-6
 LAST_OCCUPATION = 1e-3

@@ -5,8 +5,8 @@ import pytest
 
 import tdrnot
 from support import small_helium, solver_for
+from tdrnot.propagation.orbital_integrator import DAMPING
 from tdrnot.pulses import Sin2
-from tdrnot.solvers.orbital_motion import DAMPING
 
 ATOM = tdrnot.atom(tdrnot.SphericalGrid(17, 4, order=8), tdrnot.Absorber(9))
 

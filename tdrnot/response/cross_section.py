@@ -26,11 +26,11 @@ from ..observables.directions import vector_of
 from ..observables.resonances import Resonance, resonances
 from ..pulses import Custom
 from ..pulses.polarisation import checked_angle, direction
+from ..solvers.base import Propagator
 from ..support import checks as check
 from ..support import notices
 from ..support.checks import Complexes, Reals
 from ..support.notices import Code, Hazard, Hazards
-from .propagation import Propagator
 
 #: A probe's spectrum has fallen to exp(-2.3² / 2) at the ends of its band.
 _BAND_END = 2.3

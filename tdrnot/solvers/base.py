@@ -8,6 +8,8 @@ from typing import Any, Generic, NamedTuple, TypeVar, cast
 
 from numpy.typing import ArrayLike
 
+from ..diagnostics.initial_state import early_pulse_hazards, lost_ion_hazards, start_hazards
+from ..diagnostics.monitor import LAST_OCCUPATION, Watch
 from ..model.dipoles import dipole_applied
 from ..model.electrons import ElectronState, FirstOrder, S, Tags
 from ..model.room import lifted, room_of
@@ -19,20 +21,25 @@ from ..observables.directions import recorded_kicks, recorded_polarisation
 from ..observables.ion import Ion
 from ..observables.recording import Reached, Recorder
 from ..observables.sampling import DIPOLE_NOISE
+from ..propagation.drive import Drive, Progress
+from ..propagation.integrator import (
+    Motion,
+    Rest,
+    Stepping,
+    checked_tolerance,
+    frame_at,
+    stepping_for,
+)
+from ..propagation.probe_drive import ProbedDrive, with_probe
+from ..propagation.source_term import Feeder
 from ..pulses import Pulse
 from ..pulses.field import Field, zero
 from ..pulses.flash import Flash
+from ..stationary.excited import infidelity
 from ..support import blas, notices
 from ..support import checks as check
 from ..support.checks import Reals
 from ..support.notices import Code, Hazard, Hazards
-from .drive import Drive, Progress
-from .feeding import Feeder
-from .motion import Motion, Rest, Stepping, checked_tolerance, frame_at, stepping_for
-from .probing import ProbedDrive, with_probe
-from .safety import LAST_OCCUPATION, Watch
-from .settling import infidelity
-from .start import early_pulse_hazards, lost_ion_hazards, start_hazards
 
 
 @dataclass(frozen=True)

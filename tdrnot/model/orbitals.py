@@ -3,10 +3,10 @@
 import numpy as np
 
 from ..kernels.interface import OrbitalKernel
-from ..model.basis import Block, Counts
-from ..model.factorization import orthonormalize
-from ..model.representations import OrbitalState
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
+from .basis import Block, Counts
+from .factorization import orthonormalize
+from .representations import OrbitalState
 
 
 def with_frozen_phases(state: OrbitalState, frozen: Reals) -> OrbitalState:

@@ -7,15 +7,15 @@ their equal occupations, and its spectrum has spurious peaks.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..model.orbitals import renormalized
 from ..model.representations import OrbitalState
 from ..model.run import BareRun
+from ..propagation.integrator import checked_tolerance
+from ..propagation.orbital_integrator import ERROR_FLOOR
 from ..pulses.field import Field
 from ..pulses.stepping import step_kernel
+from ..solvers.solver import Solver, by_spin_orbital
 from ..support import checks as check
-from .motion import checked_tolerance
-from .orbital_motion import ERROR_FLOOR
-from .orbitals import renormalized
-from .solver import Solver, by_spin_orbital
 
 
 def propagate_bare(

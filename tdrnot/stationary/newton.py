@@ -9,11 +9,11 @@ from contextlib import suppress
 import numpy as np
 
 from ..model.factorization import paired_matrix
+from ..model.orbitals import with_frozen_phases
 from ..model.representations import OrbitalState
 from ..support.checks import PAIR_WIDTH, Reals
 from ..support.errors import ConvergenceError
 from .imaginary_time import Flow
-from .orbitals import with_frozen_phases
 
 #: Newton steps in which the residual should halve, and the most orbital steps between two.
 _ROUND, _ORBITAL_STEPS = 8, 30

@@ -191,7 +191,7 @@ def test_hard_ground_states():
 
 
 def test_newton_steps_alone_find_heliums_occupations(monkeypatch):
-    monkeypatch.setattr("tdrnot.solvers.imaginary_time.Flow.relax", None)
+    monkeypatch.setattr("tdrnot.stationary.imaginary_time.Flow.relax", None)
     ground = tdrnot.Solver(tdrnot.helium(), 6).ground_state("newton")
     assert ground.energy == pytest.approx(references.HELIUM["singlet", 6][0], abs=1e-8)
 

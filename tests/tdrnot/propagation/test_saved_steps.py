@@ -5,8 +5,8 @@ import pytest
 
 import tdrnot
 from support import distance, small_helium
+from tdrnot.propagation.schedule import legs, pieces
 from tdrnot.pulses import Kick, Sin2
-from tdrnot.solvers.schedule import legs, pieces
 
 SYSTEM = small_helium(61, tdrnot.Absorber(8))
 PULSE = Sin2(0.3, 0.5, 12) + Kick(0.1, delay=3.33)

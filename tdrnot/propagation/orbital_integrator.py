@@ -12,13 +12,13 @@ import numpy as np
 
 from ..kernels.interface import Inhomogeneity, OrbitalKernel, StateVector
 from ..model.factorization import align, by_orbital, factorize_blocks, mates, orthonormalize
+from ..model.orbitals import renormalized, with_frozen_phases
 from ..model.representations import OrbitalState
 from ..pulses.field import Field
 from ..pulses.stepping import energy_offset, step_kernel
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
 from ..support.errors import PropagationError
-from .motion import Motion
-from .orbitals import renormalized, with_frozen_phases
+from .integrator import Motion
 from .splitting import split_stiff_part
 
 #: The natural form hands over where |√n_k - √n_n| / (√n_k + √n_n) or √(n_k / n_1) fall below

@@ -4,14 +4,14 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
+from ..diagnostics.monitor import Watch
 from ..model.electrons import ElectronState
 from ..model.run import Run
 from ..observables.ion_motion import Stretch
 from ..observables.recording import Reached, Recorder
 from ..support import blas, interrupts
 from ..support.errors import Interrupted, PropagationError
-from .motion import Motion, frame_at
-from .safety import Watch
+from .integrator import Motion, frame_at
 from .schedule import Limits, Piece, legs, pieces
 
 #: Called with the time reached, and a function that returns the run so far.

@@ -15,7 +15,7 @@ from ..pulses.flash import Flash
 from ..pulses.impulses import NODES, impulse_vectors
 from ..support.checks import Complexes, Reals
 from .drive import Drive
-from .orbital_motion import half_energy
+from .orbital_integrator import half_energy
 
 #: Ψ₀ is interpolated between so many times of a piece, in orbitals that miss this much of it.
 _KNOTS, _MISSED = 5, 1e-6

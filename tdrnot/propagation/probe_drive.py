@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..diagnostics.monitor import OF_THE_PROBE
 from ..model.dipoles import transition_dipole
 from ..model.electrons import ElectronState
 from ..model.representations import OrbitalState
@@ -20,9 +21,8 @@ from ..pulses.impulses import impulse_vectors
 from ..support import notices
 from ..support.notices import Code, Hazard, Hazards
 from .drive import Drive
-from .feeding import Feeder
-from .safety import OF_THE_PROBE
 from .schedule import Limits, Piece, legs, pieces
+from .source_term import Feeder
 
 #: The most that may absorb a probe photon, and the most that may be gone when the probe comes.
 _DEPLETION, _MISSING = 0.05, 0.02

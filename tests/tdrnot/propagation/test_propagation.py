@@ -114,7 +114,7 @@ def test_error_follows_the_tolerance(norbs, integrator):
 )
 def test_order_of_convergence(integrator, order, counts, monkeypatch):
     """With a loose tolerance, landing on closely spaced times fixes the step."""
-    monkeypatch.setattr("tdrnot.solvers.orbital_motion._STOPS", 1)
+    monkeypatch.setattr("tdrnot.propagation.orbital_integrator._STOPS", 1)
     solver = tdrnot.Solver(ABSORBING, 4, integrator=integrator, form="matrix", precision="double")
     ground = solver.ground_state()
     best = solver.propagate(ground, FIELD, [0, 4], tolerance=1e-14).final

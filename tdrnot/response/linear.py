@@ -8,12 +8,12 @@ from ..model.representations import OrbitalState
 from ..model.spectrum import Spectrum
 from ..model.state import State
 from ..observables.spectra import WINDOWS, response_spectrum
+from ..propagation.drive import Progress
 from ..pulses.field import Field
+from ..solvers.base import Propagator
+from ..solvers.solver import Solver
 from ..support import checks as check
 from .bare import propagate_bare
-from .drive import Progress
-from .propagation import Propagator
-from .solver import Solver
 
 
 def linear_response(
