@@ -10,12 +10,12 @@ from ..model.electrons import ElectronState, WeakestOrbitals
 from ..model.room import room_of
 from ..model.run import Run
 from ..model.system import System
-from ..observables.absorber import Traffic, quiver_hazard
+from ..observables.absorber import AbsorberFlux, quiver_hazard
 from ..pulses.field import Field
 from ..support import notices
 from ..support.checks import Reals
 from ..support.notices import Code, Hazard, Hazards
-from .quiver import measure_swing
+from .quiver import measure_quiver
 
 _EDGE_PROBABILITY = 1e-6
 LAST_OCCUPATION = 1e-3
@@ -39,7 +39,7 @@ _PROBE_ORBITALS = (
 OF_THE_PROBE = "in the probe's part, "
 
 
-class Watch:
+class Monitor:
     """Keeps the worst value of each hazard that a run meets.
 
     A probe's part, which ``is_first_order``, is judged against its own size and not against one.
@@ -58,10 +58,10 @@ class Watch:
         #: For a probe's part: its greatest norm so far, and what the absorber has taken of it.
         self.peak = self.absorbed = 0.0
         self.system, self.checks = system, room_of(system).checks
-        self.swing, self.field_varies = measure_swing(field, times)
-        self.worst = self.checks.in_field(system, self.swing, "acceleration" in recorded)
+        self.quiver, self.field_varies = measure_quiver(field, times)
+        self.worst = self.checks.in_field(system, self.quiver, "acceleration" in recorded)
         if "acceleration" in recorded and system.absorber:
-            self.note({Code.QUIVER: quiver_hazard(system, self.swing.radius)})
+            self.note({Code.QUIVER: quiver_hazard(system, self.quiver.radius)})
         self.interacting = bool(np.ptp(system.interaction))
         distance = system.geometry.distance
         self.rim = None if system.absorption.any() else distance >= 0.965 * distance.max()
@@ -69,7 +69,7 @@ class Watch:
         self.weakest: tuple[float, ...] = (0.0, 0.0)
         # A photoelectron spectrum knows the energies better, and gives these warnings itself.
         has_own = "photoelectrons" in recorded
-        self.traffic = Traffic(system) if system.absorption.any() and not has_own else None
+        self.traffic = AbsorberFlux(system) if system.absorption.any() and not has_own else None
         #: If photoelectrons are collected: how many, and how many of them had the highest l.
         self.collected = np.zeros(2) if has_own else None
         #: The worst values and the warnings of the run's earlier part, by code.
@@ -179,8 +179,8 @@ class Watch:
             "worst": worst,
             "worst_messages": self._worst_messages(),
             "strain": strain,
-            "quiver_momentum": self.swing.momentum,
-            "quiver_radius": self.swing.radius,
+            "quiver_momentum": self.quiver.momentum,
+            "quiver_radius": self.quiver.radius,
             "weakest_shares": list(map(float, self.weakest)),
         }
         if self.is_first_order:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model.quiver import Swing
+from ..model.quiver import Quiver
 from ..pulses.field import Field
 from ..pulses.polarisation import ellipse
 from ..support.checks import Reals
@@ -24,16 +24,16 @@ def _vector_potential(field: Field, times: Reals) -> tuple[Reals, Reals]:
 
 
 def _amplitude(values: Reals) -> float:
-    """Half of the swing that goes both ways, so that a steady drift has none."""
+    """Half of the range that goes both ways, so that a steady drift has none."""
     rise = (values - np.minimum.accumulate(values)).max()
     fall = (np.maximum.accumulate(values) - values).max()
     return float(min(rise, fall) / 2)
 
 
-def measure_swing(field: Field | None, times: Reals) -> tuple[Swing, bool]:
-    """The swing over these times, and whether the field does more than kick."""
+def measure_quiver(field: Field | None, times: Reals) -> tuple[Quiver, bool]:
+    """The quiver motion over these times, and whether the field does more than kick."""
     if field is None:
-        return Swing(0.0, 0.0, 0.0, "length"), False
+        return Quiver(0.0, 0.0, 0.0, "length"), False
     t, potential = _vector_potential(field, times)
     vectors = potential + 0j
     if field.across:
@@ -45,5 +45,5 @@ def measure_swing(field: Field | None, times: Reals) -> tuple[Swing, bool]:
     axis, roundness = ellipse(vectors - vectors.mean())
     major = (vectors / axis).real
     excursion = np.cumsum(major * np.diff(t, prepend=t[0]))
-    swing = Swing(fastest, _amplitude(major), _amplitude(excursion), field.gauge, roundness)
-    return swing, bool(np.ptp(major))
+    quiver = Quiver(fastest, _amplitude(major), _amplitude(excursion), field.gauge, roundness)
+    return quiver, bool(np.ptp(major))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..model.labels import FIELDS, IONIZATION_COLUMNS
 from ..model.refinement import COMPLETE, BasisRefinement
 from ..model.room import room_of
-from ..model.run import Run, lit_parts
+from ..model.run import Run, driven_parts
 from ..model.spectrum import PhotoelectronSpectrum
 from ..observables import BY_NAME
 from ..observables.directions import vector_of
@@ -75,7 +75,7 @@ def _change(below: Run, above: Run, name: str, relative: bool) -> float:
     elif above.probed and name in ("dipole", "probe_dipole"):
         old, new = (_values(run, "probe_dipole") for run in (below, above))
         changes.append(_difference(old, new, relative=True))
-    if not changes or (name != "probe_dipole" and lit_parts(above)[0] is above):
+    if not changes or (name != "probe_dipole" and driven_parts(above)[0] is above):
         changes.append(_difference(_values(below, name), _values(above, name), relative))
     return max(changes)
 

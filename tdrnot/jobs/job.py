@@ -13,7 +13,7 @@ from typing import Any, Self
 import numpy as np
 
 from ..diagnostics.initial_state import early_pulse_hazards
-from ..diagnostics.monitor import LAST_OCCUPATION, Watch
+from ..diagnostics.monitor import LAST_OCCUPATION, Monitor
 from ..legacy import editions
 from ..model.electrons import ElectronState
 from ..model.needs import Choice, Choices
@@ -26,7 +26,7 @@ from ..planning.rules import AIMS, Case
 from ..pulses.interpolation import is_plain
 from ..reading.document import Document, lower_keys, read_document
 from ..reading.table import read_table
-from ..solvers.growth import Ladder, ladder_for
+from ..solvers.growth import GrowthSchedule, growth_schedule
 from ..storage import results
 from ..support import machine, notices
 from . import accuracy, assemble, schema, slips, systems
@@ -123,13 +123,13 @@ class Job:
             gauge = settings.solver.gauge
             self.field = pulse.field(gauge, self.times[0], self.times[-1]) if pulse else None
             bound = self.field and self.field.during(self.times[0], self.times[-1])
-            watch = Watch(self.system, bound, self.times, self.quantities)
+            watch = Monitor(self.system, bound, self.times, self.quantities)
         if not self.stored_state:
             watch.note(early_pulse_hazards(bound))
         foreseen = watch.messages()
         if self.probe and not self.stored_first_order:
-            flash = self.probe.field("length").during(self.times[0], self.times[-1])
-            foreseen += notices.messages(early_pulse_hazards(flash, "the probe"))
+            probe = self.probe.field("length").during(self.times[0], self.times[-1])
+            foreseen += notices.messages(early_pulse_hazards(probe, "the probe"))
         #: Those about the job's text, which its runs repeat, and all that are known before a run.
         self.input_warnings = self._slips()
         if self.plan:
@@ -268,17 +268,17 @@ class Job:
         return ("tdrnot", "exact") if method == "both" else (method,)
 
     @property
-    def _ladder(self) -> Ladder | None:
+    def _growth(self) -> GrowthSchedule | None:
         solver = self.settings.solver
         limits = solver.occupation_tolerance, solver.max_norbs
-        return ladder_for(self.system.geometry, solver.spin, solver.norbs, *limits)
+        return growth_schedule(self.system.geometry, solver.spin, solver.norbs, *limits)
 
     @property
     def counts(self) -> tuple[int, ...]:
         """TDRNOT's spatial orbitals in each block. Growing ones start from these."""
         solver = self.settings.solver
-        if self._ladder:
-            return self._ladder.start
+        if self._growth:
+            return self._growth.start
         size = solver.norbs if solver.orbitals is None else solver.orbitals
         return self.system.geometry.counts.checked(size, solver.spin).counts
 
@@ -351,8 +351,8 @@ class Job:
             if "tdrnot" in self.solvers:
                 counts = self.counts
                 norbs = (
-                    self._ladder.most
-                    if self._ladder
+                    self._growth.most
+                    if self._growth
                     else geometry.counts.norbs(counts, solver.spin)
                 )
                 machine.require_memory(

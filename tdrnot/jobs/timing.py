@@ -8,13 +8,13 @@ from operator import add
 
 import numpy as np
 
-from ..diagnostics.quiver import measure_swing
+from ..diagnostics.quiver import measure_quiver
 from ..legacy.editions import LINEAR_PROBES
 from ..model.room import room_of
 from ..model.system import System
 from ..pulses import FlatTop, Gaussian, Pulse, Sin2
-from ..pulses.flash import Flash
 from ..pulses.impulses import impulse_vectors
+from ..pulses.probe import ProbePulse
 from ..support import checks as check
 from ..support.checks import Reals
 from .schema import Settings, TimesSection
@@ -59,7 +59,7 @@ def _is_broadband(pulse: Pulse, times: Reals, is_probe: bool) -> bool:
     """Whether the pulse kicks, or has more detail than samples at these times show."""
     field = pulse.field("length", times[0], times[-1])
     # A Gaussian's ends kick with 4e-8 of its amplitude.
-    least = 1e-6 * Flash(pulse, times[0], times[-1]).area if is_probe else 1e-9
+    least = 1e-6 * ProbePulse(pulse, times[0], times[-1]).area if is_probe else 1e-9
     if sum(abs(size) for _, size in field.kick_vectors) > least:
         return True
     is_standard = isinstance(pulse, Sin2 | Gaussian | FlatTop)
@@ -83,7 +83,7 @@ def fine_step(
     driving = [part for part, is_probe in zip(parts, are_probes, strict=True) if not is_probe]
     if driving and "acceleration" in settings.observe.quantities:
         field = reduce(add, driving).field(settings.solver.gauge).during(times[0], times[-1])
-        cutoff = 3.17 * measure_swing(field, times)[0].momentum ** 2 / 4
+        cutoff = 3.17 * measure_quiver(field, times)[0].momentum ** 2 / 4
         highest = max(highest, 1.2 * (cutoff + _ion_frequency(system) / 2))
     if any(map(_is_broadband, parts, repeat(times), are_probes)):
         highest = max(highest, 2 * _ion_frequency(system))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ..support.checks import Reals
 from ..support.notices import Hazards
 from .electrons import ElectronState
-from .quiver import Swing
+from .quiver import Quiver
 from .system import System
 
 
@@ -25,7 +25,7 @@ class BasisChecks:
     #: For a stationary state of the system.
     at_rest: Callable[[System, ElectronState], Hazards]
     #: For a field. The flag says whether the run is to give its high harmonics.
-    in_field: Callable[[System, Swing, bool], Hazards]
+    in_field: Callable[[System, Quiver, bool], Hazards]
     #: For a state during a run. Errors are compared with what has been freed, but with no less
     #: than the given probability.
     under_way: Callable[[ElectronState, float], Hazards] | None = None

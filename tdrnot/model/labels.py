@@ -77,7 +77,7 @@ def _spectra(run: Any, prefix: str, coordinates: dict[str, Any]) -> dict[str, An
     return {prefix + name: ([*axes, energy], values, unit) for name, axes, values in spectra}
 
 
-def to_xarray(run: Any, lit_parts: list[Any]) -> Any:
+def to_xarray(run: Any, driven_parts: list[Any]) -> Any:
     try:
         import xarray
     except ImportError:
@@ -101,7 +101,7 @@ def to_xarray(run: Any, lit_parts: list[Any]) -> Any:
             axes, _, unit = variables[name]
             variables[f"probed_{name}"] = (axes, run.probed.data[name], unit)
     if run.spectra:
-        for prefix, part in zip(("", "probed_"), lit_parts, strict=False):
+        for prefix, part in zip(("", "probed_"), driven_parts, strict=False):
             variables |= _spectra(part, prefix, coordinates)
     # NetCDF holds only numbers and text as attributes.
     plain = (int, float, str)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Swing(NamedTuple):
+class Quiver(NamedTuple):
     """What a field does to a free electron."""
 
     #: The greatest momentum, which an electron reaches that is scattered back: that of 10 U_p.

@@ -84,7 +84,7 @@ class Run:
 
     def to_xarray(self) -> Any:
         """The run as an `xarray.Dataset`, with coordinates and units. It needs that package."""
-        return labels.to_xarray(self, lit_parts(self))
+        return labels.to_xarray(self, driven_parts(self))
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.data]
@@ -105,7 +105,7 @@ def one_run(run: Any) -> Run:
     return cast(Run, run)
 
 
-def lit_parts(run: Run) -> list[Run]:
+def driven_parts(run: Run) -> list[Run]:
     """A run and its probe's part, but only the latter if nothing else moves the first state."""
     if run.probed is None:
         return [run]

@@ -79,7 +79,7 @@ def echo_hazards(
     }
 
 
-class Traffic:
+class AbsorberFlux:
     """What enters the absorber. The flux over the density there is the electrons' speed."""
 
     def __init__(self, system: System) -> None:

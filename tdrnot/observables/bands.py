@@ -154,21 +154,21 @@ def _of_waveform(parts: list[Run], spectra: Complexes) -> tuple[list[Band], Real
 
 def light_bands(run: Run) -> list[Band]:
     """They share no frequency, and the last reaches highest. Without light there are none."""
-    parts, fade = principal_parts(run), transforms.last_fade(run.t)
-    waves = np.array([transforms.waveform_transform(part, fade) for part in parts])
+    parts, window = principal_parts(run), transforms.shortest_window(run.t)
+    waves = np.array([transforms.waveform_transform(part, window) for part in parts])
     bands, smooth = _of_waveform(parts, waves)
-    kicks = [(t, abs(size)) for t, size in kick_vectors(run) if t < fade.end]
+    kicks = [(t, abs(size)) for t, size in kick_vectors(run) if t < window.end]
     largest = max((size for _, size in kicks), default=0.0)
     if largest <= _WEAKEST * smooth.max():
         return bands
-    whole = waves + [transforms.kick_transform(part, fade) for part in parts]
+    whole = waves + [transforms.kick_transform(part, window) for part in parts]
     covers = np.linalg.norm(whole, axis=0) > _WEIGHT * largest
     end = max(t for t, size in kicks if size >= _WEIGHT * largest)
     return _beside(bands, Band(covers, largest, end), smooth)
 
 
-def well_lit(run: Run, band: Band, share: float) -> Band:
+def bright_part(run: Run, band: Band, share: float) -> Band:
     """The band where its light has this share of its peak."""
-    fade = transforms.last_fade(run.t)
-    spectra = [transforms.light_transform(part, fade) for part in principal_parts(run)]
+    window = transforms.shortest_window(run.t)
+    spectra = [transforms.light_transform(part, window) for part in principal_parts(run)]
     return band._replace(covers=band.covers & (np.linalg.norm(spectra, axis=0) > share * band.peak))

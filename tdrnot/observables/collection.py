@@ -26,12 +26,12 @@ def _noise(context: Context, run: Run) -> float:
 def _of_the_box(
     context: Context, run: Run, spectrum: PhotoelectronSpectrum, outside: Reals
 ) -> Hazards:
-    flight, flown, absorber = (
-        context.follow_ion().flight,
-        context.ion.flown,
+    waves, volkov_phase, absorber = (
+        context.follow_ion().volkov_waves,
+        context.ion.volkov_phase,
         context.system.absorber,
     )
-    assert flight and flown and absorber
+    assert waves and volkov_phase and absorber
     pull = context.system.pull(absorber.start)
     if run.final_time - run.info["last_light"] > flight_time(absorber.start, pull):
         # Even the slowest free electron has reached the absorber, so those before it are bound.
@@ -41,7 +41,7 @@ def _of_the_box(
         on_their_way -= min(context.resting.total(outside), on_their_way)
     shares = spectrum.values / max(spectrum.values.sum(), 1e-300)
     reflected = float(shares @ scattering(context.system, spectrum.energy + pull)[0])
-    leaked = float(shares @ flight.detector.leak)
+    leaked = float(shares @ waves.detector.leak)
     if absorbed <= run.info["yield_floor"] * 2:  # There is no spectrum to speak of.
         reflected = leaked = 0.0
     hazards = {
@@ -53,7 +53,7 @@ def _of_the_box(
             "are bound in Rydberg states.",
         ),
         Code.QUIVER: Hazard(
-            flown.greatest - flown.least,
+            volkov_phase.greatest - volkov_phase.least,
             absorber.start,
             "the quiver motion spans {value:.3g} bohr, and reaches the absorber: electrons that "
             "would come back to the ion are collected too early. Start the absorber further out.",
@@ -114,9 +114,9 @@ def collection_hazards(context: Context, run: Run, outside: Reals) -> Hazards:
     )
     if all(hazard.value <= hazard.limit for hazard in hazards.values()):  # Else those explain it.
         hazards |= _of_the_sums(context, run, spectrum, outside)
-    if context.field and ion.flown:
+    if context.field and ion.volkov_phase:
         hazards[Code.FIELD_EXTENDED] = Hazard(
-            abs(context.field.vector(final_potential) - ion.flown.final_potential),
+            abs(context.field.vector(final_potential) - ion.volkov_phase.final_potential),
             1e-3,
             "the field was extended, and now leaves another vector potential behind, which the "
             "photoelectrons' momenta lack: run the whole job again.",

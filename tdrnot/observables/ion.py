@@ -13,7 +13,7 @@ import numpy as np
 
 from ..model.geometry import Geometry
 from ..support.checks import Complexes, Reals
-from .volkov import Flown
+from .volkov import VolkovPhase
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Ion:
     lost: float = 0.0
     #: The probabilities at the points of the functions that were too weak to keep.
     dropped: Any = 0.0
-    flown: Flown | None = None
+    volkov_phase: VolkovPhase | None = None
 
     def with_source(self, duration: float) -> Parts:
         """The functions, and those that the source adds in this time."""
@@ -94,7 +94,7 @@ _NUMBERS = ("owed", "absorbed", "inherited", "lost")
 def to_arrays(ion: Ion) -> dict[str, Any]:
     """All that a run needs to go on with it. The source follows from the state."""
     arrays = {name: np.atleast_1d(getattr(ion, name)) for name in (*_NUMBERS, "dropped")}
-    arrays["flown"] = np.array(ion.flown or [0.0])
+    arrays["flown"] = np.array(ion.volkov_phase or [0.0])
     for number, part in ion.parts.items():
         arrays |= {f"rows_{number}": part.rows, f"waves_{number}": part.waves}
     return arrays
@@ -103,6 +103,6 @@ def to_arrays(ion: Ion) -> dict[str, Any]:
 def from_arrays(arrays: Mapping[str, Any]) -> Ion:
     numbers = sorted(int(name.removeprefix("rows_")) for name in arrays if name.startswith("rows_"))
     parts = {k: Part(arrays[f"rows_{k}"], arrays[f"waves_{k}"]) for k in numbers}
-    flown = Flown.restored(arrays["flown"]) if len(arrays["flown"]) > 1 else None
+    volkov_phase = VolkovPhase.restored(arrays["flown"]) if len(arrays["flown"]) > 1 else None
     values: dict[str, Any] = {name: float(arrays[name][0]) for name in _NUMBERS if name in arrays}
-    return Ion(parts, dropped=arrays["dropped"], flown=flown, **values)
+    return Ion(parts, dropped=arrays["dropped"], volkov_phase=volkov_phase, **values)

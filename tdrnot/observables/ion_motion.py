@@ -23,10 +23,10 @@ from ..pulses.field import Field
 from ..pulses.stepping import energy_offset, step_kernel
 from ..support.checks import Complexes, Reals
 from .ion import Ion, Part, Parts, Source, from_arrays, weights_of
-from .volkov import Flight, Flown
+from .volkov import VolkovPhase, VolkovWaves
 
 #: The source is smooth, as the ion's own motion is not part of it, so this spacing is enough.
-_LONGEST_PIECE = 1.0
+_LONGEST_INTERVAL = 1.0
 #: A combination is dropped below this share of ρ's trace, and a source below this rate.
 _SHARE, _NO_SOURCE = 1e-9, 1e-20
 #: Each block may drop this share of all the ions that are made, ...
@@ -42,8 +42,8 @@ _TOLERANCE, _LOOSEST = 3e-5, 2e-3
 _FAINT_TAIL = 1e-5
 
 
-class Stretch(NamedTuple):
-    """The pair's way from one stop to the next."""
+class PairStep(NamedTuple):
+    """The pair's step from one stop to the next."""
 
     start: float
     end: float
@@ -87,7 +87,7 @@ class IonMotion:
         self.system, self.field, self.geometry = system, field, system.geometry
         self.engine = room_of(system).engines.ion(system)
         self.level_count = 1
-        self.flight: Flight | None = None
+        self.volkov_waves: VolkovWaves | None = None
         self._blocks = self.geometry.blocks([0] * len(self.geometry.sectors))
         self._kernel: IonKernel | None = None
         self._kernel_rows = 0
@@ -99,13 +99,13 @@ class IonMotion:
         return self.engine.levels(self.level_count)
 
     @property
-    def longest_piece(self) -> float:
+    def longest_interval(self) -> float:
         if not self.system.absorption.any():
             return np.inf
-        if self.flight is None:
-            return _LONGEST_PIECE
+        if self.volkov_waves is None:
+            return _LONGEST_INTERVAL
         # A photoelectron's phase must not turn once from stop to stop.
-        return float(min(_LONGEST_PIECE, 4 / self.flight.detector.energies[-1]))
+        return float(min(_LONGEST_INTERVAL, 4 / self.volkov_waves.detector.energies[-1]))
 
     def by_block(self, ion: Ion) -> Iterator[tuple[Block, Part]]:
         """All of ρ."""
@@ -143,29 +143,31 @@ class IonMotion:
     ) -> Ion:
         """At a run's start. ``left`` is what an earlier run left with that state."""
         ion = from_arrays(left) if left else Ion()
-        waves = self.flight.size if self.flight else 0
+        waves = self.volkov_waves.size if self.volkov_waves else 0
         parts = {
             number: Part(part.rows, np.zeros((len(part.rows), waves), complex))
             for number, part in self._boosted(ion.parts, boost).items()
         }
-        flown = self.flight.start() if self.flight else None
-        source = self._source(state, t, flown)
-        return replace(ion, parts=parts, source=source, inherited=ion.absorbed, flown=flown)
+        volkov_phase = self.volkov_waves.start() if self.volkov_waves else None
+        source = self._source(state, t, volkov_phase)
+        return replace(
+            ion, parts=parts, source=source, inherited=ion.absorbed, volkov_phase=volkov_phase
+        )
 
     def resumed(self, state: ElectronState, t: float, carried: Mapping[str, Any]) -> Ion:
         ion = from_arrays(carried)
-        if self.flight is None:
+        if self.volkov_waves is None:
             parts = {k: Part(part.rows, part.waves[:, :0]) for k, part in ion.parts.items()}
-            ion = replace(ion, parts=parts, flown=None)
-        elif ion.flown is None:
+            ion = replace(ion, parts=parts, volkov_phase=None)
+        elif ion.volkov_phase is None:
             raise ValueError("resume collected no photoelectrons: use the same `observe`")
-        elif any(part.waves.shape[1] != self.flight.size for part in ion.parts.values()):
+        elif any(part.waves.shape[1] != self.volkov_waves.size for part in ion.parts.values()):
             raise ValueError("resume collected other photoelectrons: use the same `observe`")
-        return replace(ion, source=self._source(state, t, ion.flown))
+        return replace(ion, source=self._source(state, t, ion.volkov_phase))
 
     # Going on.
 
-    def _source(self, state: ElectronState, t: float, flown: Flown | None) -> Source:
+    def _source(self, state: ElectronState, t: float, volkov_phase: VolkovPhase | None) -> Source:
         """Functions F with source · ΨΓΨ† = Σ|F⟩⟨F|, and the photoelectron that goes with each."""
         absorption, state = self.system.absorption, two_electrons(state)
         if not absorption.any():
@@ -174,7 +176,9 @@ class IonMotion:
         rate = factor * float(state.weights @ absorption)
         if rate <= _NO_SOURCE * state.norm:
             return Source({}, rate, rate)
-        project = self.flight.bras(t, flown) if self.flight and flown else None
+        project = (
+            self.volkov_waves.bras(t, volkov_phase) if self.volkov_waves and volkov_phase else None
+        )
         parts = {}
         for block in state.blocks:
             root = self.geometry.spread(np.sqrt(absorption), block)
@@ -187,12 +191,12 @@ class IonMotion:
         held = sum(np.vdot(part.rows, part.rows).real for part in parts.values())
         return Source(parts, rate, max(rate - held, 0.0))
 
-    def _allowed_loss(self, ion: Ion, way: Stretch) -> float:
+    def _allowed_loss(self, ion: Ion, step: PairStep) -> float:
         """In a unit of time. A source that is only just starting is mostly noise, of high rank."""
         outside = self.geometry.distance > DEFAULT_RADIUS
-        on_their_way = way.before.total(outside)
+        on_their_way = step.before.total(outside)
         made = ion.source.rate + on_their_way / _FLIGHT_TIME
-        return float(_DROPPED * made + way.noise**2 * way.before.norm / _FLIGHT_TIME)
+        return float(_DROPPED * made + step.noise**2 * step.before.norm / _FLIGHT_TIME)
 
     def _compressed(
         self, parts: Parts, allowed: float, state: ElectronState
@@ -246,20 +250,20 @@ class IonMotion:
             for number, part in parts.items()
         }, lost
 
-    def advanced(self, ion: Ion, way: Stretch) -> Ion:
-        half = (way.end - way.start) / 2
+    def advanced(self, ion: Ion, step: PairStep) -> Ion:
+        half = (step.end - step.start) / 2
         duration = ion.owed + half
-        allowed = duration * self._allowed_loss(ion, way)
-        parts, dropped = self._compressed(ion.with_source(duration), allowed, way.before)
-        parts, lost = self._moved(self._boosted(parts, way.kick), way.start, way.end)
-        flown = ion.flown
-        if self.flight and flown:
-            flown = self.flight.advanced(flown, way.start, way.end)
-        source = self._source(way.after, way.end, flown)
+        allowed = duration * self._allowed_loss(ion, step)
+        parts, dropped = self._compressed(ion.with_source(duration), allowed, step.before)
+        parts, lost = self._moved(self._boosted(parts, step.kick), step.start, step.end)
+        volkov_phase = ion.volkov_phase
+        if self.volkov_waves and volkov_phase:
+            volkov_phase = self.volkov_waves.advanced(volkov_phase, step.start, step.end)
+        source = self._source(step.after, step.end, volkov_phase)
         # The norm says best how much went, unless so little did that its own error shows.
         taken = half * (ion.source.rate + source.rate)
-        if taken > 100 * way.noise * way.before.norm and not way.was_fed:
-            taken = way.before.norm - way.after.norm
+        if taken > 100 * step.noise * step.before.norm and not step.was_fed:
+            taken = step.before.norm - step.after.norm
         return Ion(
             parts,
             source,
@@ -268,5 +272,5 @@ class IonMotion:
             inherited=ion.inherited,
             lost=ion.lost + lost + duration * ion.source.missed,
             dropped=ion.dropped + dropped,
-            flown=flown,
+            volkov_phase=volkov_phase,
         )

@@ -12,7 +12,7 @@ from ..support import machine, notices
 from .collection import collection_hazards
 from .context import Context, Observable
 from .floor import yield_floor
-from .volkov import Flight
+from .volkov import VolkovWaves
 from .yields import DEFAULT_LEVELS, MAX_LEVELS, check_radius, outside_of
 
 DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS = 3.0, 600, 100_000
@@ -78,15 +78,15 @@ def _prepare(max_energy: float, points: int, levels: int, radius: float, context
     size = motion.engine.detector_bytes(points)
     machine.require_memory(size, f"a spectrum of {points} points", "use fewer")
     energies = max_energy * np.arange(1, points + 1) / points
-    motion.flight = Flight(motion.engine, context.field, energies)
+    motion.volkov_waves = VolkovWaves(motion.engine, context.field, energies)
 
 
 def _finish(levels: int, radius: float, context: Context, run: Run) -> None:
     motion, geometry = context.follow_ion(levels), context.system.geometry
-    assert motion.flight
-    detector, outside = motion.flight.detector, outside_of(run.final, radius)
+    assert motion.volkov_waves
+    detector, outside = motion.volkov_waves.detector, outside_of(run.final, radius)
     labels = [level.label for level in motion.levels[:levels]]
-    density = np.zeros((1 + len(labels), motion.flight.size))
+    density = np.zeros((1 + len(labels), motion.volkov_waves.size))
     for block, part in motion.by_block(context.ion):
         within = (part.rows * geometry.spread(1 - outside, block)) @ part.rows.conj().T
         density[0] += ((within.T @ part.waves) * part.waves.conj()).real.sum(axis=0)

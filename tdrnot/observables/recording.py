@@ -18,7 +18,7 @@ from .context import Context, Observable
 from .ion import Ion, to_arrays
 
 
-class Reached(NamedTuple):
+class Snapshot(NamedTuple):
     """How far a run has come. As one record, it is whole whenever an interrupt finds it."""
 
     time: float
@@ -106,7 +106,7 @@ class Recorder:
         self._impulses = np.concatenate([self._impulses, new])
         return self._impulses[: rows - 1]
 
-    def run(self, reached: Reached, info: dict[str, Any]) -> Run:
+    def run(self, reached: Snapshot, info: dict[str, Any]) -> Run:
         time, final, ion, rows = reached
         data = {name: column[:rows] for name, column in self.columns.items()}
         carried = to_arrays(ion) if self.context.ion_motion else {}

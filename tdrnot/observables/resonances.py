@@ -174,7 +174,7 @@ def resonances(run: Run) -> list[Resonance]:
     ends = [sampling.end_of_field(run), run.info.get("last_light", -np.inf)]
     last_light = max(*ends, sampling.end_of_field(response), *(band.end for band in bands))
     frequencies = transforms.frequencies(response.t)
-    light = np.abs(transforms.light_transform(response, transforms.last_fade(response.t)))
+    light = np.abs(transforms.light_transform(response, transforms.shortest_window(response.t)))
     # Each pulse is judged by its own peak, so that a strong one does not hide the lines of another.
     share = sum(band.covers * light / band.peak for band in bands)
     even = slice(transforms.even_rows(response.t))

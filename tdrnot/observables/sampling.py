@@ -47,9 +47,9 @@ def highest_driven(run: Run) -> float:
     if run.impulses is None or not run.impulses.any():
         return lines if kicks else 0.0
     field, t = run.data["field"], run.t
-    fade, nyquist = transforms.last_fade(t), np.pi / (t[1] - t[0])
-    true = transforms.waveform_transform(run, fade)
-    folded = np.abs(transforms.transform(t, field * fade(t)) - true).max()
+    window, nyquist = transforms.shortest_window(t), np.pi / (t[1] - t[0])
+    true = transforms.waveform_transform(run, window)
+    folded = np.abs(transforms.transform(t, field * window(t)) - true).max()
     peak = np.abs(true).max()
     is_sampled = np.count_nonzero(np.abs(field) > 1e-3 * np.abs(field).max()) > 4
     if is_sampled and folded > 3 * peak:  # The carrier itself lies beyond the spectrum.
@@ -101,17 +101,19 @@ def end_of_field(run: Run) -> float:
     return float(max(ends))
 
 
-def absorption_hazards(run: Run, band: Band, fade: transforms.Fade) -> Hazards:
+def absorption_hazards(run: Run, band: Band, window: transforms.Window) -> Hazards:
     """For the light of the highest frequency, and its window."""
     if _has_no_state(run):
         return {}
     dipole = vector_of(run, "dipole")
     change = np.abs(dipole - dipole[0])
-    last = np.abs(run.t - fade.end) <= max(0.02 * np.ptp(run.t), 1.0, run.t[1] - run.t[0])
+    last = np.abs(run.t - window.end) <= max(0.02 * np.ptp(run.t), 1.0, run.t[1] - run.t[0])
     wait = _RINGING_PHASE / max(mean_excitation(run.final), 1e-9)
-    ringing = change[last].max() / max(change.max(), 1e-300) if fade.end < band.end + wait else 0.0
+    ringing = (
+        change[last].max() / max(change.max(), 1e-300) if window.end < band.end + wait else 0.0
+    )
     cure = f"Run to t = {band.end + wait:.0f} at least, and longer for narrow lines."
-    if fade.end < run.t[-2]:
+    if window.end < run.t[-2]:
         cure = f"Its duration, which the points of a scan share, must be {wait:.0f} at least."
     text = (
         "the spectrum ends while the dipole still rings at {value:.0%} of its peak, which distorts "

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from ..model.representations import OrbitalState
-from ..model.run import BareRun, Run, lit_parts, one_run
+from ..model.run import BareRun, Run, driven_parts, one_run
 from ..model.spectrum import HarmonicSpectrum, Spectrum
 from ..support import checks as check
 from ..support import notices
 from ..support.checks import Complexes
 from . import sampling, transforms
-from .bands import Band, light_bands, well_lit
+from .bands import Band, bright_part, light_bands
 from .directions import principal_parts, vector_of
 
 #: Windows by name, as powers of sin(πt/T).
@@ -49,7 +49,7 @@ def response_spectrum(run: Run | BareRun, window: str = "sin4") -> Spectrum:
         dipole = run.dipole
     else:
         run = _whole(run)
-        is_probe_alone = lit_parts(run)[0] is not run
+        is_probe_alone = driven_parts(run)[0] is not run
         dipole = _recorded(run, "probe_dipole" if is_probe_alone else "dipole")
         response = probe_response(run) if is_probe_alone else run
         notices.warn(notices.messages(sampling.response_hazards(response)))
@@ -60,7 +60,7 @@ def response_spectrum(run: Run | BareRun, window: str = "sin4") -> Spectrum:
 def harmonic_spectrum(run: Run, window: str = "sin2") -> HarmonicSpectrum:
     """|a(ω)|² of the windowed dipole acceleration, and its polarisation."""
     run = _whole(run)
-    if lit_parts(run)[0] is not run:
+    if driven_parts(run)[0] is not run:
         raise ValueError(
             "a probe is taken to first order, so it makes no harmonics: make it an ordinary pulse"
         )
@@ -90,20 +90,20 @@ def probe_response(run: Run) -> Run:
     return found
 
 
-def _window(run: Run, band: Band, duration: float) -> transforms.Fade:
+def _window(run: Run, band: Band, duration: float) -> transforms.Window:
     """It falls once the band's light is over, and over the run's last tenth at least."""
-    latest = transforms.last_fade(run.t)
+    latest = transforms.shortest_window(run.t)
     if band.end >= latest.end:  # Light that never ends gets the gentlest fall.
-        return transforms.Fade(float(run.t[0]), latest.end)
+        return transforms.Window(float(run.t[0]), latest.end)
     start = min(band.end, latest.start)
-    return transforms.Fade(start, min(start + duration, latest.end))
+    return transforms.Window(start, min(start + duration, latest.end))
 
 
 def ringing_time(run: Run) -> float:
     """The longest that the absorption's window can fall, for the light of the highest frequency."""
     response = probe_response(run)
-    fade = _window(response, _bands(response)[-1], np.inf)
-    return fade.end - fade.start
+    taper = _window(response, _bands(response)[-1], np.inf)
+    return taper.end - taper.start
 
 
 def _bands(response: Run) -> list[Band]:
@@ -112,11 +112,11 @@ def _bands(response: Run) -> list[Band]:
     return bands
 
 
-def _polarizability(response: Run, covers: Any, fade: transforms.Fade) -> Complexes:
+def _polarizability(response: Run, covers: Any, taper: transforms.Window) -> Complexes:
     """For the light as it is polarised."""
     parts = principal_parts(response)
-    field = np.array([transforms.light_transform(part, fade) for part in parts])[:, covers]
-    changes = ((part.dipole - part.dipole[0]) * fade(part.t) for part in parts)
+    field = np.array([transforms.light_transform(part, taper) for part in parts])[:, covers]
+    changes = ((part.dipole - part.dipole[0]) * taper(part.t) for part in parts)
     dipole = np.array([transforms.transform(response.t, change) for change in changes])[:, covers]
     power = (np.abs(field) ** 2).sum(axis=0)
     return np.asarray(-(dipole * field.conj()).sum(axis=0) / np.where(power > 0, power, np.nan))
@@ -141,13 +141,13 @@ def absorption_spectrum(run: Run, *, duration: float | None = None) -> Spectrum:
         check.number("duration", duration, 2 * (run.t[1] - run.t[0]), ringing_time(run) + 1e-9)
     energy, bands = transforms.frequencies(response.t), _bands(response)
     if run.probed and isinstance(run.probed.final, OrbitalState):
-        bands = [well_lit(response, band, _HELD) for band in bands]
+        bands = [bright_part(response, band, _HELD) for band in bands]
     section = np.full(len(energy), np.nan)
     for band in bands:
-        fade = _window(response, band, duration)
+        taper = _window(response, band, duration)
         if band.peak < max(other.peak for other in bands):
-            fade = fade._replace(rounding=min(_ROUNDING, (fade.end - fade.start) / 20))
-        alpha = _polarizability(response, band.covers, fade)
+            taper = taper._replace(rounding=min(_ROUNDING, (taper.end - taper.start) / 20))
+        alpha = _polarizability(response, band.covers, taper)
         section[band.covers] = 4 * np.pi * fine_structure * energy[band.covers] * alpha.imag
-    notices.warn(notices.messages(sampling.absorption_hazards(response, bands[-1], fade)))
+    notices.warn(notices.messages(sampling.absorption_hazards(response, bands[-1], taper)))
     return Spectrum(energy, section, run)

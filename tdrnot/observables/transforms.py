@@ -31,7 +31,7 @@ def transform(t: Reals, signal: Reals) -> Complexes:
     return np.fft.rfft(weights * signal[:rows], PADDING * (rows - 1)).conj()
 
 
-class Fade(NamedTuple):
+class Window(NamedTuple):
     """A window that is one up to ``start``, falls as cos², and is zero from ``end`` on."""
 
     start: float
@@ -50,37 +50,37 @@ class Fade(NamedTuple):
         return np.asarray(np.cos(np.pi / 2 * fallen / (last - first)) ** 2)
 
 
-def last_fade(t: Reals) -> Fade:
+def shortest_window(t: Reals) -> Window:
     """The shortest window: it falls over the last tenth of the times."""
     end = float(t[even_rows(t) - 1])
-    return Fade(end - (end - float(t[0])) / 10, end)
+    return Window(end - (end - float(t[0])) / 10, end)
 
 
-def waveform_transform(run: Run, fade: Fade) -> Complexes:
-    """Of the faded field without its kicks. Without impulses, only its samples are known."""
+def waveform_transform(run: Run, window: Window) -> Complexes:
+    """Of the windowed field without its kicks. Without impulses, only its samples are known."""
     t, rows = run.t, even_rows(run.t)
     if not run.info.get("waveform", True):
         return np.zeros(len(frequencies(t)), complex)
     if "field" not in run.data:
         raise ValueError("this spectrum needs 'field': add it to what the run observes")
     if run.impulses is None:
-        return transform(t, run.data["field"] * fade(t))
+        return transform(t, run.data["field"] * window(t))
     energy, total = frequencies(t), 0j
     for node, sizes in zip(NODES * (t[1] - t[0]), run.impulses[: rows - 1].T, strict=True):
-        faded = sizes * fade(t[: rows - 1] + node)
-        total += np.exp(1j * energy * node) * np.fft.rfft(faded, PADDING * (rows - 1)).conj()
+        windowed = sizes * window(t[: rows - 1] + node)
+        total += np.exp(1j * energy * node) * np.fft.rfft(windowed, PADDING * (rows - 1)).conj()
     return np.asarray(total)
 
 
-def kick_transform(run: Run, fade: Fade) -> Complexes:
+def kick_transform(run: Run, window: Window) -> Complexes:
     energy = frequencies(run.t)
     total = np.zeros(len(energy), complex)
     for time, size in run.info.get("kicks", []):
         if time < run.t[-1]:
-            total -= size * fade(time) * np.exp(1j * energy * (time - run.t[0]))
+            total -= size * window(time) * np.exp(1j * energy * (time - run.t[0]))
     return total
 
 
-def light_transform(run: Run, fade: Fade) -> Complexes:
-    """Of the whole faded field along z."""
-    return kick_transform(run, fade) + waveform_transform(run, fade)
+def light_transform(run: Run, window: Window) -> Complexes:
+    """Of the whole windowed field along z."""
+    return kick_transform(run, window) + waveform_transform(run, window)

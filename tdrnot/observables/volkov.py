@@ -24,7 +24,7 @@ def final_potential(field: Field) -> float:
     return field.final_potential()
 
 
-class Flown(NamedTuple):
+class VolkovPhase(NamedTuple):
     """How far the field has come. Its vectors are z + ix."""
 
     #: A once the field is over.
@@ -38,12 +38,12 @@ class Flown(NamedTuple):
     greatest: float = 0.0
 
     @classmethod
-    def restored(cls, numbers: Any) -> "Flown":
+    def restored(cls, numbers: Any) -> "VolkovPhase":
         """From an array, in which one vector makes all numbers complex."""
         return cls(*numbers.real)._replace(final_potential=numbers[0], excursion=numbers[2])
 
 
-class Flight:
+class VolkovWaves:
     """Volkov waves, labelled by the momentum that they have once the field is over."""
 
     def __init__(self, engine: IonEngine, field: Field | None, energies: Reals) -> None:
@@ -53,13 +53,13 @@ class Flight:
         self._axis = field.ellipse()[0] if field else 1.0
         self.size = len(self.detector.directions) * len(energies)
 
-    def start(self) -> Flown:
-        return Flown(self.field.vector(final_potential) if self.field else 0.0)
+    def start(self) -> VolkovPhase:
+        return VolkovPhase(self.field.vector(final_potential) if self.field else 0.0)
 
-    def advanced(self, flown: Flown, start: float, end: float) -> Flown:
+    def advanced(self, volkov_phase: VolkovPhase, start: float, end: float) -> VolkovPhase:
         if not (self.velocity and self.field):
-            return flown._replace(time=flown.time + end - start)
-        final, time, excursion, phase, least, greatest = flown
+            return volkov_phase._replace(time=volkov_phase.time + end - start)
+        final, time, excursion, phase, least, greatest = volkov_phase
         corners = sorted(
             t
             for part in self.velocity.components
@@ -76,18 +76,18 @@ class Flight:
             if (values != values[0]).any():
                 major = (excursion / self._axis).real
                 least, greatest = min(least, major), max(greatest, major)
-        return Flown(final, time + end - start, excursion, phase, least, greatest)
+        return VolkovPhase(final, time + end - start, excursion, phase, least, greatest)
 
-    def bras(self, t: float, flown: Flown) -> Callable[[Complexes, Block], Complexes]:
+    def bras(self, t: float, volkov_phase: VolkovPhase) -> Callable[[Complexes, Block], Complexes]:
         """What takes the functions of a block to ⟨k(t)|function⟩, as [function, wave]."""
         offset: complex = 0.0
         if self.velocity and self.field:
             potential = self.velocity.drift_vector(t) - self.field.drift_vector(t)
-            offset = potential - flown.final_potential
+            offset = potential - volkov_phase.final_potential
         boost = -offset if abs(offset) > 1e-12 else 0.0
         # The rate is linear in the energy and in the momentum, so their integrals stand in.
-        along = (self.detector.directions * np.conj(flown.excursion)).real
-        phase = self.detector.energies * flown.time + flown.phase
+        along = (self.detector.directions * np.conj(volkov_phase.excursion)).real
+        phase = self.detector.energies * volkov_phase.time + volkov_phase.phase
         turn = np.exp(1j * (phase + np.outer(along, self.detector.momenta)))
 
         def project(functions: Complexes, block: Block) -> Complexes:

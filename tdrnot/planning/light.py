@@ -1,12 +1,12 @@
-"""What a field of any shape will do to a target, from its spectrum and its classical swing."""
+"""What a field of any shape will do to a target, from its spectrum and its quiver motion."""
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..diagnostics.quiver import measure_swing
-from ..model.quiver import Swing
+from ..diagnostics.quiver import measure_quiver
+from ..model.quiver import Quiver
 from ..pulses.field import Field
 from ..support.checks import Reals
 from .target import Target
@@ -25,7 +25,7 @@ _SHARES = (np.arange(20) + 0.5) / 20
 
 @dataclass(frozen=True)
 class Light:
-    swing: Swing
+    quiver: Quiver
     peak_field: float
     #: How long it is on, and whether it kicks.
     duration: float
@@ -41,7 +41,7 @@ class Light:
     freed: float
     one_photon_share: float
     #: The energies of the photons that free one, with equal probability, if most take only one.
-    #: Like the swing, the peak field and ``freed``, they leave out any probe.
+    #: Like the quiver motion, the peak field and ``freed``, they leave out any probe.
     photons: Reals
 
 
@@ -107,21 +107,21 @@ def _further_photons(momentum: float, radius: float) -> int:
     return count - 1
 
 
-def _fastest_by_one(photon: float, binding: float, swing: Swing, low: float | None) -> float:
+def _fastest_by_one(photon: float, binding: float, quiver: Quiver, low: float | None) -> float:
     """The highest energy of an electron that this photon frees, and that the field then drives."""
     drift = math.sqrt(2 * (photon - binding))
     if low is None:
-        return photon - binding + _further_photons(drift, swing.radius) * photon
-    return (drift + 1.2 * swing.momentum) ** 2 / 2 + low
+        return photon - binding + _further_photons(drift, quiver.radius) * photon
+    return (drift + 1.2 * quiver.momentum) ** 2 / 2 + low
 
 
 def examine(field: Field | None, start: float, end: float, target: Target) -> Light:
     """``field`` is bound to these times, and leaves out any probe."""
     binding, photons = target.binding, np.zeros(0)
-    swing = measure_swing(field, np.array([start, end]))[0]
-    if field is None or not swing.fastest:
+    quiver = measure_quiver(field, np.array([start, end]))[0]
+    if field is None or not quiver.fastest:
         energies = binding * _SHARES
-        return Light(swing, 0.0, 0.0, False, None, energies, binding, binding, 0.0, 0.0, photons)
+        return Light(quiver, 0.0, 0.0, False, None, energies, binding, binding, 0.0, 0.0, photons)
     t, size, frequencies, power = _both_components(field, start, end)
     peak, duration = float(size.max()), _duration(t, size)
     above, chances = frequencies > binding, _chances(frequencies, power, binding)
@@ -136,15 +136,15 @@ def examine(field: Field | None, start: float, end: float, target: Target) -> Li
         parts.append(_quantiles(frequencies[above], chances[above], _SHARES) - binding)
         if by_one > by_many:
             photons = parts[0] + binding
-        highest = _fastest_by_one(fastest_photon, binding, swing, low)
+        highest = _fastest_by_one(fastest_photon, binding, quiver, low)
     if low is not None and by_many >= _MINOR * by_one:
-        typical = low + swing.momentum**2 / 8
-        circling = (swing.roundness * swing.peak) ** 2 / 2  # They keep the minor axis's A.
+        typical = low + quiver.momentum**2 / 8
+        circling = (quiver.roundness * quiver.peak) ** 2 / 2  # They keep the minor axis's A.
         parts.append(circling * (0.4 + _SHARES) - typical * np.log(1 - _SHARES))
-        further = _further_photons(math.sqrt(2 * low) + swing.momentum, swing.radius)
-        highest = max(highest, (2 + further) * low * (1 + 0.3 * swing.roundness))
+        further = _further_photons(math.sqrt(2 * low) + quiver.momentum, quiver.radius)
+        highest = max(highest, (2 + further) * low * (1 + 0.3 * quiver.roundness))
     return Light(
-        swing=swing,
+        quiver=quiver,
         peak_field=peak,
         duration=duration,
         kicks=_kicks(field, start) > 1e-9,
@@ -169,7 +169,7 @@ def with_probe(light: Light, probe: Field, start: float, end: float, target: Tar
     fastest_photon = float(_quantiles(frequencies[above], chances, np.array(0.995)))
     energies = _quantiles(frequencies[above], chances, _SHARES) - binding
     highest = max(
-        _fastest_by_one(fastest_photon, binding, light.swing, light.low_frequency), 0.2 * binding
+        _fastest_by_one(fastest_photon, binding, light.quiver, light.low_frequency), 0.2 * binding
     )
     if light.freed > LEAST_FREED:  # The field's own electrons count as well.
         energies = np.sort(np.r_[energies, light.energies])

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..model.electrons import ElectronState
 from ..model.room import room_of
-from ..model.run import Run, lit_parts
+from ..model.run import Run, driven_parts
 from ..model.spectrum import PhotoelectronSpectrum
 from ..observables import Observable, photoelectrons
 from ..observables.context import Context
@@ -45,7 +45,7 @@ def _outside(radius: float, context: Context, state: ElectronState, t: float) ->
     return state.total(outside_of(state, radius))
 
 
-def fly(job: Any, case: Case) -> tuple[Run, float]:
+def run_pilot(job: Any, case: Case) -> tuple[Run, float]:
     """The pilot of a `Job` whose keys are all chosen, and the probability that it frees."""
     system, settings = job.system, job.settings
     pairs = 2 if case.target.correlation > _BROKEN_BOND else case.target.pairs
@@ -91,12 +91,12 @@ def _fills_its_range(run: Run) -> bool:
     return bool(values[-len(values) // 5 :].max() > 1e-3 * values.max())
 
 
-def cured(margins: Margins, job: Any, run: Run) -> Margins:
+def widened(margins: Margins, job: Any, run: Run) -> Margins:
     """Wider margins, for whatever the job or its pilot warned of."""
     codes = {code for code in _CURES if any(f"[{code}]" in text for text in job.early_warnings)}
     codes.update(code for code in _CURES if code in run.warning_codes)
     codes.update(code for code, most in _STRAIN.items() if run.info["strain"].get(code, 0) > most)
-    if Code.ENERGY_RANGE in codes and not any(map(_fills_its_range, lit_parts(run))):
+    if Code.ENERGY_RANGE in codes and not any(map(_fills_its_range, driven_parts(run))):
         codes.remove(Code.ENERGY_RANGE)
     factors = dict(sorted(_CURES[code] for code in codes))
     return replace(margins, **{k: getattr(margins, k) * factor for k, factor in factors.items()})

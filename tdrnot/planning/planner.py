@@ -176,11 +176,11 @@ def _piloted(request: Request, case: rules.Case, fixed: Choices) -> rules.Case:
         if not (job.field or job.probe) or _seconds(job, case.room, [2]) > _LONGEST_PILOT:
             break
         try:
-            run, freed = pilot.fly(job, case)
+            run, freed = pilot.run_pilot(job, case)
         except (ConvergenceError, PropagationError):  # The run itself will say what is wrong.
             break
         tried = replace(case, freed=max(freed, 1e-13))
-        case = replace(tried, margins=pilot.cured(case.margins, job, run))
+        case = replace(tried, margins=pilot.widened(case.margins, job, run))
         is_settled = _values(rules.choose(case)) == _values(rules.choose(tried))
         was_too_loose = freed < 1e4 * job.settings.solver.tolerance**2
         can_tighten = "solver.tolerance" in choices and job.settings.solver.tolerance > 1e-8

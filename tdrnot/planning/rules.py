@@ -86,7 +86,7 @@ class Case:
 
 
 def _absorber_start(case: Case) -> Choice:
-    target, light, quiver = case.target, case.light, case.light.swing.radius
+    target, light, quiver = case.target, case.light, case.light.quiver.radius
     options = [
         (1.15 * max(case.radius, target.extent) + 2, "beyond the first state and the radius")
     ]
@@ -116,7 +116,7 @@ def _absorber_start(case: Case) -> Choice:
 def _box(case: Case) -> tuple[Choices, float, float]:
     """The absorber's keys, where it starts, and the distance to the wall."""
     if case.target.is_confined and "absorber.start" not in case.given:
-        edge = (1.4 * case.target.extent + 2 * case.light.swing.radius) * case.margins.reach
+        edge = (1.4 * case.target.extent + 2 * case.light.quiver.radius) * case.margins.reach
         return {}, edge, edge
     choices = {"absorber.start": _absorber_start(case)}
     start = case.given.get("absorber.start", choices["absorber.start"].value)
@@ -125,7 +125,7 @@ def _box(case: Case) -> tuple[Choices, float, float]:
         choices["absorber.start"] = Choice(start, "as far out as the given box allows")
     # At the absorber, an electron also has the ion's pull and its quiver motion.
     energies = case.light.energies + case.target.charge / max(start, 1)
-    energies = energies + case.light.swing.momentum**2 / 8
+    energies = energies + case.light.quiver.momentum**2 / 8
     if case.has_probe and not case.spectra:  # Above each threshold, there are slow ones too.
         energies = np.r_[energies, 0.05 + case.target.charge / max(start, 1)]
     if case.spectra:
@@ -194,7 +194,7 @@ def _recording(case: Case, start: float, edge: float) -> Choices:
 
 
 def _momentum(case: Case) -> float:
-    light, quiver = case.light, case.light.swing.momentum
+    light, quiver = case.light, case.light.quiver.momentum
     typical = math.sqrt(2 * light.energies[-1])
     if light.one_photon_share > 1e-3:
         typical = max(typical, math.sqrt(2 * (light.highest_frequency - case.target.binding)))
@@ -210,7 +210,7 @@ def _momentum(case: Case) -> float:
 
 
 def _angular_momentum(case: Case, start: float) -> float:
-    light, (_, momentum, quiver, _, roundness) = case.light, case.light.swing
+    light, (_, momentum, quiver, _, roundness) = case.light, case.light.quiver
     photons = 1 + 4 * min(momentum, 0.5)
     if light.low_frequency:
         photons += min(case.target.binding / light.low_frequency, 7)
@@ -220,9 +220,9 @@ def _angular_momentum(case: Case, start: float) -> float:
     if case.harmonics:
         driven = max(driven, case.by_level(1.0, 1.1, 1.4) * momentum * quiver)
     if light.low_frequency:  # Each photon of round light adds its spin.
-        gained = case.target.binding + case.by_level(0.55, 0.65, 0.75) * light.swing.peak**2
+        gained = case.target.binding + case.by_level(0.55, 0.65, 0.75) * light.quiver.peak**2
         if case.spectra:  # The quiver motion adds to that for a while. This factor is measured.
-            gained += case.by_level(2.7, 2.9, 3.2) * light.swing.peak**2
+            gained += case.by_level(2.7, 2.9, 3.2) * light.quiver.peak**2
         driven = max(driven, roundness * gained / light.low_frequency - 4)
     return (photons + driven) * case.margins.angular_momentum
 
@@ -281,7 +281,7 @@ def choose(case: Case) -> Choices:
         both_electrons=case.both_electrons,
         has_probe=case.has_probe,
         only_probes=case.only_probes,
-        circling=case.light.swing.roundness * case.light.swing.peak,
+        circling=case.light.quiver.roundness * case.light.quiver.peak,
     )
     choices |= case.room.planning.choose(needs)
     return {key: choice for key, choice in choices.items() if key not in case.given}

@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from matplotlib.figure import Figure
 
-from ..model.run import Run, lit_parts, one_run
+from ..model.run import Run, driven_parts, one_run
 from ..model.spectrum import Spectrum
 from ..storage import export, results
 from ..support.checks import choice
@@ -76,7 +76,7 @@ def _rows(runs: dict[str, Run], panel: str) -> list[dict[str, Run]]:
     """A probe's part may be of any size, so it gets a row of its own."""
     if panel not in _OF_THE_PROBE:
         return [runs]
-    own = {name: run for name, run in runs.items() if lit_parts(run)[0] is run}
+    own = {name: run for name, run in runs.items() if driven_parts(run)[0] is run}
     probed = {f"probed, {name}": run.probed for name, run in runs.items() if run.probed}
     return [row for row in (own, probed) if row]
 

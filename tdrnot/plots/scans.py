@@ -11,9 +11,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..jobs import schema
-from ..model.run import Run, lit_parts
+from ..model.run import Run, driven_parts
 from ..model.spectrum import PhotoelectronSpectrum
-from ..observables.bands import light_bands, well_lit
+from ..observables.bands import bright_part, light_bands
 from ..observables.spectra import absorption_spectrum, probe_response
 from ..reading.units import quantity, split
 from ..storage import export, results
@@ -98,7 +98,7 @@ def _forwards(run: Run) -> tuple[Reals, Reals]:
 def _absorption(run: Run) -> tuple[Reals, Reals]:
     """Where the light of the highest frequency has a tenth of its peak's amplitude."""
     found, response = absorption_spectrum(run), probe_response(run)
-    lit = well_lit(response, light_bands(response)[-1], 0.1).covers
+    lit = bright_part(response, light_bands(response)[-1], 0.1).covers
     return found.energy[lit], np.nan_to_num(found.values[lit])
 
 
@@ -167,7 +167,9 @@ def _usual_columns(
     path = first.folder / first.rows[0].get("file", "")
     if path.is_file():
         run = results.load(path)
-        if lit_parts(run)[0] is not run and all(one.rows[0].get("probed_norm") for one in series):
+        if driven_parts(run)[0] is not run and all(
+            one.rows[0].get("probed_norm") for one in series
+        ):
             yields = [name for name in yields if name.startswith("probed_")]
         is_axis = all(len(x) > 1 and not isinstance(x[0], str) for x in places)
         if is_axis and len(series) <= _MOST_MAPS:

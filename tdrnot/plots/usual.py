@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..model.room import room_of
-from ..model.run import Run, lit_parts
+from ..model.run import Run, driven_parts
 from ..observables import transforms
 from ..observables.directions import kick_vectors, vector_of
 
@@ -63,7 +63,7 @@ def _of_one_run(run: Run, known: Sequence[str]) -> list[str]:
     has_yields = "photoelectrons" in panels or "ionization" in panels
     if not has_yields and _has_absorption(run):
         panels.append("absorption")
-    is_lit = lit_parts(run)[0] is run
+    is_lit = driven_parts(run)[0] is run
     for name in ["dipole"] * is_lit + ["probe_dipole"] * bool(run.probed):
         if not (panels and _is_jagged(run, name)):  # Yields are recorded too seldom to show it.
             panels.append(name)

@@ -4,15 +4,15 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
-from ..diagnostics.monitor import Watch
+from ..diagnostics.monitor import Monitor
 from ..model.electrons import ElectronState
 from ..model.run import Run
-from ..observables.ion_motion import Stretch
-from ..observables.recording import Reached, Recorder
+from ..observables.ion_motion import PairStep
+from ..observables.recording import Recorder, Snapshot
 from ..support import blas, interrupts
 from ..support.errors import Interrupted, PropagationError
-from .integrator import Motion, frame_at
-from .schedule import Limits, Piece, legs, pieces
+from .integrator import Integrator, frame_at
+from .schedule import Interval, Limits, intervals, segments
 
 #: Called with the time reached, and a function that returns the run so far.
 Progress = Callable[[float, Callable[[], Run]], object]
@@ -21,10 +21,10 @@ Progress = Callable[[float, Callable[[], Run]], object]
 class Drive:
     def __init__(
         self,
-        motion: Motion[Any],
+        motion: Integrator[Any],
         recorder: Recorder,
-        watch: Watch,
-        reached: Reached,
+        watch: Monitor,
+        reached: Snapshot,
         info: dict[str, Any],
         earlier: Run | None,
     ) -> None:
@@ -34,7 +34,7 @@ class Drive:
         self.kicks = self.field.kick_vectors if self.field else ()
         self.began = time.perf_counter()
 
-    def run_at(self, reached: Reached) -> Run:
+    def run_at(self, reached: Snapshot) -> Run:
         work = self.motion.work() | {"seconds": time.perf_counter() - self.began}
         if self.earlier:
             work = {name: value + self.earlier.info.get(name, 0) for name, value in work.items()}
@@ -48,16 +48,16 @@ class Drive:
     def limits(self) -> Limits:
         # However strong the absorber, one leg must not shrink the state out of range.
         strongest = max(self.recorder.context.system.absorption.max(), 1e-9)
-        longest = min(self.motion.longest_leg, 50 / strongest)
-        apart = min(longest, self.motion.longest_piece)
+        longest = min(self.motion.longest_segment, 50 / strongest)
+        apart = min(longest, self.motion.longest_interval)
         if self.ion_motion:
-            apart = min(apart, self.ion_motion.longest_piece)
+            apart = min(apart, self.ion_motion.longest_interval)
         return Limits({when for when, _ in self.kicks}, apart, longest, self.motion.most_stops)
 
-    def legs(self) -> Iterator[list[Piece]]:
+    def segments(self) -> Iterator[list[Interval]]:
         moments, apart, longest, most = self.limits()
-        stream = pieces(self.reached.time, self.recorder.times, moments, apart)
-        return legs(stream, moments, longest, most)
+        stream = intervals(self.reached.time, self.recorder.times, moments, apart)
+        return segments(stream, moments, longest, most)
 
     def boost_at(self, t: float) -> complex:
         """In the velocity gauge a kick changes the field, and not the state."""
@@ -83,19 +83,19 @@ class Drive:
         """The state that was reached, after any kick at this time."""
         return self.reached.state.boosted(self.boost_at(t))
 
-    def arrive(self, piece: Piece, state: ElectronState, was_fed: bool = False) -> None:
+    def arrive(self, piece: Interval, state: ElectronState, was_fed: bool = False) -> None:
         _, before, ion, rows = self.reached
         if self.ion_motion:
             kick, noise = self.boost_at(piece.start), self.motion.tolerance
-            way = Stretch(piece.start, piece.end, before, state, kick, noise, was_fed)
+            way = PairStep(piece.start, piece.end, before, state, kick, noise, was_fed)
             ion = self.ion_motion.advanced(ion, way)
         self.watch.inspect(state, self.motion.hazards(state), piece.end - piece.start)
-        if piece.due:
+        if piece.is_recorded:
             self.recorder.record(rows, state, ion)
             rows += 1
-        self.reached = Reached(piece.end, state, ion, rows)
+        self.reached = Snapshot(piece.end, state, ion, rows)
 
-    def walk(self, leg: list[Piece]) -> Iterator[Piece]:
+    def walk(self, leg: list[Interval]) -> Iterator[Interval]:
         """Yields each piece as the run arrives at its end."""
         start, stops = leg[0].start, [piece.end for piece in leg]
         for piece, state in zip(leg, self.states(self.kicked(start), start, stops), strict=True):
@@ -105,7 +105,7 @@ class Drive:
     def finish(self, progress: Progress | None) -> Run:
         try:
             self.watch.inspect(self.reached.state, self.motion.hazards(self.reached.state), 0.0)
-            for leg in self.legs():
+            for leg in self.segments():
                 blas.keep_limit()
                 for piece in self.walk(leg):
                     if progress:

@@ -1,4 +1,4 @@
-"""What a solver does in one leg of a run."""
+"""What a solver does in one segment of a run."""
 
 import cmath
 from abc import ABC, abstractmethod
@@ -49,14 +49,14 @@ def frame_at(field: Field | None, t: float) -> Frame:
     return Frame(field.drift_vector(t), field.vector(lambda part: part.onset(t)))
 
 
-class Motion(ABC, Generic[S]):
+class Integrator(ABC, Generic[S]):
     """A kernel in the service of one run."""
 
     #: The state returns to Python at least this often, to be rescaled, reported and checkpointed.
-    longest_leg = 5.0
+    longest_segment = 5.0
     #: And a stop is made at least this often.
-    longest_piece = longest_leg
-    #: How many stops one leg may hold. With more than one, steps need not land on them.
+    longest_interval = longest_segment
+    #: How many stops one segment may hold. With more than one, steps need not land on them.
     most_stops = 1
     #: Whether it may take the mean field in single precision.
     single = False
@@ -68,7 +68,7 @@ class Motion(ABC, Generic[S]):
     def advance(
         self, state: S, field: Field | None, start: float, stops: Sequence[float]
     ) -> Iterator[S]:
-        """The state at each of the stops of one leg."""
+        """The state at each of the stops of one segment."""
 
     def hazards(self, state: S) -> Hazards:
         return {}
@@ -82,7 +82,7 @@ class Motion(ABC, Generic[S]):
         }
 
 
-class Rest(Motion[S]):
+class AtRest(Integrator[S]):
     """A stationary state with no field only turns its phase."""
 
     most_stops = 32

@@ -18,7 +18,7 @@ from ..pulses.field import Field
 from ..pulses.stepping import energy_offset, step_kernel
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
 from ..support.errors import PropagationError
-from .integrator import Motion
+from .integrator import Integrator
 from .splitting import split_stiff_part
 
 #: The natural form hands over where |√n_k - √n_n| / (√n_k + √n_n) or √(n_k / n_1) fall below
@@ -38,11 +38,11 @@ _SINGLE_TOLERANCE = 1e-5
 #: ... while the least amplitude times the tolerance is above this. The noise is divided by the
 #: amplitude, and would shorten the steps.
 _SINGLE_NOISE = 1e-9
-#: A leg whose orbitals end further from orthogonal than this many tolerances is not used.
+#: A segment whose orbitals end further from orthogonal than this many tolerances is not used.
 _DRIFT = 1e3
 #: Below this tolerance the interpolant's rounding would show, so steps land on every stop.
 _DENSE_TOLERANCE = 1e-11
-#: The most stops in a leg, and the most numbers that their states may hold together.
+#: The most stops in a segment, and the most numbers that their states may hold together.
 _STOPS, _HELD = 32, 2**22
 #: From this tolerance on, steps may be of order 4. A tighter one asks for small phase errors too.
 _WIDE_TOLERANCE = 1e-6
@@ -53,8 +53,8 @@ class Stop(NamedTuple):
     state: OrbitalState
 
 
-class Leg(NamedTuple):
-    """What stays the same from a leg's start to its last stop."""
+class Segment(NamedTuple):
+    """What stays the same from a segment's start to its last stop."""
 
     field: Field | None
     start: float
@@ -63,8 +63,12 @@ class Leg(NamedTuple):
     shift: float
 
 
-def _in_frame_of(leg: Leg, source: Inhomogeneity, t: float, orbitals: Complexes) -> Complexes:
-    return np.asarray(source(t, orbitals) * (np.exp(2j * leg.shift * (t - leg.start)) / leg.scale))
+def _in_frame_of(
+    segment: Segment, source: Inhomogeneity, t: float, orbitals: Complexes
+) -> Complexes:
+    return np.asarray(
+        source(t, orbitals) * (np.exp(2j * segment.shift * (t - segment.start)) / segment.scale)
+    )
 
 
 def half_energy(kernel: OrbitalKernel, state: OrbitalState) -> float:
@@ -74,7 +78,7 @@ def half_energy(kernel: OrbitalKernel, state: OrbitalState) -> float:
     return float(energy) / max(2 * state.norm, 1e-300)
 
 
-class OrbitalMotion(Motion[OrbitalState]):
+class OrbitalIntegrator(Integrator[OrbitalState]):
     """``shift`` is taken off h while stepping, which removes a fast global phase."""
 
     kernel: OrbitalKernel
@@ -120,7 +124,7 @@ class OrbitalMotion(Motion[OrbitalState]):
     ) -> Iterator[OrbitalState]:
         last, passed = Stop(start, state), 0
         try:
-            for stop in self._leg(last, field, stops):
+            for stop in self._segment(last, field, stops):
                 last, passed = stop, passed + 1
                 yield stop.state
         except Exception:
@@ -134,35 +138,35 @@ class OrbitalMotion(Motion[OrbitalState]):
         """After a failure, this saves the stops that came before it."""
         self.kernel.step = max(self.kernel.step, 1e-2)
         for end in stops:
-            (last,) = self._leg(last, field, [end])
+            (last,) = self._segment(last, field, [end])
             yield last.state
 
-    def _leg(self, first: Stop, field: Field | None, stops: Sequence[float]) -> Iterator[Stop]:
+    def _segment(self, first: Stop, field: Field | None, stops: Sequence[float]) -> Iterator[Stop]:
         """The paper's equations go as far as they can, and the matrix form does the rest."""
         scale = float(np.linalg.norm(first.state.amplitudes))
         shift = self.energy - energy_offset(field, (first.time + stops[-1]) / 2)
-        leg, passed = Leg(field, first.time, scale, shift), 0
+        segment, passed = Segment(field, first.time, scale, shift), 0
         last = Stop(first.time, first.state.like(first.state.basis, first.state.amplitudes / scale))
         if self.single:
             weakest = np.abs(last.state.amplitudes).min()
             self.kernel.use_single_precision(weakest * self.tolerance > _SINGLE_NOISE)
         if self.form == "natural" or self._is_regular(last.state):
-            for stop in self._natural_form(leg, last, stops):
+            for stop in self._natural_form(segment, last, stops):
                 last = stop
                 if stop.time == stops[passed]:  # Else it is the point of the handover.
                     passed += 1
-                    yield self._restored(leg, stop)
+                    yield self._restored(segment, stop)
         if passed < len(stops):
-            for stop in self._matrix_form(leg, last, stops[passed:]):
-                yield self._restored(leg, stop)
+            for stop in self._matrix_form(segment, last, stops[passed:]):
+                yield self._restored(segment, stop)
 
-    def _restored(self, leg: Leg, stop: Stop) -> Stop:
+    def _restored(self, segment: Segment, stop: Stop) -> Stop:
         """With the norm and the phase that the kernel left out."""
         time, state = stop
-        turn = np.exp(-1j * leg.shift * (time - leg.start))
+        turn = np.exp(-1j * segment.shift * (time - segment.start))
         if self.convention == "pino":
-            return Stop(time, state.like(turn * state.basis, leg.scale * state.amplitudes))
-        return Stop(time, state.like(state.basis, turn**2 * leg.scale * state.amplitudes))
+            return Stop(time, state.like(turn * state.basis, segment.scale * state.amplitudes))
+        return Stop(time, state.like(state.basis, turn**2 * segment.scale * state.amplitudes))
 
     def _stepped(
         self, field: Field | None, start: float, stops: Sequence[float], allowed: tuple[str, ...]
@@ -176,7 +180,7 @@ class OrbitalMotion(Motion[OrbitalState]):
         return [*visited, (kernel.time, kernel.store())]
 
     def _is_regular(self, state: OrbitalState) -> bool:
-        """With a margin, so that the forms do not alternate at every leg."""
+        """With a margin, so that the forms do not alternate at every segment."""
         if self.form == "matrix":
             return False
         gap, root = _HANDOVER[self.form]
@@ -187,14 +191,14 @@ class OrbitalMotion(Motion[OrbitalState]):
                 return False
         return bool(sizes.min() > 1.5 * root * sizes[0])
 
-    def _natural_form(self, leg: Leg, last: Stop, stops: Sequence[float]) -> Iterator[Stop]:
+    def _natural_form(self, segment: Segment, last: Stop, stops: Sequence[float]) -> Iterator[Stop]:
         """The stops that the paper's equations reach, and the point at which they hand over."""
         state, may_hand_over = last.state, self.form == "auto"
         angles = () if self.convention == "pino" else np.angle(state.amplitudes)
-        self.kernel.load(self.convention, renormalized(state), angles, leg.shift)
+        self.kernel.load(self.convention, renormalized(state), angles, segment.shift)
         self._split_stiff_part(state, with_coefficients=False)
         allowed = ("singular", "stalled") if may_hand_over else ()
-        for time, (rows, phases) in self._stepped(leg.field, last.time, stops, allowed):
+        for time, (rows, phases) in self._stepped(segment.field, last.time, stops, allowed):
             found = self._from_rows(state, rows, phases)
             if found is None and may_hand_over:
                 return
@@ -225,13 +229,13 @@ class OrbitalMotion(Motion[OrbitalState]):
             return self._in_convention(state, basis[order], amplitudes[order])
         return None
 
-    def _matrix_form(self, leg: Leg, last: Stop, stops: Sequence[float]) -> Iterator[Stop]:
-        self.kernel.load("matrix", last.state.basis, last.state.matrix, leg.shift)
+    def _matrix_form(self, segment: Segment, last: Stop, stops: Sequence[float]) -> Iterator[Stop]:
+        self.kernel.load("matrix", last.state.basis, last.state.matrix, segment.shift)
         self.kernel.step = max(self.kernel.step, 1e-6)
         self._split_stiff_part(last.state, with_coefficients=True)
         if self.source:
-            self.kernel.drive(partial(_in_frame_of, leg, self.source))
-        for time, (rows, matrix) in self._stepped(leg.field, last.time, stops, ()):
+            self.kernel.drive(partial(_in_frame_of, segment, self.source))
+        for time, (rows, matrix) in self._stepped(segment.field, last.time, stops, ()):
             before = last.state
             basis, amplitudes = factorize_blocks(rows, matrix, before.blocks, before.spin)
             basis, amplitudes = align(basis, amplitudes, before.basis, before.spin)

@@ -16,13 +16,13 @@ from ..observables import Context, Observable
 from ..observables.catalogue import dipole_along, strength_along, vector
 from ..observables.directions import recorded_kicks
 from ..observables.sampling import mean_excitation
-from ..pulses.flash import Flash
 from ..pulses.impulses import impulse_vectors
+from ..pulses.probe import ProbePulse
 from ..support import notices
 from ..support.notices import Code, Hazard, Hazards
 from .drive import Drive
-from .schedule import Limits, Piece, legs, pieces
-from .source_term import Feeder
+from .schedule import Interval, Limits, intervals, segments
+from .source_term import SourceTerm
 
 #: The most that may absorb a probe photon, and the most that may be gone when the probe comes.
 _DEPLETION, _MISSING = 0.05, 0.02
@@ -43,19 +43,19 @@ def _whole_dipole(axis: complex, context: Context, state: ElectronState, t: floa
 
 
 def _probe_field(
-    flash: Flash, axis: complex, context: Context, state: ElectronState, t: float
+    flash: ProbePulse, axis: complex, context: Context, state: ElectronState, t: float
 ) -> float:
     return strength_along(flash.field, axis, t)
 
 
-def with_probe(observables: list[Observable], flash: Flash) -> list[Observable]:
+def with_probe(observables: list[Observable], flash: ProbePulse) -> list[Observable]:
     """Those of the main run."""
     found = [vector("dipole", _whole_dipole) if o.name == "dipole" else o for o in observables]
     field = vector("probe_field", partial(_probe_field, flash))
     return [*found, vector("probe_dipole", _probe_dipole), field]
 
 
-def _breadth_hazard(context: Context, flash: Flash) -> Hazard:
+def _breadth_hazard(context: Context, flash: ProbePulse) -> Hazard:
     start = context.initial
     lowest, excited = room_of(start).engines.ion(context.system).levels(2)
     binding = lowest.energy - context.energy(start, flash.field.start) / start.norm
@@ -76,10 +76,10 @@ def _breadth_hazard(context: Context, flash: Flash) -> Hazard:
     )
 
 
-class ProbedDrive(Drive):
+class ProbeDrive(Drive):
     """Drives Ψ₀, and Ψ₁ in step with it."""
 
-    def attach(self, first: Drive, feeder: Feeder, hazards: Hazards) -> None:
+    def attach(self, first: Drive, feeder: SourceTerm, hazards: Hazards) -> None:
         """``hazards`` are those of the probe that are known before the run."""
         self.first, self.feeder, self.flash = first, feeder, feeder.flash
         #: As one record, the two are of one time whenever an interrupt finds them.
@@ -124,32 +124,38 @@ class ProbedDrive(Drive):
 
     def limits(self) -> Limits:
         own, other = super().limits(), self.first.limits()
-        moments = own.moments | self.flash.moments
+        moments = own.breaks | self.flash.moments
         return Limits(
-            moments, min(own.apart, other.apart), min(own.longest, other.longest), other.most
+            moments,
+            min(own.longest_interval, other.longest_interval),
+            min(own.longest_segment, other.longest_segment),
+            other.most_stops,
         )
 
-    def legs(self) -> Iterator[list[Piece]]:
+    def segments(self) -> Iterator[list[Interval]]:
         moments, apart, longest, most = self.limits()
-        for leg in legs(
-            pieces(self.reached.time, self.recorder.times, moments, apart), moments, longest, most
+        for leg in segments(
+            intervals(self.reached.time, self.recorder.times, moments, apart),
+            moments,
+            longest,
+            most,
         ):
             if not self.flash.is_on(leg[0].start):
                 yield leg
                 continue
             for piece in leg:
-                for part in pieces(piece.start, np.array([piece.end]), (), self._lit_piece):
-                    yield [part._replace(due=part.due and piece.due)]
+                for part in intervals(piece.start, np.array([piece.end]), (), self._lit_piece):
+                    yield [part._replace(is_recorded=part.is_recorded and piece.is_recorded)]
 
     def _arrive_both(
-        self, piece: Piece, zeroth: ElectronState, first: ElectronState, was_fed: bool
+        self, piece: Interval, zeroth: ElectronState, first: ElectronState, was_fed: bool
     ) -> None:
         self.first.arrive(piece, first, was_fed)
         self.recorder.context.first_order = first
         self.arrive(piece, zeroth)
         self._both = self.reached, self.first.reached
 
-    def walk(self, leg: list[Piece]) -> Iterator[Piece]:
+    def walk(self, leg: list[Interval]) -> Iterator[Interval]:
         start, stops = leg[0].start, [piece.end for piece in leg]
         zeroth, first = self.kicked(start), self.first.kicked(start)
         struck = sum(size for when, size in self.flash.kicks if when == start)

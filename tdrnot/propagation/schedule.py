@@ -1,6 +1,7 @@
-"""Cut a run's time into pieces, which end at its stops, and join those into legs.
+"""Cut a run's time into intervals, and join those into segments.
 
-At a stop, the state is measured, watched and reported. A leg is what a kernel does in one call.
+An interval ends at a stop, where the state is checked, reported and perhaps recorded. A segment is
+what a kernel integrates in one call.
 """
 
 import math
@@ -11,43 +12,48 @@ from typing import NamedTuple
 from ..support.checks import Reals
 
 
-class Piece(NamedTuple):
+class Interval(NamedTuple):
     start: float
     end: float
     #: Whether it ends at a time to record.
-    due: bool
+    is_recorded: bool
 
 
 class Limits(NamedTuple):
-    #: The times at which a leg must end.
-    moments: set[float]
-    #: The longest piece and the longest leg, and the most pieces in one.
-    apart: float
-    longest: float
-    most: int
+    #: The times at which a segment must end, such as those of kicks.
+    breaks: set[float]
+    longest_interval: float
+    longest_segment: float
+    #: The most intervals in a segment.
+    most_stops: int
 
 
-def pieces(start: float, times: Reals, kicks: Collection[float], longest: float) -> Iterator[Piece]:
+def intervals(
+    start: float, times: Reals, breaks: Collection[float], longest: float
+) -> Iterator[Interval]:
+    """From ``start`` to the last of the times. They are equally long between two fixed ends."""
     for end in map(float, times[times > start]):
-        corners = sorted({start, end, *(t for t in kicks if start < t < end)})
+        corners = sorted({start, end, *(t for t in breaks if start < t < end)})
         for left, right in pairwise(corners):
             count, here = max(math.ceil((right - left) / longest - 1e-9), 1), left
-            for piece in range(1, count + 1):
-                there = right if piece == count else left + (right - left) * piece / count
-                yield Piece(here, there, there == end)
+            for number in range(1, count + 1):
+                there = right if number == count else left + (right - left) * number / count
+                yield Interval(here, there, there == end)
                 here = there
         start = end
 
 
-def legs(
-    stream: Iterable[Piece], kicks: Collection[float], longest: float, most: int
-) -> Iterator[list[Piece]]:
-    """A leg holds ``most`` pieces at most, and a kick only at its start."""
-    leg: list[Piece] = []
-    for piece in stream:
-        if leg and (len(leg) == most or piece.start in kicks or piece.end > leg[0].start + longest):
-            yield leg
-            leg = []
-        leg.append(piece)
-    if leg:
-        yield leg
+def segments(
+    stream: Iterable[Interval], breaks: Collection[float], longest: float, most: int
+) -> Iterator[list[Interval]]:
+    """A segment holds ``most`` intervals at most, and a break only at its start."""
+    segment: list[Interval] = []
+    for interval in stream:
+        if segment:
+            is_full = len(segment) == most or interval.end > segment[0].start + longest
+            if is_full or interval.start in breaks:
+                yield segment
+                segment = []
+        segment.append(interval)
+    if segment:
+        yield segment

@@ -11,8 +11,8 @@ from ..model.basis import Block
 from ..model.dipoles import added, dipole_applied
 from ..model.electrons import ElectronState
 from ..model.representations import OrbitalState
-from ..pulses.flash import Flash
 from ..pulses.impulses import NODES, impulse_vectors
+from ..pulses.probe import ProbePulse
 from ..support.checks import Complexes, Reals
 from .drive import Drive
 from .orbital_integrator import half_energy
@@ -23,11 +23,11 @@ _KNOTS, _MISSED = 5, 1e-6
 _SEED = 1e-3
 
 
-class Feeder(ABC):
+class SourceTerm(ABC):
     """``adopt`` brings a state into the representation of Ψ₁."""
 
     def __init__(
-        self, drive: Drive, flash: Flash, adopt: Callable[[ElectronState], ElectronState]
+        self, drive: Drive, flash: ProbePulse, adopt: Callable[[ElectronState], ElectronState]
     ) -> None:
         self.drive, self.flash, self.adopt = drive, flash, adopt
 
@@ -56,7 +56,7 @@ class Feeder(ABC):
         """Ψ₁ at the last of the times, from that at the first."""
 
 
-class GaussFeeder(Feeder):
+class ExactSourceTerm(SourceTerm):
     """The exact equation is linear, so Gauss's rule for its source is a series of impulses."""
 
     def inner_times(self, start: float, end: float) -> list[float]:
@@ -102,13 +102,13 @@ class _Path:
         return np.tensordot(place ** np.arange(len(self.powers))[::-1], self.powers, 1)
 
 
-class TangentFeeder(Feeder):
+class OrbitalSourceTerm(SourceTerm):
     """TDRNOT takes the source within its equations; see `derivations.probe`."""
 
     def __init__(
         self,
         drive: Drive,
-        flash: Flash,
+        flash: ProbePulse,
         adopt: Callable[[ElectronState], ElectronState],
         fields: Callable[..., Complexes],
         energy: float,

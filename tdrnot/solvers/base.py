@@ -9,7 +9,7 @@ from typing import Any, Generic, NamedTuple, TypeVar, cast
 from numpy.typing import ArrayLike
 
 from ..diagnostics.initial_state import early_pulse_hazards, lost_ion_hazards, start_hazards
-from ..diagnostics.monitor import LAST_OCCUPATION, Watch
+from ..diagnostics.monitor import LAST_OCCUPATION, Monitor
 from ..model.dipoles import dipole_applied
 from ..model.electrons import ElectronState, FirstOrder, S, Tags
 from ..model.room import lifted, room_of
@@ -19,22 +19,22 @@ from ..model.system import System
 from ..observables import Context, Observable, resolve
 from ..observables.directions import recorded_kicks, recorded_polarisation
 from ..observables.ion import Ion
-from ..observables.recording import Reached, Recorder
+from ..observables.recording import Recorder, Snapshot
 from ..observables.sampling import DIPOLE_NOISE
 from ..propagation.drive import Drive, Progress
 from ..propagation.integrator import (
-    Motion,
-    Rest,
+    AtRest,
+    Integrator,
     Stepping,
     checked_tolerance,
     frame_at,
     stepping_for,
 )
-from ..propagation.probe_drive import ProbedDrive, with_probe
-from ..propagation.source_term import Feeder
+from ..propagation.probe_drive import ProbeDrive, with_probe
+from ..propagation.source_term import SourceTerm
 from ..pulses import Pulse
 from ..pulses.field import Field, zero
-from ..pulses.flash import Flash
+from ..pulses.probe import ProbePulse
 from ..stationary.excited import infidelity
 from ..support import blas, notices
 from ..support import checks as check
@@ -139,7 +139,7 @@ class Propagator(ABC, Generic[S]):
     @abstractmethod
     def _motion(
         self, state: S, stepping: Stepping, resting: ElectronState | None = None
-    ) -> Motion[S]: ...
+    ) -> Integrator[S]: ...
 
     @abstractmethod
     def _first_order(
@@ -151,7 +151,7 @@ class Propagator(ABC, Generic[S]):
         """
 
     @abstractmethod
-    def _feeder(self, drive: Drive, flash: Flash, energy: float) -> Feeder: ...
+    def _feeder(self, drive: Drive, flash: ProbePulse, energy: float) -> SourceTerm: ...
 
     @abstractmethod
     def _context(self, field: Field | None, initial: S) -> Context: ...
@@ -229,7 +229,7 @@ class Propagator(ABC, Generic[S]):
         flash = None
         if probe is not None:
             self.system.geometry.require_dipole()
-            flash = Flash(probe, first, float(moments[-1]), excited.onset if excited else 0.0)
+            flash = ProbePulse(probe, first, float(moments[-1]), excited.onset if excited else 0.0)
         if (field and field.across) or (flash and flash.field.across):
             self.system.geometry.require_x()
         with blas.single_thread():
@@ -248,12 +248,12 @@ class Propagator(ABC, Generic[S]):
         start: _Start[S],
         call: _Call,
         like: S | None = None,
-        flash: Flash | None = None,
+        flash: ProbePulse | None = None,
     ) -> D:
         """A probe's part has its ``flash``. It may start from nothing, but is ``like`` a state."""
         field, times, observables, tolerance, resume = call
         first, names = float(times[0]), [each.name for each in observables]
-        watch = Watch(self.system, field, times, names, self.last_occupation, flash is not None)
+        watch = Monitor(self.system, field, times, names, self.last_occupation, flash is not None)
         watch.begin(start.state, start.hazards)
         context = self._context(field, start.state)
         context.is_first_order, context.first_order = flash is not None, start.first_order
@@ -265,7 +265,7 @@ class Propagator(ABC, Generic[S]):
         if context.ion_motion:
             ion = context.ion_motion.first(start.state, first, start.carried, start.boost)
         recorder.begin(ion)
-        reached = Reached(first, start.state, ion, 1)
+        reached = Snapshot(first, start.state, ion, 1)
         if resume is not None:
             watch.go_on_from(resume)
             reached = self._resumed(resume, recorder, reached)
@@ -274,7 +274,7 @@ class Propagator(ABC, Generic[S]):
         kicks = [kick for kick in kicks if kick[0] >= first]
         stepping = Stepping(tolerance)
         if flash is None:  # A probe's part is stepped at a norm of one, however weak the probe.
-            stepping = stepping_for(tolerance, watch.swing.peak, kicks, start.resting is not None)
+            stepping = stepping_for(tolerance, watch.quiver.peak, kicks, start.resting is not None)
         motion = self._motion(current.in_length_gauge(), stepping, start.resting)
         info = self.settings | recorded_kicks(kicks)
         info |= {
@@ -297,20 +297,20 @@ class Propagator(ABC, Generic[S]):
         self,
         start: _Start[S],
         call: _Call,
-        flash: Flash,
+        flash: ProbePulse,
         size: dict[str, Any],
         excited: FirstOrder | None,
-    ) -> ProbedDrive:
+    ) -> ProbeDrive:
         """``excited`` is what an earlier run's probe left with the first state."""
         solver = self._first_order(size, excited.state if excited else None)
         if excited:
             begun = solver._start(excited.state, call.field, call.times)
             start = replace(start, first_order=begun.state)
         main = call._replace(observables=with_probe(call.observables, flash))
-        drive = self._drive(ProbedDrive, start, main)
+        drive = self._drive(ProbeDrive, start, main)
         energy = drive.recorder.context.energy(start.state, float(call.times[0])) / start.state.norm
         if call.field is None and start.is_at_rest:
-            drive.motion = Rest(energy, call.tolerance)
+            drive.motion = AtRest(energy, call.tolerance)
         own = call._replace(resume=call.resume and call.resume.probed)
         if excited:
             if drive.ion_motion:
@@ -328,7 +328,7 @@ class Propagator(ABC, Generic[S]):
         drive.attach(first, solver._feeder(first, flash, energy), hazards)
         return drive
 
-    def _resumed(self, earlier: Run, recorder: Recorder, first: Reached) -> Reached:
+    def _resumed(self, earlier: Run, recorder: Recorder, first: Snapshot) -> Snapshot:
         rows, t = recorder.take_over(earlier), earlier.final_time
         if t <= first.time:
             return first
@@ -337,4 +337,4 @@ class Propagator(ABC, Generic[S]):
         state = state.tagged(Tags(frame_at(context.field, t)))
         if context.ion_motion:
             ion = context.ion_motion.resumed(state, t, earlier.carried)
-        return Reached(t, state, ion, rows)
+        return Snapshot(t, state, ion, rows)

@@ -18,10 +18,10 @@ from ..model.state import two_electrons
 from ..model.system import System
 from ..observables.context import Context, GridContext
 from ..propagation.drive import Drive
-from ..propagation.integrator import Motion, Stepping
-from ..propagation.source_term import Feeder, GaussFeeder
+from ..propagation.integrator import Integrator, Stepping
+from ..propagation.source_term import ExactSourceTerm, SourceTerm
 from ..pulses.field import Field
-from ..pulses.flash import Flash
+from ..pulses.probe import ProbePulse
 from ..pulses.stepping import energy_offset, step_kernel
 from ..support import checks as check
 from ..support import notices
@@ -30,7 +30,7 @@ from .base import Propagator
 MAX_STATES = 200
 
 
-class _GridMotion(Motion[WaveFunction]):
+class ExactIntegrator(Integrator[WaveFunction]):
     kernel: ExactKernel
 
     def __init__(self, kernel: ExactKernel, tolerance: float, stiff: bool, shift: float) -> None:
@@ -128,17 +128,17 @@ class ExactSolver(Propagator[WaveFunction]):
 
     def _motion(
         self, state: WaveFunction, stepping: Stepping, resting: ElectronState | None = None
-    ) -> Motion[WaveFunction]:
+    ) -> Integrator[WaveFunction]:
         kernel, stiff, energy = self.engine.stepper(state, stepping.tolerance)
-        return _GridMotion(kernel, stepping.tolerance, stiff, energy / 2)
+        return ExactIntegrator(kernel, stepping.tolerance, stiff, energy / 2)
 
     def _first_order(
         self, size: dict[str, Any], begun: ElectronState | None = None
     ) -> "ExactSolver":
         return self
 
-    def _feeder(self, drive: Drive, flash: Flash, energy: float) -> Feeder:
-        return GaussFeeder(drive, flash, self._adopt)
+    def _feeder(self, drive: Drive, flash: ProbePulse, energy: float) -> SourceTerm:
+        return ExactSourceTerm(drive, flash, self._adopt)
 
     def _context(self, field: Field | None, initial: WaveFunction) -> Context:
         return GridContext(self.system, field, initial, self._recorded_occupations, self.engine)

@@ -18,7 +18,7 @@ from ..model.factorization import align, factorize_blocks
 from ..model.geometry import Geometry
 from ..model.representations import OrbitalState
 from ..model.state import State
-from ..propagation.integrator import Motion, frame_at
+from ..propagation.integrator import Integrator, frame_at
 from ..pulses.field import Field
 from ..support import checks as check
 from ..support.notices import Code, Hazard, Hazards
@@ -41,7 +41,7 @@ _CEILING = (
 )
 
 
-class Wish(NamedTuple):
+class Demand(NamedTuple):
     """A sentinel's occupation, and the block that it asks more orbitals for."""
 
     occupation: float
@@ -56,7 +56,7 @@ def _holds(larger: Counts, counts: Counts) -> bool:
     return all(_count(larger, block) >= count for block, count in enumerate(counts))
 
 
-class Ladder:
+class GrowthSchedule:
     """The counts that a growing solver may take."""
 
     def __init__(
@@ -96,14 +96,14 @@ class Ladder:
         share = values[-1] ** 2 / max(state.norm, 1e-300) if len(values) == count else 0.0
         return float(self.width * share / block.copies)
 
-    def _wishes(self, state: State, counts: Counts, hidden: float) -> list[Wish]:
+    def _wishes(self, state: State, counts: Counts, hidden: float) -> list[Demand]:
         """Those over the limit that the grid has room for, the most urgent first.
 
         ``hidden`` is an occupation that no sentinel shows. It asks for more in every block.
         """
         shown = [self._occupation(state, number, count) for number, count in enumerate(counts)]
         shown.append(self._occupation(state, len(counts) - 1, 1))
-        wishes = [Wish(max(occupation, hidden), block) for block, occupation in enumerate(shown)]
+        wishes = [Demand(max(occupation, hidden), block) for block, occupation in enumerate(shown)]
         limit, largest = self.limit(counts), self._all[-1]
         urgent = [wish for wish in wishes if wish.occupation > limit]
         possible = [w for w in urgent if _count(largest, w.block) > _count(counts, w.block)]
@@ -134,11 +134,11 @@ class Ladder:
         return {Code.CEILING: Hazard(worst, self.limit(state.counts), _CEILING)}
 
 
-def ladder_for(
+def growth_schedule(
     geometry: Geometry, spin: str, norbs: object, tolerance: float | None, most: int | None
-) -> Ladder | None:
+) -> GrowthSchedule | None:
     if isinstance(norbs, str) and norbs == "auto":
-        return Ladder(geometry, spin, tolerance, most)
+        return GrowthSchedule(geometry, spin, tolerance, most)
     if tolerance is not None or most is not None:
         raise ValueError('occupation_tolerance and max_norbs go with norbs = "auto"')
     return None
@@ -160,20 +160,20 @@ def with_head_start(
     return state.like(*align(basis, amplitudes, state.basis, state.spin))
 
 
-class GrowingMotion(Motion[OrbitalState]):
+class GrowingIntegrator(Integrator[OrbitalState]):
     """``enter(state, counts)`` returns the state in those counts, and its motion.
 
     ``first`` is the run's first state, if that is stationary.
     """
 
-    longest_piece, longest_leg = 2.0, 4.0
+    longest_interval, longest_segment = 2.0, 4.0
 
     def __init__(
         self,
-        ladder: Ladder,
+        ladder: GrowthSchedule,
         first: ElectronState | None,
-        inner: Motion[OrbitalState],
-        enter: Callable[[OrbitalState, Counts], tuple[OrbitalState, Motion[OrbitalState]]],
+        inner: Integrator[OrbitalState],
+        enter: Callable[[OrbitalState, Counts], tuple[OrbitalState, Integrator[OrbitalState]]],
     ) -> None:
         self.ladder, self.first, self.inner, self.enter = ladder, first, inner, enter
         self.tolerance, self.most_stops = inner.tolerance, inner.most_stops

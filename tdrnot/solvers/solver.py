@@ -21,11 +21,11 @@ from ..model.state import two_electrons
 from ..model.system import System
 from ..observables.context import Context, OrbitalContext
 from ..propagation.drive import Drive
-from ..propagation.integrator import Motion, Stepping
-from ..propagation.orbital_integrator import FORMS, PRECISIONS, OrbitalMotion, half_energy
-from ..propagation.source_term import Feeder, TangentFeeder
+from ..propagation.integrator import Integrator, Stepping
+from ..propagation.orbital_integrator import FORMS, PRECISIONS, OrbitalIntegrator, half_energy
+from ..propagation.source_term import OrbitalSourceTerm, SourceTerm
 from ..pulses.field import Field
-from ..pulses.flash import Flash
+from ..pulses.probe import ProbePulse
 from ..stationary import newton
 from ..stationary.excited import NEGLIGIBLE, infidelity, settle
 from ..stationary.imaginary_time import lowest_flow
@@ -34,7 +34,7 @@ from ..support import checks as check
 from ..support.checks import Reals
 from ..support.notices import Code, Hazards
 from .base import Propagator
-from .growth import STEP_TOLERANCE, GrowingMotion, ladder_for, with_head_start
+from .growth import STEP_TOLERANCE, GrowingIntegrator, growth_schedule, with_head_start
 
 CONVENTIONS = ("pino", "parallel")
 INTEGRATORS = ("auto", "explicit", "implicit")
@@ -104,7 +104,7 @@ class Solver(Propagator[OrbitalState]):
         if orbitals is not None and not isinstance(size, list):
             raise ValueError(f"orbitals must be a count for each |m|, such as (3, 1), not {size!r}")
         # A growing solver is that of its first counts, and makes the others when it needs them.
-        self._ladder = ladder_for(geometry, spin, norbs, occupation_tolerance, max_norbs)
+        self._ladder = growth_schedule(geometry, spin, norbs, occupation_tolerance, max_norbs)
         self._rungs: dict[Counts, Solver] = {}
         if self._ladder:
             self.counts = self._ladder.start
@@ -298,7 +298,7 @@ class Solver(Propagator[OrbitalState]):
 
     def _climb(
         self, stepping: Stepping, old: OrbitalState, counts: Counts
-    ) -> tuple[OrbitalState, Motion[OrbitalState]]:
+    ) -> tuple[OrbitalState, Integrator[OrbitalState]]:
         """The state on a higher rung, and its motion there."""
         rung = self.with_counts(counts)
         grown = with_head_start(rung._adopt(old), rung.kernel(absorbing=False), rung.is_stiff())
@@ -307,13 +307,13 @@ class Solver(Propagator[OrbitalState]):
 
     def _motion(
         self, state: OrbitalState, stepping: Stepping, resting: ElectronState | None = None
-    ) -> Motion[OrbitalState]:
+    ) -> Integrator[OrbitalState]:
         if self._ladder:
             inner = self.with_counts(state.counts)._motion(state, stepping)
-            return GrowingMotion(self._ladder, resting, inner, partial(self._climb, stepping))
+            return GrowingIntegrator(self._ladder, resting, inner, partial(self._climb, stepping))
         kernel, stiff = self.kernel(absorbing=True), self.is_stiff()
         shift = half_energy(kernel, state)
-        motion = OrbitalMotion(
+        motion = OrbitalIntegrator(
             kernel,
             stepping.tolerance,
             stiff,
@@ -348,8 +348,8 @@ class Solver(Propagator[OrbitalState]):
         solver.last_occupation = max(self.last_occupation, _PROBE_OCCUPATION)
         return solver
 
-    def _feeder(self, drive: Drive, flash: Flash, energy: float) -> Feeder:
-        return TangentFeeder(drive, flash, self._adopt, self.engine.module.probe_fields, energy)
+    def _feeder(self, drive: Drive, flash: ProbePulse, energy: float) -> SourceTerm:
+        return OrbitalSourceTerm(drive, flash, self._adopt, self.engine.module.probe_fields, energy)
 
     def _context(self, field: Field | None, initial: OrbitalState) -> Context:
         count = self._ladder.most if self._ladder else self.norbs

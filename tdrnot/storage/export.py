@@ -14,7 +14,7 @@ import numpy as np
 
 from ..model.electrons import ElectronState
 from ..model.labels import FIELDS, IONIZATION_COLUMNS
-from ..model.run import Run, lit_parts, one_run
+from ..model.run import Run, driven_parts, one_run
 from ..model.spectrum import PhotoelectronSpectrum, Spectrum
 from ..observables.spectra import absorption_spectrum
 from ..support.checks import Reals, choice
@@ -125,7 +125,7 @@ def _spectrum_columns(spectrum: PhotoelectronSpectrum, by_angle: bool) -> dict[s
 def _photoelectron_columns(run: Run, by_angle: bool) -> dict[str, Reals]:
     """A probe's electrons stand beside those of the field, or alone if there is none."""
     table, *others = (
-        _spectrum_columns(PhotoelectronSpectrum.of(part), by_angle) for part in lit_parts(run)
+        _spectrum_columns(PhotoelectronSpectrum.of(part), by_angle) for part in driven_parts(run)
     )
     for probed in others:
         table |= {f"probed_{name}": values for name, values in probed.items() if name != "energy"}
@@ -185,7 +185,7 @@ def _last_values(run: Run) -> list[str]:
     last = {name: values[-1] for name, values in columns(run).items()}
     shown = [name for name in last if not name[1:].isdigit() or int(name[1:]) < 6]
     limits = floors(run)
-    if lit_parts(run)[0] is not run:
+    if driven_parts(run)[0] is not run:
         shown = [name for name in shown if not is_yield(name) and name != "no_ionization"]
         limits.pop("yield_floor", None)
     lines, width = [], max(22, *(len(name) + 1 for name in shown))

@@ -8,7 +8,7 @@ from pytest import approx
 import tdrnot
 from random_jobs.generator import is_turned
 from support import codes_of
-from tdrnot.model.run import lit_parts
+from tdrnot.model.run import driven_parts
 from tdrnot.observables.directions import vector_of
 
 #: With one of these, the run has said that its basis is too coarse for two gauges to agree.
@@ -20,12 +20,12 @@ INCOMPLETE = {"still-in-box", "energy-range", "earlier-electrons", "quiver", "ab
 def results(run):
     """What the light has caused, by name, each with the size below which it is noise."""
     found, noise = {}, run.info["tolerance"]
-    if lit_parts(run)[0] is run:
+    if driven_parts(run)[0] is run:
         dipole = vector_of(run, "dipole") - (vector_of(run, "probe_dipole") if run.probed else 0)
         found["dipole"] = dipole - dipole[0], 3 * noise
     if run.probed:
         found["probe_dipole"] = vector_of(run, "probe_dipole"), 0
-    for part in lit_parts(run):
+    for part in driven_parts(run):
         prefix = "probed " if part is run.probed else ""
         floor = part.info.get("yield_floor", 0)
         if "ionization" in part.data:
@@ -105,7 +105,7 @@ def turned_light_gives_the_turned_result(trial):
         plain = trial.run_of(case) if trial.run.probed or trial.job.plan else trial.run
         turned = trial.run_of(case.with_pulses(lambda p: p.update(angle=angle_of(p) + turn)))
         assert_alike(plain, turned, 0.01, vectors(lambda values: values * np.exp(1j * turn)))
-        for parts in zip(lit_parts(plain), lit_parts(turned), strict=True):
+        for parts in zip(driven_parts(plain), driven_parts(turned), strict=True):
             before, after = (part.info.get("polarisation", [0, 0])[1] for part in parts)
             assert after == approx(before, abs=1e-6), "the ratio of the light's axes"
         if plain.spectra and len(case.pulses) == 1:
@@ -152,7 +152,7 @@ def a_finer_step_changes_nothing(trial):
 
 
 def spectra_hold_their_yields(trial):
-    for part in lit_parts(trial.run):
+    for part in driven_parts(trial.run):
         if not part.spectra:
             continue
         spectrum, absorbed = tdrnot.PhotoelectronSpectrum.of(part), part.absorbed[-1, 0]

@@ -5,7 +5,7 @@ import numpy as np
 from ...model.distribution import Distribution, require_square, within
 from ...model.electrons import ElectronState
 from ...model.representations import OrbitalState
-from ...model.run import Run, lit_parts, one_run
+from ...model.run import Run, driven_parts, one_run
 from ...model.spectrum import PhotoelectronSpectrum, Spectrum
 from ...model.state import two_electrons
 from ...model.system import DEFAULT_RADIUS
@@ -55,7 +55,7 @@ def photoelectron_spectrum(state: ElectronState | Run, radius: float = DEFAULT_R
     so the ion's attraction at the electron's position raises them.
     """
     if not isinstance(state, ElectronState):
-        return PhotoelectronSpectrum.of(lit_parts(one_run(state))[0])
+        return PhotoelectronSpectrum.of(driven_parts(one_run(state))[0])
     if not isinstance(state.grid, Grid):
         raise ValueError(
             "an atom's photoelectrons are collected as they leave: observe 'photoelectrons', and "

@@ -4,17 +4,17 @@ import numpy as np
 
 from ...model.basis_checks import BasisChecks
 from ...model.electrons import ElectronState
-from ...model.quiver import Swing
+from ...model.quiver import Quiver
 from ...model.system import System
 from ...support.notices import Code, Hazard, Hazards
 from .grid import grid_of
 
 
-def _in_field(system: System, swing: Swing, harmonics: bool) -> Hazards:
-    finest = np.pi / 2 / max(swing.fastest, 1e-9)  # Four points to a wavelength.
+def _in_field(system: System, quiver: Quiver, harmonics: bool) -> Hazards:
+    finest = np.pi / 2 / max(quiver.fastest, 1e-9)  # Four points to a wavelength.
     text = (
         "the spacing {value:g} is too coarse: this field gives momenta up to "
-        f"{swing.fastest:.3g} a.u. Use a spacing below {finest:.2g}."
+        f"{quiver.fastest:.3g} a.u. Use a spacing below {finest:.2g}."
     )
     return {Code.SPACING: Hazard(grid_of(system).spacing, finest, text)}
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.basis_checks import BasisChecks, PhotoelectronCheck
 from ...model.electrons import ElectronState
-from ...model.quiver import Swing
+from ...model.quiver import Quiver
 from ...model.system import System
 from ...support.checks import Complexes, Reals
 from ...support.notices import Code, Hazard, Hazards
@@ -26,15 +26,15 @@ _HARMONIC_PHASE = 0.8
 PartialWaves = Callable[[ElectronState], list[Complexes]]
 
 
-def _harmonic_hazards(grid: PartialWaveGrid, swing: Swing) -> Hazards:
+def _harmonic_hazards(grid: PartialWaveGrid, quiver: Quiver) -> Hazards:
     """The highest l and the widest element can hold little, and still reflect a few electrons."""
     edges = np.array(grid.edges)
-    visited = edges[:-1] <= 2 * swing.radius
+    visited = edges[:-1] <= 2 * quiver.radius
     widest = float(np.diff(edges)[visited].max())
-    allowed = _HARMONIC_PHASE * (grid.order - 1) / max(swing.momentum, 1e-9)
+    allowed = _HARMONIC_PHASE * (grid.order - 1) / max(quiver.momentum, 1e-9)
     return {
         Code.HARMONIC_LMAX: Hazard(
-            round(_HARMONIC_LMAX[swing.gauge] * swing.photons, 0),
+            round(_HARMONIC_LMAX[quiver.gauge] * quiver.photons, 0),
             grid.lmax,
             "the harmonics need lmax = {value:g} or more in this field and gauge, not "
             f"{grid.lmax}. Raise lmax until the spectrum of the acceleration settles.",
@@ -48,10 +48,10 @@ def _harmonic_hazards(grid: PartialWaveGrid, swing: Swing) -> Hazards:
     }
 
 
-def _in_field(system: System, swing: Swing, harmonics: bool) -> Hazards:
+def _in_field(system: System, quiver: Quiver, harmonics: bool) -> Hazards:
     grid = grid_3d(system)
-    found = _harmonic_hazards(grid, swing) if harmonics else {}
-    if not grid.lmax and swing.fastest:
+    found = _harmonic_hazards(grid, quiver) if harmonics else {}
+    if not grid.lmax and quiver.fastest:
         text = "a photon changes l by one, so with lmax = 0 the light does nothing. Raise lmax."
         found[Code.LMAX] = Hazard(1.0, 0.0, text)
     return found

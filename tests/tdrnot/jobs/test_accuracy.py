@@ -84,7 +84,7 @@ def test_the_printed_plan_is_the_same_job(tmp_path, capsys):
 def test_choices_are_stored_and_kept(tmp_path, monkeypatch):
     job = tdrnot.Job(LINE)
     tdrnot.run_job(job, tmp_path / "run.h5")
-    monkeypatch.setattr(pilot, "fly", None)
+    monkeypatch.setattr(pilot, "run_pilot", None)
     longer = tdrnot.resume(tmp_path / "run.h5", job.times[-1] + 10)["tdrnot"]
     assert longer.final.grid == job.system.grid and longer.final_time == job.times[-1] + 10
     assert pickle.loads(pickle.dumps(job)).digest == job.digest

@@ -5,7 +5,7 @@ import pytest
 
 import tdrnot
 from support import distance, small_helium
-from tdrnot.propagation.schedule import legs, pieces
+from tdrnot.propagation.schedule import intervals, segments
 from tdrnot.pulses import Kick, Sin2
 
 SYSTEM = small_helium(61, tdrnot.Absorber(8))
@@ -42,7 +42,7 @@ def test_wide_steps_serve_only_a_loose_tolerance():
 
 
 def test_legs_end_at_kicks_and_at_their_limits():
-    stream = list(pieces(0.0, np.array([0, 1, 2, 3, 4, 10.0]), {1.5}, 3))
-    assert [piece.end for piece in stream if not piece.due] == [1.5, 7]
-    ends = [[piece.end for piece in leg] for leg in legs(stream, {1.5}, 5, 2)]
+    stream = list(intervals(0.0, np.array([0, 1, 2, 3, 4, 10.0]), {1.5}, 3))
+    assert [piece.end for piece in stream if not piece.is_recorded] == [1.5, 7]
+    ends = [[piece.end for piece in leg] for leg in segments(stream, {1.5}, 5, 2)]
     assert ends == [[1, 1.5], [2, 3], [4, 7], [10]]

@@ -10,7 +10,7 @@ from support import distance
 from tdrnot.jobs.runner import build_kernels
 from tdrnot.kernels import cache
 from tdrnot.pulses import Sin2
-from tdrnot.solvers.growth import Ladder, with_head_start
+from tdrnot.solvers.growth import GrowthSchedule, with_head_start
 
 SYSTEM = tdrnot.helium(tdrnot.Grid(121, 0.5), tdrnot.Absorber(18))
 TIMES = np.arange(0, 41, 2.0)
@@ -81,7 +81,7 @@ def test_an_atom_picks_its_blocks():
     system = tdrnot.atom(tdrnot.SphericalGrid(20, 3))
     ground = tdrnot.Solver(system, "auto").ground_state()
     assert ground.counts == (6, 3, 1)
-    ladder = Ladder(system.geometry, "singlet", 1e-4, None)
+    ladder = GrowthSchedule(system.geometry, "singlet", 1e-4, None)
     for orbital, expected in ((5, (10, 3, 1)), (8, (10, 6, 1)), (9, (10, 6, 3, 1))):
         amplitudes = ground.amplitudes.copy()
         amplitudes[orbital] = 0.05
@@ -121,7 +121,7 @@ def test_the_cache_can_be_filled_with_every_rung(monkeypatch):
     monkeypatch.setattr(cache, "load", lambda source: built.append(source.name) or load(source))
     build_kernels(tdrnot.Job({"solver": {"norbs": "auto", "max_norbs": 16}, "times": {"end": 1}}))
     assert set(built) == {"singlet_8", "singlet_12", "singlet_16"}
-    assert len(Ladder(tdrnot.atom().geometry, "singlet", None, None).rungs) == 8
+    assert len(GrowthSchedule(tdrnot.atom().geometry, "singlet", None, None).rungs) == 8
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ from .impulses import NODES, impulse_vectors
 _CELL, _DARK = 0.5, 1e-6
 
 
-class Flash:
+class ProbePulse:
     """``acted`` is the vector potential that an earlier run has applied, if that is known."""
 
     def __init__(
