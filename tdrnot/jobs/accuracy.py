@@ -6,7 +6,7 @@ from typing import Any
 from ..legacy import editions
 from ..model.electrons import ElectronState
 from ..model.room import Room
-from ..planning.planner import Request
+from ..planning.planner import PlanRequest
 from ..reading.document import Document
 from . import assemble, schema, systems, timing
 from .keys import has_key, with_keys
@@ -39,7 +39,7 @@ def request(
     tables: assemble.Tables,
     stored_state: ElectronState | None,
     make_job: Callable[[Document], Any],
-) -> Request:
+) -> PlanRequest:
     settings = open_settings(document)
     given = {
         f"{name}.{key}": getattr(getattr(settings, name), key)
@@ -66,7 +66,7 @@ def request(
         return make_job(with_keys(bare | {"times": {"end": 1}}, values))
 
     grid = {key.removeprefix("grid."): v for key, v in given.items() if key.startswith("grid.")}
-    return Request(
+    return PlanRequest(
         room=room,
         settings=settings,
         given=given,

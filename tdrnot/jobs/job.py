@@ -13,7 +13,9 @@ from typing import Any, Self
 import numpy as np
 
 from ..diagnostics.initial_state import early_pulse_hazards
-from ..diagnostics.monitor import LAST_OCCUPATION, Monitor
+from ..diagnostics.monitor import LAST_OCCUPATION, field_hazards
+from ..diagnostics.quiver import measure_quiver
+from ..diagnostics.worst import WorstHazards
 from ..legacy import editions
 from ..model.electrons import ElectronState
 from ..model.needs import Choice, Choices
@@ -26,9 +28,11 @@ from ..planning.rules import AIMS, Case
 from ..pulses.interpolation import is_plain
 from ..reading.document import Document, lower_keys, read_document
 from ..reading.table import read_table
+from ..solvers import fixed
 from ..solvers.growth import GrowthSchedule, growth_schedule
+from ..solvers.options import Orbitals
 from ..storage import results
-from ..support import machine, notices
+from ..support import notices
 from . import accuracy, assemble, schema, slips, systems
 from .assemble import under
 from .keys import assign, has_key, overlap, with_keys
@@ -88,7 +92,7 @@ class Job:
                 path = self._path(initial.file or "")
                 self.stored_state = results.load(path, initial.solver).final
 
-    def _request(self) -> planner.Request:
+    def _request(self) -> planner.PlanRequest:
         def make_job(document: Document) -> Job:
             state = self.stored_state if "initial" in document else None
             record = results.JobRecord({}, "", self._tables, state)
@@ -96,7 +100,7 @@ class Job:
 
         return accuracy.request(self.document, self._table, self.stored_state, make_job)
 
-    def _choose(self, request: planner.Request, case: Case, shared: Choices) -> None:
+    def _choose(self, request: planner.PlanRequest, case: Case, shared: Choices) -> None:
         for key, value in accuracy.grid_keys(self.stored_state, request.room).items():
             if not has_key(self.document, key):
                 shared = shared | {key: Choice(value, "that of the stored state")}
@@ -123,10 +127,11 @@ class Job:
             gauge = settings.solver.gauge
             self.field = pulse.field(gauge, self.times[0], self.times[-1]) if pulse else None
             bound = self.field and self.field.during(self.times[0], self.times[-1])
-            watch = Monitor(self.system, bound, self.times, self.quantities)
+            quiver = measure_quiver(bound, self.times)[0]
+        hazards = field_hazards(self.system, quiver, self.quantities)
         if not self.stored_state:
-            watch.note(early_pulse_hazards(bound))
-        foreseen = watch.messages()
+            hazards |= early_pulse_hazards(bound)
+        foreseen = WorstHazards(hazards).messages()
         if self.probe and not self.stored_first_order:
             probe = self.probe.field("length").during(self.times[0], self.times[-1])
             foreseen += notices.messages(early_pulse_hazards(probe, "the probe"))
@@ -251,9 +256,8 @@ class Job:
     @property
     def probe_size(self) -> dict[str, Any]:
         """The keys that give the orbitals of a probe's part."""
-        return self.settings.solver.model_dump(
-            include={"probe_norbs", "probe_orbitals"}, exclude_none=True
-        )
+        keys = {"probe_norbs", "probe_orbitals"}
+        return self.settings.solver.model_dump(include=keys, exclude_none=True)
 
     @property
     def last_occupation(self) -> float:
@@ -270,8 +274,8 @@ class Job:
     @property
     def _growth(self) -> GrowthSchedule | None:
         solver = self.settings.solver
-        limits = solver.occupation_tolerance, solver.max_norbs
-        return growth_schedule(self.system.geometry, solver.spin, solver.norbs, *limits)
+        orbitals = Orbitals(solver.norbs, solver.occupation_tolerance, solver.max_norbs)
+        return growth_schedule(self.system.geometry, solver.spin, orbitals)
 
     @property
     def counts(self) -> tuple[int, ...]:
@@ -355,9 +359,7 @@ class Job:
                     if self._growth
                     else geometry.counts.norbs(counts, solver.spin)
                 )
-                machine.require_memory(
-                    500 * sum(counts) * geometry.size, "the orbitals", "lower norbs or points"
-                )
+                fixed.require_memory(self.system, counts)
             if "exact" in self.solvers:
                 exact_support(self.system).require(self.system, solver.mmax)
         if "photoelectrons" in observe.quantities:

@@ -17,6 +17,8 @@ from ..model.run import Run
 from ..observables.catalogue import EHRENFEST_ACCELERATION
 from ..observables.yields import without_ion
 from ..planning.plan import Plan
+from ..propagation.assemble import propagate
+from ..propagation.request import Request
 from ..reading import units
 from ..solvers.base import Propagator
 from ..solvers.exact import ExactSolver
@@ -35,6 +37,10 @@ CHECKPOINT_INTERVAL = 5.0
 
 def _is_complete(run: Run, job: Job) -> bool:
     return bool(run.final_time >= job.times[-1])
+
+
+def _probe_size(job: Job) -> dict[str, Any]:
+    return {key.removeprefix("probe_"): value for key, value in job.probe_size.items()}
 
 
 class _Runner:
@@ -57,9 +63,7 @@ class _Runner:
         )
         if section.orbitals:
             del options["norbs"]
-        solver = Solver(self.job.system, **options)
-        solver.last_occupation = self.job.last_occupation
-        return solver
+        return Solver(self.job.system, **options)
 
     @cached_property
     def levels(self) -> list[OrbitalState]:
@@ -114,6 +118,20 @@ class _Runner:
             chosen.append(observables.populations([self.levels[k] for k in section.populations]))
         return chosen
 
+    def request(self, initial: ElectronState, earlier: Run | None) -> Request:
+        job = self.job
+        return Request(
+            state=initial,
+            field=job.field,
+            times=job.times,
+            observe=self.observed(),
+            tolerance=job.settings.solver.tolerance,
+            resume=earlier,
+            probe=job.probe,
+            probe_size=_probe_size(job),
+            last_occupation=job.last_occupation,
+        )
+
     def keep(self, name: str, initial: ElectronState, run: Run) -> None:
         settings = self.job.settings
         carrier = next(filter(None, (pulse.carrier for pulse in settings.field)), None)
@@ -153,22 +171,14 @@ class _Runner:
                 if self.out and time.monotonic() >= self.due:
                     self.keep(name, initial, so_far())
 
+            request = self.request(initial, earlier.run if earlier else None)
             try:
-                run = solver.propagate(
-                    initial,
-                    job.field,
-                    job.times,
-                    self.observed(),
-                    tolerance=job.settings.solver.tolerance,
-                    progress=progress,
-                    resume=earlier.run if earlier else None,
-                    probe=job.probe,
-                    **job.probe_size,
-                )
+                run = propagate(solver.method, solver.stationary, request, progress)
             except (PropagationError, Interrupted) as error:
                 if error.run:
                     self.keep(name, initial, error.run)
                 raise
+        notices.warn(run.warnings)
         self.keep(name, initial, run)
 
     def finish_all(self, show_progress: bool) -> dict[str, Run]:
@@ -205,8 +215,9 @@ def build_kernels(job: Job) -> None:
     for name in job.solvers:
         solver = runner.solver(name)
         if isinstance(solver, Solver):
-            size = {key.removeprefix("probe_"): value for key, value in job.probe_size.items()}
-            solver.build_kernels(size if job.is_probed else None, job.stored_first_order)
+            solver.build_kernels(
+                _probe_size(job) if job.is_probed else None, job.stored_first_order
+            )
     if job.follows_ion:
         room_of(job.system).engines.ion(job.system).kernel(1)
     if job.settings.initial.state == "excited" or job.settings.observe.populations:

@@ -26,7 +26,7 @@ from ..propagation.orbital_integrator import FORMS, PRECISIONS
 from ..pulses import GAUGES
 from ..pulses.polarisation import direction
 from ..reading import units
-from ..solvers.solver import CONVENTIONS, INTEGRATORS
+from ..solvers.options import CONVENTIONS, INTEGRATORS
 from ..support import checks as check
 
 

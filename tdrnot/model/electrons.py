@@ -312,3 +312,10 @@ def as_levels(states: Sequence[S], system: System) -> list[S]:
         origin = Origin(system.signature, system.interaction, tuple(levels))
         levels.append(state.replace(origin=origin))
     return levels
+
+
+def infidelity(first: ElectronState, second: ElectronState) -> float:
+    """The share of one state that the other lacks."""
+    if first is second:
+        return 0.0
+    return 1 - abs(first.overlap(second)) ** 2 / max(first.norm * second.norm, 1e-300)

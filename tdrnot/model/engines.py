@@ -3,7 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from types import ModuleType
+
+import numpy as np
 
 from ..kernels.interface import ExactKernel, OrbitalKernel
 from ..support.checks import Reals
@@ -24,6 +27,11 @@ class OrbitalEngine(ABC):
     spin: str
     counts: Counts
     module: ModuleType
+
+    @cached_property
+    def frozen_phases(self) -> Reals:
+        """The signs that the amplitudes keep in the PINO convention."""
+        return np.array(self.module.FROZEN_PHASES)
 
     @abstractmethod
     def kernel(self, absorbing: bool, threads: int = 1) -> OrbitalKernel:

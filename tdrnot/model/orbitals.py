@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..kernels.interface import OrbitalKernel
+from ..support import checks as check
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
 from .basis import Block, Counts
 from .factorization import orthonormalize
@@ -58,3 +59,12 @@ def fill_empty(state: OrbitalState, counts: Counts, kernel: OrbitalKernel) -> Or
             new = pushed[block.rows, block.columns][filled:] + 1e-13 * seed
             rows[filled:] = orthonormalize(np.vstack([rows[:filled], new]))[filled:]
     return state
+
+
+def by_spin_orbital(state: OrbitalState, values: Reals) -> Reals:
+    """One value for each spatial orbital, repeated and ordered as the occupations are."""
+    copies = np.repeat([block.copies for block in state.blocks], state.counts)
+    width = check.PAIR_WIDTH[state.spin]
+    pairs = np.repeat(values.reshape(-1, width), copies[::width], axis=0)
+    sizes = np.repeat((np.abs(state.amplitudes) ** 2 / copies)[::width], copies[::width])
+    return np.repeat(pairs[np.argsort(-sizes, kind="stable")], 2 // width)

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..model.electrons import ElectronState
 from ..model.system import System
@@ -82,17 +83,18 @@ def echo_hazards(
 class AbsorberFlux:
     """What enters the absorber. The flux over the density there is the electrons' speed."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, at_rest: ElectronState | None, totals: ArrayLike) -> None:
+        """``totals`` are those of the run so far, or zero."""
         assert system.absorber
         self.system, start = system, system.absorber.start
         distance = system.geometry.distance
         length = max(min(_ENTRANCE, start), 1e-9)
         self.entrance = ((start - length < distance) & (distance <= start)) / length
         #: The flux of the first state, which is that of its tail.
-        self.idle_flux = 0.0
+        self.idle_flux = self.flux(at_rest) if at_rest else 0.0
         #: The integrals over time of 1, of the flux, and of the flux times itself and the density.
         #: So Rydberg states, which linger there with no flux, count for little.
-        self.totals = np.zeros(4)
+        self.totals = np.zeros(4) + np.asarray(totals)
         #: The probability that is in the entrance and the absorber at present.
         self.under_way, self.outer = 0.0, 1.0 * (distance > start - length)
 

@@ -55,9 +55,13 @@ class Context(ABC):
     #: The last time that `ponderomotive_phase` was asked for, and its answer.
     _phase: tuple[float, float] = (math.inf, 0.0)
 
+    def move_on(self, ion: Ion, first_order: ElectronState | None) -> None:
+        """The recorder calls this before it measures a row."""
+        self.ion, self.first_order = ion, first_order
+
     def follow_ion(self, levels: int = 1) -> IonMotion:
         self.ion_motion = self.ion_motion or IonMotion(self.system, self.field, self.is_first_order)
-        self.ion_motion.level_count = max(self.ion_motion.level_count, levels)
+        self.ion_motion.need_levels(levels)
         return self.ion_motion
 
     need_ion = follow_ion  # Its name in version 0.2.

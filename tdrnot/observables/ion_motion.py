@@ -42,8 +42,8 @@ _TOLERANCE, _LOOSEST = 3e-5, 2e-3
 _FAINT_TAIL = 1e-5
 
 
-class PairStep(NamedTuple):
-    """The pair's step from one stop to the next."""
+class Step(NamedTuple):
+    """What became of the state from one stop to the next."""
 
     start: float
     end: float
@@ -52,8 +52,8 @@ class PairStep(NamedTuple):
     #: The boost that it got at the start, and the error of its steps.
     kick: complex
     noise: float
-    #: Whether a probe fed it on the way, so that its norm does not say what was absorbed.
-    was_fed: bool = False
+    #: Whether a probe added to it on the way, so that its norm does not say what was absorbed.
+    had_source: bool = False
 
 
 def _outer_functions(state: State, block: Block, root: Reals) -> Complexes:
@@ -93,6 +93,12 @@ class IonMotion:
         self._kernel_rows = 0
         #: By the block's number: the last drift that was asked for, and the levels in its gauge.
         self._level_rows: dict[int, tuple[complex, Complexes]] = {}
+
+    def need_levels(self, count: int) -> None:
+        self.level_count = max(self.level_count, count)
+
+    def need_photoelectrons(self, energies: Reals) -> None:
+        self.volkov_waves = VolkovWaves(self.engine, self.field, energies)
 
     @cached_property
     def levels(self) -> list[Level]:
@@ -191,7 +197,7 @@ class IonMotion:
         held = sum(np.vdot(part.rows, part.rows).real for part in parts.values())
         return Source(parts, rate, max(rate - held, 0.0))
 
-    def _allowed_loss(self, ion: Ion, step: PairStep) -> float:
+    def _allowed_loss(self, ion: Ion, step: Step) -> float:
         """In a unit of time. A source that is only just starting is mostly noise, of high rank."""
         outside = self.geometry.distance > DEFAULT_RADIUS
         on_their_way = step.before.total(outside)
@@ -250,7 +256,7 @@ class IonMotion:
             for number, part in parts.items()
         }, lost
 
-    def advanced(self, ion: Ion, step: PairStep) -> Ion:
+    def advanced(self, ion: Ion, step: Step) -> Ion:
         half = (step.end - step.start) / 2
         duration = ion.owed + half
         allowed = duration * self._allowed_loss(ion, step)
@@ -262,7 +268,7 @@ class IonMotion:
         source = self._source(step.after, step.end, volkov_phase)
         # The norm says best how much went, unless so little did that its own error shows.
         taken = half * (ion.source.rate + source.rate)
-        if taken > 100 * step.noise * step.before.norm and not step.was_fed:
+        if taken > 100 * step.noise * step.before.norm and not step.had_source:
             taken = step.before.norm - step.after.norm
         return Ion(
             parts,

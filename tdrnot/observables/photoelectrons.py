@@ -12,7 +12,6 @@ from ..support import machine, notices
 from .collection import collection_hazards
 from .context import Context, Observable
 from .floor import yield_floor
-from .volkov import VolkovWaves
 from .yields import DEFAULT_LEVELS, MAX_LEVELS, check_radius, outside_of
 
 DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS = 3.0, 600, 100_000
@@ -78,7 +77,7 @@ def _prepare(max_energy: float, points: int, levels: int, radius: float, context
     size = motion.engine.detector_bytes(points)
     machine.require_memory(size, f"a spectrum of {points} points", "use fewer")
     energies = max_energy * np.arange(1, points + 1) / points
-    motion.volkov_waves = VolkovWaves(motion.engine, context.field, energies)
+    motion.need_photoelectrons(energies)
 
 
 def _finish(levels: int, radius: float, context: Context, run: Run) -> None:

@@ -1,10 +1,11 @@
 """Collect observables into a run."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..model.electrons import ElectronState
 from ..model.geometry import X, Z
@@ -16,6 +17,7 @@ from ..support.checks import Reals
 from .catalogue import NORBS
 from .context import Context, Observable
 from .ion import Ion, to_arrays
+from .ion_motion import Step
 
 
 class Snapshot(NamedTuple):
@@ -50,7 +52,9 @@ class Recorder:
                 observable.prepare(context)
         if context.ion_motion and began_without_ion:
             raise ValueError("resume collected no photoelectrons: use the same `observe`")
-        every = [each for first in self.observables for each in (first, *first.companions)]
+        every = []
+        for observable in self.observables:
+            every += [observable, *observable.companions]
         self.measures = {}
         for each in every:
             by_axis = {Z: (each.name, each.measure), X: (f"{each.name}_x", each.across)}
@@ -58,20 +62,38 @@ class Recorder:
                 name, measure = by_axis[axis]
                 if measure:
                     self.measures[name] = measure
-        self.columns: dict[str, Any] = {}
-        self._impulses: Any = np.zeros((0, len(NODES)))
+        self.columns: dict[str, NDArray[Any]] = {}
+        self._impulses: NDArray[Any] = np.zeros((0, len(NODES)))
 
-    def begin(self, ion: Ion) -> None:
-        """Measure the first row, which shows how much room the others need."""
-        size, self.context.ion = 0, ion
+    @property
+    def longest_interval(self) -> float:
+        """How far apart the stops may be, for what is followed between the recorded times."""
+        return self.context.ion_motion.longest_interval if self.context.ion_motion else np.inf
+
+    def begin(self, left: Mapping[str, NDArray[Any]] | None, boost: complex) -> Snapshot:
+        """Measure the first row. ``left`` is the ion of an earlier run, which gets the boost."""
+        state, t, ion = self.context.initial, float(self.times[0]), Ion()
+        if self.context.ion_motion:
+            ion = self.context.ion_motion.first(state, t, left, boost)
+        self.context.move_on(ion, self.context.first_order)
+        size = 0
         for name, measure in self.measures.items():
-            first = np.asarray(measure(self.context, self.context.initial, float(self.times[0])))
+            first = np.asarray(measure(self.context, state, t))
             kind = np.result_type(first, float)
             size += len(self.times) * first.size * kind.itemsize
             what = f"recording {len(self.times):,} times"
             machine.require_memory(size, what, "record fewer, or less")
             self.columns[name] = np.empty((len(self.times), *first.shape), kind)
             self.columns[name][0] = first
+        return Snapshot(t, state, ion, 1)
+
+    def ion_after(self, ion: Ion, step: Step) -> Ion:
+        return self.context.ion_motion.advanced(ion, step) if self.context.ion_motion else ion
+
+    def resumed_ion(self, state: ElectronState, earlier: Run) -> Ion:
+        if self.context.ion_motion is None:
+            return Ion()
+        return self.context.ion_motion.resumed(state, earlier.final_time, earlier.carried)
 
     def take_over(self, earlier: Run) -> int:
         """Copy an earlier run's rows, and return their count."""
@@ -96,12 +118,14 @@ class Recorder:
             self._impulses = self._impulses + 1j * earlier.impulses_x[: rows - 1]
         return rows
 
-    def record(self, row: int, state: ElectronState, ion: Ion) -> None:
-        self.context.ion = ion
+    def record(
+        self, row: int, state: ElectronState, ion: Ion, first_order: ElectronState | None
+    ) -> None:
+        self.context.move_on(ion, first_order)
         for name, measure in self.measures.items():
             self.columns[name][row] = measure(self.context, state, float(self.times[row]))
 
-    def _impulses_to(self, field: Field, rows: int) -> Any:
+    def _impulses_to(self, field: Field, rows: int) -> NDArray[Any]:
         new = impulse_vectors(field, self.times[len(self._impulses) : rows])
         self._impulses = np.concatenate([self._impulses, new])
         return self._impulses[: rows - 1]

@@ -40,7 +40,7 @@ _SHARED: dict[str, Callable[..., Any]] = {
 
 
 @dataclass(frozen=True)
-class Request:
+class PlanRequest:
     """A job with `accuracy`, before its numerical keys are chosen."""
 
     room: Room
@@ -60,7 +60,7 @@ class Request:
     edge: float | None
 
 
-def _target(request: Request) -> target.Target:
+def _target(request: PlanRequest) -> target.Target:
     settings, room = request.settings, request.room
     spin, level = settings.solver.spin, 0
     if settings.initial.state == "excited":
@@ -82,7 +82,7 @@ def _target(request: Request) -> target.Target:
     return replace(found, correlation=max(found.correlation, 0.004)) if level else found
 
 
-def _pulses_end(request: Request) -> float:
+def _pulses_end(request: PlanRequest) -> float:
     ends = [pulse.fades_by(request.start) for pulse in (request.field, request.probe) if pulse]
     end = min(max(ends, default=math.inf), request.given.get("times.end", math.inf))
     if math.isinf(end):
@@ -90,7 +90,7 @@ def _pulses_end(request: Request) -> float:
     return float(max(end, request.start))
 
 
-def first_case(request: Request) -> rules.Case:
+def first_case(request: PlanRequest) -> rules.Case:
     """From estimates alone."""
     found, end = _target(request), _pulses_end(request)
     span = request.start, request.given.get("times.end", 0.0) if end == request.start else end
@@ -148,7 +148,7 @@ def _values(choices: Choices) -> dict[str, Any]:
     return {key: choice.value for key, choice in choices.items()}
 
 
-def _built(request: Request, choices: Choices) -> Any:
+def _built(request: PlanRequest, choices: Choices) -> Any:
     """The job. If its grid is too large and the user gave none of it, the light is to blame."""
     try:
         return request.build(_values(choices))
@@ -169,7 +169,7 @@ def _seconds(job: Any, room: Room, counts: Sequence[int]) -> float:
     return float(seconds * finer_steps * (1.5 if job.follows_ion else 1.0))
 
 
-def _piloted(request: Request, case: rules.Case, fixed: Choices) -> rules.Case:
+def _piloted(request: PlanRequest, case: rules.Case, fixed: Choices) -> rules.Case:
     for _ in range(_MOST_PILOTS):
         choices = rules.choose(case)
         job = _built(request, choices | fixed)
@@ -251,7 +251,7 @@ def _one_pair_suffices(case: rules.Case) -> bool:
     return own is not None and own.value == [2]
 
 
-def make_plan(request: Request, case: rules.Case, fixed: Choices) -> Plan:
+def make_plan(request: PlanRequest, case: rules.Case, fixed: Choices) -> Plan:
     """``fixed`` are choices that were made for it."""
     case = replace(case, given={**case.given, **_values(fixed)})
     case = _piloted(request, case, fixed)

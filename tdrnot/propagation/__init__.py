@@ -1,6 +1,6 @@
 """Real time: the loop that takes a state through a field, and what a probe adds to it.
 
-May import: support, legacy, model, kernels, pulses, observables, diagnostics.
+May import: support, legacy, model, kernels, pulses, observables, diagnostics, stationary.
 """
 
 from ..legacy.modules import moved_from

@@ -1,124 +1,141 @@
 """Take a run from stop to stop. If it fails or is interrupted, what it has reached is kept."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ..diagnostics.monitor import Monitor
 from ..model.electrons import ElectronState
 from ..model.run import Run
-from ..observables.ion_motion import PairStep
+from ..observables.ion_motion import Step
 from ..observables.recording import Recorder, Snapshot
 from ..support import blas, interrupts
 from ..support.errors import Interrupted, PropagationError
-from .integrator import Integrator, frame_at
+from .integrator import Integrator
 from .schedule import Interval, Limits, intervals, segments
 
 #: Called with the time reached, and a function that returns the run so far.
 Progress = Callable[[float, Callable[[], Run]], object]
+#: The most that Γ times a segment's length may be, so that the state stays within a float's range.
+_MOST_DECAY = 50
 
 
-class Drive:
+class TimeLoop(ABC):
+    @property
+    @abstractmethod
+    def time(self) -> float:
+        """How far it has come."""
+
+    @abstractmethod
+    def so_far(self) -> Run: ...
+
+    @abstractmethod
+    def stops(self) -> Iterator[float]:
+        """Go to the end, and yield the time at each stop."""
+
+    def finish(self, progress: Progress | None) -> Run:
+        try:
+            for t in self.stops():
+                if progress:
+                    progress(t, self.so_far)
+                interrupts.raise_dropped()
+        except PropagationError as error:
+            error.run = self.so_far()
+            raise
+        except KeyboardInterrupt:
+            raise Interrupted(f"interrupted after t = {self.time:g}", self.so_far()) from None
+        except Exception as error:
+            message = f"the run stopped after t = {self.time:g}: {type(error).__name__}: {error}"
+            raise PropagationError(message, self.time, self.so_far()) from error
+        return self.so_far()
+
+
+class Drive(TimeLoop):
+    """One state in one field."""
+
     def __init__(
         self,
-        motion: Integrator[Any],
+        integrator: Integrator[Any],
         recorder: Recorder,
-        watch: Monitor,
+        monitor: Monitor,
         reached: Snapshot,
         info: dict[str, Any],
         earlier: Run | None,
     ) -> None:
-        self.motion, self.recorder, self.watch = motion, recorder, watch
+        self.integrator, self.recorder, self.monitor = integrator, recorder, monitor
         self.reached, self.info, self.earlier = reached, info, earlier
-        self.field, self.ion_motion = recorder.context.field, recorder.context.ion_motion
+        self.field = recorder.context.field
         self.kicks = self.field.kick_vectors if self.field else ()
         self.began = time.perf_counter()
 
+    @property
+    def time(self) -> float:
+        return self.reached.time
+
     def run_at(self, reached: Snapshot) -> Run:
-        work = self.motion.work() | {"seconds": time.perf_counter() - self.began}
+        work = self.integrator.work() | {"seconds": time.perf_counter() - self.began}
         if self.earlier:
             work = {name: value + self.earlier.info.get(name, 0) for name, value in work.items()}
-        run = self.recorder.run(reached, self.info | self.watch.info() | work)
-        run.warnings += self.watch.messages()
+        run = self.recorder.run(reached, self.info | self.monitor.info() | work)
+        run.warnings += self.monitor.messages()
         return run
 
     def so_far(self) -> Run:
         return self.run_at(self.reached)
 
     def limits(self) -> Limits:
-        # However strong the absorber, one leg must not shrink the state out of range.
-        strongest = max(self.recorder.context.system.absorption.max(), 1e-9)
-        longest = min(self.motion.longest_segment, 50 / strongest)
-        apart = min(longest, self.motion.longest_interval)
-        if self.ion_motion:
-            apart = min(apart, self.ion_motion.longest_interval)
-        return Limits({when for when, _ in self.kicks}, apart, longest, self.motion.most_stops)
+        integrator, strongest = self.integrator, self.recorder.context.system.absorption.max()
+        segment = min(integrator.longest_segment, _MOST_DECAY / max(strongest, 1e-9))
+        interval = min(segment, integrator.longest_interval, self.recorder.longest_interval)
+        return Limits({when for when, _ in self.kicks}, interval, segment, integrator.most_stops)
 
-    def segments(self) -> Iterator[list[Interval]]:
-        moments, apart, longest, most = self.limits()
-        stream = intervals(self.reached.time, self.recorder.times, moments, apart)
-        return segments(stream, moments, longest, most)
+    def schedule(self, limits: Limits) -> Iterator[list[Interval]]:
+        """The segments that are left."""
+        stream = intervals(self.time, self.recorder.times, limits.breaks, limits.longest_interval)
+        return segments(stream, limits.breaks, limits.longest_segment, limits.most_stops)
 
-    def boost_at(self, t: float) -> complex:
+    def _boost_at(self, t: float) -> complex:
         """In the velocity gauge a kick changes the field, and not the state."""
         if self.field is None or self.field.gauge == "velocity":
             return 0.0
         return sum(size for when, size in self.kicks if when == t)
 
-    def states(
-        self, state: ElectronState, start: float, stops: Sequence[float]
-    ) -> Iterator[ElectronState]:
-        """At each of the stops. Any kick at the start has been given."""
-        for first in range(0, len(stops), self.motion.most_stops):
-            some = stops[first : first + self.motion.most_stops]
-            found: Iterable[ElectronState] = [state] * len(some)
-            if state.norm > 1e-280:  # Else there is nothing to move.
-                found = self.motion.advance(state, self.field, start, some)
-            for end, reached in zip(some, found, strict=True):
-                state = reached.in_frame(frame_at(self.field, end))
-                yield state
-            start = some[-1]
+    def kicked(self) -> ElectronState:
+        """The state that was reached, after any kick at that time."""
+        return self.reached.state.boosted(self._boost_at(self.time))
 
-    def kicked(self, t: float) -> ElectronState:
-        """The state that was reached, after any kick at this time."""
-        return self.reached.state.boosted(self.boost_at(t))
+    def states(self, state: ElectronState, stops: Sequence[float]) -> Iterator[ElectronState]:
+        """At each of the stops, from this state at the present time."""
+        return self.integrator.states(state, self.field, self.time, stops)
 
-    def arrive(self, piece: Interval, state: ElectronState, was_fed: bool = False) -> None:
+    def inspect(self, state: ElectronState, elapsed: float) -> None:
+        self.monitor.inspect(state, self.integrator.hazards(state), elapsed)
+
+    def arrive(
+        self,
+        interval: Interval,
+        state: ElectronState,
+        *,
+        had_source: bool = False,
+        first_order: ElectronState | None = None,
+    ) -> None:
+        """``had_source`` is for a probe's part, and ``first_order`` for the state that has one."""
         _, before, ion, rows = self.reached
-        if self.ion_motion:
-            kick, noise = self.boost_at(piece.start), self.motion.tolerance
-            way = PairStep(piece.start, piece.end, before, state, kick, noise, was_fed)
-            ion = self.ion_motion.advanced(ion, way)
-        self.watch.inspect(state, self.motion.hazards(state), piece.end - piece.start)
-        if piece.is_recorded:
-            self.recorder.record(rows, state, ion)
+        start, end, is_recorded = interval
+        kick, noise = self._boost_at(start), self.integrator.tolerance
+        ion = self.recorder.ion_after(ion, Step(start, end, before, state, kick, noise, had_source))
+        self.inspect(state, end - start)
+        if is_recorded:
+            self.recorder.record(rows, state, ion, first_order)
             rows += 1
-        self.reached = Snapshot(piece.end, state, ion, rows)
+        self.reached = Snapshot(end, state, ion, rows)
 
-    def walk(self, leg: list[Interval]) -> Iterator[Interval]:
-        """Yields each piece as the run arrives at its end."""
-        start, stops = leg[0].start, [piece.end for piece in leg]
-        for piece, state in zip(leg, self.states(self.kicked(start), start, stops), strict=True):
-            self.arrive(piece, state)
-            yield piece
-
-    def finish(self, progress: Progress | None) -> Run:
-        try:
-            self.watch.inspect(self.reached.state, self.motion.hazards(self.reached.state), 0.0)
-            for leg in self.segments():
-                blas.keep_limit()
-                for piece in self.walk(leg):
-                    if progress:
-                        progress(piece.end, self.so_far)
-                    interrupts.raise_dropped()
-        except PropagationError as error:
-            error.run = self.so_far()
-            raise
-        except KeyboardInterrupt:
-            message = f"interrupted after t = {self.reached.time:g}"
-            raise Interrupted(message, self.so_far()) from None
-        except Exception as error:
-            t = self.reached.time
-            message = f"the run stopped after t = {t:g}: {type(error).__name__}: {error}"
-            raise PropagationError(message, t, self.so_far()) from error
-        return self.so_far()
+    def stops(self) -> Iterator[float]:
+        self.inspect(self.reached.state, 0.0)
+        for segment in self.schedule(self.limits()):
+            blas.keep_limit()
+            states = self.states(self.kicked(), [interval.end for interval in segment])
+            for interval, state in zip(segment, states, strict=True):
+                self.arrive(interval, state)
+                yield interval.end

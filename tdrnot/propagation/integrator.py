@@ -1,16 +1,13 @@
-"""What a solver does in one segment of a run."""
+"""An integrator takes a state through one segment of a run."""
 
 import cmath
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Generic, NamedTuple
 
 from ..kernels.interface import Kernel
 from ..model.electrons import Frame, S
-from ..model.room import room_of
-from ..model.system import System
 from ..pulses.field import Field
-from ..support import checks as check
 from ..support.notices import Hazards
 
 #: A step's error is at most this share of what the light changes, down to the second figure.
@@ -34,13 +31,9 @@ def stepping_for(
     """Errors are relative to the whole state, so they must shrink with a faint light's ``peak``."""
     if is_stationary and peak:
         tolerance = min(tolerance, max(_OF_THE_RESPONSE * peak, _TIGHTEST))
-    faintest = min([peak, *(abs(size) for _, size in kicks if abs(size) > _NO_KICK * peak)])
+    true_kicks = [abs(size) for _, size in kicks if abs(size) > _NO_KICK * peak]
+    faintest = min([peak, *true_kicks])
     return Stepping(tolerance, needs_double=faintest < _FAINT)
-
-
-def checked_tolerance(tolerance: float | None, system: System) -> float:
-    given = room_of(system).defaults.tolerance if tolerance is None else tolerance
-    return check.number("tolerance", given, 1e-14, 1e-2)
 
 
 def frame_at(field: Field | None, t: float) -> Frame:
@@ -49,20 +42,21 @@ def frame_at(field: Field | None, t: float) -> Frame:
     return Frame(field.drift_vector(t), field.vector(lambda part: part.onset(t)))
 
 
-class Integrator(ABC, Generic[S]):
-    """A kernel in the service of one run."""
+#: A state of a smaller norm is zero, and is not moved.
+EMPTY = 1e-280
 
+
+class Integrator(ABC, Generic[S]):
+    #: The error that is allowed in a step, relative to ‖Ψ‖.
+    tolerance: float
     #: The state returns to Python at least this often, to be rescaled, reported and checkpointed.
     longest_segment = 5.0
     #: And a stop is made at least this often.
     longest_interval = longest_segment
     #: How many stops one segment may hold. With more than one, steps need not land on them.
     most_stops = 1
-    #: Whether it may take the mean field in single precision.
-    single = False
-
-    def __init__(self, kernel: Kernel, tolerance: float, stiff: bool) -> None:
-        self.kernel, self.tolerance, self.stiff = kernel, tolerance, stiff
+    #: The lowest precision in which it may take the mean field: "single" or "double".
+    precision = "double"
 
     @abstractmethod
     def advance(
@@ -70,16 +64,34 @@ class Integrator(ABC, Generic[S]):
     ) -> Iterator[S]:
         """The state at each of the stops of one segment."""
 
+    @abstractmethod
+    def work(self) -> dict[str, Any]:
+        """What it has done so far, as `Run.info` has it."""
+
     def hazards(self, state: S) -> Hazards:
         return {}
 
-    def work(self) -> dict[str, Any]:
-        kernel = self.kernel
-        return {
-            "evaluations": kernel.evaluations,
-            "steps": kernel.accepted,
-            "rejected_steps": kernel.rejected,
-        }
+    def states(
+        self, state: S, field: Field | None, start: float, stops: Sequence[float]
+    ) -> Iterator[S]:
+        """The state at any number of stops, each in the frame of its time."""
+        for first in range(0, len(stops), self.most_stops):
+            some = stops[first : first + self.most_stops]
+            found: Iterable[S] = [state] * len(some)
+            if state.norm > EMPTY:
+                found = self.advance(state, field, start, some)
+            for end, reached in zip(some, found, strict=True):
+                state = reached.in_frame(frame_at(field, end))
+                yield state
+            start = some[-1]
+
+
+def work_of(kernel: Kernel) -> dict[str, Any]:
+    return {
+        "evaluations": kernel.evaluations,
+        "steps": kernel.accepted,
+        "rejected_steps": kernel.rejected,
+    }
 
 
 class AtRest(Integrator[S]):

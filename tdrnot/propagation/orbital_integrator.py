@@ -18,7 +18,7 @@ from ..pulses.field import Field
 from ..pulses.stepping import energy_offset, step_kernel
 from ..support.checks import PAIR_WIDTH, Complexes, Reals
 from ..support.errors import PropagationError
-from .integrator import Integrator
+from .integrator import Integrator, Stepping, work_of
 from .splitting import split_stiff_part
 
 #: The natural form hands over where |√n_k - √n_n| / (√n_k + √n_n) or √(n_k / n_1) fall below
@@ -48,6 +48,29 @@ _STOPS, _HELD = 32, 2**22
 _WIDE_TOLERANCE = 1e-6
 
 
+class Scheme(NamedTuple):
+    """How the equations are written and stepped. `Solver` explains the first three."""
+
+    convention: str
+    form: str
+    precision: str
+    #: The signs that the amplitudes keep in the PINO convention.
+    frozen: Reals
+    is_stiff: bool
+    #: The spread of the one-body energies if steps of order 4 may be taken, and else 0.
+    spread: float
+
+
+class Forcing(NamedTuple):
+    """What acts on the orbitals beside their own mean field."""
+
+    field: Field | None
+    #: About half of the state's energy.
+    energy: float
+    #: What a probe adds to the mean field. It needs the matrix form.
+    source: Inhomogeneity | None = None
+
+
 class Stop(NamedTuple):
     time: float
     state: OrbitalState
@@ -57,6 +80,7 @@ class Segment(NamedTuple):
     """What stays the same from a segment's start to its last stop."""
 
     field: Field | None
+    source: Inhomogeneity | None
     start: float
     #: The norm that the state had, and the energy that is taken off h. Both are put back later.
     scale: float
@@ -79,42 +103,28 @@ def half_energy(kernel: OrbitalKernel, state: OrbitalState) -> float:
 
 
 class OrbitalIntegrator(Integrator[OrbitalState]):
-    """``shift`` is taken off h while stepping, which removes a fast global phase."""
-
-    kernel: OrbitalKernel
-
     def __init__(
-        self,
-        kernel: OrbitalKernel,
-        tolerance: float,
-        stiff: bool,
-        shift: float,
-        frozen: Reals,
-        convention: str,
-        form: str,
-        precision: str,
+        self, kernel: OrbitalKernel, state: OrbitalState, stepping: Stepping, scheme: Scheme
     ) -> None:
-        super().__init__(kernel, tolerance, stiff)
-        self.energy, self.frozen, self.convention, self.form = shift, frozen, convention, form
+        """``state`` is about what it will move, in the length gauge."""
+        self.kernel, self.tolerance, self.stiff = kernel, stepping.tolerance, scheme.is_stiff
+        self.frozen, self.convention, self.form = scheme.frozen, scheme.convention, scheme.form
+        #: This is taken off h while stepping, which removes a fast global phase.
+        self.energy = half_energy(kernel, state)
         self.time_in_matrix_form = 0.0
-        #: What a probe adds to G, from the time and the orbitals. It needs the matrix form.
-        self.source: Inhomogeneity | None = None
         kernel.damping = DAMPING
-        kernel.error_floor = max(ERROR_FLOOR, tolerance / _ORBITAL_ERROR)
-        self.single = precision == "auto" and tolerance >= _SINGLE_TOLERANCE
-        kernel.least_gap, kernel.least_root = _HANDOVER[form]
-
-    def save_steps(self, size: int, spread: float) -> None:
-        """Pass stops without landing, and widen the steps if the energies' ``spread`` is given."""
-        if self.stiff:
-            return
-        if self.tolerance >= _DENSE_TOLERANCE:
-            self.most_stops = int(np.clip(_HELD // size, 1, _STOPS))
-        if self.tolerance >= _WIDE_TOLERANCE:
-            self.kernel.spread = spread
+        kernel.error_floor = max(ERROR_FLOOR, self.tolerance / _ORBITAL_ERROR)
+        kernel.least_gap, kernel.least_root = _HANDOVER[self.form]
+        may_round = scheme.precision == "auto" and not stepping.needs_double
+        if may_round and self.tolerance >= _SINGLE_TOLERANCE:
+            self.precision = "single"
+        if not self.stiff and self.tolerance >= _DENSE_TOLERANCE:
+            self.most_stops = int(np.clip(_HELD // state.basis.size, 1, _STOPS))
+        if not self.stiff and self.tolerance >= _WIDE_TOLERANCE:
+            kernel.spread = scheme.spread
 
     def work(self) -> dict[str, Any]:
-        return super().work() | {
+        return work_of(self.kernel) | {
             "time_in_matrix_form": self.time_in_matrix_form,
             "full_evaluations": self.kernel.full_evaluations,
         }
@@ -122,32 +132,37 @@ class OrbitalIntegrator(Integrator[OrbitalState]):
     def advance(
         self, state: OrbitalState, field: Field | None, start: float, stops: Sequence[float]
     ) -> Iterator[OrbitalState]:
+        return self.advance_in(Forcing(field, self.energy), state, start, stops)
+
+    def advance_in(
+        self, forcing: Forcing, state: OrbitalState, start: float, stops: Sequence[float]
+    ) -> Iterator[OrbitalState]:
         last, passed = Stop(start, state), 0
         try:
-            for stop in self._segment(last, field, stops):
+            for stop in self._segment(last, forcing, stops):
                 last, passed = stop, passed + 1
                 yield stop.state
         except Exception:
             if len(stops) > 1:
-                yield from self._stop_by_stop(last, field, stops[passed:])
+                yield from self._stop_by_stop(last, forcing, stops[passed:])
             raise
 
     def _stop_by_stop(
-        self, last: Stop, field: Field | None, stops: Sequence[float]
+        self, last: Stop, forcing: Forcing, stops: Sequence[float]
     ) -> Iterator[OrbitalState]:
         """After a failure, this saves the stops that came before it."""
         self.kernel.step = max(self.kernel.step, 1e-2)
         for end in stops:
-            (last,) = self._segment(last, field, [end])
+            (last,) = self._segment(last, forcing, [end])
             yield last.state
 
-    def _segment(self, first: Stop, field: Field | None, stops: Sequence[float]) -> Iterator[Stop]:
+    def _segment(self, first: Stop, forcing: Forcing, stops: Sequence[float]) -> Iterator[Stop]:
         """The paper's equations go as far as they can, and the matrix form does the rest."""
         scale = float(np.linalg.norm(first.state.amplitudes))
-        shift = self.energy - energy_offset(field, (first.time + stops[-1]) / 2)
-        segment, passed = Segment(field, first.time, scale, shift), 0
+        shift = forcing.energy - energy_offset(forcing.field, (first.time + stops[-1]) / 2)
+        segment, passed = Segment(forcing.field, forcing.source, first.time, scale, shift), 0
         last = Stop(first.time, first.state.like(first.state.basis, first.state.amplitudes / scale))
-        if self.single:
+        if self.precision == "single":
             weakest = np.abs(last.state.amplitudes).min()
             self.kernel.use_single_precision(weakest * self.tolerance > _SINGLE_NOISE)
         if self.form == "natural" or self._is_regular(last.state):
@@ -233,8 +248,8 @@ class OrbitalIntegrator(Integrator[OrbitalState]):
         self.kernel.load("matrix", last.state.basis, last.state.matrix, segment.shift)
         self.kernel.step = max(self.kernel.step, 1e-6)
         self._split_stiff_part(last.state, with_coefficients=True)
-        if self.source:
-            self.kernel.drive(partial(_in_frame_of, segment, self.source))
+        if segment.source:
+            self.kernel.drive(partial(_in_frame_of, segment, segment.source))
         for time, (rows, matrix) in self._stepped(segment.field, last.time, stops, ()):
             before = last.state
             basis, amplitudes = factorize_blocks(rows, matrix, before.blocks, before.spin)

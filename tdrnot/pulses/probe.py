@@ -45,7 +45,7 @@ class ProbePulse:
         return bisect_right(self.switches, t) % 2 == 1
 
     @property
-    def moments(self) -> set[float]:
+    def breaks(self) -> set[float]:
         """At which a step must end."""
         spans = zip(self.switches[::2], self.switches[1::2], strict=True)
         return {t for span in spans for t in self.field.stops(*span)} | {t for t, _ in self.kicks}

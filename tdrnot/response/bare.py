@@ -7,14 +7,15 @@ their equal occupations, and its spectrum has spurious peaks.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..model.orbitals import renormalized
+from ..model.orbitals import by_spin_orbital, renormalized
 from ..model.representations import OrbitalState
+from ..model.room import room_of
 from ..model.run import BareRun
-from ..propagation.integrator import checked_tolerance
 from ..propagation.orbital_integrator import ERROR_FLOOR
+from ..propagation.request import checked_tolerance
 from ..pulses.field import Field
 from ..pulses.stepping import step_kernel
-from ..solvers.solver import Solver, by_spin_orbital
+from ..solvers.solver import Solver
 from ..support import checks as check
 
 
@@ -49,7 +50,7 @@ def propagate_bare(
         raise ValueError("the frozen Hamiltonian takes only light along z")
     if field.kicks or (field.gauge == "length" and field.onset(moments[0])):
         raise ValueError("field must have no kicks here: give the kick as a constant A")
-    tolerance = checked_tolerance(tolerance, solver.system)
+    tolerance = checked_tolerance(tolerance, room_of(solver.system).defaults.tolerance)
     kernel = solver.kernel(absorbing=True)
     kernel.error_floor = ERROR_FLOOR
     kernel.load("parallel", renormalized(ground), np.angle(ground.amplitudes))

@@ -1,5 +1,6 @@
 """The solver of a folder that ``python -m codegen`` wrote."""
 
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any, ClassVar
@@ -36,6 +37,7 @@ class GeneratedSolver(Solver):
             given = options.pop(name, None)
             if given is not None and not np.array_equal(given, value or ()):
                 raise ValueError(f"{name} is fixed at {value!r} here: use tdrnot.Solver for others")
+        self._load = partial(self._module, system)
         norbs = None if self.ORBITALS else self.NORBS
         super().__init__(system, norbs, self.SPIN, orbitals=self.ORBITALS, **options)
 
@@ -44,15 +46,15 @@ class GeneratedSolver(Solver):
             return f"--orbitals {','.join(map(str, self.ORBITALS))}"
         return f"--norbs {self.NORBS}"
 
-    def _module(self) -> ModuleType:
+    def _module(self, system: System) -> ModuleType:
         own, needed = (
             self.GEOMETRY or legacy.geometry_of(self.ORBITALS),
-            room_of(self.system).engines.name,
+            room_of(system).engines.name,
         )
         if own != needed:
             raise ValueError(
                 f"this kernel is for the geometry {own!r}: run `python -m codegen` with "
                 f"--geometry {needed}"
             )
-        name = sources.kernel_name("generated_", self.spin, self.ORBITALS or [self.norbs])
+        name = sources.kernel_name("generated_", self.SPIN, self.ORBITALS or [self.NORBS])
         return legacy.adapted(cache.load(sources.from_folder(name, self.SOURCE)), own)

@@ -8,7 +8,7 @@ The stationary state is not quite orthogonal to those, so the targets t move unt
 import numpy as np
 
 from ..kernels.interface import OrbitalKernel
-from ..model.electrons import ElectronState
+from ..model.electrons import infidelity
 from ..model.engines import OrbitalEngine
 from ..model.representations import OrbitalState
 from ..model.state import State, two_electrons
@@ -33,12 +33,6 @@ _SPLITS_PAIR = (
     "the first state's orbitals are equally occupied in pairs, and an odd count splits a pair of "
     "{value:.1e}, so it ionises a little with no field. Use even counts of spatial orbitals."
 )
-
-
-def infidelity(first: ElectronState, second: ElectronState) -> float:
-    if first is second:
-        return 0.0
-    return 1 - abs(first.overlap(second)) ** 2 / max(first.norm * second.norm, 1e-300)
 
 
 class _HeldFlow(Flow):

@@ -10,7 +10,8 @@ from support import distance
 from tdrnot.jobs.runner import build_kernels
 from tdrnot.kernels import cache
 from tdrnot.pulses import Sin2
-from tdrnot.solvers.growth import GrowthSchedule, with_head_start
+from tdrnot.solvers.growing import with_head_start
+from tdrnot.solvers.growth import GrowthSchedule
 
 SYSTEM = tdrnot.helium(tdrnot.Grid(121, 0.5), tdrnot.Absorber(18))
 TIMES = np.arange(0, 41, 2.0)
@@ -37,7 +38,7 @@ def test_the_error_falls_with_the_tolerance(spin):
 @pytest.mark.parametrize("spin", ["singlet", "triplet"])
 def test_new_orbitals_start_with_what_the_exact_motion_gives_them(spin):
     ground, rich = tdrnot.Solver(SYSTEM, 4, spin).ground_state(), tdrnot.Solver(SYSTEM, 12, spin)
-    started = with_head_start(rich._adopt(ground), rich.kernel(absorbing=False))
+    started = with_head_start(rich.method.adopt(ground), rich.kernel(absorbing=False))
     exact = tdrnot.ExactSolver(SYSTEM, spin).propagate(ground, None, [0, 0.05], ()).final
     before, after = (1 - abs(state.overlap(exact)) for state in (ground, started))
     assert after < 0.1 * before and started.norm == pytest.approx(1, abs=1e-12)
@@ -121,7 +122,7 @@ def test_the_cache_can_be_filled_with_every_rung(monkeypatch):
     monkeypatch.setattr(cache, "load", lambda source: built.append(source.name) or load(source))
     build_kernels(tdrnot.Job({"solver": {"norbs": "auto", "max_norbs": 16}, "times": {"end": 1}}))
     assert set(built) == {"singlet_8", "singlet_12", "singlet_16"}
-    assert len(GrowthSchedule(tdrnot.atom().geometry, "singlet", None, None).rungs) == 8
+    assert len(GrowthSchedule(tdrnot.atom().geometry, "singlet", None, None).sizes) == 8
 
 
 @pytest.mark.slow

@@ -1,0 +1,32 @@
+"""What a run records of its probe."""
+
+from functools import partial
+
+from ..model.dipoles import transition_dipole
+from ..model.electrons import ElectronState
+from ..pulses.probe import ProbePulse
+from .catalogue import dipole_along, strength_along, vector
+from .context import Context, Observable
+
+
+def _probe_dipole(axis: complex, context: Context, state: ElectronState, t: float) -> float:
+    if context.first_order is None:
+        return 0.0
+    return 2 * transition_dipole(state, context.first_order, axis).real
+
+
+def _whole_dipole(axis: complex, context: Context, state: ElectronState, t: float) -> float:
+    return dipole_along(axis, context, state, t) + _probe_dipole(axis, context, state, t)
+
+
+def _probe_field(
+    probe: ProbePulse, axis: complex, context: Context, state: ElectronState, t: float
+) -> float:
+    return strength_along(probe.field, axis, t)
+
+
+def with_first_order(observables: list[Observable], probe: ProbePulse) -> list[Observable]:
+    """Those of the main run. Its dipole includes that of first order."""
+    found = [vector("dipole", _whole_dipole) if o.name == "dipole" else o for o in observables]
+    field = vector("probe_field", partial(_probe_field, probe))
+    return [*found, vector("probe_dipole", _probe_dipole), field]
