@@ -20,7 +20,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         description="Write the Cython source of a TDRNOT solver. It compiles on first use.",
     )
     size = parser.add_mutually_exclusive_group(required=True)
-    size.add_argument("--norbs", type=int, help="on the line: spin orbitals N_o, even")
+    size.add_argument("--norbs", type=int, help="in 1D: spin orbitals N_o, even")
     text = "in three dimensions: spatial orbitals with |m| = 0, 1, ..., as in 6,3,1"
     size.add_argument("--orbitals", type=counts, help=text)
     text = "default: line with --norbs, and atom with --orbitals; _xz takes any polarisation"

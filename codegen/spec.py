@@ -20,7 +20,7 @@ class Spec:
     spin: str
     #: The spatial orbitals with |m| = 0, 1, 2, ..., for a geometry that takes them.
     orbitals: tuple[int, ...] = ()
-    #: By default the line, or with ``orbitals`` the atom.
+    #: By default 1D, or with ``orbitals`` the atom.
     geometry: str | None = None
 
     def __post_init__(self) -> None:

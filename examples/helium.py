@@ -56,13 +56,13 @@ def transient(figure: Figure, folder: Path) -> None:
     energy = np.linspace(58.8, 61.4, 400)
     spectra = map(tdrnot.absorption_spectrum, runs)
     sections = MEGABARN * np.array([np.interp(energy, EV * s.energy, s.values) for s in spectra])
-    flash, infrared = job.settings.field
-    assert flash.fwhm and infrared.duration
-    lead = infrared.delay + infrared.duration / 2 - delays - 3.5 * flash.fwhm
+    xuv, infrared = job.settings.field
+    assert xuv.fwhm and infrared.duration
+    lead = infrared.delay + infrared.duration / 2 - delays - 3.5 * xuv.fwhm
     lead /= tdrnot.quantity("1 fs", "time")
     left, right = figure.subplots(1, 2)
     image = left.pcolormesh(lead, energy, sections.T, cmap="magma")
-    left.set(xlabel="infrared peak after the flash (fs)", ylabel="photon energy (eV)")
+    left.set(xlabel="infrared peak after the XUV pulse (fs)", ylabel="photon energy (eV)")
     figure.colorbar(image, label="cross section (Mb)")
     lines = [min(tdrnot.resonances(run), key=lambda x: abs(EV * x.energy - 60.15)) for run in runs]
     near = np.linspace(59.9, 60.6, 400)

@@ -1,4 +1,4 @@
-"""Time-dependent renormalized natural orbital theory for two electrons, on a line or in space.
+"""Time-dependent renormalized natural orbital theory for two electrons, in 1D or in 3D.
 
 All quantities are in atomic units. docs/api.md lists the public interface.
 """

@@ -67,7 +67,7 @@ def start_hazards(system: System, state: ElectronState, duration: float) -> Haza
         found[Code.START_IN_ABSORBER] = Hazard(
             idle_loss(system, state, duration),
             _ABSORBED,
-            "the first state reaches into the absorber, which takes up to {value:.1%} of it with "
+            "the initial state reaches into the absorber, which takes up to {value:.1%} of it with "
             "no field. Start the absorber further out.",
         )
     return found

@@ -33,7 +33,7 @@ _OF_THE_PROBE = (*IONIZATION_COLUMNS, "ionization", "photoelectrons", "populatio
 
 @dataclass(frozen=True)
 class Rung:
-    """One N_o. ``changes`` are the largest differences from the rung below, over all times."""
+    """One run of a convergence study. ``changes`` are the largest differences from the last."""
 
     norbs: int
     changes: dict[str, float]
@@ -44,8 +44,10 @@ class Rung:
 
 @dataclass(frozen=True)
 class Ladder:
+    """A convergence study. Its ``rungs`` are the runs, from the smallest basis on."""
+
     rungs: list[Rung]
-    #: Whether the last two rungs each changed by less than the tolerance, or rank is full.
+    #: Whether the last two runs each changed by less than the tolerance, or rank is full.
     converged: bool
     #: For an atom, the smallest basis that was seen to suffice.
     enough: Rung | None = None
@@ -60,7 +62,7 @@ def _values(run: Run, name: str) -> NDArray[Any]:
 
 
 def _difference(old: NDArray[Any], new: NDArray[Any], relative: bool) -> float:
-    if old.shape != new.shape:  # The orbitals that the lower rung lacks are empty there.
+    if old.shape != new.shape:  # The orbitals that the smaller run lacks are empty there.
         old = np.pad(old, ((0, 0), (0, new.shape[1] - old.shape[1])))
     change = float(np.abs(new - old).max())
     return change / max(float(np.abs(new).max()), 1e-300) if relative else change
@@ -80,7 +82,7 @@ def _change(below: Run, above: Run, name: str, relative: bool) -> float:
     return max(changes)
 
 
-class _Climber:
+class _Study:
     def __init__(
         self, names: list[str], relative: bool, report: Callable[[Rung], object] | None
     ) -> None:
@@ -102,15 +104,15 @@ class _Climber:
         return self.rungs[-1]
 
 
-def _climb_basis(
-    climber: _Climber, job: Job, basis: BasisRefinement, tolerance: float, max_norbs: int
+def _enlarge_basis(
+    study: _Study, job: Job, basis: BasisRefinement, tolerance: float, max_norbs: int
 ) -> Ladder:
     refinements = basis.in_turn(job.settings.solver.spin)
     if size := job.settings.solver.probe_orbitals:
         refinements.append(basis.of_probe(size))
 
     def add(job: Job, below: Rung | None) -> Rung:
-        return climber.add(job, below, basis.describe(job.system, job.counts))
+        return study.add(job, below, basis.describe(job.system, job.counts))
 
     rung = add(job, None)
     for refinement in refinements:
@@ -119,14 +121,14 @@ def _climb_basis(
                 break
             larger = job.with_values(values)
             if _most_orbitals(larger, values) > max(max_norbs, rung.norbs):
-                return Ladder(climber.rungs, False)
+                return Ladder(study.rungs, False)
             above = add(larger, rung)
             if max(above.changes.values()) <= tolerance:
                 break
             job, rung = larger, above
         else:
-            return Ladder(climber.rungs, False)
-    return Ladder(climber.rungs, True, rung)
+            return Ladder(study.rungs, False)
+    return Ladder(study.rungs, True, rung)
 
 
 def _most_orbitals(job: Job, raised: Mapping[str, Any]) -> int:
@@ -146,16 +148,16 @@ def _with_probe_size(job: Job) -> Job:
     return job.with_values({f"solver.probe_{geometry.counts.key}": size})
 
 
-def _climb_norbs(climber: _Climber, job: Job, counts: range, tolerance: float) -> Ladder:
+def _raise_norbs(study: _Study, job: Job, counts: range, tolerance: float) -> Ladder:
     """A probe's part rises along, by whole pairs of spatial orbitals."""
     full = job.system.geometry.size // check.PAIR_WIDTH[job.settings.solver.spin] * 2
-    rungs, probe_norbs = climber.rungs, job.settings.solver.probe_norbs
+    rungs, probe_norbs = study.rungs, job.settings.solver.probe_norbs
     for norbs in sorted({min(count, full) for count in counts}):
         values = {"solver.norbs": norbs}
         if probe_norbs:
             values["solver.probe_norbs"] = min(probe_norbs, full, check.MAX_NORBS)
             probe_norbs += counts.step + counts.step % 4
-        climber.add(job.with_values(values), rungs[-1] if rungs else None)
+        study.add(job.with_values(values), rungs[-1] if rungs else None)
         settled = [bool(r.changes) and max(r.changes.values()) <= tolerance for r in rungs[-2:]]
         if all(settled) or min(values.values()) == full:
             return Ladder(rungs, True)
@@ -175,10 +177,10 @@ def converge(
 ) -> Ladder:
     """Run a job with N_o = start, start + step, ... until ``observe`` settle to ``tolerance``.
 
-    Two rungs in a row must settle, because convergence in N_o often alternates. ``start``
+    Two runs in a row must settle, because convergence in N_o often alternates. ``start``
     defaults to the job's N_o. With ``relative``, a change is divided by the observable's largest
     modulus. A vector counts with both of its components.
-    ``report`` is called with each rung as it is done. ``max_norbs`` defaults to 40.
+    ``report`` is called with each run's `Rung` as it is done. ``max_norbs`` defaults to 40.
 
     For an atom it raises lmax, then the radial order, and then the orbitals by whole shells, up to
     N_o = 60 by default. Each goes on until one more step changes less than ``tolerance``.
@@ -202,11 +204,11 @@ def converge(
             "solver.occupation_tolerance"
         )
     job = _with_probe_size(job)
-    climber = _Climber(names, relative, report)
+    study = _Study(names, relative, report)
     if basis := room_of(job.system).refinement:
         if start is not None or step != 2 or set(names).intersection(FIELDS):
             raise ValueError(
-                "start, step, density and current belong to a line: an atom starts from the job's "
+                "start, step, density and current belong to 1D: an atom starts from the job's "
                 "orbitals, and its radial points change"
             )
         if job.stored_state:
@@ -214,11 +216,11 @@ def converge(
                 "converge changes the grid, which a stored state fixes: put all pulses in one job, "
                 "or scan over solver.orbitals"
             )
-        return _climb_basis(climber, job, basis, tolerance, 60 if max_norbs is None else max_norbs)
+        return _enlarge_basis(study, job, basis, tolerance, 60 if max_norbs is None else max_norbs)
     max_norbs = 40 if max_norbs is None else max_norbs
     if check.integer("step", step, 2, 64) % 2:
         raise ValueError(f"step must be even, not {step}")
     first = int(job.settings.solver.norbs) if start is None else start
     check.integer("max_norbs", max_norbs, check.integer("start", first, 2, 128), check.MAX_NORBS)
     job = job.with_values({"observe.quantities": sorted({*quantities, "truncation"})})
-    return _climb_norbs(climber, job, range(first, max_norbs + 1, step), tolerance)
+    return _raise_norbs(study, job, range(first, max_norbs + 1, step), tolerance)

@@ -193,7 +193,7 @@ class _Runner:
 
 
 def prepared(job: Job) -> tuple[Propagator[Any], ElectronState]:
-    """A job's first solver, and its first state."""
+    """A job's first solver, and its initial state."""
     runner = _Runner(job, None, {}, 0)
     solver = runner.solver(job.solvers[0])
     return solver, runner.initial_state(solver, None)

@@ -40,7 +40,7 @@ class Needs:
     #: The probability that is freed, and the least that must be right.
     freed: float
     faintest: float
-    #: The first state's share outside its first pair of orbitals, beside the pairs that it needs
+    #: The initial state's share outside its first pair of orbitals, beside the pairs that it needs
     #: with no correlation at all.
     correlation: float
     least_pairs: int

@@ -211,7 +211,7 @@ def _truncated(
 class WaveFunction(State, stored_as=["values", "values_0"]):
     """A full wave function, from its ``values`` on the grid.
 
-    On a line they are Ψ(x₁, x₂), with ⟨Ψ|Ψ⟩ = Σ|values|² spacing². For an atom they are a list with
+    In 1D they are Ψ(x₁, x₂), with ⟨Ψ|Ψ⟩ = Σ|values|² spacing². For an atom they are a list with
     one array for each m ≥ 0. Its element [l₁ - m, r₁, l₂ - m, r₂] is r₁r₂ times the coefficient of
     Y_l₁m(1) Y*_l₂m(2) in Ψ, and that of -m is the same.
     """

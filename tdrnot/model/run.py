@@ -106,7 +106,7 @@ def one_run(run: Any) -> Run:
 
 
 def driven_parts(run: Run) -> list[Run]:
-    """A run and its probe's part, but only the latter if nothing else moves the first state."""
+    """A run and its probe's part, but only the latter if nothing else moves the initial state."""
     if run.probed is None:
         return [run]
     has_field = any(run.info.get(key) for key in ("waveform", "kicks", "kicks_x"))

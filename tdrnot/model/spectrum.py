@@ -83,9 +83,9 @@ class PhotoelectronSpectrum(Spectrum):
     Attributes
     ----------
     angles
-        To the z axis, from 0 to π. A line has only those two.
+        To the z axis, from 0 to π. In 1D there are only those two.
     angular
-        dN/dE dΩ as [angle, energy]; on a line, dN/dE in each direction.
+        dN/dE dΩ as [angle, energy]; in 1D, dN/dE in each direction.
     azimuths, resolved
         Without the axial symmetry: the angles about z, from x on, and dN/dE dΩ as [angle, azimuth,
         energy]. ``angular`` is then its mean over the azimuth. Else they are None.
@@ -126,7 +126,7 @@ class PhotoelectronSpectrum(Spectrum):
 
     @property
     def orders(self) -> range:
-        """Those that `anisotropy` takes. A line has none."""
+        """Those that `anisotropy` takes. In 1D there are none."""
         if self.run is None:
             return range(len(self.angles) + 1)
         orders: range = self.run.final.geometry.legendre_orders(len(self.angles))
@@ -160,7 +160,7 @@ class PhotoelectronSpectrum(Spectrum):
         It is NaN without electrons. It warns if the electrons are not symmetric about that axis.
         """
         if not self.orders:
-            raise ValueError("anisotropy belongs to an atom: on a line, compare the two directions")
+            raise ValueError("anisotropy belongs to an atom: in 1D, compare the two directions")
         order = integer("order", order, 0, self.orders[-1])
         if self.resolved is not None:
             notices.warn(notices.messages(self._asymmetry()))

@@ -90,7 +90,7 @@ class AbsorberFlux:
         distance = system.geometry.distance
         length = max(min(_ENTRANCE, start), 1e-9)
         self.entrance = ((start - length < distance) & (distance <= start)) / length
-        #: The flux of the first state, which is that of its tail.
+        #: The flux of the initial state, which is that of its tail.
         self.idle_flux = self.flux(at_rest) if at_rest else 0.0
         #: The integrals over time of 1, of the flux, and of the flux times itself and the density.
         #: So Rydberg states, which linger there with no flux, count for little.

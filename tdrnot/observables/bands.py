@@ -1,8 +1,9 @@
 """Tell a run's pulses apart by their frequencies, and find when each is over.
 
 A cross section is known only where the light has weight, and its window must not fall while the
-light at that frequency is on. An infrared pulse may be a million times stronger than the flash
-beside it, and may end long after it. So each pulse gets a band of frequencies, with its own end.
+light at that frequency is on. An infrared pulse may be a million times stronger than the XUV
+pulse beside it, and may end long after it. So each pulse gets a band of frequencies, with its own
+end.
 """
 
 from typing import NamedTuple
@@ -22,11 +23,11 @@ _WEIGHT = 1e-3
 _CORE = 1e-2
 #: Beside the strongest pulse, the weakest that is seen. A Gaussian's ends kick with less.
 _WEAKEST = 1e-7
-#: Over an octave, the wing of any pulse falls to a half at least. A briefer flash keeps this much.
+#: Over an octave, the wing of any pulse falls to a half at least. A briefer one keeps this much.
 _FLAT = 0.7
-#: A pulse keeps the frequencies at which it is this many times as strong as such a flash.
+#: A pulse keeps the frequencies at which it is this many times as strong as such a brief one.
 _STRONGER = 3.0
-#: Such a flash is on for less than this share of the run, unlike the noise in a table.
+#: Such a brief pulse is on for less than this share of the run, unlike the noise in a table.
 _BRIEF = 0.2
 
 Mask = NDArray[np.bool_]
@@ -95,7 +96,7 @@ def _end_of_pulse(t: Reals, spectra: Complexes, covers: Mask) -> float:
 
 
 def _plateau(t: Reals, spectra: Complexes, first: int) -> Band | None:
-    """A flash so brief that it makes no peak, but only a flat wing past the index ``first``."""
+    """A pulse so brief that it makes no peak, but only a flat wing past the index ``first``."""
     size = np.linalg.norm(spectra, axis=0)
     beyond = np.maximum.accumulate(size[::-1])[::-1]  # The most at any higher frequency.
     lower = np.arange(first + 1, len(size) // 2)
@@ -142,14 +143,14 @@ def _of_waveform(parts: list[Run], spectra: Complexes) -> tuple[list[Band], Real
         return [], size
     (strongest, *others), smooth = _peaks(size)
     highest = max([size.argmax(), *(np.flatnonzero(covers).max(initial=0) for covers in others)])
-    flash = _plateau(t, spectra, highest)
-    if not others and flash is None:
+    brief = _plateau(t, spectra, highest)
+    if not others and brief is None:
         return [Band(strongest, float(size.max()), _end_of_waveform(parts))], smooth
     masks = sorted(
         filter(np.any, [strongest, *others]), key=lambda covers: (size * covers).argmax()
     )
     bands = [Band(own, float(size[own].max()), _end_of_pulse(t, spectra, own)) for own in masks]
-    return _beside(bands, flash, smooth) if flash else bands, smooth
+    return _beside(bands, brief, smooth) if brief else bands, smooth
 
 
 def light_bands(run: Run) -> list[Band]:

@@ -109,8 +109,8 @@ def collection_hazards(context: Context, run: Run, outside: Reals) -> Hazards:
     hazards[Code.EARLIER_ELECTRONS] = Hazard(
         ion.inherited / max(ion.absorbed, _noise(context, run)),
         0.01,
-        "{value:.0%} of the absorbed electrons left during the run that gave the first state, and "
-        "are missing from the photoelectron spectrum. Use one run for all pulses.",
+        "{value:.0%} of the absorbed electrons left during the run that gave the initial state, "
+        "and are missing from the photoelectron spectrum. Use one run for all pulses.",
     )
     if all(hazard.value <= hazard.limit for hazard in hazards.values()):  # Else those explain it.
         hazards |= _of_the_sums(context, run, spectrum, outside)

@@ -41,7 +41,7 @@ class Context(ABC):
     _: dataclasses.KW_ONLY
     #: Whether the state's orbitals grow in number.
     grows: bool = False
-    #: If the first state is stationary: the same, before any kick. Its tail is no yield.
+    #: If the initial state is stationary: the same, before any kick. Its tail is no yield.
     resting: ElectronState | None = None
     #: The ion is followed only if an observable asks for it. ``ion`` is that of the present time.
     ion_motion: IonMotion | None = None

@@ -1,7 +1,7 @@
 """The floor below which a yield means nothing.
 
-A few orbitals cannot hold both the first state's correlation and the part that absorbed light. That
-gives even closed channels a yield in proportion to all that was freed.
+A few orbitals cannot hold both the initial state's correlation and the part that absorbed light.
+That gives even closed channels a yield in proportion to all that was freed.
 """
 
 import numpy as np

@@ -28,14 +28,14 @@ _SAMPLES, _POLES = 12_000, 160
 #: The fewest samples of a fit, and the fewest that are left when a finer record is thinned.
 _FEWEST, _THINNED, _AVERAGED = 100, 400, 1000
 #: The light must have this share of its peak amplitude at a line.
-_LIT = 0.03
+_BRIGHT = 0.03
 
 
 @dataclass(frozen=True)
 class Resonance:
     """A line with Fano's profile, (q + ε)² / (1 + ε²), where ε = 2 (E - energy) / width.
 
-    ``energy`` is counted from the first state's. A bound state has no width beyond its error, and
+    ``energy`` is counted from the initial state's. A bound state has no width beyond its error, and
     its q means nothing. The errors are those of the fit, and leave out the basis and the orbitals.
     """
 
@@ -82,8 +82,8 @@ def light_at(run: Run, frequencies: Complexes, origin: float) -> Complexes:
         raise ValueError("resonances need 'field': add it to what the run observes")
     kicks = np.reshape(run.info.get("kicks", []), (-1, 2))
     times, sizes = np.r_[times, kicks[:, 0]], np.r_[sizes, -kicks[:, 1]]
-    lit = np.abs(sizes) > 1e-9 * np.abs(sizes).max()
-    return np.asarray(np.exp(1j * np.outer(frequencies, times[lit] - origin)) @ sizes[lit])
+    bright = np.abs(sizes) > 1e-9 * np.abs(sizes).max()
+    return np.asarray(np.exp(1j * np.outer(frequencies, times[bright] - origin)) @ sizes[bright])
 
 
 def _line(pole: complex, fits: list[Complexes], duration: float) -> Resonance | None:
@@ -150,13 +150,13 @@ def _rows_to_fit(t: Reals, signal: Reals, last_light: float, highest: float) -> 
     return dark[dark % stride == 0][:_SAMPLES]
 
 
-def _may_be_folded(line: Resonance, response: Run, lit: float, highest: float) -> bool:
+def _may_be_folded(line: Resonance, response: Run, bright: float, highest: float) -> bool:
     """Whether the light could have excited a line that the recording step folds onto this one."""
     turn = 2 * np.pi / (response.t[1] - response.t[0])
     images = np.array([turn - line.energy, turn + line.energy])
     own, *others = np.abs(light_at(response, np.r_[line.energy, images] + 0j, response.t[0]))
     at_images = np.array(others)
-    return bool(((at_images > lit) & ((images < highest) | (at_images > 2 * own))).any())
+    return bool(((at_images > bright) & ((images < highest) | (at_images > 2 * own))).any())
 
 
 def resonances(run: Run) -> list[Resonance]:
@@ -186,11 +186,11 @@ def resonances(run: Run) -> list[Resonance]:
     found, duration = [], float(np.ptp(t))
     for fits in map(list, zip(*by_window, strict=True)):
         if all(fit.size for fit in fits):
-            is_lit = np.interp(fits[0][0].real, frequencies, share) > _LIT
-            found += [_line(pole, fits, duration) for pole in fits[0][0][is_lit]]
+            is_excited = np.interp(fits[0][0].real, frequencies, share) > _BRIGHT
+            found += [_line(pole, fits, duration) for pole in fits[0][0][is_excited]]
     lines = _distinct([line for line in found if line], duration)
     highest = sampling.highest_driven(whole)
-    true = [x for x in lines if not _may_be_folded(x, response, _LIT * bands[-1].peak, highest)]
+    true = [x for x in lines if not _may_be_folded(x, response, _BRIGHT * bands[-1].peak, highest)]
     if len(true) < len(lines):
         highest = max(highest, 2 * frequencies[-1])
     hazards = sampling.aliasing(response, highest) | sampling.faint_light(whole, bands[-1].peak)

@@ -1,4 +1,4 @@
-"""Notice when a run was too coarse, too brief or too faintly lit for a spectrum of its dipole."""
+"""Notice when a run was too coarse, too brief or too weakly driven for a spectrum of its dipole."""
 
 import numpy as np
 
@@ -73,7 +73,7 @@ def faint_light(run: Run, strength: float) -> Hazards:
 
 def earlier_light(run: Run) -> Hazards:
     text = (
-        "the first state comes from an earlier run, and the dipole that it had already counts as "
+        "the initial state comes from an earlier run, and the dipole that it had already counts as "
         "absorption here. Use one run for all pulses, with the weak one as the only probe."
     )
     return {Code.EARLIER_LIGHT: Hazard(float(run.info.get("continues", False)), 0.0, text)}

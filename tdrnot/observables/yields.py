@@ -21,7 +21,7 @@ from .floor import yield_floor
 from .ion_motion import IonMotion
 
 DEFAULT_LEVELS, MAX_LEVELS = 3, 50
-#: A stationary first state's probability beyond the radius is taken off the yields, up to this.
+#: A stationary initial state's probability beyond the radius is taken off the yields, up to this.
 _FAINT = 1e-5
 
 
@@ -92,7 +92,7 @@ def _absorbed(radius: float, context: Context, state: State, t: float) -> list[f
 def _less_tail(
     count: Callable[[State], Reals], name: str, radius: float, context: Context, state: State
 ) -> Reals:
-    """A count of freed electrons, less the faint tail of the first state as far as that is left."""
+    """A count of freed electrons, less what is left of the initial state's faint tail."""
     outside, resting = outside_of(state, radius), context.resting
     if resting is None or resting.total(outside) > _FAINT:
         return count(state)
@@ -137,14 +137,14 @@ def _conclude(radius: float, run: Run) -> None:
     regions, followed = run.data["regions"], "absorbed" in run.data
     absorbed = run.data["absorbed"] if followed else editions.frozen_ions(run)
     run.data["ionization"] = regions[:, :3] + np.pad(absorbed, ((0, 0), (1, 0)))
-    if run.info.get("first_order"):  # It has no first state of norm one to be compared with.
+    if run.info.get("first_order"):  # It has no initial state of norm one to be compared with.
         return
     freed = run.data["ionization"][-1, 1:].sum()
     hazards = {
         Code.EARLIER_LOSSES: Hazard(
             1 - run.data["ionization"][0].sum(),
             max(0.01 * freed, 1e-6),
-            "the first state lacks {value:.2g} of its norm, which these yields leave out. If an "
+            "the initial state lacks {value:.2g} of its norm, which these yields leave out. If an "
             "earlier run absorbed that, let it observe ionization, and start from its last state.",
         )
     }
@@ -152,7 +152,7 @@ def _conclude(radius: float, run: Run) -> None:
         hazards[Code.PAST_RADIUS] = Hazard(
             regions[0, 1:3].sum(),
             max(0.01 * freed, 1e-12),
-            f"the first state already reaches past the radius {radius:g} with a probability of "
+            f"the initial state already reaches past the radius {radius:g} with a probability of "
             "{value:.2g}, which counts as ionised. If that state is bound, use a larger radius.",
         )
     if not followed:

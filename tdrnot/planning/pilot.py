@@ -37,7 +37,7 @@ _CURES = {
 }
 #: These depend on the orbitals, so the pilot must stay this far below their limits.
 _STRAIN = {Code.LMAX: 0.5, Code.RADIAL_ELEMENTS: 0.5, Code.BOX_EDGE: 0.1}
-#: From this correlation on, one pair of orbitals is not even roughly the first state.
+#: From this correlation on, one pair of orbitals is not even roughly the initial state.
 _BROKEN_BOND = 0.1
 
 

@@ -101,9 +101,9 @@ def first_case(request: PlanRequest) -> rules.Case:
         pulse.field("length", *span).during(*span) if pulse else None
         for pulse in (request.field, request.probe)
     )
-    lit = light.examine(field, *span, found)
+    examined = light.examine(field, *span, found)
     if probe:
-        lit = light.with_probe(lit, probe, *span, found)
+        examined = light.with_probe(examined, probe, *span, found)
     settings = request.settings
     return rules.Case(
         room=request.room,
@@ -114,9 +114,9 @@ def first_case(request: PlanRequest) -> rules.Case:
         edge=request.edge,
         model=vars(settings.system),
         target=found,
-        light=lit,
+        light=examined,
         pulses_end=end,
-        freed=lit.freed,
+        freed=examined.freed,
         has_probe=bool(probe) or request.continues_probe,
         only_probes=bool(probe) and not field,
         probe_end=min(request.probe.fades_by(request.start), end) if request.probe else -math.inf,
@@ -191,7 +191,7 @@ def _piloted(request: PlanRequest, case: rules.Case, fixed: Choices) -> rules.Ca
 
 def _limits(case: rules.Case, seconds: float) -> tuple[list[str], list[str]]:
     """Notes on what the level leaves open, and the reasons why it cannot be reached."""
-    notes, problems, lit, found = [], [], case.light, case.target
+    notes, problems, examined, found = [], [], case.light, case.target
     if case.yields and not case.both_electrons:
         notes.append("The level holds for single ionisation. Double ionisation is not converged.")
     if case.has_probe and not case.only_probes:
@@ -202,7 +202,7 @@ def _limits(case: rules.Case, seconds: float) -> tuple[list[str], list[str]]:
     limit = case.room.planning.double_ionization_limit
     if case.both_electrons and limit:
         problems.append(limit)
-    is_faint = case.freed < light.LEAST_FREED and lit.peak_field and not found.is_confined
+    is_faint = case.freed < light.LEAST_FREED and examined.peak_field and not found.is_confined
     if is_faint and case.yields and not case.has_probe:
         problems.append(
             "this light frees less than 1e-12 of the electrons, which is lost in rounding: use a "
@@ -231,12 +231,12 @@ def _doubly_excited(case: rules.Case) -> tuple[list[str], list[str]]:
     if case.freed < _FIRST_ORDER and (is_on_them or shakes_up):
         text = (
             "this weak light reaches doubly excited states or shakes up the ion, which the "
-            "first state's orbitals cannot describe. Set probe = true on that pulse."
+            "initial state's orbitals cannot describe. Set probe = true on that pulse."
         )
         return [], [Code.USE_PROBE.message(text)]
     if is_on_them:
         text = (
-            "this light is near the doubly excited states, which the first state's orbitals "
+            "this light is near the doubly excited states, which the initial state's orbitals "
             "misplace by several eV, so a yield may be off by 30%. It is too strong to be a probe. "
             'Check it with method = "exact", or lower its intensity and set probe = true.'
         )

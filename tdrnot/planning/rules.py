@@ -17,6 +17,10 @@ from .target import Target
 
 #: The relative error that each level aims at.
 AIMS = {"draft": 0.1, "normal": 0.03, "high": 0.01}
+#: A classical electron that returns to the ion stays within two quiver radii. This has 5% more.
+_FURTHEST_RETURN = 2.1
+#: A probe's part is stepped at a norm of one. This share of it must be resolved, as its lines are.
+_OF_A_PROBE = 0.01
 
 
 @dataclass(frozen=True)
@@ -88,27 +92,33 @@ class Case:
 def _absorber_start(case: Case) -> Choice:
     target, light, quiver = case.target, case.light, case.light.quiver.radius
     options = [
-        (1.15 * max(case.radius, target.extent) + 2, "beyond the first state and the radius")
+        (
+            1.15 * max(case.radius, target.extent) + 2,
+            "it lies beyond the initial state and the ionisation radius",
+        )
     ]
     if light.low_frequency and quiver > 5:
         exit_point = min(target.binding / light.peak_field, 2 * quiver, 40)
         options.append((exit_point + case.by_level(4, 8, 12), "beyond the tunnel's exit"))
     if light.low_frequency and target.charge > 0.5:
         rydberg = case.by_level(1.7, 2.6, 3.8) * case.radius / math.sqrt(target.charge)
-        options.append((rydberg, "low Rydberg states stay before it"))
+        options.append((rydberg, "low Rydberg states must not reach the absorber"))
     if case.has_probe:
         excited = case.by_level(24, 32, 44) / math.sqrt(max(target.charge, 1))
-        options.append((excited, "excited states stay before it"))
+        options.append((excited, "excited states must not reach the absorber"))
     ion_is_driven = light.peak_field > target.ion_binding**2 / (10 * (target.charge + 1))
     margin = case.room.planning.room_for_returns(
         case.harmonics, case.both_electrons or ion_is_driven
     )
     if margin is not None:
         turns = case.by_level(1.2, 1.6, 2.2) * margin
-        options.append((turns * quiver + 6, "returning electrons stay before it"))
+        options.append(
+            (turns * quiver + 6, "electrons that return to the ion must not reach the absorber")
+        )
     if case.spectra:
-        least = case.by_level(14, 20, 26)
-        options.append((2.1 * quiver + least, "electrons are collected once they cannot return"))
+        clearance = case.by_level(14, 20, 26)
+        beyond_return = _FURTHEST_RETURN * quiver + clearance
+        options.append((beyond_return, "electrons are collected once they cannot return"))
     distance, reason = max(options)
     return Choice(float(math.ceil(distance * case.margins.reach)), reason)
 
@@ -177,7 +187,7 @@ def _recording(case: Case, start: float, edge: float) -> Choices:
             later, "as long after the probe as at every point of the scan"
         )
     if case.yields:
-        choices["observe.radius"] = Choice(case.radius, "the first state ends within it")
+        choices["observe.radius"] = Choice(case.radius, "the initial state lies inside this radius")
     if case.yields and not (case.harmonics or case.light.kicks or case.has_probe):
         frequency = case.light.low_frequency or case.light.highest_frequency
         step = max(s for s in (1.0, 2.0, 4.0) if s == 1 or s * frequency < 0.3)
@@ -219,7 +229,7 @@ def _angular_momentum(case: Case, start: float) -> float:
         driven = case.by_level(0.4, 0.5, 0.6) * momentum * start
     if case.harmonics:
         driven = max(driven, case.by_level(1.0, 1.1, 1.4) * momentum * quiver)
-    if light.low_frequency:  # Each photon of round light adds its spin.
+    if light.low_frequency:  # Each photon of circular light adds its spin.
         gained = case.target.binding + case.by_level(0.55, 0.65, 0.75) * light.quiver.peak**2
         if case.spectra:  # The quiver motion adds to that for a while. This factor is measured.
             gained += case.by_level(2.7, 2.9, 3.2) * light.quiver.peak**2
@@ -242,17 +252,21 @@ def _sensitivity(case: Case) -> float:
     return 1.5
 
 
+def _share_to_resolve(case: Case) -> float:
+    """The smallest part of the state that the time steps must get right."""
+    freed = float(np.clip(case.freed, 1e-13, 0.1))
+    if not case.has_probe:
+        return freed
+    if case.only_probes or not case.yields:
+        return _OF_A_PROBE
+    return float(np.clip(freed, 1e-4, _OF_A_PROBE))
+
+
 def choose(case: Case) -> Choices:
     """Every key that the job leaves out."""
     choices, start, edge = _box(case)
     choices |= _recording(case, start, edge)
-    aim, freed = AIMS[case.accuracy], float(np.clip(case.freed, 1e-13, 0.1))
-    if case.only_probes or (
-        case.has_probe and not case.yields
-    ):  # Their part is scaled to a norm of one.
-        freed = 0.01
-    elif case.has_probe:
-        freed = float(np.clip(freed, 1e-4, 0.01))
+    aim, freed = AIMS[case.accuracy], _share_to_resolve(case)
     # The error of each step adds up while a photon's fast phase turns.
     share = 0.015 if case.light.one_photon_share > 0.5 else 0.06
     faintest = freed * (1e-2 if case.harmonics or case.both_electrons else 1.0)

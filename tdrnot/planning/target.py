@@ -1,4 +1,4 @@
-"""What the choices need to know of the first state."""
+"""What the choices need to know of the initial state."""
 
 from dataclasses import dataclass
 

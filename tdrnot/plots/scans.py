@@ -98,8 +98,8 @@ def _forwards(run: Run) -> tuple[Reals, Reals]:
 def _absorption(run: Run) -> tuple[Reals, Reals]:
     """Where the light of the highest frequency has a tenth of its peak's amplitude."""
     found, response = absorption_spectrum(run), probe_response(run)
-    lit = bright_part(response, light_bands(response)[-1], 0.1).covers
-    return found.energy[lit], np.nan_to_num(found.values[lit])
+    bright = bright_part(response, light_bands(response)[-1], 0.1).covers
+    return found.energy[bright], np.nan_to_num(found.values[bright])
 
 
 #: The spectra that can be drawn against the varied key.
@@ -134,8 +134,8 @@ def _draw_spectrograms(
         spectra = list(map(spectrum_of, runs))
         energy = _common_axis([axis for axis, _ in spectra])
         values = np.array([np.interp(energy, *pair, left=0, right=0) for pair in spectra]).T
-        lit = np.flatnonzero(np.abs(values).max(axis=1) >= 3e-3 * np.abs(values).max())
-        kept = slice(lit[0], lit[-1] + 1)
+        bright = np.flatnonzero(np.abs(values).max(axis=1) >= 3e-3 * np.abs(values).max())
+        kept = slice(bright[0], bright[-1] + 1)
         y, z = energy[kept] / ENERGY.size(units), values[kept] / shown.size(units)
         mesh = axes.pcolormesh(np.sort(x), y, z, cmap="magma", rasterized=True)
         axes.set(title=name, xlabel=label, ylabel=ENERGY.label(units))

@@ -63,11 +63,14 @@ def _of_one_run(run: Run, known: Sequence[str]) -> list[str]:
     has_yields = "photoelectrons" in panels or "ionization" in panels
     if not has_yields and _has_absorption(run):
         panels.append("absorption")
-    is_lit = driven_parts(run)[0] is run
-    for name in ["dipole"] * is_lit + ["probe_dipole"] * bool(run.probed):
+    is_driven = driven_parts(run)[0] is run
+    dipoles = ["dipole"] if is_driven else []
+    if run.probed:
+        dipoles.append("probe_dipole")
+    for name in dipoles:
         if not (panels and _is_jagged(run, name)):  # Yields are recorded too seldom to show it.
             panels.append(name)
-    if is_lit:
+    if is_driven:
         panels += [name for name in ("occupations",) if name in run.data]
         panels += room_of(run.final).figures.usual_panels
     return list(dict.fromkeys(panels))

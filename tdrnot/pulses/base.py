@@ -227,7 +227,7 @@ class Sum(Pulse):
         return min(self.first.begin, self.second.begin)
 
     def share_before(self, start: float, end: float) -> float:
-        """That of the part which loses most, as a weak flash matters beside a strong pulse."""
+        """That of the part which loses most, as a weak pulse matters beside a strong one."""
         return max(self.first.share_before(start, end), self.second.share_before(start, end))
 
 

@@ -76,8 +76,8 @@ class Custom(Pulse):
         t = start + 0.1 * np.arange(400_000)
         values = self._function(t) + np.zeros_like(t)
         size = np.abs(values if self._is_electric else np.gradient(values))
-        lit = np.flatnonzero(~(size < 1e-4 * np.nanmax(size)))
-        return float(t[lit[-1] + 1]) if lit[-1] < len(t) // 2 else math.inf
+        bright = np.flatnonzero(~(size < 1e-4 * np.nanmax(size)))
+        return float(t[bright[-1] + 1]) if bright[-1] < len(t) // 2 else math.inf
 
     def signal(self, start: float, end: float) -> Signal:
         function = self._function

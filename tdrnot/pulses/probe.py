@@ -33,9 +33,9 @@ class ProbePulse:
         cells = np.union1d(np.arange(start, end, _CELL), [end])
         self._sizes, self._cells = impulse_vectors(field, cells), cells
         brightness = np.abs(self._sizes).sum(axis=1)
-        lit = np.r_[False, brightness > _DARK * brightness.max(initial=0), False]
+        bright = np.r_[False, brightness > _DARK * brightness.max(initial=0), False]
         #: The times at which it goes on and off, in turn.
-        self.switches: list[float] = cells[np.flatnonzero(np.diff(lit))].tolist()
+        self.switches: list[float] = cells[np.flatnonzero(np.diff(bright))].tolist()
 
     def onset(self, t: float) -> complex:
         return complex(self.field.vector(lambda part: part.onset(t)))
@@ -63,9 +63,9 @@ class ProbePulse:
 
     def power(self, frequencies: Reals) -> Reals:
         """|∫E exp(iωt) dt|²."""
-        lit = np.flatnonzero([self.is_on(t) for t in self._cells[:-1]])
-        times = self._cells[lit, None] + np.diff(self._cells)[lit, None] * NODES
+        bright = np.flatnonzero([self.is_on(t) for t in self._cells[:-1]])
+        times = self._cells[bright, None] + np.diff(self._cells)[bright, None] * NODES
         times = np.r_[times.ravel(), [t for t, _ in self.kicks]]
-        sizes = np.r_[self._sizes[lit].ravel(), [-size for _, size in self.kicks]]
+        sizes = np.r_[self._sizes[bright].ravel(), [-size for _, size in self.kicks]]
         waves = np.exp(1j * np.outer(frequencies, times))
         return np.asarray(np.abs(waves @ sizes.real) ** 2 + np.abs(waves @ sizes.imag) ** 2)

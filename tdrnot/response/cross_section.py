@@ -145,13 +145,13 @@ def _polarizabilities(
 
 
 def _form_hazard(energies: Reals, length: Reals, mixed: Reals, key: str) -> Hazard:
-    """Above the threshold. Their difference is about the error that the first state causes."""
+    """Above the threshold. Their difference is about the error that the initial state causes."""
     parts = np.array_split(np.arange(len(energies)), _PARTS) if len(energies) >= _PARTS else []
     found = [Hazard(0.0, _MISMATCH, "")]
     for part in parts:
         text = (
             f"the cross section near {energies[part].mean():.3g} hartree is off by about "
-            f"{{value:.0%}}, as its length and velocity forms show. The first state needs more "
+            f"{{value:.0%}}, as its length and velocity forms show. The initial state needs more "
             f"orbitals or a finer grid: raise {key}."
         )
         mismatch = abs(length[part].sum() - mixed[part].sum()) / max(

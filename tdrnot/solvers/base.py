@@ -60,14 +60,14 @@ class Propagator(ABC, Generic[S]):
         Parameters
         ----------
         field
-            None for free motion. A pulse takes the gauge that a job would: velocity on a line, and
+            None for free motion. A pulse takes the gauge that a job would: velocity in 1D, and
             else length.
         times
             Increasing times at which to record. The first is the start.
         observe
             What to record beside norm and dipole; see `tdrnot.observables`.
         tolerance
-            The error allowed in each time step, relative to ‖Ψ‖. The default is 1e-8 on a line and
+            The error allowed in each time step, relative to ‖Ψ‖. The default is 1e-8 in 1D and
             1e-6 for an atom, and both leave the dipole right to about 1e-7. With ``norbs="auto"``
             it is 1e-6. Light that is too faint for it makes it tighter.
         progress
@@ -78,7 +78,7 @@ class Propagator(ABC, Generic[S]):
             Weak light, which is taken to first order. The run then has ``probe_dipole``,
             ``probe_field`` and ``probed``.
         probe_orbitals, probe_norbs
-            The orbitals of the part that absorbed it, for an atom and on a line. Keep them even.
+            The orbitals of the part that absorbed it, for an atom and in 1D. Keep them even.
 
         Raises
         ------

@@ -33,7 +33,7 @@ _NO_THREADS = (
 
 def _given_size(norbs: int | str | None, orbitals: Sequence[int] | None) -> object:
     if (norbs is None) == (orbitals is None):
-        raise ValueError("give exactly one of norbs, on a line, and orbitals, for an atom")
+        raise ValueError("give exactly one of norbs, in 1D, and orbitals, for an atom")
     if orbitals is None:
         return norbs
     if not isinstance(orbitals, Iterable):
@@ -60,7 +60,7 @@ class Solver(Propagator[OrbitalState]):
     Parameters
     ----------
     norbs
-        On a line: N_o, even. A singlet has N_o/2 spatial orbitals, and a triplet N_o.
+        In 1D: N_o, even. A singlet has N_o/2 spatial orbitals, and a triplet N_o.
         In either geometry, ``"auto"`` adds orbitals during a run as the state needs them.
     orbitals
         For an atom: the number of spatial orbitals with |m| = 0, 1, 2, ... One with |m| > 0 stands
@@ -81,9 +81,9 @@ class Solver(Propagator[OrbitalState]):
         OpenMP threads. More than one pays from about a thousand points.
     occupation_tolerance
         With ``norbs="auto"``, orbitals are added once the weakest has about this occupation. The
-        default is 5e-6 on a line and 1e-4 for an atom.
+        default is 5e-6 in 1D and 1e-4 for an atom.
     max_norbs
-        With ``norbs="auto"``, the ceiling on N_o: by default 64 on a line and 80 for an atom. A run
+        With ``norbs="auto"``, the ceiling on N_o: by default 64 in 1D and 80 for an atom. A run
         warns if it needs more.
     precision
         Of the mean field in real time. ``"auto"`` takes single precision from a tolerance of 1e-5

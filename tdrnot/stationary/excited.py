@@ -30,7 +30,7 @@ _NONE_NEARBY = (
     "no field. Use more orbitals."
 )
 _SPLITS_PAIR = (
-    "the first state's orbitals are equally occupied in pairs, and an odd count splits a pair of "
+    "the initial state's orbitals are equally occupied in pairs, and an odd count splits a pair of "
     "{value:.1e}, so it ionises a little with no field. Use even counts of spatial orbitals."
 )
 

@@ -157,8 +157,8 @@ def export_csv(
         table = columns(run)
     elif quantity == "absorption":
         spectrum = absorption_spectrum(run)
-        lit = np.isfinite(spectrum.values)
-        table = {"energy": spectrum.energy[lit], "cross_section": spectrum.values[lit]}
+        known = np.isfinite(spectrum.values)
+        table = {"energy": spectrum.energy[known], "cross_section": spectrum.values[known]}
     elif choice("quantity", quantity, QUANTITIES) not in FIELDS:
         table = _photoelectron_columns(run, by_angle=quantity == "angles")
     elif quantity not in run.data:

@@ -66,7 +66,7 @@ def nothing_moves_at_rest(trial):
         job["solver"]["tolerance"] = 1e-6  # The errors of looser steps move it by more than 1e-5.
 
     (run,) = tdrnot.run_job(trial.fixed.changed(darken).job).values()
-    # The absorber takes the first state's tail, and growing orbitals let it settle further.
+    # The absorber takes the initial state's tail, and growing orbitals let it settle further.
     noise = 1e-5 + 30 * (1 - run.norm[-1]) + 2e-3 * ("norbs" in run.data)
     for name in ("velocity", "acceleration"):
         assert np.abs(vector_of(run, name)).max() < noise, name

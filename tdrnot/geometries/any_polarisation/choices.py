@@ -21,7 +21,7 @@ def _choose(axial: Planning, needs: Needs) -> Choices:
     if isinstance(lmax, int) and mmax < lmax:
         found["grid.mmax"] = Choice(mmax, "only the light and the orbitals turn about the axis")
     if needs.circling > _CIRCLING:
-        found["solver.gauge"] = Choice("velocity", "round light needs fewer l in this gauge")
+        found["solver.gauge"] = Choice("velocity", "circular light needs fewer l in this gauge")
     return found
 
 

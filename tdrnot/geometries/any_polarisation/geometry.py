@@ -76,7 +76,9 @@ class NonAxialGeometry(Geometry):
         found = np.zeros(rows.shape, complex)
         outs = list(self.sheets(found, block))
         for index, (own, sheet) in enumerate(self.sheets(rows, block)):
-            for target, out in outs[max(index - 1, 0) : index + 2] if sheet.any() else ():
+            if not sheet.any():
+                continue
+            for target, out in outs[max(index - 1, 0) : index + 2]:
                 if target != own:
                     out += sideways(min(own.number, target.number)) * operator(sheet, own, target)
         return found
@@ -147,7 +149,9 @@ class NonAxialGeometry(Geometry):
         total = np.sum(
             [self.axial.current(sheet, own, drift.real) for own, sheet in sheets], axis=0
         )
-        for (own, lower), (_, upper) in pairwise(sheets) if drift.imag else ():
+        if not drift.imag:
+            return np.asarray(total)
+        for (own, lower), (_, upper) in pairwise(sheets):
             across = self.axial.current_across(lower, own, upper)
             total += 2 * sideways(own.number) * drift.imag * across
         return np.asarray(total)

@@ -17,7 +17,7 @@ _MOST_CORRELATION = 0.018
 
 
 def charges_of(model: Mapping[str, Any]) -> Sequence[float]:
-    """The key is shared with the line's molecules, so it has no default of its own."""
+    """The key is shared with the 1D molecules, so it has no default of its own."""
     return (1.0, 1.0) if model["charges"] is None else model["charges"]
 
 

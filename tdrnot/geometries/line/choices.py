@@ -1,4 +1,4 @@
-"""The spacing, the points and the orbitals that a job on the line needs."""
+"""The spacing, the points and the orbitals that a job in 1D needs."""
 
 import math
 from collections.abc import Mapping
@@ -38,9 +38,9 @@ def _orbitals(needs: Needs) -> Choices:
         return {
             "solver.norbs": Choice("auto", "two free electrons need ever more orbitals"),
             "solver.occupation_tolerance": Choice(tolerance, "for double ionisation"),
-            "solver.max_norbs": Choice(128, "the most that the line takes"),
+            "solver.max_norbs": Choice(128, "the most that a 1D solver takes"),
         }
-    norbs, reason = _NORBS[needs.level], "for the first state's correlation"
+    norbs, reason = _NORBS[needs.level], "for the initial state's correlation"
     if needs.correlation > 0.02 or needs.least_pairs > 1:
         norbs += 4
     if needs.harmonics:

@@ -26,7 +26,7 @@ class LineCounts(OrbitalCounts):
 
     def checked(self, given: object, spin: str, most: int = check.MAX_NORBS) -> Size:
         if isinstance(given, list | tuple):
-            raise ValueError("orbitals for each |m| belong to an atom: on a line, give norbs")
+            raise ValueError("orbitals for each |m| belong to an atom: in 1D, give norbs")
         return self.size_of((check.orbital_count(given, spin, self.basis.size, most),), spin)
 
     def size_of(self, counts: Counts, spin: str) -> Size:

@@ -1,4 +1,4 @@
-"""How fast the freed electrons of a state on the line move."""
+"""How fast the freed electrons of a state in 1D move."""
 
 import numpy as np
 
@@ -50,7 +50,7 @@ def photoelectron_spectrum(state: ElectronState | Run, radius: float = DEFAULT_R
     that left the box. Those of a probe are in ``run.probed``, and are returned if the probe was the
     only light.
 
-    Given a state on a line, it projects what lies beyond ``radius`` on plane
+    Given a state in 1D, it projects what lies beyond ``radius`` on plane
     waves. The mask rises smoothly from ``radius`` to 1.5 times that. Those energies are kinetic,
     so the ion's attraction at the electron's position raises them.
     """

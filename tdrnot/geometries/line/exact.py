@@ -1,4 +1,4 @@
-"""The full wave function Ψ(x₁, x₂) on the line."""
+"""The full wave function Ψ(x₁, x₂) in 1D."""
 
 from functools import cached_property
 
@@ -31,7 +31,7 @@ def require_memory(points: int) -> None:
 
 def require_exact(system: System, mmax: int | None) -> None:
     if mmax is not None:
-        raise ValueError("mmax belongs to an atom: leave it out on a line")
+        raise ValueError("mmax belongs to an atom: leave it out in 1D")
     require_memory(grid_of(system).points)
 
 

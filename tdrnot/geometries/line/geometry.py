@@ -1,4 +1,4 @@
-"""The operators of the line."""
+"""The operators in 1D."""
 
 from typing import Any
 

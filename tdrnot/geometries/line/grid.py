@@ -109,7 +109,7 @@ class Grid(BaseGrid):
 
 
 def grid_of(holder: OnGrid) -> Grid:
-    """The grid of a system or a state, which must be a line's."""
+    """The grid of a system or a state, which must be one-dimensional."""
     if not isinstance(holder.grid, Grid):
         raise ValueError(f"this needs a one-dimensional Grid, not {holder.grid}")
     return holder.grid

@@ -27,7 +27,7 @@ def _system(grid: Grid, absorber: Absorber | None, given: ModelInput) -> System:
 
 
 JOB_INPUT = JobInput(
-    title="a line",
+    title="the 1D models",
     models={
         "helium": {"charge": Key("number", 2.0), **_SOFTENING},
         "molecule": {

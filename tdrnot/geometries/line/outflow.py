@@ -1,4 +1,4 @@
-"""The ion and the outgoing waves of the line."""
+"""The ion and the outgoing waves in 1D."""
 
 from dataclasses import replace
 from functools import cached_property

@@ -15,7 +15,9 @@ class LineSampling(Sampling):
 
     def interaction(self, profile: Profile | None) -> Reals:
         if profile is None:
-            raise ValueError("a line needs an interaction, such as lambda r: 1 / np.hypot(r, 1)")
+            raise ValueError(
+                "a 1D system needs an interaction, such as lambda r: 1 / np.hypot(r, 1)"
+            )
         return sampled("interaction", profile, "r", np.arange(self.grid.points) * self.grid.spacing)
 
     def finer_potential(self, potential: Sampler) -> Reals:

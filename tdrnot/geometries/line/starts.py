@@ -1,4 +1,4 @@
-"""Where to start the search for a ground state on the line.
+"""Where to start the search for a ground state in 1D.
 
 The energy at a fixed number of orbitals has local minima, such as both electrons on the wrong
 atom. So the problem is first solved exactly in a small basis that covers every well, and each of

@@ -14,7 +14,8 @@ from .radial import MAX_L
 
 #: By level: the most that momentum times the points' mean distance may be, and the widest element.
 _PHASE, _WIDEST = (1.25, 1.1, 0.95), (7.0, 6.0, 5.0)
-#: Whole shells, and the error of a one-photon yield with each, over the first state's correlation.
+#: Whole shells, and the error of a one-photon yield with each, over the initial state's
+#: correlation.
 _SHELLS = {
     "singlet": (([3, 1], 1.8), ([6, 3, 1], 0.4), ([10, 6, 3, 1], 0.12)),
     "triplet": (([2], 12.0), ([4, 2], 2.0), ([8, 4, 2], 0.5)),
@@ -26,7 +27,7 @@ def orbitals_for(needs: Needs) -> Choice:
     if needs.freed > 0.05 and needs.spin == "singlet":
         # The ion and the atom need orbitals of their own.
         weight = max(weight, 0.025)
-    if needs.has_probe:  # Lines are placed by the first state's energy, which is free at rest.
+    if needs.has_probe:  # Lines are placed by the initial state's energy, which is free at rest.
         weight = max(weight, 0.08 if needs.only_probes else 0.03)
     if needs.both_electrons:
         weight = max(weight, 0.1)
@@ -34,7 +35,7 @@ def orbitals_for(needs: Needs) -> Choice:
     counts = next((each for each, error in shells if error * weight <= needs.aim), shells[-1][0])
     if needs.least_pairs > 1:  # Such a state's orbitals are equally occupied in pairs.
         counts = [count + count % 2 for count in counts]
-    return Choice(counts, f"{needs.correlation:.2%} of the first state is correlation")
+    return Choice(counts, f"{needs.correlation:.2%} of the initial state is correlation")
 
 
 def _choose(needs: Needs) -> Choices:

@@ -172,7 +172,7 @@ def test_the_command_writes_an_atoms_solver(tmp_path):
         3,
         1,
     )
-    with pytest.raises(ValueError, match="on a line"):
+    with pytest.raises(ValueError, match="in 1D"):
         generated(tdrnot.helium())
     with pytest.raises(ValueError, match="even"):
         codegen.Spec.atom((3, 2), "triplet")
