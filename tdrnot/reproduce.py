@@ -161,7 +161,9 @@ def _rabi(folder: Path, duration: float | None, progress: bool) -> Rows:
         ours, exact = (run.occupations[:, k] for run in runs)
         axes.semilogy(times, ours, lw=1.2, label=f"$n_{{{k + 1}}}$")
         axes.semilogy(times, exact, ":", color="black", lw=0.7, label="TDSE" if k == 10 else None)
-        claim = "agrees" if k < 8 else f"departs from t = {800 if k == 8 else 400}"
+        claim = "agrees"
+        if k >= 8:
+            claim = f"departs from t = {800 if k == 8 else 400}"
         row = {"occupation": f"n{k + 1}", "largest difference": f"{np.abs(ours - exact).max():.1e}"}
         rows.append(row | {"relative": f"{np.abs(ours / exact - 1).max():.1e}", "paper": claim})
     axes.set(xlabel="t (a.u.)", ylabel="occupation", title="Rabi flopping, $N_o$ = 16")

@@ -103,7 +103,8 @@ def _print_lines(lines: Sequence[tdrnot.Resonance]) -> None:
     electronvolt, rows = tdrnot.quantity("1 eV", "energy"), []
     for line in lines:
         width, error = (1e3 * value / electronvolt for value in (line.width, line.width_error))
-        energy, spread = line.energy / electronvolt, line.energy_error / electronvolt
+        energy = line.energy / electronvolt
+        spread = line.energy_error / electronvolt
         row = {"energy (eV)": f"{energy:.4f} ± {spread:.4f}"}
         row["width (meV)"] = f"{width:.2f} ± {error:.2f}"
         row["q"] = f"{line.q:.2f} ± {line.q_error:.2f}" if width > 2 * error + 0.01 else "-"

@@ -37,11 +37,11 @@ def variation(text: str) -> tuple[str, list[Any]]:
         count = int(span[3])
         if not 1 <= count <= MAX_POINTS or (span[4] and first * last <= 0):
             raise ValueError(f"--vary {text}: give 1 to {MAX_POINTS:,} values, of one sign for log")
-        numbers = [
-            f"{x:.12g}" for x in (np.geomspace if span[4] else np.linspace)(first, last, count)
-        ]
+        spaced = np.geomspace if span[4] else np.linspace
+        numbers = [f"{x:.12g}" for x in spaced(first, last, count)]
         return key, [_value(f"{number} {span[5]}") for number in numbers]
-    items = [item.strip() for item in values.split(";" if ";" in values else ",") if item.strip()]
+    separator = ";" if ";" in values else ","
+    items = [item.strip() for item in values.split(separator) if item.strip()]
     return key, [_value(item) for item in _with_shared_unit(text, items)]
 
 

@@ -25,7 +25,8 @@ def breadth_hazard(context: Context, probe: ProbePulse) -> Hazard:
     lines = binding + (excited.energy - lowest.energy) * np.linspace(0.85, 1, 4)
     others = np.linspace(0.85, 4, 40) * binding
     power = probe.power(np.r_[lines, others])
-    covered, strong = power[: len(lines)].max(), power[len(lines) : len(lines) + 3].max()
+    covered = power[: len(lines)].max()
+    strong = power[len(lines) : len(lines) + 3].max()
     # A probe's peak may lie above all of these, and its faint wing then covers nothing.
     peak = max(power.max(), _LEAST_PEAK * probe.area**2)
     return Hazard(

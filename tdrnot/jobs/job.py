@@ -126,7 +126,7 @@ class Job:
         with under("field"):
             gauge = settings.solver.gauge
             self.field = pulse.field(gauge, self.times[0], self.times[-1]) if pulse else None
-            bound = self.field and self.field.during(self.times[0], self.times[-1])
+            bound = self.field.during(self.times[0], self.times[-1]) if self.field else None
             quiver = measure_quiver(bound, self.times)[0]
         hazards = field_hazards(self.system, quiver, self.quantities)
         if not self.stored_state:
@@ -206,7 +206,7 @@ class Job:
                 document, record = self._changed(values)
                 job._read(document, self.folder, record)
                 request = job._request() if job.document.get("accuracy") else None
-                drafts.append((job, request, request and planner.first_case(request)))
+                drafts.append((job, request, planner.first_case(request) if request else None))
             except ValueError as error:
                 drafts.append(error)
         cases = [draft[2] for draft in drafts if isinstance(draft, tuple) and draft[2]]

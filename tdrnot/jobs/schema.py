@@ -176,7 +176,7 @@ def _field(key: Key) -> tuple[Any, Any]:
     """The type and the default of a geometry's key."""
     kind = _KINDS.get(key.kind, Annotated[float, _unit(key.kind)])
     if key.kind == "curve":
-        return kind, key.default and Curve(formula=key.default)
+        return kind, Curve(formula=key.default) if key.default else None
     if key.is_list:
         kind = list[kind]  # type: ignore[valid-type]
     return (kind | None if key.default is None else kind), key.default

@@ -101,7 +101,8 @@ class NoCompiler(BuildError):
 
 def find_compiler() -> Compiler:
     """The compiler in CC, or else the first usual one on the path."""
-    extra, chosen = _from_environment("TDRNOT_CFLAGS"), list(_from_environment("CC"))
+    extra = _from_environment("TDRNOT_CFLAGS")
+    chosen = list(_from_environment("CC"))
     candidates = [chosen] if chosen else [["cc"], ["gcc"], ["clang"]]
     for name, *options in candidates:
         if path := shutil.which(name):

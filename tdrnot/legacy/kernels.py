@@ -26,7 +26,8 @@ def _atom_tables(module: ModuleType, one_body: Any, interaction: Any) -> tuple[A
     one_body.columns = (tile * lines * 2 * lanes + lane).astype(np.intc)
     angles = interaction.angles(lines)
     ends = np.cumsum([len(each.terms) for each in interaction.passes]) * angles.theta.shape[2]
-    project, expand = np.split(angles.project, ends[:-1]), np.split(angles.expand, ends[:-1])
+    project = np.split(angles.project, ends[:-1])
+    expand = np.split(angles.expand, ends[:-1])
     passes = [
         SimpleNamespace(**vars(each), project=project[k], expand=expand[k])
         for k, each in enumerate(interaction.passes)

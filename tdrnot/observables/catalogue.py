@@ -30,7 +30,9 @@ def vector(name: str, measure: Callable[..., float]) -> Observable:
 
 def strength_along(field: Field | None, axis: complex, t: float) -> float:
     """E along z or along x."""
-    own = field if axis == Z else field and field.across
+    if field is None:
+        return 0.0
+    own = field if axis == Z else field.across
     return own.strength(t) + 0.0 if own else 0.0  # Never a negative zero.
 
 

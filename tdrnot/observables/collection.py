@@ -26,11 +26,9 @@ def _noise(context: Context, run: Run) -> float:
 def _of_the_box(
     context: Context, run: Run, spectrum: PhotoelectronSpectrum, outside: Reals
 ) -> Hazards:
-    waves, volkov_phase, absorber = (
-        context.follow_ion().volkov_waves,
-        context.ion.volkov_phase,
-        context.system.absorber,
-    )
+    waves = context.follow_ion().volkov_waves
+    volkov_phase = context.ion.volkov_phase
+    absorber = context.system.absorber
     assert waves and volkov_phase and absorber
     pull = context.system.pull(absorber.start)
     if run.final_time - run.info["last_light"] > flight_time(absorber.start, pull):

@@ -72,10 +72,8 @@ def light_at(run: Run, frequencies: Complexes, origin: float) -> Complexes:
     sizes: Reals
     times, sizes = run.t, np.zeros(len(run.t))
     if run.impulses is not None:
-        times, sizes = (
-            (run.t[:-1, None] + np.diff(run.t)[:, None] * NODES).ravel(),
-            run.impulses.ravel(),
-        )
+        times = (run.t[:-1, None] + np.diff(run.t)[:, None] * NODES).ravel()
+        sizes = run.impulses.ravel()
     elif "field" in run.data:
         sizes = run.data["field"] * np.gradient(run.t)
     elif run.info.get("waveform", True):

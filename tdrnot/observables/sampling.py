@@ -81,8 +81,9 @@ def earlier_light(run: Run) -> Hazards:
 
 def response_hazards(run: Run) -> Hazards:
     largest_kick = max((abs(size) for _, size in kick_vectors(run)), default=0.0)
-    only_kicks = not run.info.get("waveform", True)
-    return aliasing(run, highest_driven(run)) | faint_light(run, largest_kick * only_kicks)
+    if run.info.get("waveform", True):  # Then the kicks are not all of the light.
+        largest_kick = 0.0
+    return aliasing(run, highest_driven(run)) | faint_light(run, largest_kick)
 
 
 def harmonic_hazards(run: Run) -> Hazards:

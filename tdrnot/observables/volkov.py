@@ -49,7 +49,7 @@ class VolkovWaves:
     def __init__(self, engine: IonEngine, field: Field | None, energies: Reals) -> None:
         self.field, self._rate = field, engine.module.volkov_rate
         self.detector = engine.detector(energies)
-        self.velocity = field and field.in_velocity_gauge()
+        self.velocity = field.in_velocity_gauge() if field else None
         self._axis = field.ellipse()[0] if field else 1.0
         self.size = len(self.detector.directions) * len(energies)
 

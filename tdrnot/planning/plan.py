@@ -61,14 +61,12 @@ class Plan:
         lines = [f"# {text}" for text in (self.cost, *self.notes, *self.warnings)]
         lines += [_line(key, value) for key, value in self.document.items() if key not in _ORDER]
         for name in _ORDER:
-            is_list = name == "field"
-            for section in self.document.get(name, []) if is_list else [self.document.get(name)]:
-                if section:
-                    lines += [
-                        "",
-                        f"[[{name}]]" if is_list else f"[{name}]",
-                        *self._keys(name, section),
-                    ]
+            if name == "field":  # Each pulse is a section of its own.
+                heading, sections = f"[[{name}]]", self.document.get(name, [])
+            else:
+                heading, sections = f"[{name}]", [self.document.get(name)]
+            for section in filter(None, sections):
+                lines += ["", heading, *self._keys(name, section)]
         return "\n".join(lines) + "\n"
 
     def _keys(self, name: str, section: Mapping[str, Any]) -> list[str]:

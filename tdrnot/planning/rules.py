@@ -139,11 +139,14 @@ def _box(case: Case) -> tuple[Choices, float, float]:
     if case.has_probe and not case.spectra:  # Above each threshold, there are slow ones too.
         energies = np.r_[energies, 0.05 + case.target.charge / max(start, 1)]
     if case.spectra:
-        reflected, crossed = case.by_level(0.025, 0.007, 0.002), case.by_level(0.012, 0.006, 0.002)
+        reflected = case.by_level(0.025, 0.007, 0.002)
+        crossed = case.by_level(0.012, 0.006, 0.002)
     elif case.yields and not case.harmonics:
-        reflected, crossed = case.by_level(0.08, 0.05, 0.03), case.by_level(0.2, 0.15, 0.1)
+        reflected = case.by_level(0.08, 0.05, 0.03)
+        crossed = case.by_level(0.2, 0.15, 0.1)
     else:
-        reflected, crossed = case.by_level(0.02, 0.007, 0.003), case.by_level(0.05, 0.03, 0.02)
+        reflected = case.by_level(0.02, 0.007, 0.003)
+        crossed = case.by_level(0.05, 0.03, 0.02)
     fixed = None if case.edge is None else max(case.edge - start, 1e-3)
     tighter = case.margins.absorber
     slab = absorber_for(energies, reflected / tighter, crossed / tighter, fixed)

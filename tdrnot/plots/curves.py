@@ -202,7 +202,8 @@ def plot_cross_section(spectrum: Spectrum, units: str = "lab") -> Figure:
 def plot_spectrum(spectrum: Spectrum, units: str) -> Figure:
     """Any other that was computed from a run. Its values stay in atomic units."""
     figure = style.new_figure(4)
-    axes, shown = figure.subplots(), spectrum.energy <= notable_end(spectrum, 0, 1e-11)
+    axes = figure.subplots()
+    shown = spectrum.energy <= notable_end(spectrum, 0, 1e-11)
     axes.plot(spectrum.energy[shown] / ENERGY.size(units), spectrum.values[shown], lw=1.1)
     if np.nanmin(spectrum.values) >= 0 < np.nanmax(spectrum.values):
         axes.set_yscale("log", nonpositive="mask")

@@ -25,7 +25,8 @@ class ExactIntegrator(Integrator[WaveFunction]):
         self, state: WaveFunction, field: Field | None, start: float, stops: Sequence[float]
     ) -> Iterator[WaveFunction]:
         (end,) = stops
-        scale, shift = np.sqrt(state.norm), self.shift - energy_offset(field, (start + end) / 2)
+        scale = np.sqrt(state.norm)
+        shift = self.shift - energy_offset(field, (start + end) / 2)
         self.kernel.load([array * (1 / scale) for array in state.arrays], shift)
         step_kernel(self.kernel, field, start, end, self.tolerance, self.stiff)
         arrays = self.kernel.store()

@@ -45,7 +45,8 @@ class ProbeDrive(TimeLoop):
         return probed
 
     def so_far(self) -> Run:
-        run, probed = self.zeroth.run_at(self._reached[0]), self._run_of_first_order()
+        run = self.zeroth.run_at(self._reached[0])
+        probed = self._run_of_first_order()
         run.set_probed(probed)
         run.info["probe_span"] = list(self.probe.span)
         run.warnings += notices.messages(

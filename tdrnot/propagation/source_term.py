@@ -34,12 +34,10 @@ class SourceTerm(ABC):
         light: ProbingLight,
     ) -> None:
         """``adopt`` brings a state into the representation of Ψ₁."""
-        self.integrator, self.adopt, self.probe, self.field = (
-            integrator,
-            adopt,
-            light.probe,
-            light.field,
-        )
+        self.integrator = integrator
+        self.adopt = adopt
+        self.probe = light.probe
+        self.field = light.field
 
     def after_impulse(
         self, first: ElectronState, zeroth: ElectronState, impulse: complex

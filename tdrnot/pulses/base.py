@@ -92,13 +92,13 @@ class PulseField(Field):
         else:
             bound = PulseField(self._pulse, self.gauge, start, end)
         bound._bound = True
-        bound.across = bound.across and bound.across.during(start, end)
+        bound.across = bound.across.during(start, end) if bound.across else None
         return bound
 
     def in_velocity_gauge(self) -> Field:
         signal = self._signal
         found = Field(signal.vector_potential, None, signal.kicks, signal.corners)
-        found.across = self.across and self.across.in_velocity_gauge()
+        found.across = self.across.in_velocity_gauge() if self.across else None
         return found.during(*self._span)
 
     def final_potential(self) -> float:

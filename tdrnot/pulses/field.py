@@ -106,7 +106,7 @@ class Field:
         """The field of a run from ``start`` to ``end``. It is never read outside them."""
         bound = copy.copy(self)
         bound._span = (start, end)
-        bound.across = self.across and self.across.during(start, end)
+        bound.across = self.across.during(start, end) if self.across else None
         return bound
 
     # Both components, as z + ix. Light along z gives plain numbers.
@@ -191,7 +191,7 @@ class Field:
             return self
         potential, corners = potential_of(self._function, self.corners, *self._span)
         found = Field(potential, None, self.kicks, corners).during(*self._span)
-        found.across = self.across and self.across.in_velocity_gauge()
+        found.across = self.across.in_velocity_gauge() if self.across else None
         return found
 
     def final_potential(self) -> float:

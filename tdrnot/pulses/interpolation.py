@@ -105,10 +105,8 @@ class _Stretch:
                 slopes[:, first:last] = found[:-1], found[1:]
         allowed = np.array([0 * slopes, 3 * secant + 0 * slopes, secant + bend * [[-1], [1]]])
         start, end = np.clip(slopes, allowed.min(axis=0), allowed.max(axis=0))
-        cubic, square = (
-            (start + end - 2 * secant) / width**2,
-            (3 * secant - 2 * start - end) / width,
-        )
+        cubic = (start + end - 2 * secant) / width**2
+        square = (3 * secant - 2 * start - end) / width
         return np.array([cubic, square, start, self.y[:-1]])
 
 

@@ -81,7 +81,8 @@ class _Carrier(Pulse):
             return self, None
         major = direction(self.angle)
         minor = 1j * major * self.ellipticity
-        along, across = complex(major.real, minor.real), complex(major.imag, minor.imag)
+        along = complex(major.real, minor.real)
+        across = complex(major.imag, minor.imag)
         return self._linear(along), self._linear(across)
 
     @abstractmethod

@@ -23,7 +23,9 @@ _CAUSES = {
 
 
 def _clamped(drive: Waveform, low: float, high: float, t: float) -> float:
-    return drive(low if t < low else high if t > high else t)
+    if t < low:
+        return drive(low)
+    return drive(high if t > high else t)
 
 
 def step_kernel(

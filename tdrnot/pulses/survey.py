@@ -112,9 +112,8 @@ def survey(
     that shows at one of those is missed.
     """
     ends = np.concatenate([[0], np.ceil(np.diff(cuts) / LONGEST_STEP).cumsum()]).astype(int)
-    places = (
-        np.arange(ends[-1] + 1) + np.pi / 100
-    )  # A corner at a round time must not fall between.
+    # The offset keeps a corner at a round time from falling between two cells.
+    places = np.arange(ends[-1] + 1) + np.pi / 100
     places[ends] = ends
     cells = np.interp(places, ends, cuts)
     left, right, (nodes, transform) = cells[:-1], cells[1:], _transform()

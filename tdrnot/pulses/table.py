@@ -64,7 +64,8 @@ class Table(Pulse):
         given = electric if vector_potential is None else vector_potential
         if given is None or not (vector_potential is None or electric is None):
             raise ValueError("give exactly one of vector_potential and electric")
-        self._times, values = check.reals("times", times), check.reals("the table's values", given)
+        self._times = check.reals("times", times)
+        values = check.reals("the table's values", given)
         check_axis("times", self._times)
         if values.shape != self._times.shape or not np.isfinite(values).all():
             raise ValueError("the table's values must be one finite number for each time")

@@ -38,7 +38,8 @@ def _parse(text: str) -> Document:
         try:
             return tomllib.loads("\n".join(lines))
         except tomllib.TOMLDecodeError as error:
-            problem, place = str(error).partition(" (at")[0], re.search(r"line (\d+)", str(error))
+            problem = str(error).partition(" (at")[0]
+            place = re.search(r"line (\d+)", str(error))
         index = int(place[1]) - 1 if place else len("\n".join(lines).rstrip().split("\n")) - 1
         at_top = all(not line.strip() or line.lstrip().startswith("#") for line in lines[:index])
         if (line := _repaired(lines[index], at_top)) == lines[index]:

@@ -30,6 +30,8 @@ _DASH = re.compile(r"[-–—?]{1,3}")
 
 #: Text, each with the number of its line.
 _Lines = list[tuple[int, str]]
+#: This is how pandas heads columns that have no names.
+_UNNAMED_COLUMNS = re.compile(r"[,;\t]0[,;\t]1([,;\t]\d+)*\s*")
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -156,8 +158,8 @@ def _columns(
     starts = (
         (index, layout)
         for index, (_, line) in enumerate(content)
-        if (layout := _layout(line)) and not re.fullmatch(r"[,;\t]0[,;\t]1([,;\t]\d+)*\s*", line)
-    )  # The pattern is how pandas heads columns that have no names.
+        if (layout := _layout(line)) and not _UNNAMED_COLUMNS.fullmatch(line)
+    )
     first, (separator, filled) = next(starts, (0, ("", [])))
     if not filled:
         # Words beside the numbers may be units, so they are not dropped as remarks.

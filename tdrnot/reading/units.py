@@ -122,7 +122,8 @@ def _size(unit: str, kind: str) -> float | None:
         return _simple(name, kind)
     below = "angstrom" if below == "A" else below
     if kind == "field":
-        top, length = _prefixed(above, "V") or _simple(above, "energy"), _simple(below, "length")
+        top = _prefixed(above, "V") or _simple(above, "energy")
+        length = _simple(below, "length")
         return top / length if top and length else None
     top = _prefixed("PW" if above.lower() == "pw" else above, "W")
     length = _simple(below[:-1], "length") if slash and below.endswith("2") else None
@@ -141,12 +142,14 @@ def scale(unit: str, kind: str) -> float:
 
 def is_unit(word: str, kind: str | None = None) -> bool:
     """Whether the word is a unit of this kind, or of any."""
-    return 0 < len(word) < 40 and any(_size(word, each) for each in ([kind] if kind else _KINDS))
+    kinds = [kind] if kind else _KINDS
+    return 0 < len(word) < 40 and any(_size(word, each) for each in kinds)
 
 
 def is_atomic(word: str, kind: str | None = None) -> bool:
     """Whether the word is the atomic unit of this kind, or of any."""
-    return any(_size(word, each) == 1 for each in ([kind] if kind else _KINDS))
+    kinds = [kind] if kind else _KINDS
+    return any(_size(word, each) == 1 for each in kinds)
 
 
 def split(value: object) -> tuple[float, str]:

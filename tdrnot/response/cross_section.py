@@ -70,8 +70,9 @@ def _gaussian(frequency: float, width: float, t: float) -> float:
 
 def _edges(low: float, high: float, gap: float) -> list[float]:
     """``gap`` lies between the threshold and the first doubly excited state."""
+    fixed = [low, gap, high] if low < gap < high else [low, high]
     edges = [low]
-    for first, last in pairwise([low, gap, high] if low < gap < high else [low, high]):
+    for first, last in pairwise(fixed):
         count = math.ceil(math.log(last / first) / math.log(_RATIO))
         edges += np.geomspace(first, last, count + 1)[1:].tolist()
     return edges

@@ -40,7 +40,8 @@ def linear_response(
         raise ValueError(f"{steps:.3g} times are over the limit of 10,000,000: raise step")
     if steps < 8 or size == 0:
         raise ValueError("duration must be at least 8 times step, and kick must not be zero")
-    times, field = step * np.arange(steps + 1.0), Field(vector_potential=lambda t: size)
+    times = step * np.arange(steps + 1.0)
+    field = Field(vector_potential=lambda t: size)
     start = state or solver.ground_state()
     if not bare:
         run = solver.propagate(start, field, times, (), tolerance=tolerance, progress=progress)

@@ -47,7 +47,9 @@ def work(scan: str, index: int) -> tuple[Outcome, bytes | None]:
     """The outcome, and the last file. That is not left to the checkpoints, which may be missed."""
     from distributed import Queue, Variable
 
-    checkpoint, news, listener = Variable(f"{scan}-{index}"), Queue(scan), _Listener(Variable(scan))
+    checkpoint = Variable(f"{scan}-{index}")
+    news = Queue(scan)
+    listener = _Listener(Variable(scan))
     if not listener.scan_lives():
         return Outcome(Ending.STOPPED, "the scan stopped answering"), None
     news.put([index, int(News.STARTED)])

@@ -47,10 +47,8 @@ class GeneratedSolver(Solver):
         return f"--norbs {self.NORBS}"
 
     def _module(self, system: System) -> ModuleType:
-        own, needed = (
-            self.GEOMETRY or legacy.geometry_of(self.ORBITALS),
-            room_of(system).engines.name,
-        )
+        own = self.GEOMETRY or legacy.geometry_of(self.ORBITALS)
+        needed = room_of(system).engines.name
         if own != needed:
             raise ValueError(
                 f"this kernel is for the geometry {own!r}: run `python -m codegen` with "

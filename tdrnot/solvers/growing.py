@@ -51,12 +51,10 @@ def with_head_start(
 
 class GrowingOrbitals(Method[OrbitalState], StationaryStates):
     def __init__(self, system: System, schedule: GrowthSchedule, options: Options) -> None:
-        self.system, self.spin, self.schedule, self.options = (
-            system,
-            schedule.spin,
-            schedule,
-            options,
-        )
+        self.system = system
+        self.spin = schedule.spin
+        self.schedule = schedule
+        self.options = options
         self._fixed: dict[Counts, FixedOrbitals] = {}
         self.smallest = self.with_counts(schedule.start)
 

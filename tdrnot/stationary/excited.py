@@ -56,11 +56,9 @@ class _HeldFlow(Flow):
 
     def measure(self) -> None:
         super().measure()
-        self.plain_energy, inside, outside = (
-            self.energy,
-            self.residual.inside,
-            self.residual.outside,
-        )
+        self.plain_energy = self.energy
+        inside = self.residual.inside
+        outside = self.residual.outside
         for k, lower in enumerate(self.below):
             half = self._contracted(lower)
             within = self.elements(half)

@@ -103,7 +103,8 @@ class Flow:
     def _move(self, step: Tangent, sizes: Reals | None) -> None:
         basis, matrix = np.zeros_like(self.basis), np.zeros_like(self.matrix)
         for _, rows, columns, _ in self.blocks:
-            count, inside = rows.stop - rows.start, (self.matrix + step.inside)[rows, rows]
+            count = rows.stop - rows.start
+            inside = (self.matrix + step.inside)[rows, rows]
             q, r = np.linalg.qr(
                 np.vstack([self.basis[rows, columns], step.outside[rows, columns]]).T
             )
@@ -233,7 +234,8 @@ def _orthonormal(functions: Complexes, blocks: Sequence[Block]) -> Complexes:
 def _with_noise(engine: OrbitalEngine, kernel: OrbitalKernel, start: OrbitalState) -> OrbitalState:
     """The start, cut or filled to the engine's counts. Noise keeps no parity and no sign fixed."""
     blocks, potential = start.geometry.blocks(engine.counts), engine.system.potential
-    random, shape = np.random.default_rng(0), (sum(engine.counts), start.geometry.size)
+    random = np.random.default_rng(0)
+    shape = (sum(engine.counts), start.geometry.size)
     noise = random.standard_normal(shape) + 1j * random.standard_normal(shape)
     kernel.factor(potential - engine.floor(potential), 10.0)
     for _ in range(12):
@@ -246,7 +248,8 @@ def _with_noise(engine: OrbitalEngine, kernel: OrbitalKernel, start: OrbitalStat
         amplitudes[block.rows][:known] = sizes[:known] / np.abs(start.amplitudes).max()
     amplitudes = amplitudes[:: PAIR_WIDTH[engine.spin]]
     amplitudes = by_orbital(np.where(np.abs(amplitudes) > 1e-8, amplitudes, 1e-8), engine.spin)
-    basis, amplitudes = _orthonormal(noise, blocks), amplitudes / np.linalg.norm(amplitudes)
+    basis = _orthonormal(noise, blocks)
+    amplitudes = amplitudes / np.linalg.norm(amplitudes)
     return OrbitalState.natural(start.grid, engine.spin, basis, amplitudes, engine.counts)
 
 

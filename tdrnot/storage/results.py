@@ -75,7 +75,10 @@ class Result:
 
     @property
     def version(self) -> int:
-        states = [self.job and self.job.state, *(record.run.final for record in self.runs.values())]
+        states = [
+            self.job.state if self.job else None,
+            *(record.run.final for record in self.runs.values()),
+        ]
         return max((int(state.grid.format_version) for state in states if state), default=1)
 
 

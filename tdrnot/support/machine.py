@@ -18,7 +18,8 @@ def _control_groups(controller: str) -> Iterator[Path]:
             _, controllers, name = line.split(":", 2)
             if not controllers or controller in controllers.split(","):
                 own = Path(name.lstrip("/"))
-                for top in {controllers, controller if controllers else ""}:
+                tops = {controllers, controller} if controllers else {""}
+                for top in tops:
                     yield from (_GROUPS / top / group for group in (own, *own.parents))
 
 

@@ -22,7 +22,9 @@ def _signed(geometry: NonAxialGeometry, rows: Complexes, block: Block) -> dict[i
     found = {}
     for own, sheet in geometry.sheets(rows, block):
         m, waves = own.number, geometry.axial.waves(sheet, own)
-        share = (-1j if block.number else 1) * 0.5**0.5 if m else 1
+        share: complex = 1
+        if m:  # A cosine or a sine is shared between +m and -m.
+            share = 0.5**0.5 * (-1j if block.number else 1)
         found[m], found[-m] = (-1) ** m * share * waves, np.conj(share) * waves
     return found
 
@@ -72,7 +74,9 @@ class NonAxialEngine(OrbitalEngine):
     def squared_interaction(self, state: OrbitalState) -> float:
         geometry = non_axial_geometry(self.system)
         elements, top = geometry.axial.elements, geometry.axial.top
-        firsts, seconds, terms = list[Complexes](), list[Complexes](), list[tuple[int, int]]()
+        firsts = list[Complexes]()
+        seconds = list[Complexes]()
+        terms = list[tuple[int, int]]()
         for block in state.blocks:
             rows = _signed(geometry, state.rows(block), block)
             partners = _signed(geometry, state.partners(block), block)

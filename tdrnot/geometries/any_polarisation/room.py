@@ -60,5 +60,5 @@ def with_any_polarisation(axial: Room) -> Room:
         ),
         exact=None,
         symmetry=Symmetry(states.with_symmetry, _lift),
-        refinement=axial.refinement and non_axial_refinement(axial.refinement),
+        refinement=non_axial_refinement(axial.refinement) if axial.refinement else None,
     )

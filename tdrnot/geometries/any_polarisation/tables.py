@@ -50,7 +50,8 @@ class SheetTables:
     def __init__(self, whole: OneBodyTables, mmax: int, blocks: Sequence[int]) -> None:
         self.elements, self.span, self.absorber = whole.elements, whole.span, whole.absorber
         self.sheets = [whole.sheet(m) for m in range(mmax + 1)]
-        self.lines, self.odd = sum(s.lines for s in self.sheets), np.array(blocks, np.intc)
+        self.lines = sum(s.lines for s in self.sheets)
+        self.odd = np.array(blocks, np.intc)
         self.sideways = _sideways(whole.module, mmax + 1, whole.lines)
         *local, derivative = whole.across(mmax + 1)
         lanes = whole.module.VECTOR_LANES

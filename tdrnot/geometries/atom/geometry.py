@@ -38,7 +38,8 @@ class AtomGeometry(AxialGeometry):
         return one_electron.radial_states(self.elements, potential, l, count)
 
     def kinetic(self, rows: Complexes, block: Block) -> Complexes:
-        u, l = self.waves(rows, block), np.arange(block.number, self.shape[0])[:, None]
+        u = self.waves(rows, block)
+        l = np.arange(block.number, self.shape[0])[:, None]
         radial = self.elements.apply(self.elements.stiffness, u)
         barrier = l * (l + 1) / self.coordinate**2 * u
         return np.asarray((radial + barrier).reshape(rows.shape) / 2)

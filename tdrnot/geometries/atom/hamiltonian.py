@@ -91,10 +91,8 @@ class Hamiltonian:
     def _couple_by_interaction(self, index: int, channel: Channel, orders: range) -> None:
         m, a, b = channel
         for k, source in product(orders, range(-self.mmax, self.mmax + 1)):
-            angular, share = (
-                gaunt.multipole(self.lmax, k, m, source),
-                np.sqrt((1 + (m > 0)) / (1 + (source != 0))),
-            )
+            angular = gaunt.multipole(self.lmax, k, m, source)
+            share = gaunt.block_weight(m, source)
             for c, d in product(angular[a].nonzero()[0], angular[b].nonzero()[0]):
                 origin, factor = self._source(index, (abs(source), c, d))
                 self.interaction.terms[index, k][origin] += (
@@ -138,7 +136,8 @@ class Hamiltonian:
         return self.from_grid(parts * self.scale[:, None, None, None])
 
     def blocks(self, vector: Reals) -> list[Complexes]:
-        parts, points = self.to_grid(vector) / self.scale[:, None, None, None], len(self.elements.r)
+        parts = self.to_grid(vector) / self.scale[:, None, None, None]
+        points = len(self.elements.r)
         values = parts[:, 0] + (1j * parts[:, 1] if parts.shape[1] > 1 else 0)
         waves = [np.empty((self.lmax + 1 - m, points) * 2, complex) for m in range(self.mmax + 1)]
         for (m, a, b), matrix in zip(self.channels, values, strict=True):

@@ -48,7 +48,8 @@ def _by_lanczos(lower: Reals, floor: float, count: int) -> Reals:
 def lowest_energies(elements: Elements, potential: Reals, l: int, count: int) -> Reals:
     from scipy.linalg import eig_banded
 
-    lower, count = _band(elements, potential, l)[elements.span :], min(count, len(potential))
+    lower = _band(elements, potential, l)[elements.span :]
+    count = min(count, len(potential))
     if len(potential) > _DIRECT:
         return _by_lanczos(lower, potential.min(), count)
     wanted = {"select": "i", "select_range": (0, count - 1)}
@@ -70,7 +71,8 @@ def radial_states(elements: Elements, potential: Reals, l: int, count: int) -> t
 
     inner, span = _inner(elements, potential, l + count), elements.span
     within = potential[: len(inner.r)]
-    energies, band = lowest_energies(inner, within, l, count), _band(inner, within, l)
+    energies = lowest_energies(inner, within, l, count)
+    band = _band(inner, within, l)
     functions = np.random.default_rng(0).uniform(size=(len(energies), len(within)))
     for energy, function in zip(energies, functions, strict=True):
         shifted = band.copy()

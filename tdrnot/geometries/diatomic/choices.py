@@ -43,7 +43,9 @@ def _choose(needs: Needs) -> Choices:
             correlation=min(needs.correlation, _MOST_CORRELATION),
         )
     )
-    stretched = usual_multipoles(distance * max(*charges, 1) ** 0.5) - 2 * (needs.level < 2)
+    stretched = usual_multipoles(distance * max(*charges, 1) ** 0.5)
+    if needs.level < 2:  # Only high accuracy needs the last two.
+        stretched -= 2
     if stretched > choices["grid.multipoles"].value:
         choices["grid.multipoles"] = Choice(stretched, "a bond of this length needs them")
     return choices

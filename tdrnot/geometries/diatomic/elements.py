@@ -85,7 +85,8 @@ class SpheroidalElements(Elements):
         #: The two semi-axes as [element, point].
         self.local_s = self.edges[:-1, None] + halves * (nodes + 1)
         self.local_u = np.hypot(self.local_s, a)
-        self.r, self.u = self.local_s[:, 1:].ravel()[:-1], self.local_u[:, 1:].ravel()[:-1]
+        self.r = self.local_s[:, 1:].ravel()[:-1]
+        self.u = self.local_u[:, 1:].ravel()[:-1]
         self.weights = self.assemble(self.local_weights)
         self.r.flags.writeable = self.weights.flags.writeable = False
         self.measure = self.weights * self.r / self.u

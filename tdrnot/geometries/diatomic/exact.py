@@ -49,7 +49,8 @@ class Hamiltonian:
             each_l = np.eye(geometry.shape[0] - m)[..., None] * np.ones(self._points)
             theta = gaunt.harmonics(system.grid.lmax, m, cosines)
             self._to_angles.append((roots * (theta.T @ geometry.metric(m).plain(each_l))).T.copy())
-        z, loss = np.outer(geometry.u, cosines).ravel(), np.repeat(system.absorption, len(cosines))
+        z = np.outer(geometry.u, cosines).ravel()
+        loss = np.repeat(system.absorption, len(cosines))
         self._z, self._loss = z[:, None] + z, loss[:, None] + loss
         orders = range(min(geometry.top, 2 * mmax) + 1)
         self._waves = [self._azimuthal_wave(geometry, order, cosines) for order in orders]
@@ -92,7 +93,7 @@ class Hamiltonian:
         total = np.zeros_like(values[m])
         for source in range(1 - len(values), len(values)):
             if abs(m - source) < len(self._waves):
-                share = np.sqrt((1 + (m > 0)) / (1 + (source != 0)))
+                share = gaunt.block_weight(m, source)
                 total += share * self._waves[abs(m - source)] * values[abs(source)]
         return total
 

@@ -37,7 +37,8 @@ class DiatomicGeometry(AxialGeometry):
         inwards = np.clip(2 - self.coordinate / _CUSP_REGION, 0, 1)
         self.cusps = Cusps(np.sin(np.pi / 2 * inwards) ** 2, cache(self._near_nuclei))
         self.sampling = DiatomicSampling(self, grid)
-        self.metric, self._places = cache(self._metric), cache(self._eigenvectors_of_z)
+        self.metric = cache(self._metric)
+        self._places = cache(self._eigenvectors_of_z)
 
     def _near_nuclei(self) -> Geometry:
         """Two further elements keep the new wall away from those points."""

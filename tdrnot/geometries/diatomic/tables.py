@@ -94,9 +94,11 @@ class DiatomicTables(OneBodyTables):
         """The part in η of J (1 + τ (h + added)): its eigenvalues, and the ways there and back."""
         matrix = tau * (np.diag(self.turning[m:lines]) + self.tilt * self._eta(m, 1, lines))
         matrix += (1 + tau * added) * self._flattening * self._eta(m, 2, lines)
-        values, (into, back) = np.ones(lines, complex), np.zeros((2, lines, lines), complex)
+        values = np.ones(lines, complex)
+        (into, back) = np.zeros((2, lines, lines), complex)
         for first in range(min(self.stride, lines - m)):
-            own, kept = slice(first, None, self.stride), slice(m + first, None, self.stride)
+            own = slice(first, None, self.stride)
+            kept = slice(m + first, None, self.stride)
             values[kept], back[kept, kept] = np.linalg.eig(matrix[own, own])
             into[kept, kept] = np.linalg.inv(back[kept, kept])
         return values, into, back

@@ -37,7 +37,8 @@ class _Sector:
         self.dimension = len(self.weights)
 
     def array(self, vector: Reals) -> Reals:
-        array, values = np.zeros((self.points, self.points)), vector.ravel() / self.weights
+        array = np.zeros((self.points, self.points))
+        values = vector.ravel() / self.weights
         array[self.lower], array.T[self.lower] = values, self.exchange * values
         return array
 
@@ -73,7 +74,9 @@ def _guesses(sector: _Sector, system: System, count: int) -> Reals:
     h = np.diag(potential) - second / (2 * (stride * grid.spacing) ** 2)
     orbitals = [np.interp(grid.x, x, u) for u in np.linalg.eigh(h)[1].T[:size]]
     for total in range(2 * size):
-        for a in range(max(0, total - size + 1), (total + (sector.exchange > 0) + 1) // 2):
+        # A singlet may have both electrons in one orbital.
+        last = total // 2 if sector.exchange > 0 else (total - 1) // 2
+        for a in range(max(0, total - size + 1), last + 1):
             pairs.append((orbitals[a], orbitals[total - a]))
     products = [np.outer(a, b) + sector.exchange * np.outer(b, a) for a, b in pairs[: count + 2]]
     return np.linalg.qr(np.array([sector.vector(array) for array in products]).T)[0].T

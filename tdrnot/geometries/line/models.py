@@ -63,7 +63,8 @@ def moshinsky(
 ) -> System[Grid]:
     """The exactly solvable model V = ω²x²/2 and v = k r²/2, with ω = frequency, k = coupling."""
     _require_line(grid)
-    omega, k = check.positive("frequency", frequency), check.number("coupling", coupling)
+    omega = check.positive("frequency", frequency)
+    k = check.number("coupling", coupling)
     if omega**2 + 2 * k <= 0:
         raise ValueError(f"coupling must exceed -frequency²/2 = {-(omega**2) / 2:g} to bind")
     return System(grid, lambda x: omega**2 * x**2 / 2, lambda r: k * r**2 / 2, absorber)

@@ -29,7 +29,9 @@ class LineDetector(Detector):
         grid = grid_of(system)
         momenta = np.linspace(0, _FASTEST / grid.spacing, 4000)
         roots = np.sqrt(np.abs(grid.dispersion(momenta)))
-        self.energies, self.cosines, self.weights = energies, np.array([1.0, -1.0]), np.ones(2)
+        self.energies = energies
+        self.cosines = np.array([1.0, -1.0])
+        self.weights = np.ones(2)
         self.momenta = np.interp(np.sqrt(energies), roots, momenta)
         self._where = np.flatnonzero(system.absorption)
         self._x = grid.x[self._where]

@@ -43,7 +43,8 @@ def _lowest_functions(system: System) -> tuple[Reals, Reals, Reals, Reals, Reals
 def _has_one_well(potential: Reals, interaction: Reals) -> bool:
     """Then the electrons have one place to be, and the lowest start is enough."""
     deepest, steps = potential.argmin(), np.diff(interaction)
-    falls, rises = np.diff(potential[: deepest + 1]) <= 0, np.diff(potential[deepest:]) >= 0
+    falls = np.diff(potential[: deepest + 1]) <= 0
+    rises = np.diff(potential[deepest:]) >= 0
     return bool(falls.all() and rises.all() and ((steps <= 0).all() or (steps >= 0).all()))
 
 
@@ -57,10 +58,9 @@ def starts(system: System, spin: str) -> list[OrbitalState]:
     weights = np.where(a == b, np.sqrt(0.5), 1)
     pairs = elements[a[:, None], a, b[:, None], b] + sign * elements[a[:, None], b, b[:, None], a]
     hamiltonian = weights[:, None] * pairs * weights + np.diag(energies[a] + energies[b])
+    count = 1 if _has_one_well(potential, system.interaction) else _STARTS
     found = []
-    for vector in np.linalg.eigh(hamiltonian)[1].T[
-        : 1 if _has_one_well(potential, system.interaction) else _STARTS
-    ]:
+    for vector in np.linalg.eigh(hamiltonian)[1].T[:count]:
         matrix = np.zeros((size, size), complex)
         matrix[a, b] = vector * weights
         part = factorize(fine + 0j, matrix + sign * matrix.T, spin)

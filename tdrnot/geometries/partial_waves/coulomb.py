@@ -17,7 +17,8 @@ def _outgoing_slope(eta: Reals, rho: Reals) -> Complexes:
     left, etas, gaps = np.arange(value.size), eta.ravel(), (rho - eta).ravel()
     upper, lower = value.flatten(), np.zeros(value.size, complex)
     for n in range(1, 100_000):
-        above, below = (n + 1 + 1j * etas) * (n + 1j * etas), 2 * (gaps + 1j * (n + 1))
+        above = (n + 1 + 1j * etas) * (n + 1j * etas)
+        below = 2 * (gaps + 1j * (n + 1))
         upper, lower = below + above / upper, 1 / (below + above * lower)
         value.flat[left] *= upper * lower
         goes_on = np.abs(upper * lower - 1) >= 1e-13
@@ -29,11 +30,11 @@ def _outgoing_slope(eta: Reals, rho: Reals) -> Complexes:
 
 def regular(lmax: int, eta: Reals, rho: Reals) -> Reals:
     """F_l as [l, ...], for arrays that broadcast."""
-    shape, reach = (
-        np.broadcast_shapes(eta.shape, rho.shape),
-        np.sqrt(rho**2 + 2 * rho * abs(eta)).max(),
-    )
-    values, slopes, found = np.ones(shape), np.zeros(shape), np.zeros((lmax + 1, *shape))
+    shape = np.broadcast_shapes(eta.shape, rho.shape)
+    reach = np.sqrt(rho**2 + 2 * rho * abs(eta)).max()
+    values = np.ones(shape)
+    slopes = np.zeros(shape)
+    found = np.zeros((lmax + 1, *shape))
     for l in range(int(max(lmax, reach) + 8 * np.cbrt(reach)) + 20, 0, -1):
         root, centre = np.sqrt(1 + (eta / l) ** 2), l / rho + eta / l
         below = (centre * values + slopes) / root

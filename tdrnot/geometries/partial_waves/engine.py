@@ -48,7 +48,9 @@ class PartialWaveEngine(OrbitalEngine):
         """Within the basis, whose blocks reach further than the state's."""
         geometry, total = axial_geometry(self.system), 0.0
         for m in range(min(len(state.counts) - 1 + geometry.top, geometry.grid.lmax) + 1):
-            firsts, seconds, terms = list[Complexes](), list[Complexes](), list[tuple[int, int]]()
+            firsts = list[Complexes]()
+            seconds = list[Complexes]()
+            terms = list[tuple[int, int]]()
             for block in state.blocks:
                 rows = geometry.waves(state.rows(block), block) / np.sqrt(block.copies)
                 partners = geometry.waves(state.partners(block), block)

@@ -34,7 +34,9 @@ def _three_j(j1: int, j2: int, j3: int, m1: int, m2: int, m3: int) -> float:
 def multipole(lmax: int, order: int, m: int, source: int) -> Reals:
     """⟨l m|C_order,μ|l′ source⟩ as [l, l′], with C = √(4π/(2 order + 1)) Y and μ = m - source."""
     found, mu = np.zeros((lmax + 1, lmax + 1)), m - source
-    for l in range(abs(m), lmax + 1 if abs(mu) <= order else 0):
+    if abs(mu) > order:
+        return found
+    for l in range(abs(m), lmax + 1):
         for other in range(abs(l - order), min(l + order, lmax) + 1, 2):
             if other >= abs(source):
                 size = sqrt((2 * l + 1) * (2 * other + 1)) * _three_j(l, order, other, 0, 0, 0)
@@ -47,6 +49,12 @@ def cosine(lmax: int, m: int) -> Reals:
     return multipole(lmax, 1, m, m)[m:, m:]
 
 
+def block_weight(m: int, source: int) -> float:
+    """The factor between two blocks. One with m ≠ 0 stands for ±m, and is scaled by √2."""
+    copies, source_copies = (2 if each else 1 for each in (m, source))
+    return sqrt(copies / source_copies)
+
+
 def barrier(lmax: int, m: int) -> Reals:
     """B in p_z = -i (cos θ d/dr + B/r), for u(r)."""
     l = np.arange(m, lmax + 1)
@@ -57,10 +65,8 @@ def harmonics(lmax: int, m: int, cosines: Reals) -> Reals:
     """Θ_lm as [l - m, angle], orthonormal on [-1, 1], and positive towards cos θ = 1."""
     # Each factorial alone is past the range of a float from m = 85 on.
     size = sqrt(Fraction(factorial(2 * m + 1), 2 * (2**m * factorial(m)) ** 2))
-    rows, steps = (
-        [0 * cosines, size * (1 - cosines**2) ** (m / 2)],
-        np.r_[0, cosine(lmax, m).diagonal(1)],
-    )
+    rows = [0 * cosines, size * (1 - cosines**2) ** (m / 2)]
+    steps = np.r_[0, cosine(lmax, m).diagonal(1)]
     for k in range(lmax - m):
         rows.append((cosines * rows[-1] - steps[k] * rows[-2]) / steps[k + 1])
     return np.array(rows[1:])

@@ -35,7 +35,8 @@ def on_plane(
     for parts in functions:
         values = sum(theta(m) @ geometry.partial_waves(part, r) for m, part in parts)
         polar += np.abs(values) ** 2 / (2 * np.pi)
-    rho, z = np.linspace(0, limit, points), np.linspace(-limit, limit, 2 * points - 1)
+    rho = np.linspace(0, limit, points)
+    z = np.linspace(-limit, limit, 2 * points - 1)
     angle, radius = geometry.from_plane(rho[:, None], z)
     places = angle, np.maximum(radius, r[0])
     lookup = RegularGridInterpolator((angles, r), polar, bounds_error=False, fill_value=0)

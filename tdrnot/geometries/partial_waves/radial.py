@@ -56,12 +56,15 @@ class Elements:
     metric_degree = 0
 
     def __init__(self, edges: tuple[float, ...], order: int) -> None:
-        self.edges, self.count, self.span = np.array(edges), len(edges) - 1, order - 1
+        self.edges = np.array(edges)
+        self.count = len(edges) - 1
+        self.span = order - 1
         top = legendre.Legendre.basis(self.span)
         inner = top.deriv().roots().real
         self.nodes = np.r_[-1, inner - top.deriv()(inner) / top.deriv(2)(inner), 1]
         self.top = top(self.nodes)
-        weights, halves = 2 / (order * self.span * self.top**2), np.diff(edges)[:, None] / 2
+        weights = 2 / (order * self.span * self.top**2)
+        halves = np.diff(edges)[:, None] / 2
         self.r = (self.edges[:-1, None] + halves * (self.nodes[1:] + 1)).ravel()[:-1]
         self.local_weights = halves * weights
         self.weights = self.assemble(self.local_weights)
@@ -99,7 +102,8 @@ class Elements:
 
     def diagonals(self, matrix: Reals) -> Reals:
         """The matrix as [a, span + b - a], for |b - a| ≤ span."""
-        points, found = np.arange(self.span + 1), np.zeros((len(self.r) + 2, 2 * self.span + 1))
+        points = np.arange(self.span + 1)
+        found = np.zeros((len(self.r) + 2, 2 * self.span + 1))
         rows = self.span * np.arange(self.count)[:, None, None] + points[:, None]
         np.add.at(found, (rows, self.span + points - points[:, None]), matrix)
         return found[1:-1]

@@ -74,7 +74,9 @@ class OneBodyTables:
     def sheet(self, m: int) -> Self:
         """For rows whose lines are l - m; see any_polarisation/sheets.h."""
         found = copy.copy(self)
-        found.m, found.lines, found.cosine = 0 * self.m, self.lines - m, self.cosine[m, m:].copy()
+        found.m = 0 * self.m
+        found.lines = self.lines - m
+        found.cosine = self.cosine[m, m:].copy()
         for name in ("turning", "raising", "lowering"):  # They are read in whole vectors.
             setattr(found, name, np.pad(getattr(self, name)[m:], (0, 8), "edge"))
         return found
