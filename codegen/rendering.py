@@ -11,7 +11,7 @@ from derivations import matrix_form, motion
 from derivations.spin import sector
 
 from . import tableaux
-from .layouts import TEMPLATES, layouts, printing_of
+from .layouts import TEMPLATES, layout_for, layouts, printing_of
 from .lowering import lower_matrix, lower_natural, lower_outflow, lower_probe, lower_stationary
 from .spec import Spec
 
@@ -115,8 +115,8 @@ def generate_ion(folder: Path, geometry: str) -> Path:
     return _write(files, folder)
 
 
-def generate_exact(folder: Path, geometry: str = "line") -> Path:
+def generate_exact(folder: Path, geometry: str | None = None) -> Path:
     """Write the kernel of the TDSE into ``folder``. It uses nothing from `derivations`."""
-    layout = layouts()[geometry]
+    layout = layouts()[geometry] if geometry else layout_for(None, "norbs")
     files = _render(f"{_STEPPING} {layout.exact}", "codegen", **layout.exact_variables)
     return _write(files, folder)
