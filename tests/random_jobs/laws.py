@@ -82,7 +82,7 @@ def the_gauges_agree(trial):
 
 
 def turned_light_gives_the_turned_result(trial):
-    """An atom's light is turned, and a molecule's is mirrored. On the line it is reversed."""
+    """An atom's light is turned, and a molecule's is mirrored. In 1D it is reversed."""
     case, turn = trial.fixed, 0.7
 
     def angle_of(pulse):

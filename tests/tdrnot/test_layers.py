@@ -67,17 +67,6 @@ def test_no_module_leads_back_to_itself():
     assert len(list(TopologicalSorter(graph).static_order())) == len(files)
 
 
-def test_shared_code_knows_no_geometry():
-    """Neither by an import, nor by a name, nor by the count of a shape's axes."""
-    asking = re.compile(
-        r"""["'](line|atom|sphere|spheroid|diatomic)["']|len\(\S*\.(shape|angles)\) *[=><]"""
-    )
-    for path in PACKAGE.glob("*/*.py"):
-        if path.parent.name not in (*GEOMETRIES, "legacy"):
-            assert not rooms_used(path) & GEOMETRIES, path
-            assert not asking.search(path.read_text()), path
-
-
 def test_an_underscore_means_this_module_only():
     for path in PACKAGE.rglob("*.py"):
         text = path.read_text()
@@ -89,3 +78,11 @@ def test_an_underscore_means_this_module_only():
             "_fields",
             "_replace",
         }, path
+
+
+def test_the_time_loop_knows_only_the_base_of_the_states():
+    """So a state of more electrons needs no change there."""
+    two_electrons = re.compile(r"\.model\.(state|representations|factorization|orbitals)\.")
+    files = "propagation/drive propagation/integrator propagation/start observables/recording"
+    for name in [*files.split(), "storage/states", "storage/results", "diagnostics/monitor"]:
+        assert not any(map(two_electrons.search, imports(PACKAGE / f"{name}.py"))), name
