@@ -16,19 +16,21 @@ from threadpoolctl import threadpool_limits
 import tdrnot
 from tdrnot.kernels import toolchain
 
-from . import accuracy, atoms, evaluation, helium, idea, molecules, runs, scaling, studies
+from . import accuracy, atoms, commands, evaluation, helium, idea, molecules, runs, scaling, studies
 from .harness import AccuracyError, Row
 
 GROUPS = {
+    "helium-jobs": commands.helium,
+    "atom-run": commands.six_cycles,
+    "1d-jobs": commands.one_dimension,
     "atom-evaluation": atoms.evaluation,
-    "atom-run": atoms.six_cycles,
     "atom-gauges": atoms.gauges,
     "atom-scaling": atoms.scaling,
     "atom-exact": atoms.against_exact,
     "helium-yield": helium.yield_at_800_nm,
     "helium-harmonics": helium.harmonics_at_800_nm,
     "resonance": helium.resonance,
-    "transient": helium.transient_absorption,
+    "transient": commands.transient_absorption,
     "molecule-evaluation": molecules.evaluation,
     "molecule-run": molecules.against_atom,
     "molecule-scaling": molecules.scaling,

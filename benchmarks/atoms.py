@@ -20,8 +20,6 @@ from .harness import Row, cost_of_size, fastest, fresh_python, require, timed
 ORBITALS, FORCE = (6, 3, 1), 0.1
 _OMEGA = tdrnot.quantity("800 nm", "frequency")
 _PEAK = tdrnot.quantity("8e14 W/cm2", "intensity") ** 0.5
-#: Sato et al., Phys. Rev. A 94, 023405 (2016).
-_PUBLISHED_YIELD = 1.589e-2
 _ULTRAVIOLET = tdrnot.pulses.Sin2(0.2, 1.0, 20).field("length")
 
 
@@ -29,10 +27,6 @@ def helium(lmax: int) -> tdrnot.System[tdrnot.SphericalGrid]:
     """87 radial points to 40 bohr, absorbing from 20."""
     grid = tdrnot.SphericalGrid(None, lmax, edges=[0, 0.7, 2, 4, 7, *np.linspace(11, 40, 7)])
     return tdrnot.atom(grid, tdrnot.Absorber(20, 0.7))
-
-
-def infrared(t: float) -> float:
-    return float(_PEAK * np.sin(_OMEGA * t) * np.sin(_OMEGA * t / 12) ** 2)
 
 
 def _operations(solver: tdrnot.Solver) -> float:
@@ -84,31 +78,6 @@ def evaluation(quick: bool) -> Iterator[Row]:
         yield Row(
             f"its share of the core's peak, lmax {lmax}", 100 * rate / top, "%", 40, details=details
         )
-
-
-def six_cycles(quick: bool) -> Iterator[Row]:
-    """With the least even lmax that gives the published yield to 3%.
-
-    Both sides have one tolerance, and must agree on the yield.
-    """
-    end, tolerance = 2.0 if quick else 12 * np.pi / _OMEGA, 1e-5
-    for lmax in range(4, 22, 2):
-        solver = tdrnot.Solver(helium(lmax), orbitals=ORBITALS)
-        ground, field = solver.ground_state(), tdrnot.Field(electric=infrared)
-        run = solver.propagate(ground, field, [0, end], (), tolerance=tolerance)
-        error = (1 - run.norm[-1]) / _PUBLISHED_YIELD - 1
-        if quick or abs(error) < 0.03:
-            break
-    require(quick or abs(error) < 0.03, f"the yield is off by {error:.1%}")
-    baseline = NumpyAtom(solver.system, ORBITALS, (ground.energy or 0) / 2)
-    start = np.concatenate([ground.basis, ground.matrix], axis=None)
-    ours = run.info["seconds"]
-    theirs, (vector, count) = timed(lambda: baseline.propagate(start, infrared, end, tolerance))
-    yields = 1 - run.norm[-1], 1 - np.linalg.norm(baseline.parts(vector)[1]) ** 2
-    require(abs(yields[0] - yields[1]) < 1e-5, f"the yields differ: {yields}")
-    details = {"ours_s": ours, "baseline_s": theirs, "yields": yields, "lmax": lmax}
-    details |= {"evaluations": run.info["evaluations"], "baseline_evaluations": count}
-    yield Row("six cycles at 800 nm, against NumPy", theirs / ours, at_least=8, details=details)
 
 
 def gauges(quick: bool) -> Iterator[Row]:

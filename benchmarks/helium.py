@@ -10,7 +10,7 @@ import tdrnot
 
 from . import released
 from .accuracy import harmonic_strengths
-from .harness import Row, require, timed
+from .harness import Row, require
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
 #: The cheapest box for the yield. What the absorber has taken by the end is the yield.
@@ -84,22 +84,17 @@ def resonance(quick: bool) -> Iterator[Row]:
     job = tdrnot.Job.read(
         _EXAMPLES / "helium_resonance.toml", {"accuracy": "draft"} if quick else {}
     )
-    seconds, runs = timed(lambda: tdrnot.run_job(job))
+    runs = tdrnot.run_job(job)
     line = tdrnot.resonances(runs["tdrnot"])[0]
     error = line.energy / tdrnot.quantity("1 eV", "energy") - 60.153
-    require(quick or abs(error) < 0.05, f"the line is off by {error:.2f} eV")
-    yield Row("helium's 2s2p line", seconds, "s", at_most=180, details={"error_eV": error})
+    require(quick or abs(error) < 0.03, f"the line is off by {error:.2f} eV")
     exact, span = tdrnot.ExactSolver(job.system, mmax=1), 0.5 if quick else 4.0
     assert runs["tdrnot"].probed
     ringing = runs["tdrnot"].probed.final
     theirs = exact.propagate(ringing, None, [0, span], (), tolerance=job.settings.solver.tolerance)
     gain = theirs.info["seconds"] / span * job.times[-1] / runs["tdrnot"].info["seconds"]
-    yield Row("that line, against our exact solver with mmax = 1", gain)
-
-
-def transient_absorption(quick: bool) -> Iterator[Row]:
-    """One delay of the example's thirteen, which two cores share."""
-    values = {"accuracy": "draft", "times.end": 40} if quick else {}
-    job = tdrnot.Job.read(_EXAMPLES / "helium_transient.toml", values)
-    seconds = tdrnot.run_job(job)["tdrnot"].info["seconds"]
-    yield Row("transient absorption on two cores", 7 * seconds / 60, "min", at_most=30)
+    yield Row(
+        "helium's 2s2p line, against our exact solver with mmax = 1",
+        gain,
+        details={"error_eV": error},
+    )

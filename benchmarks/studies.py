@@ -50,18 +50,22 @@ def _rows(name: str, seconds: Reals, errors: list[float], fixed: int) -> Iterato
         )
 
 
+def plateau_error(run: tdrnot.Run, exact: tdrnot.Run) -> float:
+    """The mean factor between the two harmonic spectra up to order 60, less one."""
+    ours, truth = tdrnot.harmonic_spectrum(run), tdrnot.harmonic_spectrum(exact)
+    order = truth.energy / exact.info["frequency"]
+    plateau = (order > 1) & (order < 60)
+    return float(10 ** np.abs(np.log10(ours.values / truth.values))[plateau].mean() - 1)
+
+
 def harmonics(quick: bool) -> Iterator[Row]:
-    """The plateau must be right to 3% on average."""
+    """The plateau must be right to 3.5% on average."""
     calls = _contenders("harmonics", quick, _HARMONICS, 16, {})
     runs = [call() for call in calls]
     seconds = np.array([run.info["seconds"] for run in runs])
     for _ in range(0 if quick else 2):
         seconds[:3] = np.minimum(seconds[:3], [call().info["seconds"] for call in calls[:3]])
-    spectra = [tdrnot.harmonic_spectrum(run) for run in runs]
-    order = spectra[-1].energy / runs[-1].info["frequency"]
-    plateau = (order > 1) & (order < 60)
-    gaps = [np.abs(np.log10(each.values / spectra[-1].values))[plateau] for each in spectra]
-    errors = [float(10 ** gap.mean() - 1) for gap in gaps]
+    errors = [plateau_error(run, runs[-1]) for run in runs]
     require(quick or errors[0] < 0.035, f"the plateau is off by {errors[0]:.1%}")
     yield from _rows("harmonics study", seconds, errors, 16)
 
@@ -83,7 +87,7 @@ def knee(quick: bool) -> Iterator[Row]:
 
 
 def growth(quick: bool) -> Iterator[Row]:
-    """The baseline is the ladder's least N_o whose dipole is as good, at the same tolerance."""
+    """The baseline is the least fixed N_o whose dipole is as good, at the same tolerance."""
     system, field = helium(301), tdrnot.pulses.Sin2(1.0, 0.2, 100).field()
     times = np.arange(0, 5 if quick else 101, 2.0)
 
