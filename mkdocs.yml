@@ -32,8 +32,7 @@ markdown_extensions:
   - toc: {permalink: true}
 nav:
   - index.md
-  - Learn: [tutorial.md, method.md, accuracy.md, library.md, atoms.md, molecules.md, polarisation.md, ionisation.md, probes.md]
-  - Examples: [helium.md, studies.md]
-  - Look up: [jobs.md, tables.md, commands.md, observables.md, warnings.md, results.md, clusters.md, api.md]
-  - Evidence: [paper.md, performance.md, equations.md]
-  - Inside: [numerics.md, architecture.md]
+  - Learning: [tutorial.md, method.md, library.md, helium.md, studies.md]
+  - Tasks: [accuracy.md, convergence.md, atoms.md, molecules.md, polarisation.md, ionisation.md, probes.md, scans.md, clusters.md]
+  - Reference: [glossary.md, jobs.md, tables.md, commands.md, observables.md, warnings.md, results.md, api.md]
+  - Background: [paper.md, validation.md, equations.md, numerics.md, performance.md, architecture.md]

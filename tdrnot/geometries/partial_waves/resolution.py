@@ -17,7 +17,7 @@ from .grid import PartialWaveGrid, grid_3d
 ANGULAR_SHARE, _RADIAL_SHARE = 0.02, 0.002
 #: Errors are compared with the probability beyond this radius, where freed electrons are.
 _OUTSIDE = 6.0
-#: The least lmax for harmonics, over U_p/ω. docs/atoms.md says how these were measured.
+#: The least lmax for harmonics, over U_p/ω. docs/atoms.md gives the errors that they leave.
 _HARMONIC_LMAX = {"length": 4, "velocity": 3}
 #: For harmonics, the most that the quiver momentum times the points' mean distance may be.
 _HARMONIC_PHASE = 0.8
