@@ -3,10 +3,8 @@
 The time loop, the recorder, the checkpoints and the one-body observables use only `ElectronState`.
 """
 
-import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -47,11 +45,10 @@ class FirstOrder(NamedTuple):
     absorbed: float
 
 
-@dataclass(frozen=True)
-class Tags:
+class Tags(NamedTuple):
     """What is known about a state, beside its numbers."""
 
-    frame: Frame = Frame()  # noqa: RUF009
+    frame: Frame = Frame()
     #: For a stationary state: its energy, its Hamiltonian and the energies of its orbitals.
     energy: float | None = None
     origin: Origin | None = None
@@ -67,7 +64,7 @@ class Tags:
         return Tags(self.frame, carried=self.carried, first_order=self.first_order)
 
 
-_TAG_NAMES = frozenset(each.name for each in dataclasses.fields(Tags))
+_TAG_NAMES = frozenset(Tags._fields)
 
 
 def _boosted_ion(
@@ -282,7 +279,7 @@ class ElectronState(ABC):
 
     def replace(self, **changes: Any) -> Self:
         """The same numbers with some other `Tags`, as in ``state.replace(energy=-2.9)``."""
-        return self.tagged(dataclasses.replace(self.tags, **changes))
+        return self.tagged(self.tags._replace(**changes))
 
     def __setattr__(self, name: str, value: object) -> None:
         """Programs for version 0.3 may assign a tag. That changes this state alone."""

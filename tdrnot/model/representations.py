@@ -69,8 +69,7 @@ class OrbitalState(State, stored_as=["orbitals"]):
     ) -> Self:
         """From orbitals that are natural ones already."""
         state = cls.__new__(cls)
-        state.grid, state.spin, state.counts = grid, spin, counts
-        state.basis, state.amplitudes = basis, amplitudes
+        vars(state).update(grid=grid, spin=spin, counts=counts, basis=basis, amplitudes=amplitudes)
         return state
 
     @classmethod
@@ -232,7 +231,7 @@ class WaveFunction(State, stored_as=["values", "values_0"]):
     @classmethod
     def scaled(cls, grid: BaseGrid, spin: str, arrays: Sequence[Complexes]) -> Self:
         state = cls.__new__(cls)
-        state.grid, state.spin, state.arrays = grid, spin, tuple(arrays)
+        vars(state).update(grid=grid, spin=spin, arrays=tuple(arrays))
         return state
 
     @staticmethod
