@@ -159,3 +159,11 @@ def test_a_checkpoint_of_three_electrons_is_stored_and_resumed(tmp_path):
     assert resumed.dipole == pytest.approx(whole.dipole, abs=1e-9)
     with pytest.raises(ValueError, match="two electrons, not of 3"):
         tdrnot.pair_density(half.final)
+
+
+def test_a_method_without_a_first_order_refuses_a_probe():
+    system, run = run_in_trap("length", [0, 0.1])
+    with pytest.raises(ValueError, match="takes no probe"):
+        propagate(
+            IndependentElectrons(system), None, Request(run.final, None, [0, 1], (), probe=PULSE)
+        )
