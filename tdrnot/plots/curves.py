@@ -100,14 +100,14 @@ def _photoelectrons(run: Run) -> Curves:
 
 
 def _anisotropy(run: Run) -> Curves:
-    """Only where there are enough electrons for it to mean anything."""
+    """β₁ to β₄, where there are enough electrons for them to mean anything."""
     found = PhotoelectronSpectrum.of(run)
     shown = np.where(found.values > 1e-3 * found.values.max(), 1, np.nan)
     return found.energy, {rf"$\beta_{n}$": shown * found.anisotropy(n) for n in range(1, 5)}
 
 
 def _ellipticity(run: Run) -> Curves:
-    """Of the harmonics."""
+    """The ellipticity of the harmonics."""
     found = spectra.harmonic_spectrum(run)
     shown = found.energy <= notable_end(found, 0, 1e-11)
     return found.energy[shown], {"": found.ellipticity[shown]}

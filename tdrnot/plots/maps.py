@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 from matplotlib.colors import CenteredNorm, LogNorm
+from matplotlib.figure import FigureBase
 from mpl_toolkits.axes_grid1.inset_locator import inset_axes
 
 from ..model.distribution import PlaneDensity, pair_density
@@ -118,7 +118,9 @@ def orbital_images(runs: Mapping[str, Run]) -> dict[str, dict[str, Image]]:
     return images
 
 
-def draw_orbitals(figure: Any, by_run: Mapping[str, Mapping[str, Image]], units: str) -> None:
+def draw_orbitals(
+    figure: FigureBase, by_run: Mapping[str, Mapping[str, Image]], units: str
+) -> None:
     rows = figure.subfigures(len(by_run), squeeze=False)[:, 0]
     for row, (label, images) in zip(rows, by_run.items(), strict=True):
         draw_images(row, images, units)
@@ -136,7 +138,7 @@ PANELS: dict[str, Callable[[Run], Image]] = {
 }
 
 
-def draw_images(figure: Any, images: Mapping[str, Image], units: str) -> None:
+def draw_images(figure: FigureBase, images: Mapping[str, Image], units: str) -> None:
     first = next(iter(images.values()))
     sizes = [quantity.size(units) for quantity in first.quantities]
     labels = [quantity.label(units) for quantity in first.quantities]
@@ -162,5 +164,5 @@ def draw_images(figure: Any, images: Mapping[str, Image], units: str) -> None:
         figure.colorbar(mesh, ax=list(row), label=labels[2], panchor=False)
 
 
-def draw(figure: Any, name: str, runs: Mapping[str, Run], units: str) -> None:
+def draw(figure: FigureBase, name: str, runs: Mapping[str, Run], units: str) -> None:
     draw_images(figure, {label: PANELS[name](run).thinned() for label, run in runs.items()}, units)

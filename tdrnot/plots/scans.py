@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..jobs import schema
@@ -83,7 +84,7 @@ def _abscissa(series: Sequence[_Series], units: str) -> tuple[list[Any], str]:
 
 
 def _forwards(run: Run) -> tuple[Reals, Reals]:
-    """Along the major axis of the light that frees them."""
+    """The photoelectrons along the major axis of the light that frees them."""
     part = run.probed or run
     found = PhotoelectronSpectrum.of(part)
     if found.resolved is None:
@@ -143,7 +144,7 @@ def _draw_spectrograms(
 
 
 def _draw_floors(
-    axes: Any, column: str, series: list[_Series], places: list[Any]
+    axes: Axes, column: str, series: list[_Series], places: list[Any]
 ) -> dict[str, Any]:
     entries = {}
     for x, one in zip(places, series, strict=True):

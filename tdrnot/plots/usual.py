@@ -77,6 +77,6 @@ def _of_one_run(run: Run, known: Sequence[str]) -> list[str]:
 
 
 def usual_panels(runs: Sequence[Run], known: Sequence[str]) -> list[str]:
-    """Those that suit every run. ``known`` are the recorded quantities that may lead."""
+    """The panels that suit every run. ``known`` are the recorded quantities that may lead."""
     first, *others = (_of_one_run(run, known) for run in runs)
     return [panel for panel in first if all(panel in own for own in others)] or ["dipole"]
