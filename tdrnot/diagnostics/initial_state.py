@@ -33,7 +33,7 @@ def stationary_hazards(system: System, state: ElectronState) -> Hazards:
 
 
 def early_pulse_hazards(field: Field | None, name: str = "a pulse") -> Hazards:
-    """For light that no earlier run has begun."""
+    """Check that light which no earlier run has begun does not come before the start."""
     if field is None:
         return {}
     text = (
@@ -44,7 +44,7 @@ def early_pulse_hazards(field: Field | None, name: str = "a pulse") -> Hazards:
 
 
 def lost_ion_hazards(excited: FirstOrder) -> Hazards:
-    """For a run that counts the yields of a probe's part, which an earlier run left."""
+    """Check that the yields of a probe's part count what an earlier run absorbed of it."""
     if excited.state.carried:
         return {}
     text = (
@@ -61,7 +61,7 @@ def idle_loss(system: System, state: ElectronState, duration: float) -> float:
 
 
 def start_hazards(system: System, state: ElectronState, duration: float) -> Hazards:
-    """Of a stationary state that a run starts from."""
+    """The hazards of a stationary state that a run starts from."""
     found = stationary_hazards(system, state)
     if found[Code.UNBOUND].value <= _AT_THE_WALL:
         found[Code.START_IN_ABSORBER] = Hazard(

@@ -57,7 +57,7 @@ class Conditions(NamedTuple):
 
 
 def field_hazards(system: System, quiver: Quiver, recorded: Container[str]) -> Hazards:
-    """Those that follow from the field alone."""
+    """The hazards that follow from the field alone."""
     wants_harmonics = "acceleration" in recorded
     found = room_of(system).checks.in_field(system, quiver, wants_harmonics)
     if wants_harmonics and system.absorber:
@@ -116,7 +116,7 @@ class Monitor:
         return weakest.share if weakest and self.interacting else 0.0
 
     def inspect(self, state: ElectronState, others: Hazards, elapsed: float) -> None:
-        """At each stop. ``others`` are the integrator's own hazards."""
+        """Check the state at a stop. ``others`` are the integrator's own hazards."""
         if self.flux:
             self.flux.count(state, elapsed)
         if self.collected is not None and self.checks.photoelectrons:
@@ -139,7 +139,7 @@ class Monitor:
         self.worst.note(found)
 
     def _overall_hazards(self) -> Hazards:
-        """Those that follow from sums over the whole run."""
+        """The hazards that follow from sums over the whole run."""
         found = self.flux.hazards(self.unit) if self.flux else {}
         if self.collected is not None and self.collected[1] and self.checks.photoelectrons:
             total, highest = self.collected

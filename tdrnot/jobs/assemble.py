@@ -88,7 +88,7 @@ def pulse_of(key: str, section: FieldSection, tables: Tables, edition: int) -> p
 
 
 def pulses_of(settings: Settings, tables: Tables, edition: int) -> dict[str, pulses.Pulse]:
-    """By their keys, such as "field.1"."""
+    """The job's pulses by their keys, such as "field.1"."""
     parts = {}
     for index, section in enumerate(settings.field, start=1):
         key = f"field.{index}"

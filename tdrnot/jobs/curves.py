@@ -18,7 +18,7 @@ def parsed(text: str, variable: str, constants: Mapping[str, float], edition: in
 
 
 def _misprediction(r: Reals, values: Reals) -> float:
-    """Of the second of five rows, by the cubic through the others."""
+    """How far the second of five rows lies from the cubic through the other four."""
     others = [0, 2, 3, 4]
     return float(abs(np.polynomial.Polynomial.fit(r[others], values[others], 3)(r[1]) - values[1]))
 

@@ -76,7 +76,7 @@ class _Runner:
 
     @cached_property
     def own_warnings(self) -> list[str]:
-        """Those that the solver cannot know of."""
+        """The warnings that the solver cannot know of."""
         found = list(self.job.input_warnings)
         if highest := max(self.job.settings.observe.populations, default=0):
             hazard = binding_hazard(self.job.system, self.levels[highest], f"level {highest}")

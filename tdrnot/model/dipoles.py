@@ -50,7 +50,7 @@ def added(first: ElectronState, second: ElectronState) -> State:
 
 
 def transition(bra: ElectronState, ket: ElectronState, operator: Operator) -> complex:
-    """Of a Hermitian operator on both electrons, between states of one kind and one frame."""
+    """The matrix element of a Hermitian one-body operator, for states of one kind and frame."""
     total = 0j
     for own, theirs in zip(bra.blocks, ket.blocks, strict=False):
         moved = operator(bra.rows(own), own)

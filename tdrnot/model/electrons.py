@@ -60,7 +60,7 @@ class Tags(NamedTuple):
     first_order: FirstOrder | None = None
 
     def after_change(self) -> "Tags":
-        """Those that still hold once the state is kicked or truncated, and so not stationary."""
+        """The tags that still hold once the state is kicked or truncated."""
         return Tags(self.frame, carried=self.carried, first_order=self.first_order)
 
 
@@ -292,7 +292,7 @@ class ElectronState(ABC):
             setattr(self, name, value)
 
     def is_stationary_in(self, system: System) -> bool:
-        """As far as that is known. A state from a file has only its energy to say so."""
+        """Whether it is known to be stationary. A state from a file counts if it has an energy."""
         if self.origin is None:
             return self.energy is not None
         same_potential = np.array_equal(self.origin.potential, system.signature)

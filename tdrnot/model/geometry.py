@@ -25,12 +25,12 @@ class BaseGrid(ABC):
 
     @cached_property
     def geometry(self) -> "Geometry":
-        """Its operators."""
+        """The one-electron operators on this grid."""
         return _GEOMETRIES[self.kind](self)
 
     @property
     def kind(self) -> str:
-        """Of its room."""
+        """The key under which its geometry is registered."""
         return self.KIND
 
     @property
@@ -51,7 +51,7 @@ class BaseGrid(ABC):
         return replace(self, **fields)  # type: ignore[type-var]
 
     def as_dict(self) -> dict[str, Any]:
-        """Its fields."""
+        """The grid's fields by their names."""
         return asdict(self)  # type: ignore[call-overload]
 
     def __getstate__(self) -> dict[str, Any]:
@@ -102,7 +102,7 @@ class Geometry(Basis):
 
     @abstractmethod
     def momentum(self, rows: Complexes, block: Block) -> Complexes:
-        """Its conjugate momentum."""
+        """The momentum along z."""
 
     def position_along(self, vector: complex, rows: Complexes, block: Block) -> Complexes:
         return self.position(rows, block) if vector == 1 else vector * self.position(rows, block)
@@ -128,7 +128,7 @@ class Geometry(Basis):
         )
 
     def legendre_orders(self, directions: int) -> range:
-        """Those that a distribution over so many of a detector's directions resolves."""
+        """The Legendre orders that a distribution over so many directions resolves."""
         return range(directions + 1)
 
     def mean_position(self, state: OneBodyDensity) -> float:

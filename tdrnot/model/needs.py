@@ -57,7 +57,7 @@ class Needs:
 
 
 def rounded(value: float, up: bool = False) -> float:
-    """To 1 or 3 times a power of ten, so that like jobs get the same value."""
+    """Round to 1 or 3 times a power of ten, so that similar jobs get the same value."""
     power = int(f"{value:e}".partition("e")[2])
     steps = [float(f"{digit}e{power}") for digit in (1, 3, 10)]
     if up:

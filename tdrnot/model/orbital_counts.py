@@ -22,7 +22,7 @@ class Size(NamedTuple):
 
     @property
     def argument(self) -> int | list[int]:
-        """As a user gives it."""
+        """The value of the solver's ``norbs`` or ``orbitals``."""
         return list(self.orbitals) if self.orbitals else self.norbs
 
 
@@ -56,7 +56,7 @@ class OrbitalCounts(ABC):
 
     @abstractmethod
     def checked(self, given: object, spin: str, most: int = check.MAX_NORBS) -> Size:
-        """From a solver's ``norbs`` or ``orbitals``, with N_o up to ``most``."""
+        """The size that a user's ``norbs`` or ``orbitals`` means. N_o may go up to ``most``."""
 
     @abstractmethod
     def size_of(self, counts: Counts, spin: str) -> Size: ...
@@ -79,7 +79,7 @@ class OrbitalCounts(ABC):
         return 2 * spatial // PAIR_WIDTH[spin]
 
     def within_grid(self, counts: Counts, spin: str) -> Counts:
-        """As many of these as the grid holds."""
+        """These counts, lowered where the grid has too few functions."""
         width, found = PAIR_WIDTH[spin], []
         for count, block in self._by_block(counts):
             functions = block.columns.stop - block.columns.start

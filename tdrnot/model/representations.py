@@ -67,7 +67,7 @@ class OrbitalState(State, stored_as=["orbitals"]):
     def natural(
         cls, grid: BaseGrid, spin: str, basis: Complexes, amplitudes: Complexes, counts: Counts
     ) -> Self:
-        """From orbitals that are natural ones already."""
+        """Make a state from orbitals that are natural ones already."""
         state = cls.__new__(cls)
         vars(state).update(grid=grid, spin=spin, counts=counts, basis=basis, amplitudes=amplitudes)
         return state
@@ -76,7 +76,7 @@ class OrbitalState(State, stored_as=["orbitals"]):
     def assembled(
         cls, grid: BaseGrid, spin: str, parts: Sequence[tuple[Complexes, Complexes]]
     ) -> Self:
-        """From each block's natural orbitals and amplitudes."""
+        """Make a state from each block's natural orbitals and amplitudes."""
         counts = tuple(len(amplitudes) for _, amplitudes in parts)
         basis = np.zeros((sum(counts), grid.geometry.size), complex)
         for block, (rows, _) in zip(grid.geometry.blocks(counts), parts, strict=True):
@@ -275,7 +275,7 @@ class WaveFunction(State, stored_as=["values", "values_0"]):
 
     @cached_property
     def probabilities(self) -> Reals:
-        """Of finding the electrons at each pair of points."""
+        """The probability of finding the electrons at each pair of points."""
         gather = self.geometry.gather
         return sum(gather(gather(a.real**2 + a.imag**2).T) for a in self.arrays)  # type: ignore[return-value]
 

@@ -52,7 +52,7 @@ class Run:
     impulses_x: Reals | None = None
 
     def set_impulses(self, vectors: Any) -> None:
-        """From z + ix."""
+        """Store both components of impulses that are given as z + ix."""
         self.impulses = vectors.real
         self.impulses_x = vectors.imag if np.iscomplexobj(vectors) else None
 

@@ -65,13 +65,13 @@ class HarmonicSpectrum(Spectrum):
 
     @property
     def ellipticity(self) -> Reals:
-        """At each energy, defined as that of a pulse."""
+        """The ellipticity at each energy, defined as that of a pulse."""
         _, first, second, third = self.stokes
         return np.asarray(np.tan(np.arctan2(third, np.hypot(first, second)) / 2))
 
     @property
     def angle(self) -> Reals:
-        """Of the major axis at each energy, from z towards x."""
+        """The angle of the major axis at each energy, from z towards x."""
         _, first, second, _ = self.stokes
         return np.asarray(np.arctan2(second, first) / 2)
 
@@ -126,7 +126,7 @@ class PhotoelectronSpectrum(Spectrum):
 
     @property
     def orders(self) -> range:
-        """Those that `anisotropy` takes. In 1D there are none."""
+        """The orders that `anisotropy` takes. In 1D there are none."""
         if self.run is None:
             return range(len(self.angles) + 1)
         orders: range = self.run.final.geometry.legendre_orders(len(self.angles))

@@ -54,7 +54,7 @@ def slab_scattering(width: Any, strength: Any, energies: Reals) -> tuple[Reals, 
 
 
 def flight_time(distance: float, pull: float, energy: float = 0.0) -> float:
-    """Of an electron from the ion to a distance at which its Coulomb tail is -pull."""
+    """The time that an electron takes from the ion to where the Coulomb tail is -pull."""
     shares = (np.arange(100) + 0.5) / 100
     speeds = np.sqrt(2 * (energy + pull / shares) + 1e-30)
     return float(distance * np.mean(1 / speeds))
@@ -63,7 +63,7 @@ def flight_time(distance: float, pull: float, energy: float = 0.0) -> float:
 def echo_hazards(
     reflected: float, returned: float, limits: tuple[float, float], what: str
 ) -> Hazards:
-    """For amplitudes that come back from the absorber itself, and from the wall behind it."""
+    """Judge the amplitudes that come back from the absorber, and from the wall behind it."""
     effect = f", which puts ripples of about {{value:.0%}} on {what}."
     return {
         Code.ABSORBER_REFLECTS: Hazard(

@@ -43,13 +43,13 @@ class Band(NamedTuple):
 
 
 def _width(size: Reals, peak: int) -> int:
-    """Of a peak at half its height, in points."""
+    """The width of a peak at half its height, in points."""
     low = np.flatnonzero(size < size[peak] / 2)
     return int(low[low > peak].min(initial=len(size)) - low[low < peak].max(initial=0))
 
 
 def _basin(smooth: Reals, peak: int) -> slice:
-    """From the deepest dip on each side of a peak that comes before anything taller."""
+    """The range around a peak, out to the deepest dip before anything taller on each side."""
     taller = np.flatnonzero(smooth > smooth[peak])
     first = taller[taller < peak].max(initial=0)
     last = taller[taller > peak].min(initial=len(smooth))
@@ -78,7 +78,7 @@ def _peaks(size: Reals) -> tuple[list[Mask], Reals]:
 
 
 def _envelope(spectra: Complexes, low: int, high: int, rows: int) -> Reals:
-    """At the recorded times, of the light between these two frequencies, over its peak."""
+    """The envelope of the light between two frequencies at each recorded time, with a peak of 1."""
     way = np.clip((np.arange(spectra.shape[1]) - low) / (high - low), 0, 1)
     filtered = np.fft.fft(spectra * np.sin(np.pi * way) ** 2, PADDING * (rows - 1))[:, :rows]
     envelope = np.linalg.norm(filtered, axis=0)
@@ -117,7 +117,7 @@ def _plateau(t: Reals, spectra: Complexes, first: int) -> Band | None:
 
 
 def _beside(bands: list[Band], broad: Band, smooth: Reals) -> list[Band]:
-    """With a band that has every frequency. It leaves to a pulse its core, if that is stronger."""
+    """Add a band that has every frequency. Each other band keeps its core, if that is stronger."""
     cores = [smooth > max(_STRONGER * broad.peak, _CORE * band.peak) for band in bands]
     kept = [b._replace(covers=b.covers & core) for b, core in zip(bands, cores, strict=True)]
     covers = np.any([broad.covers, *(band.covers for band in bands)], axis=0)
@@ -127,7 +127,7 @@ def _beside(bands: list[Band], broad: Band, smooth: Reals) -> list[Band]:
 
 
 def _end_of_waveform(parts: list[Run]) -> float:
-    """Of all pulses together."""
+    """The time at which the last of the pulses is over."""
     t = parts[0].t
     if parts[0].impulses is None:
         strength = np.linalg.norm([part.data["field"][:-1] for part in parts], axis=0)
@@ -137,7 +137,7 @@ def _end_of_waveform(parts: list[Run]) -> float:
 
 
 def _of_waveform(parts: list[Run], spectra: Complexes) -> tuple[list[Band], Reals]:
-    """Its bands by rising frequency, and its spectrum without side lobes."""
+    """The bands of the light without its kicks, and its spectrum without side lobes."""
     size, t = np.linalg.norm(spectra, axis=0), parts[0].t
     if not size.any():
         return [], size

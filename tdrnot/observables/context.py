@@ -117,7 +117,7 @@ class Context(ABC):
 
 @dataclass
 class GridContext(Context):
-    """For the exact solver."""
+    """The context of a run of the exact solver."""
 
     engine: ExactEngine
 
@@ -125,7 +125,7 @@ class GridContext(Context):
         return self.engine.interaction_energy(state)
 
     def mutual_force(self, state: Any) -> float:
-        """From the interaction energy of Ψ ± iPΨ, as that is a quadratic form."""
+        """It follows from the interaction energy of Ψ ± iPΨ, as that is a quadratic form."""
         moved = on_both(state, state.geometry.momentum)
         energies = [self.interaction_energy(added(state, moved.times(k))) for k in (1j, -1j)]
         return (energies[0] - energies[1]) / 2
@@ -136,7 +136,7 @@ class GridContext(Context):
 
 @dataclass
 class OrbitalContext(Context):
-    """For TDRNOT."""
+    """The context of a TDRNOT run."""
 
     #: Returns the engine for a state's orbital counts.
     engine_for: Callable[[Counts], OrbitalEngine]

@@ -14,7 +14,7 @@ from ..pulses.polarisation import ellipse, joined_kicks
 
 
 def recorded_kicks(kicks: Iterable[tuple[float, complex]]) -> dict[str, list[list[float]]]:
-    """As a run's info has them."""
+    """The kicks in the form that a run's info has."""
     kicks = list(kicks)
     found = {"kicks": [[t, size.real] for t, size in kicks if size.real]}
     if across := [[t, size.imag] for t, size in kicks if size.imag]:
@@ -48,7 +48,7 @@ def along(run: Run, axis: complex) -> Run:
 
 
 def recorded_polarisation(axis: complex, roundness: float) -> dict[str, list[float]]:
-    """As a run's info has it: the major axis's angle, over -90° and up to 90°, and the ratio."""
+    """For a run's info: the angle of the major axis in (-90°, 90°], and the ratio of the axes."""
     angle = cmath.phase(axis) if axis.real else math.pi / 2
     return {"polarisation": [angle, roundness]}
 
@@ -62,7 +62,7 @@ def recorded_ellipse(run: Run) -> tuple[complex, float]:
 
 
 def principal_parts(run: Run) -> list[Run]:
-    """Along the light's major axis, and along its minor one. Light along z gives the run itself."""
+    """The run's components along the light's two axes. Light along z gives the run itself."""
     if "dipole_x" not in run.data:
         return [run]
     axis = recorded_ellipse(run)[0]

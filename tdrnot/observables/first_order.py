@@ -26,7 +26,7 @@ def _probe_field(
 
 
 def with_first_order(observables: list[Observable], probe: ProbePulse) -> list[Observable]:
-    """Those of the main run. Its dipole includes that of first order."""
+    """The observables of a run with a probe, whose dipole includes that of first order."""
     found = [vector("dipole", _whole_dipole) if o.name == "dipole" else o for o in observables]
     field = vector("probe_field", partial(_probe_field, probe))
     return [*found, vector("probe_dipole", _probe_dipole), field]

@@ -147,7 +147,7 @@ class IonMotion:
     def first(
         self, state: ElectronState, t: float, left: Mapping[str, Any] | None, boost: complex
     ) -> Ion:
-        """At a run's start. ``left`` is what an earlier run left with that state."""
+        """The ion at a run's start. ``left`` is what an earlier run left with that state."""
         ion = from_arrays(left) if left else Ion()
         waves = self.volkov_waves.size if self.volkov_waves else 0
         parts = {
@@ -198,7 +198,7 @@ class IonMotion:
         return Source(parts, rate, max(rate - held, 0.0))
 
     def _allowed_loss(self, ion: Ion, step: Step) -> float:
-        """In a unit of time. A source that is only just starting is mostly noise, of high rank."""
+        """The probability that may be dropped in a unit of time. A new source is mostly noise."""
         outside = self.geometry.distance > DEFAULT_RADIUS
         on_their_way = step.before.total(outside)
         made = ion.source.rate + on_their_way / _FLIGHT_TIME

@@ -129,7 +129,7 @@ def _ringing_limit(t: Reals, signal: Reals) -> float:
 
 
 def _rows_to_fit(t: Reals, signal: Reals, last_light: float, highest: float) -> NDArray[np.intp]:
-    """Those after the light, thinned as far as its ``highest`` frequency or the lines allow.
+    """The rows after the light, thinned as far as its ``highest`` frequency or the lines allow.
 
     The step that is aimed at is a power of two, so that any finer record gives the same rows.
     """

@@ -61,7 +61,7 @@ def highest_driven(run: Run) -> float:
 
 
 def faint_light(run: Run, strength: float) -> Hazards:
-    """For light that acts like a kick of this size."""
+    """Check that light which acts like a kick of this size stands above the rounding."""
     noise = run.info.get("dipole_noise", DIPOLE_NOISE["double"])
     cure = ', or set precision = "double"' if noise > DIPOLE_NOISE["double"] else ""
     text = (
@@ -103,7 +103,7 @@ def end_of_field(run: Run) -> float:
 
 
 def absorption_hazards(run: Run, band: Band, window: transforms.Window) -> Hazards:
-    """For the light of the highest frequency, and its window."""
+    """Check the band of the highest frequency, and its window."""
     if _has_no_state(run):
         return {}
     dipole = vector_of(run, "dipole")

@@ -23,7 +23,7 @@ _HELD = 0.05
 
 
 def _amplitudes(run: Run | BareRun, signal: Any, window: str) -> Complexes:
-    """Of z + ix, with a row for each."""
+    """The windowed transform of z + ix, with one row for each component."""
     power = WINDOWS[check.choice("window", window, WINDOWS)]
     tapered = signal * np.sin(np.linspace(0, np.pi, len(signal))) ** power
     return np.array([transforms.transform(run.t, part) for part in (tapered.real, tapered.imag)])
@@ -113,7 +113,7 @@ def _bands(response: Run) -> list[Band]:
 
 
 def _polarizability(response: Run, covers: Any, taper: transforms.Window) -> Complexes:
-    """For the light as it is polarised."""
+    """α(ω) for the light as it is polarised."""
     parts = principal_parts(response)
     field = np.array([transforms.light_transform(part, taper) for part in parts])[:, covers]
     changes = ((part.dipole - part.dipole[0]) * taper(part.t) for part in parts)

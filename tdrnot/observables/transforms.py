@@ -57,7 +57,7 @@ def shortest_window(t: Reals) -> Window:
 
 
 def waveform_transform(run: Run, window: Window) -> Complexes:
-    """Of the windowed field without its kicks. Without impulses, only its samples are known."""
+    """The transform of the windowed field without its kicks, from its impulses or its samples."""
     t, rows = run.t, even_rows(run.t)
     if not run.info.get("waveform", True):
         return np.zeros(len(frequencies(t)), complex)
@@ -82,5 +82,5 @@ def kick_transform(run: Run, window: Window) -> Complexes:
 
 
 def light_transform(run: Run, window: Window) -> Complexes:
-    """Of the whole windowed field along z."""
+    """The transform of the whole windowed field along z."""
     return kick_transform(run, window) + waveform_transform(run, window)

@@ -25,7 +25,7 @@ def final_potential(field: Field) -> float:
 
 
 class VolkovPhase(NamedTuple):
-    """How far the field has come. Its vectors are z + ix."""
+    """The integrals that make up a free electron's phase so far. Its vectors are z + ix."""
 
     #: A once the field is over.
     final_potential: complex
@@ -39,7 +39,7 @@ class VolkovPhase(NamedTuple):
 
     @classmethod
     def restored(cls, numbers: Any) -> "VolkovPhase":
-        """From an array, in which one vector makes all numbers complex."""
+        """Read it from an array, which is complex as a whole if any of its vectors is."""
         return cls(*numbers.real)._replace(final_potential=numbers[0], excursion=numbers[2])
 
 

@@ -80,7 +80,7 @@ class Plan:
         return lines
 
     def stored(self) -> dict[str, Any]:
-        """As plain data, without the document."""
+        """The plan as plain data, without the document."""
         return {name: value for name, value in asdict(self).items() if name != "document"}
 
     @classmethod

@@ -91,7 +91,7 @@ def _pulses_end(request: PlanRequest) -> float:
 
 
 def first_case(request: PlanRequest) -> rules.Case:
-    """From estimates alone."""
+    """The case from estimates alone, before any pilot run."""
     found, end = _target(request), _pulses_end(request)
     span = request.start, request.given.get("times.end", 0.0) if end == request.start else end
     span = span[0], max(span[1], span[0] + 1)
@@ -124,7 +124,7 @@ def first_case(request: PlanRequest) -> rules.Case:
 
 
 def shared_choices(cases: Sequence[rules.Case], own_orbitals: bool) -> Choices:
-    """For the points of a scan."""
+    """The choices that all points of a scan must share."""
     found, reason = [rules.choose(case) for case in cases], "the same for all points of the scan"
     shared = {}
     for key, pick in _SHARED.items():
@@ -136,7 +136,7 @@ def shared_choices(cases: Sequence[rules.Case], own_orbitals: bool) -> Choices:
 
 
 def shared_ringing(cases: Sequence[rules.Case]) -> float:
-    """For how long after its probe each point of a scan goes on, so that their lines are alike."""
+    """How long after its probe each point of a scan goes on, so that their lines are alike."""
     ringing = [0.0]
     for case in cases:
         if math.isfinite(case.probe_end) and not case.yields and "times.end" not in case.given:

@@ -106,7 +106,7 @@ class Drive(TimeLoop):
         return self.reached.state.boosted(self._boost_at(self.time))
 
     def states(self, state: ElectronState, stops: Sequence[float]) -> Iterator[ElectronState]:
-        """At each of the stops, from this state at the present time."""
+        """Propagate this state from the present time, and yield it at each of the stops."""
         return self.integrator.states(state, self.field, self.time, stops)
 
     def inspect(self, state: ElectronState, elapsed: float) -> None:

@@ -58,7 +58,7 @@ class Method(ABC, Generic[S]):
 
 
 class FirstOrderMethod(ABC):
-    """For the part of a state that absorbed a probe. It adds a source term to a plain method."""
+    """It adds a source term to a plain method, for the part of a state that absorbed a probe."""
 
     plain: Method[Any]
 

@@ -176,7 +176,7 @@ class OrbitalIntegrator(Integrator[OrbitalState]):
                 yield self._restored(segment, stop)
 
     def _restored(self, segment: Segment, stop: Stop) -> Stop:
-        """With the norm and the phase that the kernel left out."""
+        """The state with the norm and the phase that the kernel left out."""
         time, state = stop
         turn = np.exp(-1j * segment.shift * (time - segment.start))
         if self.convention == "pino":
@@ -195,7 +195,7 @@ class OrbitalIntegrator(Integrator[OrbitalState]):
         return [*visited, (kernel.time, kernel.store())]
 
     def _is_regular(self, state: OrbitalState) -> bool:
-        """With a margin, so that the forms do not alternate at every segment."""
+        """Whether the paper's equations are regular, with a margin against switching back."""
         if self.form == "matrix":
             return False
         gap, root = _HANDOVER[self.form]

@@ -25,7 +25,7 @@ from .method import Method
 
 @dataclass(frozen=True)
 class Request:
-    """As a user gives them. `Solver.propagate` explains each."""
+    """The arguments as a user gives them. `Solver.propagate` explains each."""
 
     state: ElectronState
     field: Field | Pulse | None

@@ -31,7 +31,7 @@ class Limits(NamedTuple):
 def intervals(
     start: float, times: Reals, breaks: Collection[float], longest: float
 ) -> Iterator[Interval]:
-    """From ``start`` to the last of the times. They are equally long between two fixed ends."""
+    """The intervals up to the last of the times. Between two fixed ends they are equally long."""
     for end in map(float, times[times > start]):
         corners = sorted({start, end, *(t for t in breaks if start < t < end)})
         for left, right in pairwise(corners):

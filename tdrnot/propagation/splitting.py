@@ -18,7 +18,7 @@ _EXCHANGE = 1.3
 
 
 def split_stiff_part(kernel: OrbitalKernel, state: OrbitalState, with_coefficients: bool) -> None:
-    """For a kernel that holds this state's orbitals, with any norms."""
+    """Set the stiff part of a kernel that holds this state's orbitals, with any norms."""
     moved, count = kernel.one_body_action(), len(state.basis)
     if not with_coefficients:
         moved /= np.linalg.norm(kernel.store()[0], axis=1, keepdims=True)

@@ -51,7 +51,7 @@ def _of_batch(field: Field, times: Reals) -> Reals:
 
 
 def impulses(field: Field, times: Reals) -> Reals:
-    """As [interval, node]. Kicks are not among them."""
+    """The terms of ∫E dt by Gauss's rule, as [interval, node]. Kicks are not among them."""
     found: list[Reals] = [np.zeros((0, len(NODES)))]
     if len(times) > 1:
         size = int(np.clip(_BATCH * LONGEST_STEP / np.diff(times).max(), 1, _BATCH))
@@ -62,5 +62,5 @@ def impulses(field: Field, times: Reals) -> Reals:
 
 
 def impulse_vectors(field: Field, times: Reals) -> Any:
-    """Those of both components, as z + ix."""
+    """The impulses of both components, as z + ix."""
     return field.vector(lambda part: impulses(part, times))

@@ -11,7 +11,7 @@ from ..support.checks import Complexes
 
 
 def snapped(vector: complex) -> complex:
-    """Without the part that rounding leaves in the cosine of a right angle."""
+    """The same without the part that rounding leaves in the cosine of a right angle."""
     least = 1e-12 * abs(vector)
     return complex(*(part if abs(part) > least else 0.0 for part in (vector.real, vector.imag)))
 

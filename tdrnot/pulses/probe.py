@@ -41,18 +41,18 @@ class ProbePulse:
         return complex(self.field.vector(lambda part: part.onset(t)))
 
     def is_on(self, t: float) -> bool:
-        """Just after this time."""
+        """Whether the probe is on just after this time."""
         return bisect_right(self.switches, t) % 2 == 1
 
     @property
     def breaks(self) -> set[float]:
-        """At which a step must end."""
+        """The times at which a step must end."""
         spans = zip(self.switches[::2], self.switches[1::2], strict=True)
         return {t for span in spans for t in self.field.stops(*span)} | {t for t, _ in self.kicks}
 
     @property
     def span(self) -> tuple[float, float]:
-        """From its first light to its last. Both are the run's start if it has none."""
+        """The times of its first light and its last. Both are the run's start if it has none."""
         times = [*self.switches, *(t for t, _ in self.kicks)] or [self.field.start]
         return min(times), max(times)
 

@@ -124,7 +124,7 @@ def _heading(
 def names(
     above: Sequence[tuple[int, str]], filled: Sequence[int], indexed: bool, used: Sequence[int]
 ) -> list[str]:
-    """Of all columns. They are empty without a heading."""
+    """The names of all columns. They are empty without a heading."""
     found = _heading(above, filled, indexed, used)
     return found[0][1] if found else [""] * len(filled)
 

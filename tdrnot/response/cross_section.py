@@ -128,7 +128,7 @@ def _line_response(
 def _polarizabilities(
     run: Run, axis: complex, lines: list[Resonance], energies: Reals, peak: float
 ) -> tuple[Complexes, Complexes, Complexes]:
-    """With these lines in their true shape, and smoothed in the length and in the mixed form."""
+    """α with these lines in their true shape, and α smoothed in the length and the mixed form."""
     dipole, field = ((vector_of(run, f"probe_{name}") / axis).real for name in ("dipole", "field"))
     t, window = run.t, _bohman(run.t, peak)
     read_at = _untilted(t, field, window, energies)

@@ -70,7 +70,7 @@ class _Scan:
         self._warn_at = time.monotonic() + _PATIENCE
 
     def threads(self) -> int:
-        """Of all workers. It warns once for each stretch without any."""
+        """The threads of all workers. It warns once for each period without any."""
         count = sum(self.client.nthreads().values())
         if count:
             self._warn_at = time.monotonic() + _PATIENCE
@@ -111,7 +111,7 @@ class _Scan:
         return ended
 
     def outcome(self, index: int) -> Outcome:
-        """Of a task that has ended."""
+        """The outcome of a task that has ended."""
         from distributed import KilledWorker
 
         point = self.active[index]

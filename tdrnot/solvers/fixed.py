@@ -64,7 +64,7 @@ class FixedOrbitals(Method[OrbitalState], StationaryStates):
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """Those of the `Solver` that has this method, but for the system."""
+        """The arguments of the `Solver` that has this method, apart from the system."""
         size = {self.system.geometry.counts.key: self.size.argument}
         return {"norbs": None, "spin": self.spin} | asdict(self.options) | size
 
@@ -145,7 +145,7 @@ class FixedOrbitals(Method[OrbitalState], StationaryStates):
     def for_probe(
         self, size: Mapping[str, object], begun: ElectronState | None
     ) -> FirstOrderMethod:
-        """Its occupations are often equal in pairs, so it keeps to the matrix form."""
+        """The part's occupations are often equal in pairs, so it keeps to the matrix form."""
         own = probe_size(self.system, self.spin, self.size.counts, size, begun)
         options = replace(self.options, convention="pino", form="matrix")
         return FirstOrderOrbitals(FixedOrbitals(self.system, self.spin, own, options))

@@ -69,7 +69,7 @@ class GrowingOrbitals(Method[OrbitalState], StationaryStates):
 
     @property
     def arguments(self) -> dict[str, Any]:
-        """Those of the `Solver` that has this method, but for the system."""
+        """The arguments of the `Solver` that has this method, apart from the system."""
         limits = {"occupation_tolerance": self.schedule.tolerance, "max_norbs": self.schedule.most}
         return {"norbs": "auto", "spin": self.spin} | asdict(self.options) | limits
 

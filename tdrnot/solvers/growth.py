@@ -74,7 +74,7 @@ class GrowthSchedule:
         return self.tolerance * float(sum(counts) / self.width / _PAIRS) ** _POWER
 
     def _occupation(self, state: State, number: int, count: int) -> float:
-        """Of a block's orbital ``count``, from 1, in the normalised state."""
+        """The occupation of a block's orbital ``count``, from 1, in the normalised state."""
         if number >= len(state.blocks):
             return 0.0
         block = state.blocks[number]
@@ -83,7 +83,7 @@ class GrowthSchedule:
         return float(self.width * share / block.copies)
 
     def _demands(self, state: State, counts: Counts, unseen: float) -> list[Demand]:
-        """Those over the limit that the grid has room for, the most urgent first.
+        """The demands over the limit that the grid has room for, the most urgent first.
 
         ``unseen`` is an occupation that no orbital shows. It asks for more in every block.
         """

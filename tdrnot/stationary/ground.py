@@ -16,7 +16,7 @@ _RESIDUAL_NOISE = 1e-17
 
 
 def lowest_state(engine: OrbitalEngine, kernel: OrbitalKernel, search: Search) -> OrbitalState:
-    """With its energy and its orbital energies. The kernel must have no absorber."""
+    """The state with its energy and its orbital energies. The kernel must have no absorber."""
     tolerance = max(search.tolerance, _RESIDUAL_NOISE * engine.energy_spread)
     with blas.single_thread():
         flow = lowest_flow(engine, kernel, search.max_steps)

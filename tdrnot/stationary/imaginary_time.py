@@ -169,7 +169,7 @@ class Flow:
 
     @property
     def _noise(self) -> float:
-        """Of the energy, from rounding."""
+        """The rounding error of the energy."""
         return 1e-13 * (abs(self.energy) + min(self.engine.energy_spread, 1e3))
 
     def descend(self, tolerance: float, steps: int, sizes: Reals | None = None) -> None:

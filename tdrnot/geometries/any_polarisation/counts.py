@@ -7,7 +7,7 @@ from ..partial_waves.counts import AxialCounts
 
 
 def by_block(orbitals: Counts) -> Counts:
-    """From the counts for each |m|. Each |m| from 1 on has a cosine and a sine."""
+    """The even and the odd count, from those by |m|. Each |m| > 0 has a cosine and a sine."""
     return (sum(orbitals), sum(orbitals[1:])) if len(orbitals) > 1 else orbitals
 
 

@@ -22,7 +22,7 @@ _EMPTY = 1e-14
 
 
 def _azimuths(geometry: NonAxialGeometry) -> Reals:
-    """Half of the circle, with both ends. The field turns a wave, so there are more than m."""
+    """Azimuths from 0 to π. The field turns a wave, so there are more of them than m."""
     steps = min(geometry.grid.lmax, 2 * geometry.mmax) + 4
     return np.linspace(0, np.pi, steps + steps % 2 + 1)
 

@@ -19,7 +19,7 @@ def _more_m(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
 
 
 def _orbitals(system: System, counts: Counts, spin: str) -> Counts:
-    """By |m|, as the axial geometry counts them."""
+    """The orbitals by |m|, as the axial geometry counts them."""
     return system.geometry.counts.size_of(counts, spin).orbitals or ()
 
 

@@ -27,7 +27,7 @@ def _sine(module: ModuleType, m: int, lines: int) -> Reals:
 
 
 def _sideways(module: ModuleType, sheets: int, lines: int) -> Reals:
-    """As [source's m, up or down, target's line, operator, neighbour]."""
+    """The angular factors of x and p_x, as [source's m, up or down, l, operator, neighbour]."""
     wide, found = lines + 4, np.zeros((sheets, 2, lines, 3, 4))
     barrier = np.diag([module.raising(l) for l in range(wide - 1)], -1)
     barrier = barrier + np.diag([module.lowering(l) for l in range(1, wide)], 1)
@@ -114,7 +114,7 @@ class NonAxialInteraction(PoissonTables):
         return self._tables(theta, theta * weights, waves * weights, waves * sizes, metric=metric)
 
     def ring(self, count: int) -> Angles:
-        """So many midpoints of half a circle that every product of this count of m is exact."""
+        """Tables on enough azimuths to make every product of this count of m exact."""
         half = max((count + min(self.top, 2 * self._mmax) // 2 + 1) // 2, 1)
         phi, weight = np.pi * (np.arange(half) + 0.5) / (2 * half), np.pi / half
 

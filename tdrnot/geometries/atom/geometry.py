@@ -78,7 +78,7 @@ class AtomGeometry(AxialGeometry):
         return moved.reshape(rows.shape)
 
     def current(self, rows: Complexes, block: Block, drift: complex) -> Reals:
-        """Outwards, through the sphere of each radius."""
+        """The outward current through the sphere of each radius."""
         u = self.waves(rows, block)
         moved = -1j * self.elements.apply(self.elements.derivative, u)
         moved += drift * gaunt.mixed(gaunt.cosine(self.grid.lmax, block.number), u)

@@ -31,7 +31,7 @@ class DiatomicEngine(PartialWaveEngine):
 
     @cached_property
     def energy_spread(self) -> float:
-        """At the angle that is nearest to a nucleus."""
+        """It is estimated at the angle that is nearest to a nucleus, where it is largest."""
         elements, lines = self.elements, self.system.grid.lmax + 1
         (root,) = elements.root_metric(np.cos([2.4 / (lines + 1)]))
         radial = np.abs(elements.diagonals(elements.stiffness)).sum(axis=1)

@@ -137,7 +137,7 @@ class Hamiltonian:
 class DiatomicExact(PartialWaveExact):
     @staticmethod
     def stored_numbers(grid: PartialWaveGrid, mmax: int) -> int:
-        """With an allowance for the few arrays at the angles."""
+        """The count has an allowance for the few arrays at the angles."""
         squares = (grid.lmax + 1) ** 2 + _angle_count(grid) ** 2 // 10
         return (mmax + 1) * squares * grid.points**2
 

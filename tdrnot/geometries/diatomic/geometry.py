@@ -120,7 +120,7 @@ class DiatomicGeometry(AxialGeometry):
         )
 
     def _eigenvectors_of_z(self, m: int) -> tuple[Reals, Reals]:
-        """At each point, as [point, number] and [point, l, number]."""
+        """The eigenvalues and eigenvectors, as [point, number] and [point, l, number]."""
         block, lines = self.blocks([0] * (m + 1))[m], self.shape[0] - m
         units = np.repeat(np.eye(lines, dtype=complex), self.shape[1], axis=1)
         matrices: Any = self.waves(self.position(units, block), block).real.T
@@ -133,7 +133,7 @@ class DiatomicGeometry(AxialGeometry):
         return moved.T.reshape(rows.shape)
 
     def current(self, rows: Complexes, block: Block, drift: complex) -> Reals:
-        """Outwards, through the spheroid of each s."""
+        """The outward current through the spheroid of each s."""
         f = self._plain(rows, block)
         moved = -1j * self.elements.apply(self.elements.derivative, f)
         moved += drift * self.coordinate**2 * self._times_eta(f, block.number)

@@ -40,7 +40,7 @@ def _fitted(grid: SpheroidalGrid, charge: float) -> SpheroidalGrid:
 
 
 class Diatomic(System[SpheroidalGrid]):
-    """Its ``potential`` holds the part that does not depend on the angle.
+    """Two fixed nuclei. ``potential`` holds only the part that does not depend on the angle.
 
     Attributes
     ----------

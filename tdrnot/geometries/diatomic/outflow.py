@@ -33,7 +33,7 @@ class DiatomicDetector(CoulombDetector):
         self._to_spheres = cache(self._map)
 
     def _map(self, m: int) -> Any:
-        """From f to the partial waves, both as [l - m, point]."""
+        """The matrix that takes f to the partial waves, both as [l - m, point]."""
         from scipy import sparse
 
         elements, lmax, points = self._geometry.elements, self._grid.lmax, self._grid.points

@@ -20,7 +20,7 @@ def _in_field(system: System, quiver: Quiver, harmonics: bool) -> Hazards:
 
 
 def _at_rest(system: System, state: ElectronState) -> Hazards:
-    """To first order: the stencil's error, and that of summing the potential at the points."""
+    """The first-order error of the energy, from the stencil and from sampling the potential."""
     grid = grid_of(system)
     waves = np.fft.fft(state.rows(state.blocks[0]), norm="ortho")
     momenta = 2 * np.pi * np.fft.fftfreq(grid.points, grid.spacing)

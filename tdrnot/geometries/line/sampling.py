@@ -21,7 +21,7 @@ class LineSampling(Sampling):
         return sampled("interaction", profile, "r", np.arange(self.grid.points) * self.grid.spacing)
 
     def finer_potential(self, potential: Sampler) -> Reals:
-        """Half way between the points."""
+        """The potential half way between the points."""
         return potential(self.grid.x[:-1] + self.grid.spacing / 2)
 
     def ion_potential(self, potential: Reals, interaction: Reals) -> Reals:

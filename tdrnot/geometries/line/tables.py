@@ -27,7 +27,7 @@ class OneBodyTables:
 
 
 def _inverse_pivots(diagonal: float | None, points: int, corner: float = 0.0) -> Reals:
-    """Of the tridiagonal matrix with ones beside ``diagonal``, and more in its corners."""
+    """For a tridiagonal matrix with ones beside ``diagonal``, and ``corner`` added at its ends."""
     if diagonal is None:
         return np.ones(1)
     inverse = [1 / (diagonal + corner)]

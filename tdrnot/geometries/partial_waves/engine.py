@@ -23,7 +23,7 @@ _COLUMNS = 192
 class PartialWaveEngine(OrbitalEngine):
     @cached_property
     def elements(self) -> Elements:
-        """Those that the kernel's tables are made from."""
+        """The elements that the kernel's tables are made from."""
         return grid_3d(self.system).elements
 
     @cached_property
@@ -45,7 +45,7 @@ class PartialWaveEngine(OrbitalEngine):
         return np.asarray(np.cumsum(weights) * inverse + beyond)
 
     def squared_interaction(self, state: OrbitalState) -> float:
-        """Within the basis, whose blocks reach further than the state's."""
+        """‖vΨ‖² within the basis, whose blocks reach further than the state's."""
         geometry, total = axial_geometry(self.system), 0.0
         for m in range(min(len(state.counts) - 1 + geometry.top, geometry.grid.lmax) + 1):
             firsts = list[Complexes]()

@@ -10,7 +10,7 @@ from ...support.checks import Complexes, Reals
 
 
 def _three_j(j1: int, j2: int, j3: int, m1: int, m2: int, m3: int) -> float:
-    """By Racah's sum, in exact arithmetic."""
+    """Wigner's 3j symbol by Racah's sum, in exact arithmetic."""
     total = Fraction(0)
     for k in range(max(0, j2 - j3 - m1, j1 - j3 + m2), min(j1 + j2 - j3, j1 - m1, j2 + m2) + 1):
         parts = k, j1 + j2 - j3 - k, j1 - m1 - k, j2 + m2 - k, j3 - j2 + m1 + k, j3 - j1 - m2 + k

@@ -84,5 +84,5 @@ class AxialGeometry(Geometry):
 
 
 def axial_geometry(holder: OnGrid) -> AxialGeometry:
-    """Of a system or a state in three dimensions, with the symmetry about z."""
+    """The geometry of a system or a state in three dimensions, with the symmetry about z."""
     return cast(AxialGeometry, grid_3d(holder).symmetric.geometry)

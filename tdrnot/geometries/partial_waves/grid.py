@@ -122,7 +122,7 @@ class PartialWaveGrid(BaseGrid):
 
     @property
     def radius(self) -> float:
-        """Of the wall."""
+        """The distance to the wall."""
         return self.edges[-1]
 
     @property
@@ -141,7 +141,7 @@ class PartialWaveGrid(BaseGrid):
 
     @property
     def weights(self) -> Reals:
-        """For radial integrals: ∫ f dr is ``weights @ f``."""
+        """The weights of radial integrals: ∫ f dr is ``weights @ f``."""
         return np.asarray(self.geometry.widths)
 
     @property

@@ -115,7 +115,7 @@ def metric_tiles(
 
 
 def polar_angles(lines: int, top: int, elements: Elements) -> tuple[Reals, Reals]:
-    """Half of so many Gauss-Legendre points that every product of this count of l is exact."""
+    """The positive half of enough Gauss-Legendre points to make products of so many l exact."""
     half = (lines + top // 2 + 1 + elements.metric_degree // 2) // 2
     x, weights = np.polynomial.legendre.leggauss(2 * half)
     return x[half:], weights[half:]

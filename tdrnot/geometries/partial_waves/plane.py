@@ -44,7 +44,7 @@ def on_plane(
 
 
 def extent(geometry: AxialGeometry, rows: Iterable[Complexes]) -> float:
-    """Far enough to hold all but a thousandth of each."""
+    """The radius that holds all but a thousandth of each function."""
     reach = sum(geometry.gather(np.abs(row) ** 2) for row in rows)
     limit = geometry.coordinate[np.flatnonzero(np.cumsum(np.flip(reach))[::-1] > 1e-3)[-1]]
     return float(limit + max(geometry.nuclei, default=0.0))

@@ -72,7 +72,7 @@ class OneBodyTables:
         return np.asarray(self.source.diagonals(matrix)[self._at] * self._inside)
 
     def sheet(self, m: int) -> Self:
-        """For rows whose lines are l - m; see any_polarisation/sheets.h."""
+        """The tables for one m, whose rows begin at l = m; see any_polarisation/sheets.h."""
         found = copy.copy(self)
         found.m = 0 * self.m
         found.lines = self.lines - m
