@@ -46,7 +46,7 @@ def test_a_point_outlasts_two_walltimes(tmp_path, monkeypatch):
     exec(manuals_example(), {})
     assert time.monotonic() - began > 2 * WALLTIME
     assert len(list(tmp_path.glob("slurm-*.out"))) >= 3
-    (point,) = (tmp_path / "ladder").glob("point-*.h5")
+    (point,) = (tmp_path / "orbitals").glob("point-*.h5")
     run = tdrnot.load(point)
     assert run.final_time == end and run.info["complete"]
     assert run.dipole[: len(trial.t)] == pytest.approx(trial.dipole, abs=1e-5)
