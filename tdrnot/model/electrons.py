@@ -106,6 +106,7 @@ class ElectronState(ABC):
     tags: Tags = Tags()
 
     def __init_subclass__(cls, stored_as: Sequence[str] = ()) -> None:
+        super().__init_subclass__()
         STORED_KINDS.update(dict.fromkeys(stored_as, cls))
 
     @property
