@@ -45,7 +45,7 @@ MOVED = {
     "sphere.eigenstates": "geometries.partial_waves.eigenstates",
     "sphere.gaunt": "geometries.partial_waves.gaunt",
     "sphere.levels": "geometries.partial_waves.levels",
-    "sphere.plane": "geometries.partial_waves.plane",
+    "sphere.plane": "model.room geometries.partial_waves.plane",
     "sphere.radial": "geometries.partial_waves.radial",
     # Version 0.3. A module that still exists has lost some names to these.
     "model.state": "model.electrons model.geometry",
@@ -73,7 +73,7 @@ def _homes(fullname: str) -> list[str]:
     if name in MOVED:
         return [f"tdrnot.{home}" for home in MOVED[name].split()]
     package, dot, module = name.partition(".")
-    if package in MOVED_PACKAGES:
+    if package in MOVED_PACKAGES and "." not in module:  # They held no further packages.
         home = f"tdrnot.{MOVED_PACKAGES[package]}{dot}{module}"
         if find_spec(home):
             return [home]

@@ -32,6 +32,16 @@ def test_every_name_keeps_its_module_and_its_arguments(version):
 
 
 @pytest.mark.parametrize("version", RELEASES)
+def test_an_old_path_leads_to_the_public_object_itself(version):
+    """An inner function of the same name may have other defaults, or skip the checks."""
+    for path in RELEASES[version]["names"]:
+        name = path.partition(":")[2]
+        for package in (tdrnot, tdrnot.pulses, tdrnot.observables):
+            if name in package.__all__:
+                assert pkgutil.resolve_name(path) is getattr(package, name), path
+
+
+@pytest.mark.parametrize("version", RELEASES)
 def test_every_flag_is_kept(version):
     commands = build_parser()._subparsers._group_actions[0].choices
     for command, flags in RELEASES[version]["flags"].items():
@@ -43,7 +53,7 @@ def test_moved_modules_are_attributes_too():
     assert tdrnot.model.wave_function.WaveFunction is tdrnot.WaveFunction
     assert tdrnot.sphere.grid.SphericalGrid is tdrnot.SphericalGrid
     assert tdrnot.line.grid is importlib.import_module("tdrnot.geometries.line.grid")
-    assert not hasattr(tdrnot.spheroid, "nothing")
+    assert not hasattr(tdrnot.spheroid, "nothing") and not hasattr(tdrnot.sphere.plane, "nothing")
     with pytest.raises(ImportError):
         from tdrnot.grid import Solver  # noqa: F401
 
