@@ -16,7 +16,7 @@ _SCRIPT = """
 import json, sys, tdrnot
 assert not hasattr(tdrnot, "plan"), tdrnot.__file__
 job = tdrnot.Job(json.load(sys.stdin))
-for _ in range(2 if job.settings.solver.norbs == "auto" else 1):  # Rungs compile on the way.
+for _ in range(2 if job.settings.solver.norbs == "auto" else 1):  # A first run compiles.
     tdrnot.run_job(job, "result.h5", checkpoint=1e9, force=True)
 """
 

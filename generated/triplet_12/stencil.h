@@ -66,7 +66,7 @@ INLINE void central_differences(const Stencil *s, const cvec *restrict u, cvec *
     }
 }
 
-// out = (T + drift p) u. The line u has MAX_REACH zeros before and after its points.
+// out = (T + drift p) u. The function u has MAX_REACH zeros before and after its points.
 static void apply_stencil(const Stencil *s, const cvec *u, cvec *out, cvec *scratch, double drift) {
     if (s->compact && drift != 0) compact_sweeps(s, u, out, scratch, drift, 1);
     else if (s->compact) compact_sweeps(s, u, out, scratch, drift, 0);

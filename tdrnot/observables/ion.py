@@ -89,12 +89,14 @@ def weights_of(rows: Complexes, geometry: Geometry) -> Reals:
 
 
 _NUMBERS = ("owed", "absorbed", "inherited", "lost")
+#: The name of the Volkov phase in result files, since version 2 of their format.
+_VOLKOV_PHASE = "flown"
 
 
 def to_arrays(ion: Ion) -> dict[str, Any]:
     """All that a run needs to go on with it. The source follows from the state."""
     arrays = {name: np.atleast_1d(getattr(ion, name)) for name in (*_NUMBERS, "dropped")}
-    arrays["flown"] = np.array(ion.volkov_phase or [0.0])
+    arrays[_VOLKOV_PHASE] = np.array(ion.volkov_phase or [0.0])
     for number, part in ion.parts.items():
         arrays |= {f"rows_{number}": part.rows, f"waves_{number}": part.waves}
     return arrays
@@ -103,6 +105,8 @@ def to_arrays(ion: Ion) -> dict[str, Any]:
 def from_arrays(arrays: Mapping[str, Any]) -> Ion:
     numbers = sorted(int(name.removeprefix("rows_")) for name in arrays if name.startswith("rows_"))
     parts = {k: Part(arrays[f"rows_{k}"], arrays[f"waves_{k}"]) for k in numbers}
-    volkov_phase = VolkovPhase.restored(arrays["flown"]) if len(arrays["flown"]) > 1 else None
+    volkov_phase = None
+    if len(arrays[_VOLKOV_PHASE]) > 1:
+        volkov_phase = VolkovPhase.restored(arrays[_VOLKOV_PHASE])
     values: dict[str, Any] = {name: float(arrays[name][0]) for name in _NUMBERS if name in arrays}
     return Ion(parts, dropped=arrays["dropped"], volkov_phase=volkov_phase, **values)

@@ -12,6 +12,8 @@ _STRENGTHS = np.array([float(f"{s:.2g}") for s in np.geomspace(0.01, 60, 40)])
 
 
 class Slab(NamedTuple):
+    """An absorber, wherever it starts."""
+
     width: float
     strength: float
 

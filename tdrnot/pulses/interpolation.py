@@ -50,7 +50,7 @@ def _around(inner: Reals) -> list[Reals]:
     return [padded[k : k + len(inner) + 1] for k in range(4)]
 
 
-class _Stretch:
+class _Differences:
     """Rows without a repeat, and what their differences say about each interval."""
 
     def __init__(self, x: Reals, y: Reals) -> None:
@@ -60,7 +60,7 @@ class _Stretch:
         self.turns = _around(turn)
         self.curvatures = _around(turn / (self.width[1:] + self.width[:-1]))
         beside = np.pad(self.width, 1, constant_values=np.nan)
-        self.stretch = self.width / np.fmin(beside[:-2], beside[2:])
+        self.width_ratio = self.width / np.fmin(beside[:-2], beside[2:])
         padded = np.pad(self.width, _NEAR, constant_values=np.nan)
         widest = np.fmax.reduce(sliding_window_view(padded, _NEAR), axis=1)
         self.gap = self.width > _OUTLIER * np.fmin(widest[: -_NEAR - 1], widest[_NEAR + 1 :])
@@ -89,7 +89,7 @@ class _Stretch:
             np.where(np.isnan(right), before, after),
         )
         even = np.array([_least(left, 4 * before, 4 * right), _least(right, 4 * left, 4 * after)])
-        even *= self.stretch <= 4
+        even *= self.width_ratio <= 4
         curvature = _least(self.curvatures[1], self.curvatures[2])
         return np.where(self.steady, 3 * curvature * self.width, even)
 
@@ -129,12 +129,14 @@ class Interpolant:
         if plain:
             self.pieces, self.corners = CubicSpline(x, y), x[[0, -1]]
             return
-        parts = list(map(_Stretch, np.split(x, repeats), np.split(y, repeats)))
+        parts = list(map(_Differences, np.split(x, repeats), np.split(y, repeats)))
         cuts = [part.cuts() for part in parts]
         self.corners = np.unique(
             np.concatenate([p.x[at] for p, at in zip(parts, cuts, strict=True)])
         )
-        self.pieces = PPoly(np.hstack(list(map(_Stretch.coefficients, parts, cuts))), np.unique(x))
+        self.pieces = PPoly(
+            np.hstack(list(map(_Differences.coefficients, parts, cuts))), np.unique(x)
+        )
 
     def __call__(self, points: Reals) -> Reals:
         """The values. At a jump it is the mean of both sides, which keeps a symmetry."""

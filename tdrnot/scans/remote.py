@@ -16,6 +16,8 @@ _SILENCE = 8.0
 
 
 class News(IntEnum):
+    """What a worker tells the scan about its point."""
+
     STARTED = 0
     CHECKPOINT = 1
 

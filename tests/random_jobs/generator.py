@@ -147,7 +147,7 @@ def case(seed):
     before = copy.deepcopy(job) | {"field": earlier, "times": {"end": 42}} if earlier else None
     if is_line:  # An excited state has two leading pairs.
         probe_size = {"probe_norbs": 16 if "initial" in job else 8}
-    else:  # In turned light, (4, 2) may part two pairs of like weight, and keep either of them.
+    else:  # In light along x, (4, 2) may part two pairs of like weight, and keep either of them.
         probe_size = {"probe_orbitals": [6, 2] if is_turned(earlier + job["field"]) else [4, 2]}
     for own, pulses in ((before, earlier), (job, earlier + job["field"])):
         if own and solver.get("method") != "exact" and any(p.get("probe") for p in pulses):

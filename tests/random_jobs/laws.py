@@ -81,7 +81,7 @@ def the_gauges_agree(trial):
         assert_alike(other, trial.run, 0.03)
 
 
-def turned_light_gives_the_turned_result(trial):
+def rotated_light_gives_the_rotated_result(trial):
     """An atom's light is turned, and a molecule's is mirrored. In 1D it is reversed."""
     case, turn = trial.fixed, 0.7
 
@@ -193,7 +193,7 @@ CHEAP = (
 COSTLY = (
     nothing_moves_at_rest,
     the_gauges_agree,
-    turned_light_gives_the_turned_result,
+    rotated_light_gives_the_rotated_result,
     a_probe_scales,
     a_resumed_run_equals_an_unbroken_one,
     a_finer_step_changes_nothing,

@@ -18,7 +18,7 @@ from random_jobs.trial import Trial
 
 
 def is_quick(case):
-    """In three dimensions, a probe in turned light or a planned job takes a minute."""
+    """In three dimensions, a probe in light along x or a planned job takes a minute."""
     has_probe = any(pulse.get("probe") for pulse in case.pulses)
     is_costly = "accuracy" in case.job or (has_probe and generator.is_turned(case.pulses))
     return case.is_line or not is_costly

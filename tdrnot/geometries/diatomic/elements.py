@@ -14,8 +14,8 @@ from ...support.checks import Reals
 from ..partial_waves.radial import Elements, lagrange_slopes, lagrange_values
 
 
-class Laws(Protocol):
-    """The operators times J. A kernel has them as `derivations.spheroidal` printed them."""
+class SpheroidalOperators(Protocol):
+    """Each is multiplied by the volume element J. A kernel prints them from `derivations`."""
 
     def metric(self, a: float, u: Any) -> tuple[Any, ...]: ...
 
@@ -28,7 +28,7 @@ class Laws(Protocol):
     def poisson_source(self) -> float: ...
 
 
-class Textbook:
+class TextbookOperators:
     """The same from the literature, for the exact solver and the observables."""
 
     def metric(self, a: float, u: Any) -> tuple[Any, ...]:
@@ -71,9 +71,11 @@ def _outer_slope(multipole: int, order: int, a: float, u: float) -> float:
 class SpheroidalElements(Elements):
     metric_degree = 2
 
-    def __init__(self, edges: tuple[float, ...], order: int, a: float, laws: Laws) -> None:
+    def __init__(
+        self, edges: tuple[float, ...], order: int, a: float, operators: SpheroidalOperators
+    ) -> None:
         super().__init__(edges, order)
-        self.a, self.laws, halves = a, laws, np.diff(edges)[:, None] / 2
+        self.a, self.operators, halves = a, operators, np.diff(edges)[:, None] / 2
         # The first element's place for a shared point stays empty.
         self.first_nodes, first_weights = _radau(self.span)
         nodes = np.tile(self.nodes, (self.count, 1))
@@ -92,12 +94,12 @@ class SpheroidalElements(Elements):
         self.measure = self.weights * self.r / self.u
         roots = self.split(self.measure**-0.5)
         self._scale = roots[:, :, None] * roots[:, None]
-        weights = self.local_weights * laws.radial_weight(a, self.local_u)
+        weights = self.local_weights * operators.radial_weight(a, self.local_u)
         weights = weights * self.local_u / self.local_s
         self._plain_stiffness = (self._slopes.transpose(0, 2, 1) * weights[:, None]) @ self._slopes
         #: The slope's part of 2JT, and of J ∂/∂z.
         self.stiffness = self._scale * self._plain_stiffness
-        self.derivative = self.skew(laws.slopes(a, self.local_u)[0])
+        self.derivative = self.skew(operators.slopes(a, self.local_u)[0])
 
     def skew(self, factors: Reals) -> Reals:
         """The antisymmetric part of a function times d/du, from its values at `local_u`."""
@@ -119,11 +121,11 @@ class SpheroidalElements(Elements):
         return mode
 
     def root_metric(self, cosines: Reals) -> Reals:
-        powers = enumerate(self.laws.metric(self.a, self.u))
+        powers = enumerate(self.operators.metric(self.a, self.u))
         return np.sqrt(sum(factor * cosines[:, None] ** power for power, factor in powers))
 
     def barrier(self, l: int, m: int = 0) -> Reals:
-        return np.asarray(self.laws.barrier(self.a, l, m, self.u))
+        return np.asarray(self.operators.barrier(self.a, l, m, self.u))
 
     def self_energy(self, moments: Reals, multipole: int) -> float:
         """``moments @ coulomb(multipole) @ moments``, at a cost linear in the points."""
@@ -141,11 +143,13 @@ class SpheroidalElements(Elements):
         from scipy.linalg import solveh_banded
 
         a, s, u, last = self.a, self.edges[-1], self.local_u[-1, -1], self._plain_stiffness[-1]
-        own = last[-1, -1] - self.laws.radial_weight(a, u) * _outer_slope(multipole, order, a, u)
-        own += self.local_weights[-1, -1] * s / u * self.laws.barrier(a, multipole, order, u)
+        own = last[-1, -1] - self.operators.radial_weight(a, u) * _outer_slope(
+            multipole, order, a, u
+        )
+        own += self.local_weights[-1, -1] * s / u * self.operators.barrier(a, multipole, order, u)
         parts = np.zeros_like(self.local_weights)
         parts[-1] = last[-1]
         joint = self.assemble(parts) / np.sqrt(self.measure)
         inside = -solveh_banded(self.lower_band(multipole, order), joint, lower=True)
-        scale = np.sqrt(self.laws.poisson_source() * (multipole + 0.5) / self.measure)
+        scale = np.sqrt(self.operators.poisson_source() * (multipole + 0.5) / self.measure)
         return scale, scale * inside / np.sqrt(own + joint @ inside)

@@ -8,7 +8,7 @@ from typing import ClassVar
 
 from ...support import checks as check
 from ..partial_waves.grid import PartialWaveGrid, default_edges
-from .elements import SpheroidalElements, Textbook
+from .elements import SpheroidalElements, TextbookOperators
 
 MIN_DISTANCE, MAX_DISTANCE = 1e-3, 40.0
 
@@ -75,7 +75,7 @@ class SpheroidalGrid(PartialWaveGrid):
 
     @cached_property
     def elements(self) -> SpheroidalElements:
-        return SpheroidalElements(self.edges, self.order, self.distance / 2, Textbook())
+        return SpheroidalElements(self.edges, self.order, self.distance / 2, TextbookOperators())
 
     @property
     def summary(self) -> str:

@@ -1,4 +1,4 @@
-"""The line's TDRNOT kernel, and what the search for its ground state needs."""
+"""The TDRNOT kernel in 1D, and what the search for its ground state needs."""
 
 import threading
 from functools import cached_property

@@ -32,7 +32,7 @@ def triangles(parts: Reals) -> Reals:
 
 @dataclass(frozen=True)
 class Pass:
-    """See partial_waves/mean_field.h."""
+    """The multipoles of one pair of blocks that one sweep takes; see partial_waves/pairs.h."""
 
     block_pair: int
     even: int
@@ -45,7 +45,7 @@ class Pass:
 
 @dataclass(frozen=True)
 class Angles:
-    """See partial_waves/mean_field.h."""
+    """The multipoles of one pair of blocks that one sweep takes; see partial_waves/pairs.h."""
 
     theta: Reals
     weighted_theta: Reals

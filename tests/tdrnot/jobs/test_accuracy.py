@@ -13,10 +13,10 @@ from tdrnot.planning.box import absorber_for
 
 pytestmark = pytest.mark.filterwarnings("error::tdrnot.PhysicsWarning")
 
-FLASH = {"shape": "sin2", "frequency": "40 eV", "intensity": "1e12 W/cm2", "duration": "10 cycles"}
+XUV = {"shape": "sin2", "frequency": "40 eV", "intensity": "1e12 W/cm2", "duration": "10 cycles"}
 BOTH = {"quantities": ["ionization", "photoelectrons"]}
-HELIUM = {"accuracy": "normal", "system": {"model": "atom"}, "field": FLASH, "observe": BOTH}
-LINE = {"accuracy": "draft", "field": FLASH | {"frequency": "28 eV"}, "observe": BOTH}
+HELIUM = {"accuracy": "normal", "system": {"model": "atom"}, "field": XUV, "observe": BOTH}
+LINE = {"accuracy": "draft", "field": XUV | {"frequency": "28 eV"}, "observe": BOTH}
 
 
 def test_helium_has_its_measured_cross_section():
@@ -112,7 +112,7 @@ def test_converge_changes_only_the_orbitals():
     [
         {
             "initial": {"state": "excited"},
-            "field": FLASH | {"frequency": "10 eV", "intensity": "1e10 W/cm2"},
+            "field": XUV | {"frequency": "10 eV", "intensity": "1e10 W/cm2"},
         },
         {"system": {"model": "moshinsky"}, "observe": {}, "times": {"end": 50}},
         {"field": {"shape": "kick", "amplitude": 1e-3}, "observe": {}},
@@ -196,7 +196,7 @@ def test_a_trap_rings_for_a_few_dozen_periods_of_its_line(system, line):
 
 def test_strong_light_on_the_doubly_excited_states_warns():
     def codes(**keys):
-        pulse = FLASH | {"frequency": "60 eV", "intensity": "3e15 W/cm2"}
+        pulse = XUV | {"frequency": "60 eV", "intensity": "3e15 W/cm2"}
         job = HELIUM | {
             "accuracy": "draft",
             "field": pulse,
@@ -209,7 +209,7 @@ def test_strong_light_on_the_doubly_excited_states_warns():
 
 def test_a_printed_plan_warns_as_its_job_does():
     """One pair of orbitals holds a triplet, and is fully occupied."""
-    triplet = {"solver": {"spin": "triplet"}, "field": FLASH | {"frequency": 0.5, "duration": 20}}
+    triplet = {"solver": {"spin": "triplet"}, "field": XUV | {"frequency": 0.5, "duration": 20}}
     job = tdrnot.Job(
         HELIUM | triplet | {"accuracy": "draft", "observe": {"quantities": "ionization"}}
     )

@@ -224,6 +224,6 @@ def test_a_faint_level_whose_spectrum_lacks_its_yield_warns():
     """Li⁺ at 190 eV leaves 0.4% of its ions in 2s, which is above the floor."""
     system = tdrnot.atom(tdrnot.SphericalGrid(32, 3, width=2), tdrnot.Absorber(12, 3.5), charge=3)
     solver, field = tdrnot.Solver(system, orbitals=(6, 3, 1)), Sin2(0.02, 7.0, 15).field("length")
-    watch = ["ionization", observables.photoelectrons(6, 100)]
-    run = solver.propagate(solver.ground_state(), field, [0, 60], watch, tolerance=1e-5)
+    observe = ["ionization", observables.photoelectrons(6, 100)]
+    run = solver.propagate(solver.ground_state(), field, [0, 60], observe, tolerance=1e-5)
     assert run.warning_codes == ["level-spectrum"] and "level 2s" in run.warnings[0]

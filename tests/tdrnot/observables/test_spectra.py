@@ -107,18 +107,18 @@ def test_the_window_does_not_fall_during_the_pulse(delay):
 
 
 @pytest.mark.parametrize(
-    "flash",
+    "xuv",
     [
         Kick(1e-4, 60),
         Custom(electric=lambda t: 4e-4 * np.exp(-10 * (t - 60) ** 2)),
         Gaussian(3e-5, 0.75, 5, delay=40),
     ],
 )
-def test_a_faint_flash_has_its_own_band_and_window_beside_an_infrared_pulse(flash):
+def test_a_faint_pulse_has_its_own_band_and_window_beside_an_infrared_pulse(xuv):
     times, energies = np.arange(1001) / 2, [0.548, 0.9, 1.1]
     alone, *dressed = (
         section(run_of(light.field("length"), times), energies)
-        for light in (flash, *(flash + Sin2(0.03, 0.057, 330, delay=d) for d in (0, 150)))
+        for light in (xuv, *(xuv + Sin2(0.03, 0.057, 330, delay=d) for d in (0, 150)))
     )
     assert dressed[0] == pytest.approx(alone, rel=0.05) and alone[0] > 5
     assert dressed[1] == pytest.approx(dressed[0], rel=0.05)

@@ -78,7 +78,7 @@ def test_the_floor_covers_closed_channels(system, norbs):
     assert max(double, run.ion_levels[-1, 2]) < run.info["yield_floor"] < 0.01 * single
 
 
-def test_the_first_states_tail_is_no_yield():
+def test_the_initial_states_tail_is_no_yield():
     weak, strong = (
         run_of(SMALL_ATOM, (3, 1), Sin2(a, 1.47, 20), 70, ["ionization"]) for a in (1e-5, 1e-3)
     )

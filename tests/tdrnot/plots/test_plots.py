@@ -93,17 +93,17 @@ def test_a_complex_observable_goes_to_netcdf(runs, tmp_path):
     assert run.to_xarray().sel(t=1).autocorrelation == run.autocorrelation[2]
 
 
-FLASH = {"shape": "sin2", "frequency": 1.5, "amplitude": 0.01, "duration": 12}
+XUV = {"shape": "sin2", "frequency": 1.5, "amplitude": 0.01, "duration": 12}
 ATOM = {
     "system": {"model": "atom"},
     "grid": {"radius": 18, "lmax": 2, "order": 6},
     "absorber": {"start": 11, "strength": 1.5},
     "solver": {"orbitals": [1], "tolerance": 1e-4},
-    "field": FLASH,
+    "field": XUV,
     "times": {"end": 30, "step": 1},
     "observe": {"quantities": ["ionization", "photoelectrons"], "energy_points": 30},
 }
-LINE = JOB | {"solver": {"norbs": 4, "probe_norbs": 4}, "field": FLASH | {"probe": True}}
+LINE = JOB | {"solver": {"norbs": 4, "probe_norbs": 4}, "field": XUV | {"probe": True}}
 
 
 def shown(figure):
@@ -148,7 +148,7 @@ def test_a_scan_of_a_probe_shows_the_probes_yields(tmp_path):
 
 
 def test_an_atoms_maps_do_not_depend_on_the_angle_of_the_light(tmp_path):
-    job = ATOM | {"times": {"end": 30}, "field": FLASH | {"amplitude": 1e-3}}
+    job = ATOM | {"times": {"end": 30}, "field": XUV | {"amplitude": 1e-3}}
     scan = tdrnot.scan(job, {"field.angle": ["0 deg", "50 deg", "90 deg"]}, tmp_path, workers=1)
     for row in tdrnot.plot(scan, ["absorption", "spectrogram"]).subfigs:
         first, *others = row.axes[0].collections[0].get_array().T.data

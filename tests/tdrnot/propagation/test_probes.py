@@ -18,7 +18,7 @@ ATOM = tdrnot.atom(
 INFRARED, TIMES = Sin2(0.3, 0.15, 40), np.arange(0, 45, 0.5)
 
 
-def flash(amplitude=1e-3):
+def xuv(amplitude=1e-3):
     return Sin2(amplitude, 1.37, 15, delay=10.2)
 
 
@@ -42,14 +42,14 @@ def difference_of_exact_runs(system, spin, field, probe, times):
     ],
 )
 def test_it_is_the_difference_of_two_exact_runs(spin, norbs, gauge, error):
-    truth = difference_of_exact_runs(LINE, spin, INFRARED, flash, TIMES)
+    truth = difference_of_exact_runs(LINE, spin, INFRARED, xuv, TIMES)
     solver = solver_for(LINE, spin, norbs)
     ground, field = solver.ground_state(), INFRARED.field(gauge)
-    run = solver.propagate(ground, field, TIMES, probe=flash(), tolerance=1e-7)
+    run = solver.propagate(ground, field, TIMES, probe=xuv(), tolerance=1e-7)
     assert run.probe_dipole == pytest.approx(truth, abs=error * np.abs(truth).max())
     alone = solver.propagate(ground, field, TIMES, tolerance=1e-7)
     assert run.dipole - run.probe_dipole == pytest.approx(alone.dipole, abs=2e-4)
-    assert run.probe_field == pytest.approx([flash().field("length").strength(t) for t in TIMES])
+    assert run.probe_field == pytest.approx([xuv().field("length").strength(t) for t in TIMES])
 
 
 @pytest.mark.parametrize("size, error", [(None, 1e-4), ((6, 3, 1), 0.01)])
@@ -67,7 +67,7 @@ def test_an_atom_with_a_kick_as_well(size, error):
 def test_its_strength_plays_no_part_and_a_resting_state_costs_nothing():
     solver = tdrnot.Solver(LINE, 8)
     weak, faint = (
-        solver.propagate(solver.ground_state(), None, TIMES, "ionization", probe=flash(size))
+        solver.propagate(solver.ground_state(), None, TIMES, "ionization", probe=xuv(size))
         for size in (1e-3, 1e-9)
     )
     assert weak.info["evaluations"] == 0 and weak.norm == pytest.approx(1)
@@ -94,12 +94,12 @@ def test_its_yields_and_spectra_are_those_of_weak_light():
 def test_it_resumes_from_a_file_before_during_and_after(norbs, rows, tmp_path):
     solver = solver_for(LINE, norbs=norbs)
     arguments = solver.ground_state(), INFRARED.field()
-    whole = solver.propagate(*arguments, TIMES, "ionization", probe=flash())
+    whole = solver.propagate(*arguments, TIMES, "ionization", probe=xuv())
     tdrnot.save(
-        solver.propagate(*arguments, TIMES[:rows], "ionization", probe=flash()), tmp_path / "a.h5"
+        solver.propagate(*arguments, TIMES[:rows], "ionization", probe=xuv()), tmp_path / "a.h5"
     )
     earlier = tdrnot.load(tmp_path / "a.h5")
-    run = solver.propagate(*arguments, TIMES, "ionization", probe=flash(), resume=earlier)
+    run = solver.propagate(*arguments, TIMES, "ionization", probe=xuv(), resume=earlier)
     assert run.probe_dipole == pytest.approx(whole.probe_dipole, abs=1e-8)
     assert run.probed.ionization == pytest.approx(whole.probed.ionization, rel=1e-3, abs=1e-12)
     with pytest.raises(ValueError, match="same probe"):
@@ -109,7 +109,7 @@ def test_it_resumes_from_a_file_before_during_and_after(norbs, rows, tmp_path):
 @pytest.mark.parametrize(
     "field, probe, code",
     [
-        (None, flash(0.5), "strong-probe"),
+        (None, xuv(0.5), "strong-probe"),
         (None, Kick(1e-3), "broad-probe"),
         (Sin2(0.3, 1.0, 10).field(), Sin2(1e-3, 1.37, 10, delay=30), "unprobed-ions"),
     ],
@@ -128,9 +128,9 @@ def test_warnings(field, probe, code):
     [
         ({"probe": 0.1}, "pulse"),
         ({"probe_norbs": 8}, "go with a probe"),
-        ({"probe": flash(), "probe_orbitals": (4, 2)}, "probe_norbs"),
-        ({"probe": flash(), "probe_norbs": 7}, "probe_norbs.*even"),
-        ({"probe": flash(), "probe_norbs": "auto"}, "probe_norbs.*whole number"),
+        ({"probe": xuv(), "probe_orbitals": (4, 2)}, "probe_norbs"),
+        ({"probe": xuv(), "probe_norbs": 7}, "probe_norbs.*even"),
+        ({"probe": xuv(), "probe_norbs": "auto"}, "probe_norbs.*whole number"),
     ],
 )
 def test_bad_arguments(options, advice):
@@ -298,7 +298,7 @@ def test_a_stored_start_goes_on_with_the_probes_part(method, pause, keeps_pulses
 
 def test_the_yields_of_a_continued_probe_say_what_they_lack():
     solver = tdrnot.Solver(LINE, 8)
-    first = solver.propagate(solver.ground_state(), None, [0, 50], probe=flash())
+    first = solver.propagate(solver.ground_state(), None, [0, 50], probe=xuv())
     assert "earlier-losses" in codes_of(solver.propagate, first.final, None, [50, 51], "ionization")
 
 
@@ -321,7 +321,7 @@ def test_a_probe_far_above_the_lines_is_not_too_broad():
 def test_light_needs_more_than_s_waves():
     solver = tdrnot.Solver(tdrnot.atom(tdrnot.SphericalGrid(10, 0)), orbitals=(1,))
     with pytest.raises(ValueError, match="lmax = 1 at least"):
-        solver.propagate(solver.ground_state(), None, [0, 1], probe=flash())
+        solver.propagate(solver.ground_state(), None, [0, 1], probe=xuv())
     assert "lmax" in codes_of(solver.propagate, solver.ground_state(), INFRARED.field(), [0, 1])
 
 
@@ -344,7 +344,7 @@ def test_lines_that_a_long_step_folds_back_are_left_out():
 def test_spectra_of_the_dipole_take_the_probes_response_or_refuse():
     solver = tdrnot.Solver(LINE, 8)
     weak, faint = (
-        solver.propagate(solver.ground_state(), None, TIMES, "acceleration", probe=flash(size))
+        solver.propagate(solver.ground_state(), None, TIMES, "acceleration", probe=xuv(size))
         for size in (1e-3, 1e-18)
     )
     power = [tdrnot.response_spectrum(run).values for run in (weak, faint)]

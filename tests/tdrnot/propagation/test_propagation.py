@@ -278,7 +278,7 @@ def test_breakdown_names_time_and_cause_and_keeps_the_rows(norbs, late, cause):
 
 @pytest.mark.parametrize("norbs", [4, None])
 def test_ctrl_c_reaches_the_compiled_loop(norbs):
-    """One leg of millions of steps, with no Python callback to notice the signal."""
+    """One segment of millions of steps, with no Python callback to notice the signal."""
     system = tdrnot.System(tdrnot.Grid(101, 0.001), 0, 0)
     start = random_state(np.random.default_rng(0), system.grid, "singlet", 4)
     solver = solver_for(system, norbs=norbs, integrator="explicit")

@@ -41,8 +41,8 @@ def test_wide_steps_serve_only_a_loose_tolerance():
     assert wide.dipole == pytest.approx(truth.dipole, abs=1e-5)
 
 
-def test_legs_end_at_kicks_and_at_their_limits():
+def test_segments_end_at_kicks_and_at_their_limits():
     stream = list(intervals(0.0, np.array([0, 1, 2, 3, 4, 10.0]), {1.5}, 3))
-    assert [piece.end for piece in stream if not piece.is_recorded] == [1.5, 7]
-    ends = [[piece.end for piece in leg] for leg in segments(stream, {1.5}, 5, 2)]
+    assert [interval.end for interval in stream if not interval.is_recorded] == [1.5, 7]
+    ends = [[interval.end for interval in segment] for segment in segments(stream, {1.5}, 5, 2)]
     assert ends == [[1, 1.5], [2, 3], [4, 7], [10]]

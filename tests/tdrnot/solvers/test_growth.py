@@ -82,11 +82,11 @@ def test_an_atom_picks_its_blocks():
     system = tdrnot.atom(tdrnot.SphericalGrid(20, 3))
     ground = tdrnot.Solver(system, "auto").ground_state()
     assert ground.counts == (6, 3, 1)
-    ladder = GrowthSchedule(system.geometry, "singlet", 1e-4, None)
+    schedule = GrowthSchedule(system.geometry, "singlet", 1e-4, None)
     for orbital, expected in ((5, (10, 3, 1)), (8, (10, 6, 1)), (9, (10, 6, 3, 1))):
         amplitudes = ground.amplitudes.copy()
         amplitudes[orbital] = 0.05
-        assert ladder.raised(ground.like(ground.basis, amplitudes), ground.counts) == expected
+        assert schedule.raised(ground.like(ground.basis, amplitudes), ground.counts) == expected
 
 
 def test_an_atom_grows_from_a_single_orbital():
@@ -117,7 +117,7 @@ def test_nonsense_is_refused(options, words):
         tdrnot.Job({"solver": options, "times": {"end": 1}})
 
 
-def test_the_cache_can_be_filled_with_every_rung(monkeypatch):
+def test_the_cache_can_be_filled_with_every_size(monkeypatch):
     built, load = [], cache.load
     monkeypatch.setattr(cache, "load", lambda source: built.append(source.name) or load(source))
     build_kernels(tdrnot.Job({"solver": {"norbs": "auto", "max_norbs": 16}, "times": {"end": 1}}))

@@ -84,10 +84,10 @@ def test_a_start_that_reaches_the_absorber_warns():
 
 
 SMALL = {"grid": {"points": 61, "spacing": 0.5}, "absorber": {"start": 9}, "solver": {"norbs": 8}}
-FLASH = {"shape": "sin2", "frequency": 1.5, "amplitude": 0.01, "duration": 6, "delay": -8.2}
+XUV = {"shape": "sin2", "frequency": 1.5, "amplitude": 0.01, "duration": 6, "delay": -8.2}
 
 
-@pytest.mark.parametrize("pulse", [FLASH, {"shape": "kick", "amplitude": 0.01, "delay": -8.2}])
+@pytest.mark.parametrize("pulse", [XUV, {"shape": "kick", "amplitude": 0.01, "delay": -8.2}])
 def test_the_default_start_comes_before_every_pulse(pulse, tmp_path):
     document = SMALL | {"field": pulse}
     timely = run_of(document | {"times": {"start": -8.5, "end": 3}})

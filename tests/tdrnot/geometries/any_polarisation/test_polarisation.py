@@ -316,7 +316,7 @@ def test_elliptical_light_has_no_axis():
         assert spectrum.anisotropy()[spectrum.values.argmax()] == pytest.approx(1.4, abs=0.03)
 
 
-def test_the_kernels_of_an_excited_start_in_turned_light_can_be_built_ahead():
+def test_the_kernels_of_an_excited_start_in_light_along_x_can_be_built_ahead():
     pulse = {"shape": "sin2", "frequency": 1, "amplitude": 0.1, "duration": 2, "angle": 1}
     job = {"system": {"model": "atom"}, "grid": {"radius": 12, "lmax": 2}, "field": [pulse]}
     build_kernels(tdrnot.Job(job | {"observe": {"populations": [0, 1]}}))

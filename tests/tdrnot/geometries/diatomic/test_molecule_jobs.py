@@ -72,7 +72,7 @@ def test_formulas_and_tables_with_two_components_are_the_pulse(tmp_path):
         assert distance(run.final, expected.final) < 1e-4
 
 
-def test_a_stored_axial_state_goes_on_in_turned_light(tmp_path):
+def test_a_stored_axial_state_goes_on_in_light_along_x(tmp_path):
     result({}, tmp_path / "first.h5")
     start = {"initial.state": "stored", "initial.file": str(tmp_path / "first.h5")}
     along, turned = result(start), result(start | TURNED)
@@ -98,11 +98,11 @@ def test_a_probe_is_the_weak_pulse():
 @pytest.mark.slow
 @pytest.mark.filterwarnings("error::tdrnot.PhysicsWarning")
 def test_with_accuracy_a_round_pulse_frees_the_mean_of_two_linear_ones():
-    flash = {"shape": "sin2", "frequency": "25 eV", "intensity": "1e12 W/cm2", "duration": 35}
+    xuv = {"shape": "sin2", "frequency": "25 eV", "intensity": "1e12 W/cm2", "duration": 35}
     document = {"accuracy": "draft", "system": {"model": "diatomic"}}
     document["observe"] = {"quantities": ["ionization", "photoelectrons"]}
     along, across, circular = (
-        tdrnot.run_job(tdrnot.Job(document | {"field": flash | keys}))["tdrnot"].ionization[-1, 1]
+        tdrnot.run_job(tdrnot.Job(document | {"field": xuv | keys}))["tdrnot"].ionization[-1, 1]
         for keys in ({}, {"angle": "90 deg"}, {"ellipticity": 1})
     )
     assert across > 1.2 * along and circular == pytest.approx((along + across) / 2, rel=0.01)
