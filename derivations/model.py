@@ -111,7 +111,9 @@ class Model:
             return sum(self.v(a, b, c, d) * self.state[c, d] for c, d in pairs)
         exchange = self.sector.exchange
         generic = sp.Symbol(f"V{min(a, b)}_{max(a, b)}", **({"real": True} if self.real else {}))
-        return generic * (1 if a < b else exchange if a > b else (1 + exchange) // 2)
+        if a == b and exchange == -1:  # An antisymmetric matrix has no diagonal.
+            return sp.S.Zero
+        return generic * exchange if a > b else generic
 
     @cached_property
     def action(self) -> Matrix:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -39,6 +39,14 @@ from .keys import assign, has_key, overlap, with_keys
 
 #: The most that the observables of one solver may take up.
 MAX_RECORDED_BYTES = 4 * 10**9
+
+
+class _Draft(NamedTuple):
+    """A job that is read but not yet assembled. Only one with `accuracy` has the other two."""
+
+    job: "Job"
+    request: planner.PlanRequest | None
+    case: Case | None
 
 
 class Job:
@@ -199,21 +207,20 @@ class Job:
 
         With `accuracy`, they share the choices that their results must have in common.
         """
-        drafts: list[Any] = []
+        drafts: list[_Draft | ValueError] = []
         for values in changes:
             job = Job.__new__(Job)
             try:
                 document, record = self._changed(values)
                 job._read(document, self.folder, record)
                 request = job._request() if job.document.get("accuracy") else None
-                drafts.append((job, request, planner.first_case(request) if request else None))
+                case = planner.first_case(request) if request else None
+                drafts.append(_Draft(job, request, case))
             except ValueError as error:
                 drafts.append(error)
-        cases = [draft[2] for draft in drafts if isinstance(draft, tuple) and draft[2]]
-        own_orbitals = (
-            len({(case.accuracy, case.spin, case.room.job_input.title) for case in cases}) > 1
-        )
-        shared = planner.shared_choices(cases, own_orbitals) if cases else {}
+        cases = [draft.case for draft in drafts if isinstance(draft, _Draft) and draft.case]
+        kinds = {(case.accuracy, case.spin, case.room.job_input.title) for case in cases}
+        shared = planner.shared_choices(cases, own_orbitals=len(kinds) > 1) if cases else {}
         ringing = planner.shared_ringing(cases)
         while drafts:
             draft = drafts.pop(0)
@@ -222,7 +229,7 @@ class Job:
                 continue
             job, request, case = draft
             try:
-                if request:
+                if request and case:
                     job._choose(request, replace(case, ringing=ringing), shared)
                 job._assemble()
             except ValueError as error:
@@ -354,11 +361,9 @@ class Job:
             norbs = 0
             if "tdrnot" in self.solvers:
                 counts = self.counts
-                norbs = (
-                    self._growth.most
-                    if self._growth
-                    else geometry.counts.norbs(counts, solver.spin)
-                )
+                norbs = geometry.counts.norbs(counts, solver.spin)
+                if self._growth:
+                    norbs = self._growth.most
                 fixed.require_memory(self.system, counts)
             if "exact" in self.solvers:
                 exact_support(self.system).require(self.system, solver.mmax)

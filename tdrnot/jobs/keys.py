@@ -27,7 +27,8 @@ def assign(document: Document, key: str, value: Any) -> str:
             if not part.isdigit() and len(container) == 1:
                 part, parts = "1", [part, *parts]
             if not (part.isdigit() and 1 <= int(part) <= len(container)):
-                example = ".".join([*walked, "1", *([] if part.isdigit() else [part]), *parts])
+                rest = parts if part.isdigit() else [part, *parts]
+                example = ".".join([*walked, "1", *rest])
                 raise ValueError(f"{key}: say which, from 1 to {len(container)}, as in {example}")
         elif not isinstance(container, dict):
             raise ValueError(f"{key}: {'.'.join(walked)} is one value, with no keys within it")

@@ -83,7 +83,8 @@ def factorize_blocks(
 
 def by_orbital(pair_amplitudes: Complexes, spin: str) -> Complexes:
     """Every orbital's amplitude, from that of the first of each pair."""
-    return np.outer(pair_amplitudes, [1, -1][: PAIR_WIDTH[spin]]).ravel()
+    signs = EXCHANGE[spin] ** np.arange(PAIR_WIDTH[spin])
+    return np.outer(pair_amplitudes, signs).ravel()
 
 
 def rotate_pairs(

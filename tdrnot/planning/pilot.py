@@ -69,9 +69,8 @@ def run_pilot(job: Any, case: Case) -> tuple[Run, float]:
     times = np.linspace(job.times[0], end, int((end - job.times[0]) / 4) + 20)
     with warnings.catch_warnings(action="ignore", category=PhysicsWarning):
         if settings.initial.state == "excited":
-            start = room_of(system).engines.levels(system, case.spin, settings.initial.level + 1)[
-                -1
-            ]
+            levels = room_of(system).engines.levels(system, case.spin, settings.initial.level + 1)
+            start = levels[-1]
         else:
             start = job.stored_state or solver.ground_state()
         tolerance = min(settings.solver.tolerance, 1e-4)

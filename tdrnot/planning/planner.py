@@ -67,11 +67,8 @@ def _target(request: PlanRequest) -> target.Target:
         level = settings.initial.level
     pairs = 2 if level and spin == "singlet" else 1
     job = request.build_bare(room.planning.survey_keys(spin, level, vars(settings.system)))
-    size = {
-        job.system.geometry.counts.key: job.system.geometry.counts.size_of(
-            job.counts, spin
-        ).argument
-    }
+    counts = job.system.geometry.counts
+    size = {counts.key: counts.size_of(job.counts, spin).argument}
     with warnings.catch_warnings(action="ignore", category=PhysicsWarning):
         if level:
             state = room.engines.levels(job.system, spin, level + 1)[-1]

@@ -91,12 +91,8 @@ class Case:
 
 def _absorber_start(case: Case) -> Choice:
     target, light, quiver = case.target, case.light, case.light.quiver.radius
-    options = [
-        (
-            1.15 * max(case.radius, target.extent) + 2,
-            "it lies beyond the initial state and the ionisation radius",
-        )
-    ]
+    nearest = 1.15 * max(case.radius, target.extent) + 2
+    options = [(nearest, "it lies beyond the initial state and the ionisation radius")]
     if light.low_frequency and quiver > 5:
         exit_point = min(target.binding / light.peak_field, 2 * quiver, 40)
         options.append((exit_point + case.by_level(4, 8, 12), "beyond the tunnel's exit"))
@@ -168,11 +164,10 @@ def _wait(case: Case, start: float, edge: float) -> Choice:
         return Choice(wait * case.margins.wait, "slow electrons need this long to leave")
     if case.harmonics:
         return Choice(0.0, "the harmonics end with the pulses")
-    ringing = (
-        case.by_level(*(300, 700, 1400) if case.has_probe else (150, 400, 900))
-        / target.line_spacing
-    )
-    return Choice(ringing, "the dipole rings on, and its spectrum needs that")
+    ringing = case.by_level(150, 400, 900)
+    if case.has_probe:
+        ringing = case.by_level(300, 700, 1400)
+    return Choice(ringing / target.line_spacing, "the dipole rings on, and its spectrum needs that")
 
 
 def _highest_energy(case: Case) -> float:

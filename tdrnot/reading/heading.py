@@ -182,11 +182,9 @@ def read(
         is_shared = _names_columns(line, [cells[column] for column in sorted(kinds)]) and any(
             units.is_unit(unit, kind) for unit in placed for kind in kinds.values()
         )
-        if (
-            misfit
-            or not (used or is_shared)
-            or (any(found) and not all(units.is_unit(unit) for unit, _ in used))
-        ):
+        has_other_words = not all(units.is_unit(unit) for unit, _ in used)
+        is_remark = misfit or (any(found) and has_other_words)
+        if is_remark or not (used or is_shared):
             placed = [""] * len(filled)
         taken = [new for old, new in zip(found, placed, strict=True) if new and old in ("", new)]
         if any(mention.of_a_number and mention.unit in taken for mention in mentions):

@@ -136,8 +136,11 @@ def _is_damaged(line: str, separator: str, filled: Sequence[int], rows: int) -> 
     if len(cells) != filled[-1] + 1:
         return _are_numbers(cells, filled)  # A row with a remark.
     # With spaces between the cells, "Run 5" is a title, but "1O.0 0.5" is a row with a slip.
-    slip = separator != " " or bool(re.search(r"\d", cells[filled[0]]))
-    return numbers[filled[0]] or (slip and all(numbers[i] for i in filled[1:]))
+    first, *others = filled
+    if numbers[first]:
+        return True
+    may_be_slip = separator != " " or bool(re.search(r"\d", cells[first]))
+    return may_be_slip and all(numbers[column] for column in others)
 
 
 @dataclass(frozen=True)

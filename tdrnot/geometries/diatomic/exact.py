@@ -131,7 +131,9 @@ class Hamiltonian:
 
     def blocks(self, vector: Reals) -> list[Complexes]:
         parts = [states @ self._own(vector, m) @ states.T for m, states in enumerate(self._states)]
-        return [np.tensordot([1, 1j][: len(each)], each, 1) + 0j for each in parts]
+        if vector.shape[1] == 1:  # It has no imaginary part.
+            return [real + 0j for (real,) in parts]
+        return [real + 1j * imaginary for real, imaginary in parts]
 
 
 class DiatomicExact(PartialWaveExact):

@@ -72,11 +72,8 @@ def lowest_orbitals(
         energies, vectors = _lowest(h[kept][:, kept], overlap[kept][:, kept], count, floor)
         plain = np.zeros((len(energies), len(ls)))
         plain[:, kept] = vectors.T
-        waves = (
-            diatomic_geometry(small)
-            .metric(m)
-            .orthonormal(plain.reshape(len(plain), -1, small.points))
-        )
+        metric = diatomic_geometry(small).metric(m)
+        waves = metric.orthonormal(plain.reshape(len(plain), -1, small.points))
         padding = (0, 0), (0, grid.lmax - small.lmax), (0, grid.points - small.points)
         pairs = zip(energies.tolist(), np.pad(waves, padding), strict=True)
         found += [Orbital(energy, parity, each) for energy, each in pairs]

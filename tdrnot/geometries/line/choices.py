@@ -14,6 +14,8 @@ from .grid import grid_of
 _PHASE, _CORE_PHASE = (1.0, 0.8, 0.6), (0.33, 0.26, 0.2)
 #: By level: N_o for yields, for harmonics, and once a good part is ionised.
 _NORBS, _HARMONIC_NORBS, _IONISED_NORBS = (6, 8, 12), (12, 16, 24), (12, 16, 24)
+#: By level: N_o of a probe's part, and where orbitals grow for double ionisation.
+_PROBE_NORBS, _OCCUPATION_TOLERANCE = (12, 16, 24), (1e-5, 2e-6, 5e-7)
 
 
 def _spacing(needs: Needs) -> Choice:
@@ -34,7 +36,7 @@ def _spacing(needs: Needs) -> Choice:
 
 def _orbitals(needs: Needs) -> Choices:
     if needs.both_electrons:
-        tolerance = (1e-5, 2e-6, 5e-7)[needs.level]
+        tolerance = _OCCUPATION_TOLERANCE[needs.level]
         return {
             "solver.norbs": Choice("auto", "two free electrons need ever more orbitals"),
             "solver.occupation_tolerance": Choice(tolerance, "for double ionisation"),
@@ -68,7 +70,7 @@ def _choose(needs: Needs) -> Choices:
     ):
         choices |= _orbitals(needs)
     if needs.has_probe:
-        norbs = (12, 16, 24)[needs.level]
+        norbs = _PROBE_NORBS[needs.level]
         choices["solver.probe_norbs"] = Choice(norbs, "for the doubly excited states")
     return choices
 

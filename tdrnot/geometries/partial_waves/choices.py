@@ -14,6 +14,8 @@ from .radial import MAX_L
 
 #: By level: the most that momentum times the points' mean distance may be, and the widest element.
 _PHASE, _WIDEST = (1.25, 1.1, 0.95), (7.0, 6.0, 5.0)
+#: By level: the orbitals of a probe's part, which are occupied in equal pairs.
+_PROBE_ORBITALS = [6, 2], [10, 4], [12, 6, 2]
 #: Whole shells, and the error of a one-photon yield with each, over the initial state's
 #: correlation.
 _SHELLS = {
@@ -58,7 +60,7 @@ def _choose(needs: Needs) -> Choices:
         )
     lmax = min(math.ceil(needs.angular_momentum) + highest + needs.level // 2, MAX_L)
     if needs.has_probe:
-        own = ([6, 2], [10, 4], [12, 6, 2])[needs.level][:blocks]
+        own = _PROBE_ORBITALS[needs.level][:blocks]
         choices["solver.probe_orbitals"] = Choice(own, "for the doubly excited states")
         lmax = max(lmax, 3)
     choices["grid.lmax"] = Choice(lmax, "the most that this light and these orbitals need")

@@ -93,9 +93,8 @@ class Elements:
     def apply(self, matrix: Reals, values: Any) -> Any:
         """A matrix times the last axis."""
         parts = self.split(values.reshape(-1, len(self.r))).transpose(1, 0, 2)
-        return self.assemble((parts @ matrix.transpose(0, 2, 1)).transpose(1, 0, 2)).reshape(
-            values.shape
-        )
+        products = (parts @ matrix.transpose(0, 2, 1)).transpose(1, 0, 2)
+        return self.assemble(products).reshape(values.shape)
 
     def dense(self, matrix: Reals) -> Reals:
         return np.asarray(self.apply(matrix, np.eye(len(self.r))).T)
