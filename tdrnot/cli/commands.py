@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import tdrnot
 
@@ -15,6 +15,9 @@ from ..model.room import ROOMS
 from ..storage import files
 from ..support.errors import Interrupted
 from ..support.notices import Code, warn
+
+if TYPE_CHECKING:
+    from ..jobs.converge import Rung
 
 
 def _print_table(rows: Sequence[Mapping[str, Any]]) -> None:
@@ -37,7 +40,7 @@ def _resumable(path: Path) -> Iterator[None]:
         raise
 
 
-def _job(options: Namespace) -> Any:
+def _job(options: Namespace) -> "tdrnot.Job":
     from .values import assignment
 
     return tdrnot.Job.read(options.job, dict(map(assignment, options.set)))
@@ -143,7 +146,7 @@ def converge(options: Namespace) -> int:
     names = [*(f"change of {name}" for name in options.observe), "last occupation", "error bound"]
     names = ["N_o", *names, "seconds"]
 
-    def report(rung: Any) -> None:
+    def report(rung: "Rung") -> None:
         if not rung.changes:
             print("  ".join(names))
         changes = [f"{rung.changes[n]:.2e}" if rung.changes else "-" for n in options.observe]

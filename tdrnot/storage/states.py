@@ -33,12 +33,10 @@ def write_state(group: h5py.Group, state: ElectronState) -> None:
         put(group, name, values, units)
 
 
-def _read_grid(attrs: Any) -> BaseGrid:
-    kind: Any = ROOMS[attrs.get("geometry", editions.UNNAMED_GRID)].grid_type
-    grid: BaseGrid = kind(
-        **{key.name: attrs[key.name] for key in fields(kind) if key.name in attrs}
-    )
-    return grid
+def _read_grid(attrs: h5py.AttributeManager) -> BaseGrid:
+    kind = ROOMS[attrs.get("geometry", editions.UNNAMED_GRID)].grid_type
+    names = [key.name for key in fields(kind)]  # type: ignore[arg-type]
+    return kind(**{name: attrs[name] for name in names if name in attrs})
 
 
 def read_state(group: h5py.Group | None) -> ElectronState | None:

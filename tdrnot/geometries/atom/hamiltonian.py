@@ -29,7 +29,7 @@ def channels(lmax: int, mmax: int) -> list[Channel]:
 class _Coupling:
     """Sums of radial matrices times source channels, in the layout of channels.h."""
 
-    def __init__(self, module: ModuleType, radial: Any) -> None:
+    def __init__(self, module: ModuleType, radial: Sequence[Reals]) -> None:
         self._add, self.radial = module.add_coupled, np.ascontiguousarray(radial)
         self.terms: dict[tuple[int, int], dict[int, float]] = defaultdict(
             lambda: defaultdict(float)
