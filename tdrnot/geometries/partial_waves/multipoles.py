@@ -45,7 +45,7 @@ class Pass:
 
 @dataclass(frozen=True)
 class Angles:
-    """The multipoles of one pair of blocks that one sweep takes; see partial_waves/pairs.h."""
+    """The tables for one number of angles; see partial_waves/pairs.h."""
 
     theta: Reals
     weighted_theta: Reals
