@@ -361,9 +361,10 @@ class Job:
             norbs = 0
             if "tdrnot" in self.solvers:
                 counts = self.counts
-                norbs = geometry.counts.norbs(counts, solver.spin)
                 if self._growth:
                     norbs = self._growth.most
+                else:
+                    norbs = geometry.counts.norbs(counts, solver.spin)
                 fixed.require_memory(self.system, counts)
             if "exact" in self.solvers:
                 exact_support(self.system).require(self.system, solver.mmax)

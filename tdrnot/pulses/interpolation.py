@@ -134,9 +134,8 @@ class Interpolant:
         self.corners = np.unique(
             np.concatenate([p.x[at] for p, at in zip(parts, cuts, strict=True)])
         )
-        self.pieces = PPoly(
-            np.hstack(list(map(_Differences.coefficients, parts, cuts))), np.unique(x)
-        )
+        coefficients = [part.coefficients(at) for part, at in zip(parts, cuts, strict=True)]
+        self.pieces = PPoly(np.hstack(coefficients), np.unique(x))
 
     def __call__(self, points: Reals) -> Reals:
         """The values. At a jump it is the mean of both sides, which keeps a symmetry."""

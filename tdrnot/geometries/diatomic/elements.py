@@ -143,9 +143,8 @@ class SpheroidalElements(Elements):
         from scipy.linalg import solveh_banded
 
         a, s, u, last = self.a, self.edges[-1], self.local_u[-1, -1], self._plain_stiffness[-1]
-        own = last[-1, -1] - self.operators.radial_weight(a, u) * _outer_slope(
-            multipole, order, a, u
-        )
+        outer_slope = _outer_slope(multipole, order, a, u)
+        own = last[-1, -1] - self.operators.radial_weight(a, u) * outer_slope
         own += self.local_weights[-1, -1] * s / u * self.operators.barrier(a, multipole, order, u)
         parts = np.zeros_like(self.local_weights)
         parts[-1] = last[-1]

@@ -14,8 +14,10 @@ from .grid import grid_of
 _PHASE, _CORE_PHASE = (1.0, 0.8, 0.6), (0.33, 0.26, 0.2)
 #: By level: N_o for yields, for harmonics, and once a good part is ionised.
 _NORBS, _HARMONIC_NORBS, _IONISED_NORBS = (6, 8, 12), (12, 16, 24), (12, 16, 24)
-#: By level: N_o of a probe's part, and where orbitals grow for double ionisation.
-_PROBE_NORBS, _OCCUPATION_TOLERANCE = (12, 16, 24), (1e-5, 2e-6, 5e-7)
+#: By level: N_o of a probe's part.
+_PROBE_NORBS = (12, 16, 24)
+#: By level: the occupation at which orbitals are added, for double ionisation.
+_OCCUPATION_TOLERANCE = (1e-5, 2e-6, 5e-7)
 
 
 def _spacing(needs: Needs) -> Choice:
