@@ -19,7 +19,7 @@ def state_fields(old: Fields) -> Fields:
 
 
 def run_fields(old: Fields) -> Fields:
-    return {"spectra": {}, "carried": {}} | old
+    return {"spectra": {}, "carried": {}, "errors": {}, "comparisons": []} | old
 
 
 def observable_fields(old: Fields) -> Fields:

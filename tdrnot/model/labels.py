@@ -30,12 +30,18 @@ UNITS = {
     "ionization": "1",
     "absorbed": "1",
     "ion_levels": "1",
+    "excited": "1",
+    "unabsorbed": "1",
+    "undrained_levels": "1",
 }
 #: These also have a component along x, on a grid without the axial symmetry.
 VECTORS = ("dipole", "field", "velocity", "acceleration", "probe_dipole", "probe_field")
 UNITS |= {f"{name}_x": UNITS[name] for name in VECTORS}
 
 IONIZATION_COLUMNS = ("no_ionization", "single_ionization", "double_ionization")
+#: The columns from which the excitation and the freed electrons are put together, and all yields.
+OF_THE_COUNT = ("excited", "unabsorbed", "undrained_levels")
+WORKINGS = ("regions", "absorbed", *OF_THE_COUNT)
 #: Observables with one value for each grid point.
 FIELDS = ("density", "current")
 #: A dataset also has these of a probe's part.
@@ -70,11 +76,24 @@ def _spectra(run: Any, prefix: str, coordinates: dict[str, Any]) -> dict[str, An
         ("photoelectrons_by_angle", ["angle"], spectrum.angular),
         ("photoelectrons_by_level", ["final_level"], by_level),
     ]
+    if spectrum.error is not None:
+        spectra.append(("photoelectrons_error", [], spectrum.error))
     if spectrum.resolved is not None:
         coordinates["azimuth"] = ("azimuth", spectrum.azimuths, {"units": "rad"})
         spectra.append(("photoelectrons_resolved", ["angle", "azimuth"], spectrum.resolved))
     unit = {"units": "1 / hartree"}
     return {prefix + name: ([*axes, energy], values, unit) for name, axes, values in spectra}
+
+
+def _excitation(run: Any, prefix: str, coordinates: dict[str, Any]) -> dict[str, Any]:
+    by_name = {"": run.info.get("excitation"), "_error": run.errors.get("excitation")}
+    if by_name[""]:
+        coordinates["state"] = list(by_name[""])
+    return {
+        f"{prefix}excitation{ending}": (["state"], list(values.values()), {"units": "1"})
+        for ending, values in by_name.items()
+        if values
+    }
 
 
 def to_xarray(run: Any, driven_parts: list[Any]) -> Any:
@@ -87,6 +106,8 @@ def to_xarray(run: Any, driven_parts: list[Any]) -> Any:
     coordinates: dict[str, Any] = {"t": ("t", run.t, {"units": UNITS["t"]})}
     variables = {}
     for name, values in run.data.items():
+        if name in OF_THE_COUNT:
+            continue
         axes = ["t", *(f"{name}_axis_{k}" for k in range(1, values.ndim))]
         if values.ndim == 2 and (known := _second_axis(run, name)):
             axes[1], coordinates[known[0]] = known[0], (known[0], *known[1])
@@ -96,10 +117,16 @@ def to_xarray(run: Any, driven_parts: list[Any]) -> Any:
             variables[f"{name}_imag"] = (axes, values.imag, unit)
         else:
             variables[name] = (axes, values, unit)
+        if name in run.errors:
+            variables[f"{name}_error"] = (axes[1:], run.errors[name], unit)
     for name in _OF_THE_PROBE:
         if run.probed and name in variables:
             axes, _, unit = variables[name]
             variables[f"probed_{name}"] = (axes, run.probed.data[name], unit)
+            if name in run.probed.errors:
+                variables[f"probed_{name}_error"] = (axes[1:], run.probed.errors[name], unit)
+    for part in driven_parts:
+        variables |= _excitation(part, "" if part is run else "probed_", coordinates)
     if run.spectra:
         for prefix, part in zip(("", "probed_"), driven_parts, strict=False):
             variables |= _spectra(part, prefix, coordinates)

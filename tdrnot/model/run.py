@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, cast
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..support import checks as check
 from ..support.checks import Reals
 from ..support.notices import code_of
 from . import labels
+from .comparison import Comparison
 from .electrons import ElectronState, FirstOrder
 
 
@@ -35,6 +36,10 @@ class Run:
         The messages of the `PhysicsWarning` that the run gave. Each ends with its code.
     probed
         With a probe, the run of the part that absorbed or emitted one of its photons.
+    errors
+        The absolute error of each observable's last row, if its job measured them.
+    excitation
+        The populations of the bound excited states at the end, by name, if a job recorded them.
     """
 
     t: Reals
@@ -50,6 +55,31 @@ class Run:
     impulses: Reals | None = None
     probed: "Run | None" = None
     impulses_x: Reals | None = None
+    errors: dict[str, Any] = field(default_factory=dict)
+    #: The runs by which those were measured.
+    comparisons: list[Comparison] = field(default_factory=list)
+
+    def set_comparisons(self, comparisons: list[Comparison]) -> None:
+        """The probe's part is compared with theirs."""
+        self.comparisons = comparisons
+        if self.probed:
+            self.probed.comparisons = [
+                pair._replace(first=pair.first and pair.first.probed, second=pair.second.probed)
+                for pair in comparisons
+            ]
+
+    def until(self, end: float) -> "Run":
+        """The rows up to this time. All else stays that of the whole run."""
+        rows = int(np.searchsorted(self.t, end + 1e-9, "right"))
+        if rows == len(self.t):
+            return self
+        data = {name: values[:rows] for name, values in self.data.items()}
+        found = replace(self, t=self.t[:rows], data=data)
+        found.probed = self.probed.until(end) if self.probed else None
+        for name in ("impulses", "impulses_x"):
+            if (impulses := getattr(self, name)) is not None:
+                setattr(found, name, impulses[: rows - 1])
+        return found
 
     def set_impulses(self, vectors: Any) -> None:
         """Store both components of impulses that are given as z + ix."""
@@ -69,13 +99,23 @@ class Run:
         if self.probed:
             self.set_probed(self.probed)
 
-    def __getattr__(self, name: str) -> NDArray[Any]:
+    def __getattr__(self, name: str) -> Any:
         data = self.__dict__.get("data", {})
+        if name == "excitation" and name not in data:
+            return self._excitation()
         if name not in data:
             raise AttributeError(
                 f"the run has no {name!r}: it recorded {', '.join(data)}. Add it to `observe`."
             )
         return np.asarray(data[name])
+
+    def _excitation(self) -> dict[str, float]:
+        if "excitation" not in self.info:
+            raise AttributeError(
+                "the run has no excitation: add it to the quantities of a job that goes on until "
+                "its light is over"
+            )
+        return dict(self.info["excitation"])
 
     @property
     def warning_codes(self) -> list[str]:

@@ -1,12 +1,14 @@
 """A spectrum, and how to find its peaks."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..support import notices
 from ..support.checks import Complexes, Reals, integer
+from .comparison import Curve, Reading, spectrum_error
 
 #: The series is padded with zeros to this many times its length, which interpolates the spectrum.
 PADDING = 8
@@ -16,6 +18,10 @@ _CIRCULAR = 0.9
 _TURNED_ORDERS = 8
 #: A distribution has no axial symmetry if its quadrupole across the axis is this large, as a β₂.
 _ASYMMETRY = 0.1
+#: A photoelectron peak has about so many points.
+_PEAK_POINTS = 4
+#: The error of a corrected threshold, over the correction. It is helium's, with three shells.
+_OF_THE_SHIFT = 0.07
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,8 @@ class Spectrum:
     run: Any = None
     #: Whether it is the transform of a windowed series, whose peaks have side lobes.
     windowed: bool = field(default=True, kw_only=True)
+    #: Of the ``values``, in their shape. It is None if the run's errors were not measured.
+    error: Reals | None = field(default=None, kw_only=True)
 
     def peaks(self, low: float = 0.0, high: float = np.inf, threshold: float = 1e-9) -> Reals:
         """The positions of the peaks from ``low`` to ``high``, tallest first.
@@ -101,6 +109,8 @@ class PhotoelectronSpectrum(Spectrum):
     windowed: bool = False
     azimuths: Reals | None = None
     resolved: Reals | None = None
+    #: Which of the run's spectra it is: 0 for the total, and then the ion's levels.
+    index: int = 0
 
     def in_plane(self) -> tuple[Reals, Reals]:
         """Directions in the plane of the light, from z past x all around, and dN/dE dΩ there."""
@@ -164,6 +174,22 @@ class PhotoelectronSpectrum(Spectrum):
         order = integer("order", order, 0, self.orders[-1])
         if self.resolved is not None:
             notices.warn(notices.messages(self._asymmetry()))
+        return self._legendre_moment(order)
+
+    def anisotropy_error(self, order: int = 2) -> Reals | None:
+        """The error of `anisotropy`, or None if the run's errors were not measured."""
+        if not self.orders:
+            raise ValueError("anisotropy belongs to an atom: in 1D, compare the two directions")
+        order = integer("order", order, 0, self.orders[-1])
+        if self.run is None:
+            return None
+
+        def curve(run: Any, until: float) -> Curve:
+            return Curve(run.spectra["energy"], self._part(run, self.index)._legendre_moment(order))
+
+        return spectrum_error(self.run, Reading(curve, True, is_amount=False), _PEAK_POINTS)
+
+    def _legendre_moment(self, order: int) -> Reals:
         vectors, density = self._directions()
         legendre = np.polynomial.Legendre.basis(order)(vectors @ self.axis)
         total = np.where(self.values > 0, self.values, np.nan)
@@ -175,17 +201,39 @@ class PhotoelectronSpectrum(Spectrum):
             raise ValueError(
                 "the run has no photoelectrons: add 'photoelectrons' to what it observes"
             )
-        energy, weights = run.spectra["energy"], run.spectra["weights"]
-        angles = np.arccos(run.spectra["cosines"])
+        parts = []
+        for index in range(len(run.spectra["density"])):
+            error = spectrum_error(run, photoelectrons(index), _PEAK_POINTS)
+            if error is not None:
+                error = np.hypot(error, threshold_error(run, index))
+            parts.append(replace(cls._part(run, index), error=error))
+        levels = dict(zip(run.info["photoelectron_levels"], parts[1:], strict=True))
+        return replace(parts[0], levels=levels)
 
-        def part(index: int, levels: dict[str, PhotoelectronSpectrum]) -> PhotoelectronSpectrum:
-            angular = run.spectra["density"][index]
-            own = {"angles": angles, "angular": angular, "weights": weights, "levels": levels}
-            if "resolved" in run.spectra:  # It holds half of the circle, with both ends.
-                half = run.spectra["resolved"][index]
-                own["resolved"] = np.concatenate([half, half[:, -2:0:-1]], axis=1)
-                own["azimuths"] = np.linspace(0, 2 * np.pi, 2 * half.shape[1] - 1)[:-1]
-            return cls(energy, weights @ angular, run, **own)
+    @classmethod
+    def _part(cls, run: Any, index: int) -> "PhotoelectronSpectrum":
+        angular, weights = run.spectra["density"][index], run.spectra["weights"]
+        own = {"angles": np.arccos(run.spectra["cosines"]), "angular": angular, "weights": weights}
+        if "resolved" in run.spectra:  # It holds half of the circle, with both ends.
+            half = run.spectra["resolved"][index]
+            own["resolved"] = np.concatenate([half, half[:, -2:0:-1]], axis=1)
+            own["azimuths"] = np.linspace(0, 2 * np.pi, 2 * half.shape[1] - 1)[:-1]
+        return cls(run.spectra["energy"], weights @ angular, run, levels={}, index=index, **own)
 
-        labels = enumerate(run.info["photoelectron_levels"], start=1)
-        return part(0, {label: part(index, {}) for index, label in labels})
+
+def photoelectron_curve(index: int, run: Any, until: float) -> Curve:
+    """The total, or from an ``index`` of 1 on the spectrum of one of the ion's levels."""
+    by_level = run.spectra["density"]
+    values = run.spectra["weights"] @ by_level[min(index, len(by_level) - 1)]
+    return Curve(run.spectra["energy"], values)
+
+
+def photoelectrons(index: int) -> Reading:
+    return Reading(partial(photoelectron_curve, index), is_final=True)
+
+
+def threshold_error(run: Any, index: int) -> Reals:
+    """What is left of the error in the electrons' energies, once they are corrected."""
+    energy, values = photoelectron_curve(index, run, np.inf)
+    shift = _OF_THE_SHIFT * run.info.get("energy_shift", 0.0)
+    return np.asarray(np.abs(shift * np.gradient(values, energy)))
