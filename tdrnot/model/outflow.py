@@ -2,12 +2,19 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import cached_property
 from types import ModuleType
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..kernels.interface import IonKernel
 from ..support.checks import Complexes, Reals
 from .basis import Block
+from .geometry import BaseGrid
+from .outer_electron import Series
+from .system import Absorber, System
 
 
 @dataclass(frozen=True)
@@ -67,6 +74,29 @@ class IonEngine(ABC):
     @abstractmethod
     def levels(self, count: int) -> list[Level]:
         """The lowest ones, or as many as the grid holds."""
+
+    @cached_property
+    def lowest(self) -> Level:
+        return self.levels(1)[0]
+
+    @abstractmethod
+    def outer_series(self, spin: str, highest: float) -> list[Series]:
+        """The states of a second electron around the lowest level, up to this energy."""
+
+    @abstractmethod
+    def continued(self, edge: float, absorber: Absorber, momentum: float) -> tuple[System, System]:
+        """The system in a box that goes on to ``edge``, and the same as an outer electron sees it.
+
+        ``momentum`` is the most that the light gives to an electron out there.
+        """
+
+    @abstractmethod
+    def places_of(self, smaller: BaseGrid) -> NDArray[np.intp]:
+        """Where a row of a grid that this one continues lies within this one's rows."""
+
+    def state_name(self, outer: str) -> str:
+        """The name of the pair's state, from the label that `outer_series` gave it."""
+        return self.lowest.label + outer
 
     @abstractmethod
     def detector_bytes(self, energies: int) -> int:

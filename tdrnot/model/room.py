@@ -80,6 +80,12 @@ def exact_support(system: System) -> ExactSupport:
     return exact
 
 
+def without_light(system: System) -> System:
+    """The system with any symmetry that only light breaks."""
+    symmetry = room_of(system).symmetry
+    return symmetry.system(system) if symmetry else system
+
+
 def lifted(state: ElectronState, grid: BaseGrid) -> ElectronState:
     """The state on this grid, if it is on the same one with more symmetry. Else it is unchanged."""
     symmetry = ROOMS[grid.kind].symmetry

@@ -5,13 +5,17 @@ from types import ModuleType
 from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...model.basis import Block
+from ...model.geometry import BaseGrid
+from ...model.outer_electron import Series
 from ...model.outflow import Detector, Level
-from ...model.system import System
+from ...model.system import Absorber, System
 from ...support.checks import Complexes, Reals
 from ..partial_waves import gaunt
 from ..partial_waves.detector import CoulombDetector
+from ..partial_waves.grid import PartialWaveGrid
 from ..partial_waves.ion import PartialWaveIon
 from ..partial_waves.tables import OneBodyTables
 from .geometry import NonAxialGeometry, azimuthal, non_axial_geometry
@@ -115,6 +119,27 @@ class NonAxialIon(PartialWaveIon):
 
     def levels(self, count: int) -> list[Level]:
         return [self._lifted(level) for level in self._axial.levels(count)]
+
+    def series_by_m(self, spin: str, highest: float, mmax: int) -> list[list[Series]]:
+        return self._axial.series_by_m(spin, highest, mmax)
+
+    def outer_series(self, spin: str, highest: float) -> list[Series]:
+        """Light along x gives the outer electron every m."""
+        by_m = self.series_by_m(spin, highest, self._geometry.mmax)
+        starts = self._geometry.starts
+        return [series.moved(starts[m]) for m, own in enumerate(by_m) for series in own]
+
+    def on_larger(self, grid: PartialWaveGrid, absorber: Absorber) -> tuple[System, System]:
+        return self._axial.on_larger(grid, absorber)
+
+    def places_of(self, smaller: BaseGrid) -> NDArray[np.intp]:
+        """Each sheet has its own place."""
+        inner, points = cast(NonAxialGeometry, smaller.geometry), self._geometry.shape[1]
+        lines = [
+            self._geometry.starts[m] + points * np.arange(inner.grid.lmax + 1 - m)
+            for m in range(inner.mmax + 1)
+        ]
+        return np.add.outer(np.concatenate(lines), range(inner.shape[1])).ravel()
 
     def detector_bytes(self, energies: int) -> int:
         return self._axial.detector_bytes(energies) * len(_azimuths(self._geometry)) // 4

@@ -4,15 +4,24 @@ from types import ModuleType
 
 import numpy as np
 
+from ...model.outer_electron import REACH, IonField, Series, outer_states
 from ...model.outflow import Detector, Level
+from ...model.system import Absorber, System
 from ...support.checks import Reals
 from ..partial_waves.detector import CoulombDetector
-from ..partial_waves.grid import grid_3d
+from ..partial_waves.grid import PartialWaveGrid, grid_3d
 from ..partial_waves.ion import PartialWaveIon
+from ..partial_waves.radial import Elements
 from ..partial_waves.tables import OneBodyTables
 from .geometry import atom_geometry
 
 _LETTERS = "spdfghik"
+#: The outer electron's states are sought on so many elements at most.
+_MOST_ELEMENTS = 120
+
+
+def _orbital_label(nodes: int, l: int) -> str:
+    return f"{nodes + l + 1}{_LETTERS[l] if l < len(_LETTERS) else f'(l={l})'}"
 
 
 class AtomIon(PartialWaveIon):
@@ -29,10 +38,49 @@ class AtomIon(PartialWaveIon):
                 row[l] = function
                 blocks = sphere.blocks([0] * (l + 1))
                 rows = {block.number: row.ravel()[block.columns] for block in blocks}
-                found.append(Level(f"{nodes + l + 1}{_LETTERS[l]}", float(energy), rows))
+                found.append(Level(_orbital_label(nodes, l), float(energy), rows))
         # Levels that differ only by the grid's error keep the order of l.
         found.sort(key=lambda level: level.energy + 1e-4 * len(level.rows))
         return found[:count]
+
+    def series_by_m(self, spin: str, highest: float, mmax: int) -> list[list[Series]]:
+        """Each l has one series, which is the same for all its m."""
+        by_l, points = self._series_by_l(spin, highest), grid_3d(self.system).points
+        return [
+            [series.moved((l - m) * points) for l, series in enumerate(by_l) if l >= m]
+            for m in range(mmax + 1)
+        ]
+
+    def _series_by_l(self, spin: str, highest: float) -> list[Series]:
+        grid = grid_3d(self.system)
+        count = min(int(np.searchsorted(grid.edges, REACH)), _MOST_ELEMENTS)
+        elements = Elements(grid.edges[: count + 1], grid.order)
+        points = len(elements.r)
+        core = self.lowest.rows[0][:points].real
+        radial = elements.dense(elements.stiffness) / 2 + np.diag(self.system.potential[:points])
+        direct = np.diag(elements.coulomb(0) @ core**2)
+        found = []
+        for l in range(grid.lmax + 1):
+            one_body = radial + np.diag(elements.barrier(l)) / 2
+            exchange = np.outer(core, core) * elements.coulomb(l) / (2 * l + 1)
+            field = IonField(one_body, direct, exchange, None if l else core)
+            energies, functions = outer_states(field, spin, highest)
+            if l and not len(energies):  # The barrier only rises from here on.
+                break
+            first = int(l == 0 and spin == "triplet")
+            labels = [_orbital_label(first + k, l) for k in range(len(energies))]
+            found.append(Series(slice(0, points), functions, energies, labels))
+        return found
+
+    def on_larger(self, grid: PartialWaveGrid, absorber: Absorber) -> tuple[System, System]:
+        """The potential goes on as a Coulomb tail."""
+        own, r = self.system.potential, grid.r
+        potential = np.r_[own, own[-1] * r[len(own) - 1] / r[len(own) :]]
+        weights = np.zeros(len(r))
+        weights[: len(own)] = np.abs(self.lowest.rows[0][: len(own)]) ** 2
+        beyond = (weights / r).sum() - np.cumsum(weights / r)
+        screened = potential + np.cumsum(weights) / r + beyond
+        return System(grid, potential, None, absorber), System(grid, screened, None, absorber)
 
     def detector(self, energies: Reals) -> Detector:
         return CoulombDetector(self.system, energies)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,9 @@ import numpy as np
 from ...support.checks import Reals
 from .geometry import diatomic_geometry, eta
 from .grid import SpheroidalGrid
+
+#: The name of each |m|.
+LETTERS = "σπδφγ"
 
 
 class Orbital(NamedTuple):
@@ -55,16 +59,15 @@ def _lowest(h: Any, overlap: Any, count: int, floor: float) -> tuple[Reals, Real
     return eigsh(h, count, overlap, floor, v0=start, ncv=2 * count + 40, tol=1e-13)
 
 
-def lowest_orbitals(
-    grid: SpheroidalGrid, charges: tuple[float, float], m: int, count: int, radius: float
+@lru_cache(32)  # A run asks several times, and its checks ask again.
+def _lowest_on(
+    small: SpheroidalGrid, charges: tuple[float, float], m: int, count: int
 ) -> list[Orbital]:
-    """The lowest with this m, as they are in a box of about this radius."""
-    small = cut(grid, radius, bound_lmax(grid.distance, charges) + m + count // 2)
     h, overlap = _matrices(small, charges, m)
     ls = np.repeat(np.arange(m, small.lmax + 1), small.points)
     kinds = {"g": ls % 2 == 0, "u": ls % 2 == 1} if charges[0] == charges[1] else {"": ls >= 0}
     # Neither the united atom nor an atom in the other's whole pull lies higher.
-    floor = -min(sum(charges) ** 2, max(charges) ** 2 + 4 * max(charges) / grid.distance) / 2 - 0.1
+    floor = -min(sum(charges) ** 2, max(charges) ** 2 + 4 * max(charges) / small.distance) / 2 - 0.1
     found = []
     for parity, kept in kinds.items():
         if not kept.any():
@@ -74,7 +77,16 @@ def lowest_orbitals(
         plain[:, kept] = vectors.T
         metric = diatomic_geometry(small).metric(m)
         waves = metric.orthonormal(plain.reshape(len(plain), -1, small.points))
-        padding = (0, 0), (0, grid.lmax - small.lmax), (0, grid.points - small.points)
-        pairs = zip(energies.tolist(), np.pad(waves, padding), strict=True)
+        pairs = zip(energies.tolist(), waves, strict=True)
         found += [Orbital(energy, parity, each) for energy, each in pairs]
     return sorted(found, key=lambda orbital: orbital.energy)[:count]
+
+
+def lowest_orbitals(
+    grid: SpheroidalGrid, charges: tuple[float, float], m: int, count: int, radius: float
+) -> list[Orbital]:
+    """The lowest with this m, as they are in a box of about this radius."""
+    small = cut(grid, radius, bound_lmax(grid.distance, charges) + m + count // 2)
+    padding = (0, grid.lmax - small.lmax), (0, grid.points - small.points)
+    found = _lowest_on(small, tuple(charges), m, count)
+    return [orbital._replace(waves=np.pad(orbital.waves, padding)) for orbital in found]

@@ -7,18 +7,20 @@ from typing import Any, cast
 
 import numpy as np
 
+from ...model.outer_electron import Series
 from ...model.outflow import Detector, Level
-from ...model.system import System
+from ...model.system import Absorber, System
 from ...support.checks import Complexes, Reals
 from ..partial_waves import gaunt
 from ..partial_waves.detector import CoulombDetector
+from ..partial_waves.grid import PartialWaveGrid
 from ..partial_waves.ion import PartialWaveIon
 from .geometry import DiatomicGeometry
+from .grid import SpheroidalGrid
 from .models import Diatomic
-from .one_electron import lowest_orbitals
+from .one_electron import LETTERS, lowest_orbitals
+from .outer_electron import outer_series
 from .tables import DiatomicTables, printed_elements
-
-_LETTERS = "σπδφγ"
 
 
 class DiatomicDetector(CoulombDetector):
@@ -74,13 +76,25 @@ class DiatomicIon(PartialWaveIon):
         grid, charges, found = self.system.grid, self.system.charges, []
         shells = 1 + count ** (1 / 2)
         radius = (20 + 6 * shells**2) / min(sum(charges), 2)
-        for m in range(min((count + 1) // 2, grid.lmax + 1, len(_LETTERS))):
+        for m in range(min((count + 1) // 2, grid.lmax + 1, len(LETTERS))):
             numbers = Counter[str]()
             for energy, parity, waves in lowest_orbitals(grid, charges, m, count - 2 * m, radius):
                 numbers[parity] += 1
-                label = f"{numbers[parity]}{_LETTERS[m]}{parity}"
+                label = f"{numbers[parity]}{LETTERS[m]}{parity}"
                 found.append(Level(label, energy, {m: waves.ravel().astype(complex)}))
         return sorted(found, key=lambda level: level.energy)[:count]
+
+    def series_by_m(self, spin: str, highest: float, mmax: int) -> list[list[Series]]:
+        """The states are numbered within their symmetry, as the ion's are."""
+        core = self.lowest.rows[0].real
+        return [outer_series(self.system, core, spin, highest, m) for m in range(mmax + 1)]
+
+    def on_larger(self, grid: PartialWaveGrid, absorber: Absorber) -> tuple[System, System]:
+        """The ion's electron screens each nucleus in proportion to its charge."""
+        (first, second), own = self.system.charges, cast(SpheroidalGrid, grid)
+        left = max(1 - 1 / (first + second), 0.0)
+        screened = Diatomic(own, absorber, (left * first, left * second))
+        return Diatomic(own, absorber, (first, second)), screened
 
     def detector(self, energies: Reals) -> Detector:
         return DiatomicDetector(self.system, energies)

@@ -1,23 +1,29 @@
 """The ion and the outgoing waves in 1D."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 from types import ModuleType
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...kernels import cache, sources
 from ...kernels.interface import IonKernel
 from ...model.basis import Block
 from ...model.engines import STIFF
+from ...model.geometry import BaseGrid
+from ...model.outer_electron import REACH, IonField, Series, outer_states
 from ...model.outflow import Detector, IonEngine, Level
-from ...model.system import System
+from ...model.system import Absorber, System
 from ...support.checks import Complexes, Reals
 from . import tables
 from .grid import grid_of
 
 #: The ion's levels are sought within this many points around the deepest well.
 _WINDOW = 1001
+#: And those of the outer electron within this many.
+_OUTER_WINDOW = 2001
 #: The highest momentum of a spectrum, times the spacing.
 _FASTEST = 0.9 * np.pi
 
@@ -75,16 +81,54 @@ class LineIon(IonEngine):
     def kernel(self, rows: int) -> IonKernel:
         return self.module.Kernel(tables.one_body_tables(self.system, True), rows)
 
+    def _around_the_well(self, points: int) -> tuple[slice, Reals]:
+        """So many points at most, and the matrix of h on them."""
+        points, potential = min(self.grid.points, points), self.system.potential
+        first = int(np.clip(potential.argmin() - points // 2, 0, self.grid.points - points))
+        kinetic = replace(self.grid, points=points).kinetic(np.eye(points))  # type: ignore[arg-type]
+        window = slice(first, first + points)
+        return window, np.real(kinetic) + np.diag(potential[window])
+
     def levels(self, count: int) -> list[Level]:
         from scipy.linalg import eigh
 
-        points, potential = min(self.grid.points, _WINDOW), self.system.potential
-        first = int(np.clip(potential.argmin() - points // 2, 0, self.grid.points - points))
-        kinetic = replace(self.grid, points=points).kinetic(np.eye(points))  # type: ignore[arg-type]
-        h = kinetic + np.diag(potential[first : first + points])
-        energies, functions = eigh(h, subset_by_index=(0, min(count, points) - 1))
-        rows = np.pad(functions.T + 0j, ((0, 0), (first, self.grid.points - points - first)))
+        window, h = self._around_the_well(_WINDOW)
+        energies, functions = eigh(h, subset_by_index=(0, min(count, len(h)) - 1))
+        rows = np.pad(functions.T + 0j, ((0, 0), (window.start, self.grid.points - window.stop)))
         return [Level(str(k), float(energies[k]), {0: row}) for k, row in enumerate(rows)]
+
+    def outer_series(self, spin: str, highest: float) -> list[Series]:
+        """There is one. Its states are numbered as the pair's levels are."""
+        from scipy.linalg import toeplitz
+
+        points = min(2 * int(REACH / self.grid.spacing) + 1, _OUTER_WINDOW)
+        window, h = self._around_the_well(points)
+        core = self.lowest.rows[0][window].real
+        interaction = toeplitz(self.system.interaction[: len(h)])
+        direct, exchange = np.diag(interaction @ core**2), np.outer(core, core) * interaction
+        energies, functions = outer_states(IonField(h, direct, exchange, core), spin, highest)
+        return [Series(window, functions, energies, [str(k) for k in range(len(energies))])]
+
+    def continued(self, edge: float, absorber: Absorber, momentum: float) -> tuple[System, System]:
+        """The potential and the interaction go on as Coulomb tails."""
+        added = max(math.ceil((edge - self.grid.edge) / self.grid.spacing), 0)
+        grid = replace(self.grid, points=self.grid.points + 2 * added)
+        potential = np.pad(self.system.potential * np.abs(self.grid.x), added, "edge")
+        potential /= np.where(grid.x, np.abs(grid.x), 1)
+        potential[added : added + self.grid.points] = self.system.potential
+        own = self.system.interaction
+        interaction = np.r_[own, own[-1] * (len(own) - 1) / np.arange(len(own), grid.points)]
+        weights = np.pad(np.abs(self.lowest.rows[0]) ** 2, added)
+        hartree = np.convolve(np.r_[interaction[:0:-1], interaction], weights, "valid")
+        screened = System(grid, potential + hartree, interaction, absorber)
+        return System(grid, potential, interaction, absorber), screened
+
+    def places_of(self, smaller: BaseGrid) -> NDArray[np.intp]:
+        points = smaller.geometry.size
+        return np.arange(points) + (self.grid.points - points) // 2
+
+    def state_name(self, outer: str) -> str:
+        return outer
 
     def detector_bytes(self, energies: int) -> int:
         return 16 * energies * (self.grid.points + 2000)
