@@ -13,6 +13,7 @@ import numpy as np
 
 from ..model.geometry import Geometry
 from ..support.checks import Complexes, Reals
+from .surroundings import Extent, Followed
 from .volkov import VolkovPhase
 
 
@@ -54,6 +55,8 @@ class Ion:
     #: The probabilities at the points of the functions that were too weak to keep.
     dropped: Any = 0.0
     volkov_phase: VolkovPhase | None = None
+    #: The absorbed electrons, if they are followed. Like ``parts``, they lack what is owed.
+    followed: Followed | None = None
 
     def with_source(self, duration: float) -> Parts:
         """The functions, and those that the source adds in this time."""
@@ -97,9 +100,17 @@ def to_arrays(ion: Ion) -> dict[str, Any]:
     """All that a run needs to go on with it. The source follows from the state."""
     arrays = {name: np.atleast_1d(getattr(ion, name)) for name in (*_NUMBERS, "dropped")}
     arrays[_VOLKOV_PHASE] = np.array(ion.volkov_phase or [0.0])
+    if ion.followed:
+        arrays |= {"followed": ion.followed.function, "extent": np.array(ion.followed.extent)}
     for number, part in ion.parts.items():
         arrays |= {f"rows_{number}": part.rows, f"waves_{number}": part.waves}
     return arrays
+
+
+def followed_in(arrays: Mapping[str, Any]) -> Followed | None:
+    if "followed" not in arrays:
+        return None
+    return Followed(Extent(*map(float, arrays["extent"])), arrays["followed"])
 
 
 def from_arrays(arrays: Mapping[str, Any]) -> Ion:
@@ -109,4 +120,5 @@ def from_arrays(arrays: Mapping[str, Any]) -> Ion:
     if len(arrays[_VOLKOV_PHASE]) > 1:
         volkov_phase = VolkovPhase.restored(arrays[_VOLKOV_PHASE])
     values: dict[str, Any] = {name: float(arrays[name][0]) for name in _NUMBERS if name in arrays}
+    values["followed"] = followed_in(arrays)
     return Ion(parts, dropped=arrays["dropped"], volkov_phase=volkov_phase, **values)

@@ -23,6 +23,7 @@ from ..pulses.field import Field
 from ..pulses.stepping import energy_offset, step_kernel
 from ..support.checks import Complexes, Reals
 from .ion import Ion, Part, Parts, Source, from_arrays, weights_of
+from .surroundings import Extent, Followed, Surroundings
 from .volkov import VolkovPhase, VolkovWaves
 
 #: The source is smooth, as the ion's own motion is not part of it, so this spacing is enough.
@@ -88,6 +89,7 @@ class IonMotion:
         self.engine = room_of(system).engines.ion(system)
         self.level_count = 1
         self.volkov_waves: VolkovWaves | None = None
+        self.surroundings: Surroundings | None = None
         self._blocks = self.geometry.blocks([0] * len(self.geometry.sectors))
         self._kernel: IonKernel | None = None
         self._kernel_rows = 0
@@ -99,6 +101,9 @@ class IonMotion:
 
     def need_photoelectrons(self, energies: Reals) -> None:
         self.volkov_waves = VolkovWaves(self.engine, self.field, energies)
+
+    def need_surroundings(self, extent: Extent) -> None:
+        self.surroundings = self.surroundings or Surroundings(self.system, self.field, extent)
 
     @cached_property
     def levels(self) -> list[Level]:
@@ -142,6 +147,17 @@ class IonMotion:
             yields += (np.abs(overlaps) ** 2).sum(axis=(0, 2))
         return yields
 
+    def _core(self, state: ElectronState) -> Complexes:
+        """The lowest level, in the gauge of the state."""
+        return np.asarray(self.level_rows(self._blocks[0], state.frame.drift)[0, 0])
+
+    def followed_with_source(self, ion: Ion, state: ElectronState, duration: float) -> Complexes:
+        """The absorbed electrons, and those that the state adds in this time."""
+        assert self.surroundings and ion.followed
+        return self.surroundings.fed(
+            ion.followed, two_electrons(state), self._core(state), duration
+        )
+
     # Starting.
 
     def first(
@@ -155,9 +171,14 @@ class IonMotion:
             for number, part in self._boosted(ion.parts, boost).items()
         }
         volkov_phase = self.volkov_waves.start() if self.volkov_waves else None
-        source = self._source(state, t, volkov_phase)
+        followed = self.surroundings.taken_over(ion.followed, boost) if self.surroundings else None
         return replace(
-            ion, parts=parts, source=source, inherited=ion.absorbed, volkov_phase=volkov_phase
+            ion,
+            parts=parts,
+            source=self._source(state, t, volkov_phase),
+            inherited=ion.absorbed,
+            volkov_phase=volkov_phase,
+            followed=followed,
         )
 
     def resumed(self, state: ElectronState, t: float, carried: Mapping[str, Any]) -> Ion:
@@ -256,6 +277,18 @@ class IonMotion:
             for number, part in parts.items()
         }, lost
 
+    def _followed_after(self, ion: Ion, step: Step, duration: float) -> Followed | None:
+        if not self.surroundings:
+            return None
+        function = self.followed_with_source(ion, step.before, duration)
+        kicked = self.surroundings.boosted(function, step.kick)
+        energy = self.levels[0].energy
+        if 0 in ion.source.parts and not step.kick:
+            core = self._core(step.before)
+            energy = self.surroundings.ion_energy(ion.source.parts[0].rows, core, step.start)
+        noise = step.noise * np.sqrt(step.before.norm)
+        return self.surroundings.moved(kicked, energy, (step.start, step.end), noise)
+
     def advanced(self, ion: Ion, step: Step) -> Ion:
         half = (step.end - step.start) / 2
         duration = ion.owed + half
@@ -279,4 +312,5 @@ class IonMotion:
             lost=ion.lost + lost + duration * ion.source.missed,
             dropped=ion.dropped + dropped,
             volkov_phase=volkov_phase,
+            followed=self._followed_after(ion, step, duration),
         )
