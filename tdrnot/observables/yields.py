@@ -45,7 +45,7 @@ def ionization(radius: float = DEFAULT_RADIUS, *, levels: int = DEFAULT_LEVELS) 
     check.integer("levels", levels, 1, MAX_LEVELS)
     companions = (
         Observable("absorbed", partial(_absorbed, radius)),
-        Observable("ion_levels", partial(_level_yields, radius, levels)),
+        Observable("ion_levels", partial(level_yields, radius, levels)),
     )
     return replace(
         without_ion(radius),
@@ -58,7 +58,7 @@ def ionization(radius: float = DEFAULT_RADIUS, *, levels: int = DEFAULT_LEVELS) 
 def without_ion(radius: float) -> Observable:
     """The count of a run that began without its ion, which is frozen when it is left."""
     check.positive("radius", radius)
-    return Observable("regions", partial(_regions, radius), partial(_conclude, radius))
+    return Observable("regions", partial(_regions, radius), partial(conclude, radius))
 
 
 def _prepare(levels: int, context: Context) -> None:
@@ -102,7 +102,7 @@ def _less_tail(
     return np.maximum(count(state) - max(bound, 0) * context.constants[name], 0)
 
 
-def _levels_on_grid(radius: float, motion: IonMotion, state: State) -> Reals:
+def levels_on_grid(radius: float, motion: IonMotion, state: State) -> Reals:
     outside, yields = outside_of(state, radius), np.zeros(len(motion.levels))
     for block in state.blocks:
         for members in motion.level_rows(block, state.frame.drift):
@@ -111,13 +111,13 @@ def _levels_on_grid(radius: float, motion: IonMotion, state: State) -> Reals:
     return yields
 
 
-def _level_yields(radius: float, levels: int, context: Context, state: State, t: float) -> Reals:
+def level_yields(radius: float, levels: int, context: Context, state: State, t: float) -> Reals:
     motion = context.follow_ion(levels)
-    on_grid = _less_tail(partial(_levels_on_grid, radius, motion), "levels", radius, context, state)
+    on_grid = _less_tail(partial(levels_on_grid, radius, motion), "levels", radius, context, state)
     return (on_grid + motion.level_yields(context.ion, state.frame.drift))[:levels]
 
 
-def _one_and_both_outside(radius: float, state: State) -> Reals:
+def one_and_both_outside(radius: float, state: State) -> Reals:
     outside = outside_of(state, radius)
     both = state.pair_expectation(outside, outside)
     return np.array([2 * state.pair_expectation(1 - outside, outside), both])
@@ -125,15 +125,14 @@ def _one_and_both_outside(radius: float, state: State) -> Reals:
 
 def _regions(radius: float, context: Context, state: State, t: float) -> list[float]:
     check_radius(radius, context.system)
-    one, both = _less_tail(
-        partial(_one_and_both_outside, radius), "regions", radius, context, state
-    )
+    one, both = _less_tail(partial(one_and_both_outside, radius), "regions", radius, context, state)
     outside, loss = outside_of(state, radius), 4 * context.system.absorption
     rates = [state.pair_expectation(loss, 1 - outside), state.pair_expectation(loss, outside)]
     return [max(state.norm - one - both, 0.0), one, both, *rates]
 
 
-def _conclude(radius: float, run: Run) -> None:
+def conclude(radius: float, run: Run, counts_tail: bool = True) -> None:
+    """``counts_tail`` is whether bound states beyond the radius stay in the yields."""
     regions, followed = run.data["regions"], "absorbed" in run.data
     absorbed = run.data["absorbed"] if followed else editions.frozen_ions(run)
     run.data["ionization"] = regions[:, :3] + np.pad(absorbed, ((0, 0), (1, 0)))
@@ -148,7 +147,8 @@ def _conclude(radius: float, run: Run) -> None:
             "earlier run absorbed that, let it observe ionization, and start from its last state.",
         )
     }
-    if not absorbed[0].any():  # Else it goes on from an earlier run, with electrons on their way.
+    # A run that goes on from an earlier one starts with electrons on their way.
+    if counts_tail and not absorbed[0].any():
         hazards[Code.PAST_RADIUS] = Hazard(
             regions[0, 1:3].sum(),
             max(0.01 * freed, 1e-12),
@@ -158,3 +158,7 @@ def _conclude(radius: float, run: Run) -> None:
     if not followed:
         hazards |= editions.frozen_ion_hazards(absorbed[-1, 0], freed)
     run.warnings += notices.messages(hazards)
+
+
+# Their names in pickles of versions 0.2 and 0.3.
+_conclude, _level_yields = conclude, level_yields
