@@ -1,6 +1,7 @@
 """Photoelectron spectra, collected as the electrons enter the absorber."""
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ..model.run import Run
 from ..model.system import DEFAULT_RADIUS, System
 from ..support import checks as check
 from ..support import machine, notices
+from ..support.checks import Reals
 from .collection import collection_hazards
 from .context import Context, Observable
 from .floor import yield_floor
@@ -19,12 +21,20 @@ DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS = 3.0, 600, 100_000
 _LEAST_SPACING = 1e-8
 
 
+class _Axis(NamedTuple):
+    """The energies of a spectrum, and how far they lie above those that are collected."""
+
+    energies: Reals
+    shift: float
+
+
 def photoelectrons(
     max_energy: float = DEFAULT_MAX_ENERGY,
     points: int = DEFAULT_POINTS,
     *,
     levels: int = DEFAULT_LEVELS,
     radius: float = DEFAULT_RADIUS,
+    shift: float = 0.0,
 ) -> Observable:
     """Collect the electrons that the absorber takes. `tdrnot.photoelectron_spectrum` reads them.
 
@@ -38,15 +48,19 @@ def photoelectrons(
         How many of the ion's lowest levels get a spectrum of their own.
     radius
         The total counts an ion whose electron is within this at the end.
+    shift
+        It is added to each electron's energy, to make up for an error of the binding energy.
     """
     check.positive("max_energy", max_energy)
     check.positive("radius", radius)
     check_energies(max_energy, check.integer("points", points, 2, MAX_POINTS))
-    prepare = partial(
-        _prepare, max_energy, points, check.integer("levels", levels, 1, MAX_LEVELS), radius
-    )
+    check.integer("levels", levels, 1, MAX_LEVELS)
+    check.number("shift", shift)
     return Observable(
-        "photoelectrons", None, prepare=prepare, finish=partial(_finish, levels, radius)
+        "photoelectrons",
+        None,
+        prepare=partial(_prepare, max_energy, points, levels, radius, shift=shift),
+        finish=partial(_finish, levels, radius),
     )
 
 
@@ -70,14 +84,22 @@ def check_collection(system: System, max_energy: float) -> None:
         )
 
 
-def _prepare(max_energy: float, points: int, levels: int, radius: float, context: Context) -> None:
+def _energies(max_energy: float, points: int) -> Reals:
+    return max_energy * np.arange(1, points + 1) / points
+
+
+def _prepare(
+    max_energy: float, points: int, levels: int, radius: float, context: Context, shift: float = 0.0
+) -> None:
     system, motion = context.system, context.follow_ion(levels)
     check_collection(system, max_energy)
     check_radius(radius, system)
     size = motion.engine.detector_bytes(points)
     machine.require_memory(size, f"a spectrum of {points} points", "use fewer")
-    energies = max_energy * np.arange(1, points + 1) / points
-    motion.need_photoelectrons(energies)
+    energies = _energies(max_energy, points)
+    # Where the solver's own electrons are still bound, the slowest free ones stand in.
+    motion.need_photoelectrons(np.maximum(energies - shift, energies[0] / 2))
+    context.constants[_Axis] = _Axis(energies, shift)
 
 
 def _finish(levels: int, radius: float, context: Context, run: Run) -> None:
@@ -94,7 +116,10 @@ def _finish(levels: int, radius: float, context: Context, run: Run) -> None:
     # The amplitude that crosses the absorber was never collected, so it is made up for.
     density /= np.tile(1 - detector.leak, len(detector.cosines)) ** 2
     by_direction = density.reshape(len(density), len(detector.cosines), -1)
-    run.spectra = {"energy": detector.energies, **detector.arranged(by_direction)}
+    energies, shift = context.constants[_Axis]
+    run.spectra = {"energy": energies, **detector.arranged(by_direction)}
+    if shift:
+        run.info["energy_shift"] = shift
     run.info["photoelectron_levels"] = labels
     run.info.setdefault("yield_floor", yield_floor(context, run, context.ion.absorbed))
     known = set(run.warning_codes)
