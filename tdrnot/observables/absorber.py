@@ -53,6 +53,11 @@ def slab_scattering(width: Any, strength: Any, energies: Reals) -> tuple[Reals, 
     return np.abs((free - slope) / (free + slope)), np.exp(-thickness * waves.imag.sum(axis=0))
 
 
+def collecting_distance(start: float, edge: float) -> float:
+    """Nearly all that an absorber takes, it has taken by here."""
+    return start + 0.7 * (edge - start)
+
+
 def flight_time(distance: float, pull: float, energy: float = 0.0) -> float:
     """The time that an electron takes from the ion to where the Coulomb tail is -pull."""
     shares = (np.arange(100) + 0.5) / 100

@@ -5,11 +5,13 @@ The method is that of Y. Hua and T. K. Sarkar, IEEE Trans. Acoust. Speech Signal
 order changes. So several fits are made, and only the poles that all of them share are lines.
 """
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model.comparison import added
 from ..model.run import Run, one_run
 from ..pulses.impulses import NODES
 from ..support import notices
@@ -36,7 +38,8 @@ class Resonance:
     """A line with Fano's profile, (q + ε)² / (1 + ε²), where ε = 2 (E - energy) / width.
 
     ``energy`` is counted from the initial state's. A bound state has no width beyond its error, and
-    its q means nothing. The errors are those of the fit, and leave out the basis and the orbitals.
+    its q means nothing. The errors are those of the fit. If the run's errors were measured, they
+    also have those of the box, the basis, the steps and the orbitals.
     """
 
     energy: float
@@ -157,14 +160,7 @@ def _may_be_folded(line: Resonance, response: Run, bright: float, highest: float
     return bool(((at_images > bright) & ((images < highest) | (at_images > 2 * own))).any())
 
 
-def resonances(run: Run) -> list[Resonance]:
-    """The lines that a probe, a kick or a weak pulse has excited, in order of energy.
-
-    They are read from the dipole after all light is over, so a run should go on for about the
-    lifetime of the narrowest one. Lines that it does not resolve are left out, and so are any that
-    a long recording step may have folded back from higher energies.
-    """
-    run = one_run(run)
+def _fitted(run: Run) -> tuple[list[Resonance], notices.Hazards]:
     whole = probe_response(run)
     response, bands = along_light(whole), light_bands(whole)
     if not bands:
@@ -192,5 +188,60 @@ def resonances(run: Run) -> list[Resonance]:
     if len(true) < len(lines):
         highest = max(highest, 2 * frequencies[-1])
     hazards = sampling.aliasing(response, highest) | sampling.faint_light(whole, bands[-1].peak)
-    notices.warn(notices.messages(hazards | sampling.earlier_light(whole)))
-    return true
+    return true, hazards | sampling.earlier_light(whole)
+
+
+def _parameters(lines: list[Resonance], own: list[Resonance]) -> Reals:
+    """Of the line that is nearest to each of ``own``. They are NaN where that is another's."""
+    found = np.full((len(own), 3), np.nan)
+    for index, line in enumerate(own):
+        if lines:
+            nearest = min(lines, key=lambda other: abs(other.energy - line.energy))
+            if min(own, key=lambda other: abs(other.energy - nearest.energy)) is line:
+                found[index] = nearest.energy, nearest.width, nearest.q
+    return found
+
+
+def _measured_errors(run: Run, own: list[Resonance]) -> Reals:
+    """As [line, parameter]. A line that a check lacks takes the errors of the worst that it has."""
+    fits = {id(run): _parameters(own, own)}
+    by_cause: dict[str, Reals] = {}
+    for pair in run.comparisons:
+        if pair.cause == "end":  # The fit's own error has that.
+            continue
+        runs = pair.first or run, pair.second
+        for each in runs:
+            if id(each) not in fits:
+                fits[id(each)] = _parameters(_fitted(each)[0], own)
+        change = np.abs(fits[id(runs[0])] - fits[id(runs[1])])
+        is_lacking = np.isnan(change[:, 0])
+        if pair.first is None:  # Only the run's own orbitals show it, so it may be their artefact.
+            change[is_lacking] = np.abs(fits[id(run)][is_lacking][:, [1, 1, 2]])
+        shift = change[~is_lacking, 0].max(initial=0.0)
+        change[is_lacking, 0] = np.fmax(change[is_lacking, 0], shift)
+        error = pair.weight * np.nan_to_num(change)
+        by_cause[pair.cause] = np.maximum(error, by_cause.get(pair.cause, 0.0))
+    return added(by_cause.values())
+
+
+def resonances(run: Run) -> list[Resonance]:
+    """The lines that a probe, a kick or a weak pulse has excited, in order of energy.
+
+    They are read from the dipole after all light is over, so a run should go on for about the
+    lifetime of the narrowest one. Lines that it does not resolve are left out, and so are any that
+    a long recording step may have folded back from higher energies.
+    """
+    run = one_run(run)
+    lines, hazards = _fitted(run)
+    notices.warn(notices.messages(hazards))
+    if not (lines and run.comparisons):
+        return lines
+    return [
+        replace(
+            line,
+            energy_error=math.hypot(line.energy_error, energy),
+            width_error=math.hypot(line.width_error, width),
+            q_error=math.hypot(line.q_error, q),
+        )
+        for line, (energy, width, q) in zip(lines, _measured_errors(run, lines), strict=True)
+    ]

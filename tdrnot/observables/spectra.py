@@ -1,15 +1,18 @@
 """Spectra of recorded time series: linear response, harmonics and absorption."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ..model.comparison import Curve, Reading, spectrum_error
 from ..model.representations import OrbitalState
 from ..model.run import BareRun, Run, driven_parts, one_run
-from ..model.spectrum import HarmonicSpectrum, Spectrum
+from ..model.spectrum import PADDING, HarmonicSpectrum, Spectrum
 from ..support import checks as check
 from ..support import notices
-from ..support.checks import Complexes
+from ..support.checks import Complexes, Reals
 from . import sampling, transforms
 from .bands import Band, bright_part, light_bands
 from .directions import principal_parts, vector_of
@@ -43,18 +46,35 @@ def _recorded(run: Run, name: str) -> Any:
     return vector_of(run, name)
 
 
+def _error(run: Run, curve: Callable[[Run, float], Curve]) -> Reals | None:
+    return spectrum_error(run, Reading(curve), PADDING)
+
+
+def _power(run: Run | BareRun, signal: Any, window: str) -> Curve:
+    values = (np.abs(_amplitudes(run, signal, window)) ** 2).sum(axis=0)
+    return Curve(transforms.frequencies(run.t), values)
+
+
+def _response_curve(window: str, run: Run, until: float) -> Curve:
+    run = run.until(until)
+    dipole = _recorded(run, "dipole" if driven_parts(run)[0] is run else "probe_dipole")
+    return _power(run, dipole - dipole[0], window)
+
+
 def response_spectrum(run: Run | BareRun, window: str = "sin4") -> Spectrum:
     """|d(ω)|² of the windowed change of the dipole. After a kick it peaks at each E - E₀."""
     if isinstance(run, BareRun):
-        dipole = run.dipole
-    else:
-        run = _whole(run)
-        is_probe_alone = driven_parts(run)[0] is not run
-        dipole = _recorded(run, "probe_dipole" if is_probe_alone else "dipole")
-        response = probe_response(run) if is_probe_alone else run
-        notices.warn(notices.messages(sampling.response_hazards(response)))
-    values = (np.abs(_amplitudes(run, dipole - dipole[0], window)) ** 2).sum(axis=0)
-    return Spectrum(transforms.frequencies(run.t), values, run)
+        return Spectrum(*_power(run, run.dipole - run.dipole[0], window), run)
+    run = _whole(run)
+    response = run if driven_parts(run)[0] is run else probe_response(run)
+    notices.warn(notices.messages(sampling.response_hazards(response)))
+    curve = partial(_response_curve, window)
+    return Spectrum(*curve(run, np.inf), run, error=_error(run, curve))
+
+
+def harmonic_curve(window: str, run: Run, until: float) -> Curve:
+    run = run.until(until)
+    return _power(run, _recorded(run, "acceleration"), window)
 
 
 def harmonic_spectrum(run: Run, window: str = "sin2") -> HarmonicSpectrum:
@@ -66,8 +86,10 @@ def harmonic_spectrum(run: Run, window: str = "sin2") -> HarmonicSpectrum:
         )
     amplitudes = _amplitudes(run, _recorded(run, "acceleration"), window)
     notices.warn(notices.messages(sampling.harmonic_hazards(run)))
-    values = (np.abs(amplitudes) ** 2).sum(axis=0)
-    return HarmonicSpectrum(transforms.frequencies(run.t), values, run, amplitudes=amplitudes)
+    curve = partial(harmonic_curve, window)
+    return HarmonicSpectrum(
+        *curve(run, np.inf), run, amplitudes=amplitudes, error=_error(run, curve)
+    )
 
 
 def probe_response(run: Run) -> Run:
@@ -122,6 +144,32 @@ def _polarizability(response: Run, covers: Any, taper: transforms.Window) -> Com
     return np.asarray(-(dipole * field.conj()).sum(axis=0) / np.where(power > 0, power, np.nan))
 
 
+def _bands_to_read(run: Run, response: Run) -> list[Band]:
+    bands = _bands(response)
+    if run.probed and isinstance(run.probed.final, OrbitalState):
+        return [bright_part(response, band, _HELD) for band in bands]
+    return bands
+
+
+def _taper(response: Run, band: Band, bands: list[Band], duration: float) -> transforms.Window:
+    taper = _window(response, band, duration)
+    if band.peak < max(other.peak for other in bands):
+        return taper._replace(rounding=min(_ROUNDING, (taper.end - taper.start) / 20))
+    return taper
+
+
+def absorption_curve(duration: float, run: Run, until: float) -> Curve:
+    from scipy.constants import fine_structure
+
+    response = probe_response(run.until(until))
+    energy, bands = transforms.frequencies(response.t), _bands_to_read(run, response)
+    section = np.full(len(energy), np.nan)
+    for band in bands:
+        alpha = _polarizability(response, band.covers, _taper(response, band, bands, duration))
+        section[band.covers] = 4 * np.pi * fine_structure * energy[band.covers] * alpha.imag
+    return Curve(energy, section)
+
+
 def absorption_spectrum(run: Run, *, duration: float | None = None) -> Spectrum:
     """The cross section σ(ω) = (4πω/c) Im α(ω) in bohr², with α = -d(ω)/E(ω).
 
@@ -131,23 +179,14 @@ def absorption_spectrum(run: Run, *, duration: float | None = None) -> Spectrum:
     Once the light is over, a cos² window damps the dipole for ``duration``, so lines are about
     2π/duration wide. The default is the rest of the run. The points of a scan share one.
     """
-    from scipy.constants import fine_structure
-
     run = one_run(run)
     response = probe_response(run)
     if duration is None:
         duration = run.info.get("ringing_time", np.inf)
     else:
         check.number("duration", duration, 2 * (run.t[1] - run.t[0]), ringing_time(run) + 1e-9)
-    energy, bands = transforms.frequencies(response.t), _bands(response)
-    if run.probed and isinstance(run.probed.final, OrbitalState):
-        bands = [bright_part(response, band, _HELD) for band in bands]
-    section = np.full(len(energy), np.nan)
-    for band in bands:
-        taper = _window(response, band, duration)
-        if band.peak < max(other.peak for other in bands):
-            taper = taper._replace(rounding=min(_ROUNDING, (taper.end - taper.start) / 20))
-        alpha = _polarizability(response, band.covers, taper)
-        section[band.covers] = 4 * np.pi * fine_structure * energy[band.covers] * alpha.imag
+    bands = _bands_to_read(run, response)
+    taper = _taper(response, bands[-1], bands, duration)
     notices.warn(notices.messages(sampling.absorption_hazards(response, bands[-1], taper)))
-    return Spectrum(energy, section, run)
+    curve = partial(absorption_curve, duration)
+    return Spectrum(*curve(run, np.inf), run, error=_error(run, curve))
