@@ -13,7 +13,7 @@ import re
 import shlex
 import time
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,6 +29,7 @@ from ..observables.directions import recorded_ellipse, recorded_polarisation
 from ..support import interrupts
 from ..support.checks import Reals
 from . import files
+from .errors import read_comparisons, read_errors, write_comparisons, write_errors
 from .states import put, read_start, read_state, write_start, write_state
 
 #: The newest. Version 2 adds atoms, and version 3 molecules and light along x. A file has the
@@ -72,6 +73,8 @@ class RunRecord:
 class Result:
     job: JobRecord | None
     runs: dict[str, RunRecord]
+    #: While a job is being verified: the other runs that it has made, by a name of their own.
+    trials: dict[str, RunRecord] = field(default_factory=dict)
 
     @property
     def version(self) -> int:
@@ -101,8 +104,13 @@ def _write_run(group: h5py.Group, record: RunRecord) -> None:
     for name in ("impulses", "impulses_x"):
         if getattr(run, name) is not None:
             put(group, name, getattr(run, name), "atomic units")
+    write_errors(group, run.errors)
     if run.probed:
         _write_run(group.create_group("probed"), RunRecord(run.probed, None))
+    if run.comparisons and not run.info.get("first_order"):  # A probe's are those of its run.
+        compared = write_comparisons(group, run.comparisons)
+        for name, other in compared.items():
+            _write_run(group["compared"].create_group(name), RunRecord(other, None))
     write_state(group.create_group("final"), run.final)
     if record.initial:
         write_state(group.create_group("initial"), record.initial)
@@ -131,11 +139,15 @@ def _read_run(group: h5py.Group) -> RunRecord:
         carried=carried,
         impulses=group["impulses"][()] if "impulses" in group else None,
         impulses_x=group["impulses_x"][()] if "impulses_x" in group else None,
+        errors=read_errors(group),
     )
     if "resolved" in run.spectra and "polarisation" not in run.info:  # Version 0.3 did not keep it.
         run.info |= recorded_polarisation(*recorded_ellipse(run))
     if "probed" in group:
         run.set_probed(_read_run(group["probed"]).run)
+    if "compared" in group:
+        compared = {name: _read_run(own).run for name, own in group["compared"].items()}
+        run.set_comparisons(read_comparisons(group, compared))
     return RunRecord(run, read_state(group.get("initial")))
 
 
@@ -161,6 +173,8 @@ def write(writer: files.Writer, result: Result) -> None:
         runs = file.create_group("runs", track_order=True)
         for name, record in result.runs.items():
             _write_run(runs.create_group(name), record)
+        for name, record in result.trials.items():
+            _write_run(file.require_group("trials").create_group(name), record)
     writer.write(buffer.getbuffer())
 
 
@@ -178,7 +192,13 @@ def _read(file: h5py.File) -> Result:
             edition=int(file["job"].attrs.get("edition", 0)),
             plan=json.loads(file["job/plan"].asstr()[()]) if "job/plan" in file else None,
         )
-    return Result(job, {name: _read_run(group) for name, group in file["runs"].items()})
+    runs, trials = (
+        {name: _read_run(group) for name, group in file.get(kind, {}).items()}
+        for kind in ("runs", "trials")
+    )
+    if "runs" not in file:
+        raise KeyError("it has no group of runs")
+    return Result(job, runs, trials)
 
 
 def _open_and_read(path: str | os.PathLike[str]) -> tuple[Any, Result | None]:
