@@ -43,8 +43,9 @@ if TYPE_CHECKING:
     from .plots import plot
     from .reading.units import quantity
     from .scans.scan import scan
-    from .storage.export import export_csv, summary
+    from .storage.export import export_csv
     from .storage.results import load, save
+    from .storage.summary import summary
 
 #: These need h5py, pydantic or matplotlib, so they are imported on first use.
 _LAZY = {
@@ -60,7 +61,7 @@ _LAZY = {
     "run_job": "jobs.runner",
     "save": "storage.results",
     "scan": "scans.scan",
-    "summary": "storage.export",
+    "summary": "storage.summary",
 }
 
 __all__ = [

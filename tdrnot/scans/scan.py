@@ -92,11 +92,12 @@ def _rows(point: Point) -> list[dict[str, Any]]:
     for name, record in results.read(point.path).runs.items():
         run = record.run
         row = point.values | {"solver": name, "status": "done", "file": file}
-        row |= {column: float(values[-1]) for column, values in export.columns(run).items()}
+        values, errors = export.last_row(run)
+        row |= {name: values[name] for name in export.columns(run)}
         row |= {"seconds": run.info["seconds"], "warnings": " ".join(run.warnings)}
         if "nuclear_repulsion" in run.info and record.initial and record.initial.energy is not None:
             row["total_energy"] = record.initial.energy + run.info["nuclear_repulsion"]
-        rows.append(row | export.floors(run))
+        rows.append(row | export.floors(run) | export.with_errors(values, errors))
     return rows
 
 

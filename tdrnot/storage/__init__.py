@@ -1,4 +1,4 @@
 """Result files, CSV, and writing that loses nothing.
 
-May import: support, legacy, model, kernels, observables.
+May import: support, legacy, model, kernels, observables, reading.
 """

@@ -1,24 +1,24 @@
-"""Results as text: CSV tables and summaries."""
+"""Results as CSV tables."""
 
 import csv
 import io
 import os
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..model.electrons import ElectronState
-from ..model.labels import FIELDS, IONIZATION_COLUMNS
+from ..legacy.modules import moved_from
+from ..model.labels import FIELDS, IONIZATION_COLUMNS, WORKINGS
 from ..model.run import Run, driven_parts, one_run
 from ..model.spectrum import PhotoelectronSpectrum, Spectrum
+from ..observables.errors import error_bands
 from ..observables.spectra import absorption_spectrum
 from ..support.checks import Reals, choice
-from . import files, results
+from . import files
 
 QUANTITIES = (*FIELDS, "photoelectrons", "angles", "absorption")
 #: The columns that mean something for a probe's part, and those that count electrons.
@@ -28,31 +28,66 @@ _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 
-def columns(run: Run) -> dict[str, Reals]:
-    """The run as named real columns, without density and current."""
-    table = {"t": run.t}
-    for name, values in sorted(run.data.items(), key=lambda item: item[0] == "ion_levels"):
-        if name in (*FIELDS, "regions", "absorbed"):
+def _named(run: Run, name: str, values: Reals) -> dict[str, Reals]:
+    """The columns of one observable, or of its errors."""
+    if name == "ion_levels":
+        return {f"ion_{k}": v for k, v in zip(run.info[name], values.T, strict=True)}
+    if name == "occupations":  # Partners are equal, so one of each pair is enough.
+        return {f"n{k + 1}": values[:, k] for k in range(0, values.shape[1], 2)}
+    flat = values.reshape(len(values), -1)
+    labels = [name] if values.ndim == 1 else [f"{name}_{k + 1}" for k in range(flat.shape[1])]
+    return dict(zip(IONIZATION_COLUMNS if name == "ionization" else labels, flat.T, strict=True))
+
+
+def _own_columns(run: Run, values_of: Mapping[str, Reals]) -> dict[str, Reals]:
+    table: dict[str, Reals] = {}
+    for name, values in sorted(values_of.items(), key=lambda item: item[0] == "ion_levels"):
+        if name in (*FIELDS, *WORKINGS):
             continue
-        if name == "ion_levels":
-            table |= {f"ion_{k}": v for k, v in zip(run.info[name], values.T, strict=True)}
-            continue
-        if name == "occupations":  # Partners are equal, so one of each pair is enough.
-            table |= {f"n{k + 1}": values[:, k] for k in range(0, values.shape[1], 2)}
-            continue
-        flat = values.reshape(len(values), -1)
-        labels = [name] if values.ndim == 1 else [f"{name}_{k + 1}" for k in range(flat.shape[1])]
-        named = zip(IONIZATION_COLUMNS if name == "ionization" else labels, flat.T, strict=True)
-        for label, column in named:
-            if np.iscomplexobj(column):
-                table |= {f"{label}_real": column.real, f"{label}_imag": column.imag}
+        for label, column in _named(run, name, values).items():
+            if np.iscomplexobj(run.data[name]):
+                parts = (column.real, column.imag) if np.iscomplexobj(column) else (column, column)
+                table |= dict(zip((f"{label}_real", f"{label}_imag"), parts, strict=True))
             else:
                 table[label] = column
-    if run.probed:
-        own = columns(run.probed)
-        kept = filter(_OF_THE_PROBE.fullmatch, own)
-        table |= {f"probed_{name}": own[name] for name in kept}
     return table
+
+
+def _with_probed(run: Run, values_of: Callable[[Run], Mapping[str, Reals]]) -> dict[str, Reals]:
+    table = _own_columns(run, values_of(run))
+    if run.probed:
+        own = _own_columns(run.probed, values_of(run.probed))
+        table |= {f"probed_{name}": own[name] for name in filter(_OF_THE_PROBE.fullmatch, own)}
+    return table
+
+
+def columns(run: Run) -> dict[str, Reals]:
+    """The run as named real columns, without density and current."""
+    return {"t": run.t} | _with_probed(run, lambda part: part.data)
+
+
+def error_columns(run: Run) -> dict[str, Reals]:
+    """The errors of those that have any, under the same names."""
+    return _with_probed(run, error_bands)
+
+
+def with_errors(values: Mapping[str, Any], errors: Mapping[str, Any]) -> dict[str, Any]:
+    """The errors follow all the values, so that those keep their places."""
+    known = {f"{name}_error": errors[name] for name in values if errors.get(name) is not None}
+    return dict(values) | known
+
+
+def last_row(run: Run) -> tuple[dict[str, float], dict[str, float]]:
+    """The last values and their errors, with the excitation, by the names of their columns."""
+    values, errors = (
+        {name: float(column[-1]) for name, column in table(run).items()}
+        for table in (columns, error_columns)
+    )
+    for part in driven_parts(run):
+        prefix = "excited_" if part is run else "probed_excited_"
+        values |= {prefix + k: v for k, v in part.info.get("excitation", {}).items()}
+        errors |= {prefix + k: v for k, v in part.errors.get("excitation", {}).items()}
+    return values, errors
 
 
 def is_yield(column: str) -> bool:
@@ -116,10 +151,13 @@ def _spectrum_columns(spectrum: PhotoelectronSpectrum, by_angle: bool) -> dict[s
     if by_angle:
         names = (f"theta={angle:.8g}" for angle in spectrum.angles)
         return table | dict(zip(names, spectrum.angular, strict=True))
-    table |= {"total": spectrum.values}
-    table |= {f"ion_{label}": level.values for label, level in spectrum.levels.items()}
-    orders = spectrum.orders[1:7]
-    return table | {f"beta_{order}": spectrum.anisotropy(order) for order in orders}
+    parts = {"total": spectrum} | {f"ion_{label}": part for label, part in spectrum.levels.items()}
+    table |= {name: part.values for name, part in parts.items()}
+    errors = {name: part.error for name, part in parts.items()}
+    for order in spectrum.orders[1:7]:
+        table[f"beta_{order}"] = spectrum.anisotropy(order)
+        errors[f"beta_{order}"] = spectrum.anisotropy_error(order)
+    return with_errors(table, errors)
 
 
 def _photoelectron_columns(run: Run, by_angle: bool) -> dict[str, Reals]:
@@ -144,21 +182,23 @@ def export_csv(
     ``quantity`` may be "density" or "current", which have one column for each grid point. With
     "photoelectrons" or "angles" there is one row for each energy of the collected spectrum, and
     with "absorption" for each energy of the cross section. Beside a field, the columns of a probe's
-    part begin with "probed_".
+    part begin with "probed_". Measured errors follow, in columns that end with "_error".
     """
     if isinstance(run, Spectrum):
-        table = {"energy": run.energy, "values": run.values}
+        table = with_errors({"energy": run.energy, "values": run.values}, {"values": run.error})
         if isinstance(run, PhotoelectronSpectrum):
             table = _spectrum_columns(run, by_angle=quantity == "angles")
         write_columns(Path(path), table, force)
         return
     run = one_run(run)
     if quantity is None:
-        table = columns(run)
+        table = with_errors(columns(run), error_columns(run))
     elif quantity == "absorption":
         spectrum = absorption_spectrum(run)
         known = np.isfinite(spectrum.values)
-        table = {"energy": spectrum.energy[known], "cross_section": spectrum.values[known]}
+        table = {"energy": spectrum.energy, "cross_section": spectrum.values}
+        table = with_errors(table, {"cross_section": spectrum.error})
+        table = {name: column[known] for name, column in table.items()}
     elif choice("quantity", quantity, QUANTITIES) not in FIELDS:
         table = _photoelectron_columns(run, by_angle=quantity == "angles")
     elif quantity not in run.data:
@@ -171,75 +211,4 @@ def export_csv(
     write_columns(Path(path), table, force)
 
 
-def label(run: Run) -> str:
-    if run.info.get("first_order"):
-        return f"probed, {label(replace(run, info=run.info | {'first_order': False}))}"
-    if run.info.get("solver") == "exact":
-        return "exact"
-    orbitals = f" ({', '.join(map(str, run.info['orbitals']))})" if run.info.get("orbitals") else ""
-    return f"N_o = {run.info.get('norbs')}{orbitals}"
-
-
-def _last_values(run: Run) -> list[str]:
-    """Each part's yields are followed by their own floor. A state that saw no light has neither."""
-    last = {name: values[-1] for name, values in columns(run).items()}
-    shown = [name for name in last if not name[1:].isdigit() or int(name[1:]) < 6]
-    limits = floors(run)
-    if driven_parts(run)[0] is not run:
-        shown = [name for name in shown if not is_yield(name) and name != "no_ionization"]
-        limits.pop("yield_floor", None)
-    lines, width = [], max(22, *(len(name) + 1 for name in shown))
-    for prefix in ("", "probed_"):
-        own = [name for name in shown if name.startswith("probed_") == bool(prefix)]
-        lines += [f"  {name:<{width}}{last[name]: .8g}" for name in own]
-        if (name := f"{prefix}yield_floor") in limits:
-            lines.append(f"  {name:<{width}}{limits[name]: .2g}: smaller yields mean nothing")
-    return lines
-
-
-def _run_summary(run: Run, initial: ElectronState | None) -> list[str]:
-    info, parts = run.info, filter(None, (run, run.probed))
-    status = "complete" if info.get("complete", True) else "unfinished"
-    recorded = [*run.data, "photoelectrons"] if run.spectra else list(run.data)
-    steps = sum(part.info.get("steps", 0) for part in parts)
-    lines = [
-        f"\n{label(run)}, spin {run.final.spin}: {status}, t = {run.t[0]:g} to "
-        f"{run.final_time:g}, {len(run.t)} times",
-        f"  grid      {run.final.grid.summary}",
-        f"  work      {steps} steps in {info.get('seconds', 0):.1f} s",
-        f"  kernel    {info.get('kernel')}",
-        f"  recorded  {', '.join(recorded)}",
-    ]
-    if run.probed:
-        lines.append(f"  probe     {label(run.probed).removeprefix('probed, ')} in its own part")
-    if initial and initial.energy is not None:
-        lines.append(f"  start     E = {initial.energy:.9f}")
-        if "nuclear_repulsion" in info:
-            total = initial.energy + info["nuclear_repulsion"]
-            lines[-1] += f", and {total:.9f} with the repulsion of the nuclei"
-    return lines + _last_values(run) + [f"  warning: {message}" for message in run.warnings]
-
-
-def summary(path: Run | Mapping[str, Run] | str | os.PathLike[str]) -> str:
-    """What a result holds, how far it got and its last values. It may be a file, or runs."""
-    if isinstance(path, Run | Mapping):
-        runs = map(one_run, path.values() if isinstance(path, Mapping) else [path])
-        return "\n".join(
-            ["Atomic units", *(line for run in runs for line in _run_summary(run, None))]
-        )
-    result = results.read(path)
-    lines = [f"{path}: format version {result.version}, atomic units"]
-    for record in result.runs.values():
-        lines += _run_summary(record.run, record.initial)
-    if result.job:
-        if result.job.plan:
-            lines.append(f"\nChosen by accuracy = {result.job.document['accuracy']!r}:")
-            for key, (value, reason) in result.job.plan["choices"].items():
-                lines.append(f"  {f'{key} = {value}':<34}{reason}")
-        method = str(result.job.document.get("solver", {}).get("method", "")).strip().lower()
-        done = [record for record in result.runs.values() if record.run.info["complete"]]
-        if len(done) < (2 if method == "both" else 1):
-            lines.append(
-                f"\nThe job is unfinished: {results.resume_command(path)} goes on with it."
-            )
-    return "\n".join(lines)
+__getattr__ = moved_from(__name__)
