@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -16,12 +17,21 @@ from ..model.spectrum import PhotoelectronSpectrum, Spectrum
 from ..model.state import two_electrons
 from ..model.system import DEFAULT_RADIUS
 from ..observables import spectra
+from ..observables.errors import error_bands
 from ..support.checks import Reals
 from . import style
 from .quantities import ENERGY, RECORDED, TIME, Quantity
 
-#: An axis, and curves over it by name.
-Curves = tuple[Reals, dict[str, Reals]]
+#: The opacity of an error band.
+_BAND = 0.25
+
+
+class Curves(NamedTuple):
+    """Curves by name over one axis, and the errors of those that have any."""
+
+    axis: Reals
+    values: dict[str, Reals]
+    errors: Mapping[str, Reals | None] = {}
 
 
 @dataclass(frozen=True)
@@ -44,21 +54,28 @@ def radius_of(run: Run) -> float:
     return float(run.info.get("radius", DEFAULT_RADIUS))
 
 
-def _series(name: str, run: Run) -> Curves:
-    values = recorded(run, name)
-    if f"{name}_x" in run.data:
-        return run.t, {"z": values, "x": run.data[f"{name}_x"]}
+def _by_label(name: str, run: Run, columns: Mapping[str, Reals]) -> dict[str, Reals]:
+    values = columns[name]
+    if f"{name}_x" in columns:
+        return {"z": values, "x": columns[f"{name}_x"]}
     if values.ndim == 1:
-        return run.t, {"": np.abs(values) if np.iscomplexobj(values) else values}
+        return {"": np.abs(values) if np.iscomplexobj(values) else values}
     if name == "occupations":
-        return run.t, {f"$n_{{{k + 1}}}$": values[:, k] for k in range(values.shape[1])[:12:2]}
+        return {f"$n_{{{k + 1}}}$": values[:, k] for k in range(values.shape[1])[:12:2]}
     if name == "ionization":
-        return run.t, {"single": values[:, 1], "double": values[:, 2]}
+        return {"single": values[:, 1], "double": values[:, 2]}
     if name == "ion_levels":
-        return run.t, {f"ion {k}": v for k, v in zip(run.info[name], values.T, strict=True)}
+        return {f"ion {k}": v for k, v in zip(run.info[name], values.T, strict=True)}
     labels = [f"level {level}" for level in run.info.get("levels", [])]
     labels = labels or [f"state {k + 1}" for k in range(values.shape[1])]
-    return run.t, dict(zip(labels, values.T, strict=True))
+    return dict(zip(labels, values.T, strict=True))
+
+
+def _series(name: str, run: Run) -> Curves:
+    recorded(run, name)
+    bands = error_bands(run)
+    errors = _by_label(name, run, bands) if name in bands else {}
+    return Curves(run.t, _by_label(name, run, run.data), errors)
 
 
 def _orbitals(run: Run) -> Curves:
@@ -66,7 +83,7 @@ def _orbitals(run: Run) -> Curves:
     state, step = two_electrons(run.final), 2 if run.final.spin == "singlet" else 1
     rows = state.to_orbitals(min(4, state.geometry.size // 2 * 2) * step).orbitals[:4]
     curves = {f"$n_{{{step * k + 1}}}$": np.abs(row) ** 2 for k, row in enumerate(rows)}
-    return state.geometry.coordinate, curves
+    return Curves(state.geometry.coordinate, curves)
 
 
 def notable_end(spectrum: Spectrum, least: float, share: float) -> float:
@@ -78,7 +95,8 @@ def notable_end(spectrum: Spectrum, least: float, share: float) -> float:
 def _spectrum(make: Callable[[Run], Spectrum], least: float, share: float, run: Run) -> Curves:
     spectrum = make(run)
     shown = spectrum.energy <= notable_end(spectrum, least, share)
-    return spectrum.energy[shown], {"": spectrum.values[shown]}
+    error = None if spectrum.error is None else spectrum.error[shown]
+    return Curves(spectrum.energy[shown], {"": spectrum.values[shown]}, {"": error})
 
 
 def spectrum_in_box(run: Run) -> Spectrum:
@@ -95,22 +113,25 @@ def _photoelectrons(run: Run) -> Curves:
     if not run.spectra:
         return _spectrum(spectrum_in_box, 6, 1e-4, run)
     found = PhotoelectronSpectrum.of(run)
-    levels = {f"ion {label}": level.values for label, level in found.levels.items()}
-    return found.energy, {"total": found.values} | levels
+    parts = {"total": found} | {f"ion {label}": level for label, level in found.levels.items()}
+    values = {name: part.values for name, part in parts.items()}
+    return Curves(found.energy, values, {name: part.error for name, part in parts.items()})
 
 
 def _anisotropy(run: Run) -> Curves:
     """β₁ to β₄, where there are enough electrons for them to mean anything."""
     found = PhotoelectronSpectrum.of(run)
     shown = np.where(found.values > 1e-3 * found.values.max(), 1, np.nan)
-    return found.energy, {rf"$\beta_{n}$": shown * found.anisotropy(n) for n in range(1, 5)}
+    orders = {rf"$\beta_{n}$": n for n in range(1, 5)}
+    values = {name: shown * found.anisotropy(n) for name, n in orders.items()}
+    return Curves(found.energy, values, {k: found.anisotropy_error(n) for k, n in orders.items()})
 
 
 def _ellipticity(run: Run) -> Curves:
     """The ellipticity of the harmonics."""
     found = spectra.harmonic_spectrum(run)
     shown = found.energy <= notable_end(found, 0, 1e-11)
-    return found.energy[shown], {"": found.ellipticity[shown]}
+    return Curves(found.energy[shown], {"": found.ellipticity[shown]})
 
 
 _DECADES = {"occupations": 12, "ionization": 10, "ion_levels": 10, "truncation": 8}
@@ -139,14 +160,18 @@ PANELS["ellipticity"] = Panel(_ellipticity, ENERGY, Quantity("ellipticity"))
 PANELS["anisotropy"] = Panel(_anisotropy, ENERGY, Quantity("anisotropy"))
 
 
+def _draw_band(axes: Axes, x: Reals, values: Reals, error: Reals, shade: Any) -> None:
+    axes.fill_between(x, values - error, values + error, color=shade, alpha=_BAND, lw=0)
+
+
 def _draw_curves(
     axes: Axes, found: Mapping[str, Curves], x_unit: float, y_unit: float
 ) -> dict[str, Artist]:
     """Returns the legend. Hues tell a run's curves apart, and shades and dashes the runs."""
-    names = list(dict.fromkeys(name for _, curves in found.values() for name in curves))
+    names = list(dict.fromkeys(name for curves in found.values() for name in curves.values))
     exact = [label for label in found if label.endswith("exact")]
     by_curve, by_run = dict[str, Artist](), dict[str, Artist]()
-    for index, (label, (x, curves)) in enumerate(found.items()):
+    for index, (label, (x, curves, errors)) in enumerate(found.items()):
         for name, values in curves.items():
             if name:
                 shade = style.colour(names.index(name), len(names), 0.6 * index / len(found))
@@ -157,6 +182,8 @@ def _draw_curves(
                 shade, dashes = style.colour(index, len(found)), "-"
             full = f"{label}: {name}" if name else label
             (line,) = axes.plot(x / x_unit, values / y_unit, c=shade, ls=dashes, lw=1.1, label=full)
+            if (error := errors.get(name)) is not None:
+                _draw_band(axes, x / x_unit, values / y_unit, error / y_unit, shade)
             by_run[label] = Line2D([], [], color="black", ls=dashes, lw=1.1) if name else line
             by_curve.setdefault(name, line)
     return {name: line for name, line in by_curve.items() if name} | by_run
@@ -175,7 +202,7 @@ def draw(axes: Axes, name: str, runs: Mapping[str, Run], units: str) -> None:
     if name == "absorption" and (drawn < -0.01 * size).any():  # Gain.
         axes.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(0.1 * size)))
     elif panel.decades and (drawn := drawn[drawn > 0]).size:
-        axes.set_yscale("log", nonpositive="mask")
+        axes.set_yscale("log", nonpositive="clip" if axes.collections else "mask")
         axes.set_ylim(max(drawn.min() / 2, drawn.max() / 10.0**panel.decades), 2 * drawn.max())
     floors = [run.info["yield_floor"] for run in runs.values() if "yield_floor" in run.info]
     if name in ("ionization", "ion_levels") and floors:
@@ -204,9 +231,13 @@ def plot_spectrum(spectrum: Spectrum, units: str) -> Figure:
     figure = style.new_figure(4)
     axes = figure.subplots()
     shown = spectrum.energy <= notable_end(spectrum, 0, 1e-11)
-    axes.plot(spectrum.energy[shown] / ENERGY.size(units), spectrum.values[shown], lw=1.1)
+    energy, values = spectrum.energy[shown] / ENERGY.size(units), spectrum.values[shown]
+    (line,) = axes.plot(energy, values, lw=1.1)
     if np.nanmin(spectrum.values) >= 0 < np.nanmax(spectrum.values):
-        axes.set_yscale("log", nonpositive="mask")
+        axes.set_yscale("log", nonpositive="mask" if spectrum.error is None else "clip")
+    if spectrum.error is not None:
+        axes.set_ylim(axes.get_ylim())  # A band may reach far below the curve.
+        _draw_band(axes, energy, values, spectrum.error[shown], line.get_color())
     axes.margins(x=0)
     axes.set(xlabel=ENERGY.label(units), ylabel="spectrum (a.u.)")
     return figure

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 
 from ..model.run import Run, driven_parts, one_run
 from ..model.spectrum import Spectrum
-from ..storage import export, results
+from ..storage import results, summary
 from ..support.checks import choice
-from . import curves, maps, style
+from . import curves, excitation, maps, style
 from .quantities import SYSTEMS
 from .scans import plot_scan
 from .usual import usual_panels
@@ -29,6 +29,7 @@ SPECIAL_PANELS = (
     "probe_dipole",
     "probe_field",
     "ellipticity",
+    "excitation",
 )
 #: With a probe, these show its part. Beside it they show the state that the field left, if any.
 _OF_THE_PROBE = (
@@ -39,6 +40,7 @@ _OF_THE_PROBE = (
     "anisotropy",
     "momentum_plane",
     "populations",
+    "excitation",
     "density",
     "current",
     "plane_density",
@@ -64,7 +66,7 @@ def _named_runs(sources: Sequence[Source]) -> dict[str, Run]:
                 "sources must be runs, result files, scans or one spectrum, not "
                 f"{type(source).__name__}"
             )
-    names = [export.label(run).replace("N_o", "$N_o$") for _, run in found]
+    names = [summary.label(run).replace("N_o", "$N_o$") for _, run in found]
     if len(set(names)) < len(names):
         names = [f"{origin}, {name}" for (origin, _), name in zip(found, names, strict=True)]
     if len(set(names)) < len(names):
@@ -119,7 +121,9 @@ def plot(
     runs = _named_runs(listed)
     if not runs:
         raise ValueError("sources must hold at least one run or result file")
-    panels = show or usual_panels(list(runs.values()), (*PANELS, "angles", "momentum_plane"))
+    panels = show or usual_panels(
+        list(runs.values()), (*PANELS, "angles", "momentum_plane", "excitation")
+    )
     contents = [
         (panel, parts)
         for panel in panels
@@ -132,6 +136,8 @@ def plot(
     for row, (panel, parts) in zip(rows, contents, strict=True):
         if panel in maps.PANELS:
             maps.draw(row, panel, parts, units)
+        elif panel == "excitation":
+            excitation.draw(row.subplots(), parts)
         elif orbitals and panel == "orbitals":
             maps.draw_orbitals(row, orbitals, units)
         else:

@@ -208,7 +208,7 @@ def plot_scan(
         if column in _MAPS:
             _draw_spectrograms(row, column, series, places, label, units)
             continue
-        axes, entries = row.subplots(), {}
+        axes, entries, with_bars = row.subplots(), {}, []
         shown = RECORDED.get(
             choice("column", column, [*known, *_MAPS]), Quantity(column.replace("_", " "))
         )
@@ -217,12 +217,18 @@ def plot_scan(
             order = np.arange(len(x)) if isinstance(x[0], str) else np.argsort(x)
             look = {"color": style.colour(index, len(series)), "label": name}
             (entries[name],) = axes.plot(np.array(x)[order], y[order], "o-", **look)
+            errors = np.array([float(row.get(f"{column}_error") or "nan") for row in one.rows])
+            if np.isfinite(errors).any():
+                bars = errors[order] / shown.size(units)
+                with_bars.append((np.array(x)[order], y[order], bars, look["color"]))
         axes.set(xlabel=label, ylabel=style.literal(shown.label(units)))
         (left, bottom), (right, top) = axes.dataLim.get_points()
         if 0 < 10 * left <= right:
             axes.set_xscale("log")
         if 0 < 100 * bottom <= top:
             axes.set_yscale("log")
+        for x, y, bars, colour in with_bars:  # They must not decide whether an axis is logarithmic.
+            axes.errorbar(x, y, bars, fmt="none", ecolor=colour, capsize=3)
         if export.is_yield(column.removeprefix("probed_")):
             floor = "probed_yield_floor" if column.startswith("probed_") else "yield_floor"
             entries |= _draw_floors(axes, floor, list(series.values()), places)

@@ -13,12 +13,23 @@ from ..observables.directions import kick_vectors, vector_of
 _ALWAYS = ("norm", "dipole", "field", "occupations", "probe_dipole", "probe_field", "norbs")
 #: A wave with eight points to its cycle has a second difference of this share of itself.
 _JAGGED = 0.6
+#: Bound states are shown unasked if they hold this share of what was freed.
+_NOTABLE = 0.05
+
+
+def _is_notably_excited(run: Run) -> bool:
+    freed = run.ionization[-1, 1] if "ionization" in run.data else np.inf
+    return bool(sum(run.excitation.values()) > _NOTABLE * freed)
 
 
 def _asked_for(run: Run) -> list[str]:
     names = ["photoelectrons"] if run.spectra else []
     names += run.info.get("asked_for", [])
     names += [name for name in run.data if name not in _ALWAYS]
+    if "excitation" not in run.info:
+        names = [name for name in names if name != "excitation"]
+    elif _is_notably_excited(run.probed or run):
+        names.append("excitation")
     return list(dict.fromkeys(names))
 
 
