@@ -46,6 +46,14 @@ def _job(options: Namespace) -> "tdrnot.Job":
     return tdrnot.Job.read(options.job, dict(map(assignment, options.set)))
 
 
+def _print_verdicts(runs: Mapping[str, tdrnot.Run]) -> None:
+    from ..storage.summary import verdict
+
+    for solver, own in runs.items():
+        for line in verdict(own):
+            print(f"{solver}, {line}" if len(runs) > 1 else line)
+
+
 def plan(options: Namespace) -> None:
     job = _job(options)
     print(tdrnot.plan(job), end="")
@@ -59,17 +67,24 @@ def run(options: Namespace) -> None:
         print(job.plan.brief(), flush=True)
     warn(job.early_warnings)
     with _resumable(out):
-        tdrnot.run_job(
+        runs = tdrnot.run_job(
             job, out, force=options.force, checkpoint=options.checkpoint, progress=not options.quiet
         )
+    if job.plan:
+        chosen = next(iter(runs.values())).info["choices"]
+        refined = {key: value for key, value in chosen.items() if job.plan.values.get(key) != value}
+        if refined:
+            print(f"The checks refined {', '.join(f'{k} = {v}' for k, v in refined.items())}.")
+    _print_verdicts(runs)
     print(f"Wrote {out}")
 
 
 def resume(options: Namespace) -> None:
     with _resumable(options.result):
-        tdrnot.resume(
+        runs = tdrnot.resume(
             options.result, options.until, checkpoint=options.checkpoint, progress=not options.quiet
         )
+    _print_verdicts(runs)
     print(f"{options.result} is complete")
 
 
@@ -163,12 +178,14 @@ def converge(options: Namespace) -> int:
     last = ladder.enough or ladder.rungs[-1]
     warn(last.run.warnings)
     reached = f"N_o = {last.norbs} ({last.basis})" if last.basis else f"N_o = {last.norbs}"
+    if ladder.refined:
+        print(f"The job needs {', '.join(f'{k} = {v}' for k, v in ladder.refined.items())}.")
     if ladder.converged:
         print(f"Settled to {options.tolerance:g} at {reached}.")
     else:
         print(
             f"Did not settle to {options.tolerance:g} by {reached}. "
-            "Raise --max-norbs, start from a larger basis, or use the exact solver."
+            "Raise --max-norbs, start from a larger box or basis, or use the exact solver."
         )
     return 0 if ladder.converged else 1
 

@@ -12,7 +12,7 @@ _PANELS = (
 )
 _SPECIAL_PANELS = (
     "ion_levels angles anisotropy momentum_plane plane_density norbs probe_dipole probe_field "
-    "ellipticity"
+    "ellipticity excitation"
 )
 
 
@@ -83,7 +83,7 @@ def build_parser() -> argparse.ArgumentParser:
     text = "a figure of the same name is drawn too (default: ./JOB.csv)"
     sub.add_argument("--out", type=Path, metavar="FILE.csv", help=text)
 
-    sub = command("converge", "raise N_o, and an atom's basis, until the observables settle", "job")
+    sub = command("converge", "enlarge the box, the basis and N_o until results settle", "job")
     text = "observables, or double_ionization and its like (default: dipole)"
     sub.add_argument("--observe", nargs="+", default=["dipole"], metavar="NAME", help=text)
     text = "on the largest change over time (default: 1e-3)"

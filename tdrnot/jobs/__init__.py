@@ -1,7 +1,7 @@
 """Describe one job, and run it.
 
 May import: support, legacy, model, pulses, observables, diagnostics, propagation, solvers,
-response, storage, reading, planning.
+response, storage, reading, planning, verification.
 """
 
 from ..legacy.modules import moved_from

@@ -1,8 +1,9 @@
-"""Raise N_o, and an atom's basis, until the observables stop changing."""
+"""Enlarge the box, and raise N_o and an atom's basis, until the observables stop changing."""
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,8 @@ from ..observables import BY_NAME
 from ..observables.directions import vector_of
 from ..support import checks as check
 from ..support.notices import PhysicsWarning
+from ..verification import variations
+from . import timing
 from .job import Job, JobLike, as_job
 from .runner import run_job
 
@@ -27,6 +30,8 @@ _COMPARABLE = [
     "photoelectrons",
     *IONIZATION_COLUMNS,
 ]
+#: The box is enlarged so many times at most, which makes it four times as large.
+_MOST_ENLARGEMENTS = 4
 #: With a probe, its part has these too.
 _OF_THE_PROBE = (*IONIZATION_COLUMNS, "ionization", "photoelectrons", "populations")
 
@@ -51,6 +56,21 @@ class Ladder:
     converged: bool
     #: For an atom, the smallest basis that was seen to suffice.
     enough: Rung | None = None
+    #: The keys that it had to change for the box and the steps, and the runs that showed those to
+    #: suffice. Only a run whose keys were taken over is among the ``rungs``.
+    refined: dict[str, Any] = field(default_factory=dict)
+    checks: list[Rung] = field(default_factory=list)
+
+
+def _common_rows(below: Run, above: Run, name: str) -> tuple[NDArray[Any], NDArray[Any]]:
+    """A larger box has more points, and its run may go on for longer."""
+    old, new = _values(below, name), _values(above, name)
+    if name in FIELDS:
+        margin = (new.shape[1] - old.shape[1]) // 2
+        new = new[:, margin : margin + old.shape[1]]
+    if len(old) < len(new):  # Its last row may be a shorter step on.
+        return old[:-1], new[: len(old) - 1]
+    return old, new
 
 
 def _values(run: Run, name: str) -> NDArray[Any]:
@@ -72,13 +92,13 @@ def _change(below: Run, above: Run, name: str, relative: bool) -> float:
     """A probe may have any strength, so the change of what it causes is always relative."""
     changes = []
     if below.probed and above.probed and name in _OF_THE_PROBE:
-        old, new = (_values(run, name) for run in (below.probed, above.probed))
+        old, new = _common_rows(below.probed, above.probed, name)
         changes.append(_difference(old, new, relative=True))
     elif above.probed and name in ("dipole", "probe_dipole"):
-        old, new = (_values(run, "probe_dipole") for run in (below, above))
+        old, new = _common_rows(below, above, "probe_dipole")
         changes.append(_difference(old, new, relative=True))
     if not changes or (name != "probe_dipole" and driven_parts(above)[0] is above):
-        changes.append(_difference(_values(below, name), _values(above, name), relative))
+        changes.append(_difference(*_common_rows(below, above, name), relative))
     return max(changes)
 
 
@@ -87,10 +107,13 @@ class _Study:
         self, names: list[str], relative: bool, report: Callable[[Rung], object] | None
     ) -> None:
         self.names, self.relative, self.report, self.rungs = names, relative, report, list[Rung]()
+        self._runs: dict[str, Run] = {}
 
-    def add(self, job: Job, below: Rung | None, basis: str = "") -> Rung:
-        with warnings.catch_warnings(action="ignore", category=PhysicsWarning):
-            run = run_job(job)["tdrnot"]
+    def compared(self, job: Job, below: Rung | None, basis: str = "") -> Rung:
+        if job.digest not in self._runs:
+            with warnings.catch_warnings(action="ignore", category=PhysicsWarning):
+                self._runs[job.digest] = run_job(job)["tdrnot"]
+        run = self._runs[job.digest]
         changes = {
             name: _change(below.run, run, name, self.relative) for name in self.names if below
         }
@@ -98,10 +121,43 @@ class _Study:
             key = run.final.geometry.counts.key
             size = ",".join(map(str, np.atleast_1d(run.probed.info[key])))
             basis = "; ".join(filter(None, [basis, f"probe_{key} {size}"]))
-        self.rungs.append(Rung(run.info["norbs"], changes, run, basis))
+        return Rung(run.info["norbs"], changes, run, basis)
+
+    def keep(self, rung: Rung) -> Rung:
+        self.rungs.append(rung)
         if self.report:
-            self.report(self.rungs[-1])
-        return self.rungs[-1]
+            self.report(rung)
+        return rung
+
+    def add(self, job: Job, below: Rung | None, basis: str = "") -> Rung:
+        """A ladder that starts from the last run does not list that again."""
+        rung = self.compared(job, below, basis)
+        if self.rungs and rung.run is self.rungs[-1].run:
+            return rung
+        return self.keep(rung)
+
+
+def _finer(job: Job, chosen: Sequence[variations.Variation]) -> tuple[Job, dict[str, Any]]:
+    keys = variations.combined(job, chosen)
+    keys |= variations.later_arrival(job, job.with_values(keys))
+    return job.with_values(keys), keys
+
+
+def _settle_box(study: _Study, job: Job, tolerance: float, first: str) -> tuple[Job, Ladder]:
+    """Make the checks that `verify` makes of the steps and the box, and keep what is needed."""
+    rung, refined, checks = study.add(job, None, first), dict[str, Any](), []
+    for chosen in ([partial(variations.shorter_steps, rung.run)], variations.LARGER_BOX):
+        for _ in range(_MOST_ENLARGEMENTS):
+            finer, keys = _finer(job, chosen)
+            text = ", ".join(f"{key} {value}" for key, value in keys.items() if key != "grid.edges")
+            above = study.compared(finer, rung, text)
+            if max(above.changes.values()) <= tolerance:
+                checks.append(above)
+                break
+            job, rung, refined = finer, study.keep(above), refined | keys
+        else:
+            return job, Ladder(study.rungs, False, None, refined, checks)
+    return job, Ladder(study.rungs, True, None, refined, checks)
 
 
 def _enlarge_basis(
@@ -148,20 +204,29 @@ def _with_probe_size(job: Job) -> Job:
     return job.with_values({f"solver.probe_{geometry.counts.key}": size})
 
 
+def _full_rank(job: Job) -> int:
+    return job.system.geometry.size // check.PAIR_WIDTH[job.settings.solver.spin] * 2
+
+
+def _with_norbs(job: Job, norbs: int, probe_norbs: int | None = None) -> Job:
+    values = {"solver.norbs": min(norbs, _full_rank(job))}
+    if probe_norbs := probe_norbs or job.settings.solver.probe_norbs:
+        values["solver.probe_norbs"] = min(probe_norbs, _full_rank(job), check.MAX_NORBS)
+    return job.with_values(values)
+
+
 def _raise_norbs(study: _Study, job: Job, counts: range, tolerance: float) -> Ladder:
     """A probe's part rises along, by whole pairs of spatial orbitals."""
-    full = job.system.geometry.size // check.PAIR_WIDTH[job.settings.solver.spin] * 2
-    rungs, probe_norbs = study.rungs, job.settings.solver.probe_norbs
+    full, probe_norbs = _full_rank(job), job.settings.solver.probe_norbs
+    rungs: list[Rung] = []
     for norbs in sorted({min(count, full) for count in counts}):
-        values = {"solver.norbs": norbs}
-        if probe_norbs:
-            values["solver.probe_norbs"] = min(probe_norbs, full, check.MAX_NORBS)
-            probe_norbs += counts.step + counts.step % 4
-        study.add(job.with_values(values), rungs[-1] if rungs else None)
+        rungs.append(study.add(_with_norbs(job, norbs, probe_norbs), rungs[-1] if rungs else None))
         settled = [bool(r.changes) and max(r.changes.values()) <= tolerance for r in rungs[-2:]]
-        if all(settled) or min(values.values()) == full:
-            return Ladder(rungs, True)
-    return Ladder(rungs, False)
+        if all(settled) or min(norbs, probe_norbs or full) == full:
+            return Ladder(study.rungs, True)
+        if probe_norbs:
+            probe_norbs = min(probe_norbs + counts.step + counts.step % 4, full)
+    return Ladder(study.rungs, False)
 
 
 def converge(
@@ -177,9 +242,10 @@ def converge(
 ) -> Ladder:
     """Run a job with N_o = start, start + step, ... until ``observe`` settle to ``tolerance``.
 
-    Two runs in a row must settle, because convergence in N_o often alternates. ``start``
-    defaults to the job's N_o. With ``relative``, a change is divided by the observable's largest
-    modulus. A vector counts with both of its components.
+    It first shortens the steps, and enlarges the box and its absorber, for as long as that changes
+    them by more. Two N_o in a row must settle, because their convergence often alternates.
+    ``start`` defaults to the job's N_o. With ``relative``, a change is divided by the observable's
+    largest modulus. A vector counts with both of its components.
     ``report`` is called with each run's `Rung` as it is done. ``max_norbs`` defaults to 40.
 
     For an atom it raises lmax, then the radial order, and then the orbitals by whole shells, up to
@@ -197,7 +263,9 @@ def converge(
     if "probe_dipole" in names and not job.is_probed:
         raise ValueError("probe_dipole needs a pulse with probe = true")
     quantities = sorted({"occupations", *needed} - {"populations", "probe_dipole"})
-    job = job.with_values({"solver.method": "tdrnot", "observe.quantities": quantities}).planned()
+    values = {"solver.method": "tdrnot", "observe.quantities": quantities, "verify": False}
+    job = job.with_values(values).planned()
+    job = job.with_values(timing.as_keys(job.times, job.settings.times))
     if job.settings.solver.norbs == "auto":
         raise ValueError(
             'converge raises a fixed count of orbitals: give one, or with norbs = "auto" scan over '
@@ -216,11 +284,15 @@ def converge(
                 "converge changes the grid, which a stored state fixes: put all pulses in one job, "
                 "or scan over solver.orbitals"
             )
-        return _enlarge_basis(study, job, basis, tolerance, 60 if max_norbs is None else max_norbs)
+        job, box = _settle_box(study, job, tolerance, basis.describe(job.system, job.counts))
+        found = _enlarge_basis(study, job, basis, tolerance, 60 if max_norbs is None else max_norbs)
+        return replace(box, converged=box.converged and found.converged, enough=found.enough)
     max_norbs = 40 if max_norbs is None else max_norbs
     if check.integer("step", step, 2, 64) % 2:
         raise ValueError(f"step must be even, not {step}")
     first = int(job.settings.solver.norbs) if start is None else start
     check.integer("max_norbs", max_norbs, check.integer("start", first, 2, 128), check.MAX_NORBS)
-    job = job.with_values({"observe.quantities": sorted({*quantities, "truncation"})})
-    return _raise_norbs(study, job, range(first, max_norbs + 1, step), tolerance)
+    values = {"observe.quantities": sorted({*quantities, "truncation"})}
+    job, box = _settle_box(study, _with_norbs(job.with_values(values), first), tolerance, "")
+    found = _raise_norbs(study, job, range(first, max_norbs + 1, step), tolerance)
+    return replace(box, converged=box.converged and found.converged)

@@ -7,7 +7,7 @@ from ..response.cross_section import CrossSection, cross_section, probing_angle
 from ..support import checks as check
 from .assemble import under
 from .job import Job
-from .runner import prepared
+from .setup import Setup
 
 
 def cross_section_of(
@@ -29,7 +29,8 @@ def cross_section_of(
     }
     with under(str(path)):
         job = Job(kept | {"field": ends}, path.parent)
-    solver, start = prepared(job)
+    setup = Setup(job, job.solvers[0])
+    solver, start = setup.solver, setup.initial_state
     tolerance = job.settings.solver.tolerance
     options = {"state": start, "duration": duration, "tolerance": tolerance, **job.probe_size}
     return cross_section(solver, low, high, angle=angle, **options)

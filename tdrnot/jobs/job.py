@@ -6,7 +6,7 @@ import json
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -20,11 +20,14 @@ from ..legacy import editions
 from ..model.electrons import ElectronState
 from ..model.needs import Choice, Choices
 from ..model.room import exact_support, lifted
+from ..observables.ion import followed_in
+from ..observables.levels import Wanted, highest_number
 from ..observables.photoelectrons import check_collection, check_energies
+from ..observables.surroundings import Extent, rydberg_reach
 from ..observables.yields import check_radius
 from ..planning import planner
+from ..planning.case import AIMS, Case
 from ..planning.plan import Plan
-from ..planning.rules import AIMS, Case
 from ..pulses.interpolation import is_plain
 from ..reading.document import Document, lower_keys, read_document
 from ..reading.table import read_table
@@ -33,9 +36,10 @@ from ..solvers.growth import GrowthSchedule, growth_schedule
 from ..solvers.options import Orbitals
 from ..storage import results
 from ..support import notices
-from . import accuracy, assemble, schema, slips, systems
+from ..verification.verdict import GUESSES, without_guesses
+from . import accuracy, assemble, schema, slips, systems, timing
 from .assemble import under
-from .keys import assign, has_key, overlap, with_keys
+from .keys import assign, has_key, overlap, with_keys, without_keys
 
 #: The most that the observables of one solver may take up.
 MAX_RECORDED_BYTES = 4 * 10**9
@@ -61,7 +65,7 @@ class Job:
     settings
         Every key, in atomic units and with its default.
     plan
-        With ``accuracy``, the keys that it chose, and else None. Choosing them takes a pilot run.
+        With ``accuracy``, the keys that it chose, and else None. Its checks may refine them.
     """
 
     plan: Plan | None = None
@@ -130,19 +134,22 @@ class Job:
         pulse, self.probe, self.times = assemble.drive(
             settings, self.system, self._table, self.edition
         )
+        self._pulses = list(filter(None, (pulse, self.probe)))
         self._check_sizes()
         with under("field"):
             gauge = settings.solver.gauge
             self.field = pulse.field(gauge, self.times[0], self.times[-1]) if pulse else None
             bound = self.field.during(self.times[0], self.times[-1]) if self.field else None
-            quiver = measure_quiver(bound, self.times)[0]
-        hazards = field_hazards(self.system, quiver, self.quantities)
+            self._quiver = measure_quiver(bound, self.times)[0]
+        hazards = field_hazards(self.system, self._quiver, self.quantities)
         if not self.stored_state:
             hazards |= early_pulse_hazards(bound)
         foreseen = WorstHazards(hazards).messages()
         if self.probe and not self.stored_first_order:
             probe = self.probe.field("length").during(self.times[0], self.times[-1])
             foreseen += notices.messages(early_pulse_hazards(probe, "the probe"))
+        if self.plan and self.verifies:  # Its checks will measure what these only guess at.
+            foreseen = without_guesses(foreseen, GUESSES)
         #: Those about the job's text, which its runs repeat, and all that are known before a run.
         self.input_warnings = self._slips()
         if self.plan:
@@ -241,13 +248,76 @@ class Job:
         """The same job with its choices as keys of its own, so that they stay as others change."""
         if self.plan is None:
             return self
-        document = {key: value for key, value in self.plan.document.items() if key != "accuracy"}
+        document = without_keys(self.plan.document, ["accuracy", "verify"])
         return Job(document, self.folder, _inputs=replace(self.record, plan=None))
+
+    def varied(self, keys: Mapping[str, Any]) -> "Job":
+        """One of the runs that verify it, with these numerical keys. None takes a key away."""
+        document = without_keys(self.plan.document if self.plan else self.document, ["accuracy"])
+        fixed = timing.as_keys(self.times, self.settings.times) | {"verify": True}
+        removed = [key for key, value in keys.items() if value is None]
+        document = without_keys(with_keys(document, fixed | dict(keys)), removed)
+        document = with_keys(document, {"solver.method": "tdrnot"})  # Each names its own solver.
+        return Job(document, self.folder, _inputs=replace(self.record, plan=None))
+
+    def settled(self, refined: Choices) -> "Job":
+        """The job with the choices that its checks made, which then stay as they are."""
+        if self.plan is None:
+            return self
+        choices = dict(sorted((self.plan.choices | refined).items()))
+        plan = replace(self.plan, choices=choices, is_settled=True)
+        return Job(self.document, self.folder, _inputs=replace(self.record, plan=plan.stored()))
+
+    @property
+    def verifies(self) -> bool:
+        """Whether it measures its errors."""
+        if self.settings.verify is not None:
+            return self.settings.verify
+        return self.settings.accuracy is not None and self.edition >= editions.VERIFIED
 
     @property
     def quantities(self) -> list[str]:
         """Double ionisation is a column of the yields. Asking for it matters only to `accuracy`."""
         return [name.removeprefix("double_") for name in self.settings.observe.quantities]
+
+    @cached_property
+    def light_ends(self) -> float:
+        """When the last pulse is over. It may be infinite."""
+        start = float(self.times[0])
+        return max([start, *(pulse.fades_by(start) for pulse in self._pulses)])
+
+    @cached_property
+    def dark_from(self) -> float:
+        """From when on its rows count as after the light."""
+        return timing.dark_from(self._pulses, self.light_ends, self.times)
+
+    @property
+    def has_excitation(self) -> bool:
+        """Whether its runs tell the bound states apart."""
+        has_yields = {"ionization", "photoelectrons"}.intersection(self.quantities)
+        counts_freed = bool(has_yields) and self.settings.observe.count == "freed"
+        return counts_freed or "excitation" in self.quantities
+
+    @property
+    def outer_extent(self) -> Extent | None:
+        """That of the box in which its runs follow the absorbed electrons, if they do."""
+        if not (self.has_excitation and self.system.absorption.any()):
+            return None
+        radius, edge = self.settings.observe.outer_radius, self.system.grid.edge
+        if radius is None:
+            duration = min(self.light_ends, self.times[-1]) - self.times[0]
+            radius = rydberg_reach(self.system.pull(edge) * edge, duration, self._quiver.radius)
+        extent = Extent(radius, self._quiver.peak)
+        if self.stored_state and (earlier := followed_in(self.stored_state.carried or {})):
+            extent = Extent(*map(max, extent, earlier.extent))
+        return extent if extent.radius > edge else None
+
+    @property
+    def wanted_levels(self) -> list[Wanted]:
+        """The exact levels that it starts from or projects on."""
+        initial = self.settings.initial
+        start = [initial.level] if initial.state == "excited" else []
+        return [*start, *self.settings.observe.populations]
 
     @property
     def stored_first_order(self) -> ElectronState | None:
@@ -368,11 +438,13 @@ class Job:
                 fixed.require_memory(self.system, counts)
             if "exact" in self.solvers:
                 exact_support(self.system).require(self.system, solver.mmax)
+        if self.wanted_levels:
+            highest_number(self.wanted_levels, self.system, solver.spin)
         if "photoelectrons" in observe.quantities:
             with under("observe"):
                 check_energies(observe.max_energy, observe.energy_points)
                 check_collection(self.system, observe.max_energy)
-        if {"ionization", "photoelectrons"}.intersection(self.quantities):
+        if {"ionization", "photoelectrons", "excitation"}.intersection(self.quantities):
             with under("observe.radius"):
                 check_radius(observe.radius, self.system)
         fields = len({"density", "current"}.intersection(observe.quantities))

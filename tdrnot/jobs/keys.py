@@ -1,7 +1,7 @@
 """Dotted keys, such as "field.2.delay", within a job's document."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ..reading.document import Document
@@ -52,3 +52,18 @@ def with_keys(document: Document, values: Mapping[str, Any]) -> Document:
 def has_key(document: Document, key: str) -> bool:
     section, _, name = key.partition(".")
     return isinstance(document.get(section), dict) and name in document[section]
+
+
+def given_keys(document: Document) -> set[str]:
+    """The dotted keys of its sections."""
+    sections = {name: keys for name, keys in document.items() if isinstance(keys, dict)}
+    return {f"{name}.{key}" for name, keys in sections.items() for key in keys}
+
+
+def without_keys(document: Document, keys: Iterable[str]) -> Document:
+    """Each key is at the top, or within a section."""
+    document = copy.deepcopy(document)
+    for key in keys:
+        section, _, name = key.rpartition(".")
+        (document.get(section, {}) if section else document).pop(name, None)
+    return document

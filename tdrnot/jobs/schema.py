@@ -19,9 +19,12 @@ from ..model.keys import Key
 from ..model.room import ROOMS
 from ..model.system import DEFAULT_RADIUS
 from ..observables import NAMES
+from ..observables.excitation import COUNTS
+from ..observables.levels import MAX_LEVEL, state_name
 from ..observables.photoelectrons import DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS
+from ..observables.surroundings import MAX_RADIUS
 from ..observables.yields import DEFAULT_LEVELS, MAX_LEVELS
-from ..planning.rules import AIMS
+from ..planning.case import AIMS
 from ..propagation.orbital_integrator import FORMS, PRECISIONS
 from ..pulses import GAUGES
 from ..pulses.polarisation import direction
@@ -68,6 +71,19 @@ def _count(value: object) -> int | str:
         raise ValueError(f'{value!r} must be a whole number, or "auto"') from None
 
 
+def _level(value: object) -> int | str:
+    """A level's number, or a state's name."""
+    if isinstance(value, str) and (name := state_name(value)):
+        return name
+    try:
+        return check.integer("a level", _whole(value), 0, MAX_LEVEL)
+    except ValueError:
+        raise ValueError(
+            f"{value!r} must be a whole number from 0 to {MAX_LEVEL}, or the name of a state, such "
+            'as "1s2p" or "1σg1σu"'
+        ) from None
+
+
 def _listed(value: object) -> list[Any]:
     return list(value) if isinstance(value, list | tuple) else [value]
 
@@ -110,7 +126,7 @@ class Section(BaseModel):
 
     @classmethod
     def _advice(cls, key: str) -> str:
-        if key == "accuracy":
+        if key in ("accuracy", "verify"):
             return "it belongs at the top of the file, before the first [section]"
         if key in _OTHER_NAMES:
             return _OTHER_NAMES[key]
@@ -235,7 +251,7 @@ class SolverSection(Section):
 
 
 _STATES = {"ground": "", "excited": "level", "stored": "file solver"}
-Level = Annotated[Whole, Field(ge=0, le=99)]
+Level = Annotated[int | str, BeforeValidator(_level)]
 
 
 class InitialSection(Section):
@@ -307,10 +323,13 @@ class TimesSection(Section):
 
 class ObserveSection(Section):
     quantities: Annotated[
-        list[Annotated[str, _word("observable", (*NAMES, "double_ionization"))]],
+        list[Annotated[str, _word("observable", (*NAMES, "double_ionization", "excitation"))]],
         BeforeValidator(_listed),
     ] = ["occupations"]
     radius: Annotated[Length, Field(gt=0)] = DEFAULT_RADIUS
+    count: Annotated[str, _word("count", COUNTS)] = "radius"
+    outer_radius: Annotated[Length, Field(ge=0, le=MAX_RADIUS)] | None = None
+    threshold: Annotated[float, _unit("energy"), Field(gt=0)] | None = None
     populations: Annotated[list[Level], BeforeValidator(_listed)] = []
     ion_levels: Annotated[Whole, Field(ge=1, le=MAX_LEVELS)] = DEFAULT_LEVELS
     max_energy: Annotated[float, _unit("energy"), Field(gt=0)] = DEFAULT_MAX_ENERGY
@@ -333,6 +352,7 @@ class Settings(Section):
     """A whole job, in atomic units."""
 
     accuracy: Annotated[str, _word("accuracy", AIMS)] | None = None
+    verify: bool | None = None
     system: SystemSection = SystemSection()
     grid: GridSection = GridSection()
     absorber: AbsorberSection | None = None

@@ -36,6 +36,12 @@ def recorded_times(section: TimesSection, pulses_end: float) -> Reals:
     return check.increasing("times", np.r_[before, end])
 
 
+def as_keys(times: Reals, section: TimesSection) -> dict[str, float]:
+    """The keys that keep a job's times as they are, whatever else changes."""
+    found = {"start": times[0], "step": section.step, "end": times[-1]}
+    return {f"times.{key}": float(value) for key, value in found.items()}
+
+
 def early_start(section: TimesSection, pulses: Sequence[Pulse]) -> float:
     """Zero, or whole steps earlier if a pulse has begun by then."""
     begins = [
@@ -90,3 +96,15 @@ def fine_step(
     while np.pi / step < highest and 2 * np.ptp(times) / step <= _MOST_ROWS:
         step /= 2
     return step
+
+
+def dark_from(pulses: Sequence[Pulse], light_ends: float, times: Reals) -> float:
+    """When the light ends. A run that stops within its faint tail has a dark last row."""
+    start, end = float(times[0]), float(times[-1])
+    if any(time == light_ends for pulse in pulses for time, _ in pulse.kicks):
+        return math.nextafter(light_ends, math.inf)  # The row at a kick comes before it.
+    if light_ends <= end:
+        return light_ends
+    span = start, light_ends if math.isfinite(light_ends) else 2 * end - start
+    fields = (pulse.field("length", start, end).during(*span) for pulse in pulses)
+    return end if all(field.last_light() <= end for field in fields) else light_ends

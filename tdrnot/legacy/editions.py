@@ -14,7 +14,9 @@ FITTED = 2
 #: From this one on, the default step does not depend on a probe's strength, and the acceleration
 #: has the terms that a molecule's basis needs.
 LINEAR_PROBES = WHOLE_FORCE = 3
-CURRENT = LINEAR_PROBES
+#: From this one on, a job with `accuracy` measures its errors.
+VERIFIED = 4
+CURRENT = VERIFIED
 
 #: A state whose group names no geometry is on this one.
 UNNAMED_GRID = "line"

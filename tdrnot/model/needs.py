@@ -1,10 +1,11 @@
 """What a job needs of its basis, in physical terms. A geometry turns that into its own keys."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from .basis import Counts
+from .refinement import Refinement
 from .system import System
 
 
@@ -37,15 +38,11 @@ class Needs:
     detected_momentum: float
     #: The highest angular momentum that the light gives.
     angular_momentum: float
-    #: The probability that is freed, and the least that must be right.
-    freed: float
+    #: The least probability that must be right.
     faintest: float
-    #: The initial state's share outside its first pair of orbitals, beside the pairs that it needs
-    #: with no correlation at all.
-    correlation: float
-    least_pairs: int
-    #: How much more than in one-photon ionisation the result depends on that correlation.
-    sensitivity: float
+    #: Whether it starts from an excited state, and whether the light puts much into other states.
+    is_excited: bool
+    fills_other_states: bool
     #: Whether the results include harmonics, and double ionisation.
     harmonics: bool
     both_electrons: bool
@@ -65,22 +62,49 @@ def rounded(value: float, up: bool = False) -> float:
     return max(step for step in steps if step <= value * (1 + 1e-6))
 
 
+class OrbitalStep(NamedTuple):
+    """One of the usual numbers of orbitals."""
+
+    #: As a job's key has it.
+    size: Any
+    #: A result's error with it, over its change from the step below.
+    remaining: float
+    #: The relative error that it may have even if nothing changed from the step below.
+    least_error: float = 0.0
+    #: Whether it has errors of its own in the box, so that checks had better use more.
+    is_crude: bool = False
+
+
 @dataclass(frozen=True)
 class Planning:
-    """What `accuracy` asks of a geometry."""
+    """What `accuracy` and `verify` ask of a geometry. Keys are dotted."""
 
-    #: The keys of a small basis that holds the bound states, from a spin, a level and [system].
-    survey_keys: Callable[[str, int, Mapping[str, Any]], dict[str, Any]]
+    #: The keys of a small basis for the bound states, from a spin, whether they are excited, and
+    #: [system].
+    survey_keys: Callable[[str, bool, Mapping[str, Any]], dict[str, Any]]
+    #: Those of a converged one for the ground state, from its extent, its momentum and [system].
+    threshold_keys: Callable[[float, float, Mapping[str, Any]], dict[str, Any]]
+    #: For a spin: two numbers of orbitals from which that state's energy is extrapolated.
+    threshold_steps: Callable[[str], list[OrbitalStep]]
     #: The distance to the wall, if these keys of [grid] say it.
     fixed_edge: Callable[[Mapping[str, Any]], float | None]
-    #: The solver's argument for a pilot run, from a spin and a number of orbital pairs.
-    fewest_orbitals: Callable[[str, int], dict[str, Any]]
     #: The grid and the orbitals, without those that the job's own keys rule out.
     choose: Callable[[Needs], Choices]
     #: Roughly, for each atomic unit of time on one core with AVX2.
     seconds: Callable[[System, Counts], float]
-    #: The factor on the room that returning electrons need, or None if they need none. It is told
-    #: whether the job wants harmonics, and whether it wants anything else that they cause.
+    #: The share of their furthest way that returning electrons need, or None if they need none. It
+    #: is told whether the job wants harmonics, and whether it wants anything else that they cause.
     room_for_returns: Callable[[bool, bool], float | None]
+    #: The keys that move the wall to a distance, given the values of [grid].
+    wall_at: Callable[[System, Mapping[str, Any], float], dict[str, Any]]
+    #: Each respect in which the basis can be made finer.
+    finer_bases: Sequence[Refinement]
+    #: For a spin and whether the start is excited, and for a probe's part with a spin.
+    orbital_steps: Callable[[str, bool], list[OrbitalStep]]
+    probe_steps: Callable[[str], list[OrbitalStep]]
+    #: The keys that must rise for orbitals of this size.
+    basis_for: Callable[[System, Any], dict[str, Any]]
+    #: The keys that leave out the last of what the exact solver has for the correlation.
+    coarser_exact: Callable[[System, int | None], dict[str, Any]]
     #: Why it cannot promise double ionisation, if that is so.
     double_ionization_limit: str | None = None

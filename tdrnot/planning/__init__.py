@@ -1,4 +1,4 @@
-"""Choose a job's numerical keys from its physics, for the `accuracy` that it asks.
+"""Estimate a job's numerical keys from its physics, for the `accuracy` that it asks.
 
-May import: support, model, pulses, observables, diagnostics, solvers.
+May import: support, model, pulses, observables, diagnostics, solvers, reading, verification.
 """

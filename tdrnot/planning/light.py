@@ -9,16 +9,21 @@ from ..diagnostics.quiver import measure_quiver
 from ..model.quiver import Quiver
 from ..pulses.field import Field
 from ..support.checks import Reals
+from ..verification.results import LEAST_FREED
 from .target import Target
 
 #: The field is sampled at this spacing, but at no more than so many times.
 _SPACING, _MOST_SAMPLES = 0.05, 2**16
+#: Its spectrum has at least this resolution, in hartree.
+_RESOLUTION = 0.02
 #: A way of freeing electrons is left out if it gives less than this share of the other's.
 _MINOR = 1e-3
 #: A probe frees electrons if this share of its power lies above the threshold.
 _IONISING = 1e-4
-#: A smaller yield is lost in rounding.
-LEAST_FREED = 1e-12
+#: The lowest excited state is bound by at most this share of the binding energy.
+_FIRST_LINE = 0.35
+#: States that are bound by less than this, times the squared charge, reach far out. It is n = 3.
+_RYDBERG = 0.07
 #: Twenty evenly spread probabilities, at which the electrons' energies are given.
 _SHARES = (np.arange(20) + 0.5) / 20
 
@@ -43,6 +48,12 @@ class Light:
     #: The energies of the photons that free one, with equal probability, if most take only one.
     #: Like the quiver motion, the peak field and ``freed``, they leave out any probe.
     photons: Reals
+    #: Roughly the probability that one photon fills a bound state, and the part of that in Rydberg
+    #: states over all that is freed.
+    excited: float = 0.0
+    rydberg_share: float = 0.0
+    #: The median frequency of what lies far below the target's lines, if that is much of it.
+    dressing_frequency: float | None = None
 
 
 def _spectrum(field: Field, start: float, end: float) -> tuple[Reals, Reals, Reals, Reals]:
@@ -51,8 +62,9 @@ def _spectrum(field: Field, start: float, end: float) -> tuple[Reals, Reals, Rea
     t, step = np.linspace(start, end, count, retstep=True)
     values = field.sample(t)
     electric = values if field.gauge == "length" else -np.gradient(values, step)
-    frequencies = 2 * np.pi * np.fft.rfftfreq(4 * count + 4096, step)
-    waves = step * np.fft.rfft(electric, 4 * count + 4096)
+    padded = 2 ** math.ceil(math.log2(max(4 * count, 2 * np.pi / (_RESOLUTION * step))))
+    frequencies = 2 * np.pi * np.fft.rfftfreq(padded, step)
+    waves = step * np.fft.rfft(electric, padded)
     kicks = [(start, field.onset(start)), *(k for k in field.kicks if start <= k[0] < end)]
     for time, size in kicks[:100]:
         waves -= size * np.exp(-1j * frequencies * (time - start))
@@ -76,6 +88,14 @@ def _chances(frequencies: Reals, power: Reals, binding: float) -> Reals:
     """That one photon frees an electron, for an oscillator strength of about one."""
     falling = (binding / np.maximum(frequencies, binding)) ** 3.5  # As a cross section does.
     return np.where(frequencies > binding, power * falling / binding**2, 0.0)
+
+
+def _below_threshold(frequencies: Reals, power: Reals, target: Target) -> tuple[float, float]:
+    """The chances of all bound states and of the Rydberg ones, as the continuum's carries on."""
+    depth = target.binding - frequencies
+    chances = np.where(depth > 0, power / target.binding**2, 0.0)
+    lines, rydberg = depth < _FIRST_LINE * target.binding, depth < _RYDBERG * target.charge**2
+    return float(chances[lines].sum()), float(chances[lines & rydberg].sum())
 
 
 def _kicks(field: Field, start: float) -> float:
@@ -143,6 +163,7 @@ def examine(field: Field | None, start: float, end: float, target: Target) -> Li
         parts.append(circling * (0.4 + _SHARES) - typical * np.log(1 - _SHARES))
         further = _further_photons(math.sqrt(2 * low) + quiver.momentum, quiver.radius)
         highest = max(highest, (2 + further) * low * (1 + 0.3 * quiver.roundness))
+    excited, rydberg = _below_threshold(frequencies, power, target)
     return Light(
         quiver=quiver,
         peak_field=peak,
@@ -155,6 +176,9 @@ def examine(field: Field | None, start: float, end: float, target: Target) -> Li
         freed=min(by_one + by_many, 1.0),
         one_photon_share=by_one / max(by_one + by_many, 1e-300),
         photons=photons,
+        excited=excited,
+        rydberg_share=rydberg / max(by_one + by_many, 1e-300),
+        dressing_frequency=low if low and low < binding / 4 else None,
     )
 
 
@@ -162,10 +186,15 @@ def with_probe(light: Light, probe: Field, start: float, end: float, target: Tar
     """The same with a probe's electrons. It is linear, so only the shape of its spectrum counts."""
     t, size, frequencies, power = _both_components(probe, start, end)
     binding, above = target.binding, frequencies > target.binding
-    light = replace(light, duration=max(light.duration, _duration(t, size)))
+    chances = _chances(frequencies, power, binding)[above]
+    rydberg_share = _below_threshold(frequencies, power, target)[1] / max(chances.sum(), 1e-300)
+    light = replace(
+        light,
+        duration=max(light.duration, _duration(t, size)),
+        rydberg_share=max(light.rydberg_share, rydberg_share),
+    )
     if power[above].sum() <= _IONISING * power.sum():
         return light
-    chances = _chances(frequencies, power, binding)[above]
     fastest_photon = float(_quantiles(frequencies[above], chances, np.array(0.995)))
     energies = _quantiles(frequencies[above], chances, _SHARES) - binding
     highest = max(

@@ -20,7 +20,8 @@ class Plan:
     choices
         By dotted key, each with a ``value`` in atomic units and a ``reason``.
     seconds, memory
-        Estimates of the time on one core, and of the bytes. They may be off by a factor of two.
+        Estimates of the time on one core with the checks, and of the bytes. They may be off by a
+        factor of two, and by more if the checks refine the orbitals.
     notes
         What the plan does not promise.
     warnings
@@ -35,8 +36,10 @@ class Plan:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     document: dict[str, Any] = field(default_factory=dict)
-    #: If the job has one pair of orbitals, and needs no more. Their occupation then says nothing.
+    #: If version 0.3 found one pair of orbitals enough. Their occupation then says nothing.
     one_pair_suffices: bool = False
+    #: Whether the job's checks are over, so that these are the keys of its result.
+    is_settled: bool = False
 
     @property
     def values(self) -> dict[str, Any]:
@@ -89,7 +92,8 @@ class Plan:
         # Version 0.3 knew this only of its own choice.
         one_pair = stored.get("one_pair_suffices", "solver.orbitals" in choices)
         remarks = stored["notes"], stored["warnings"]
-        return cls(choices, stored["seconds"], stored["memory"], *remarks, {}, one_pair)
+        is_settled = stored.get("is_settled", False)
+        return cls(choices, stored["seconds"], stored["memory"], *remarks, {}, one_pair, is_settled)
 
 
 def _line(key: str, value: Any) -> str:

@@ -1,4 +1,4 @@
-"""Make a job's plan: survey the target, examine the light, choose, and try it with a pilot run."""
+"""Make a job's plan: survey the target, examine the light, and choose the keys."""
 
 import math
 import warnings
@@ -8,19 +8,30 @@ from typing import Any
 
 import numpy as np
 
+from ..model.electrons import ElectronState
 from ..model.needs import Choice, Choices
-from ..model.room import Room
+from ..model.room import Room, room_of
+from ..observables.levels import find_levels
 from ..pulses import Pulse
 from ..solvers.solver import Solver
-from ..support.errors import ConvergenceError, PropagationError
 from ..support.notices import Code, PhysicsWarning
-from . import light, pilot, rules, target
+from ..verification.orbitals import Orbitals
+from ..verification.results import LEAST_FREED, TOO_FAINT
+from ..verification.variations import PlannedJob, later_end
+from . import light, target
+from .case import Case
+from .choose import choose
 from .plan import Plan
 
-_MOST_PILOTS = 4
-#: A pilot may take about this many seconds. Longer jobs go by the estimates alone.
-_LONGEST_PILOT = 120.0
 _TOO_LONG = 3 * 86400.0
+#: The estimate of a yield may be too low by this factor. The run itself judges those in between.
+_SURELY_LOST = 1e-4
+#: The checks of the steps, the basis and the box take so many times the run that they share.
+_CHECKS = 6.0
+#: The seconds that a run takes before its first step.
+_TO_START = 0.6
+#: In seconds for each atomic unit of time: the work between the steps, and that for the ion.
+_BETWEEN_STEPS, _FOR_THE_ION = 1e-3, 2e-3
 #: From helium's 2s2p line less a margin, up to where shared orbitals put its series.
 _DOUBLY_EXCITED = 0.87, 1.25
 #: The share of the electrons that such photons must free, for them to matter.
@@ -54,29 +65,47 @@ class PlanRequest:
     continues_probe: bool
     start: float
     #: Makes the `Job` with these further keys, or the one that has only them and the system.
-    build: Callable[[Mapping[str, Any]], Any]
-    build_bare: Callable[[Mapping[str, Any]], Any]
+    build: Callable[[Mapping[str, Any]], PlannedJob]
+    build_bare: Callable[[Mapping[str, Any]], PlannedJob]
     #: The distance to the wall, if the given keys fix it.
     edge: float | None
 
 
+def _ground_state(job: PlannedJob, size: Any) -> ElectronState:
+    key, spin = job.system.geometry.counts.key, job.settings.solver.spin
+    return Solver(job.system, spin=spin, **{key: size}).ground_state(tolerance=1e-6)
+
+
 def _target(request: PlanRequest) -> target.Target:
-    settings, room = request.settings, request.room
-    spin, level = settings.solver.spin, 0
-    if settings.initial.state == "excited":
-        level = settings.initial.level
-    pairs = 2 if level and spin == "singlet" else 1
-    job = request.build_bare(room.planning.survey_keys(spin, level, vars(settings.system)))
-    counts = job.system.geometry.counts
-    size = {counts.key: counts.size_of(job.counts, spin).argument}
+    settings, planning = request.settings, request.room.planning
+    level = settings.initial.level if settings.initial.state == "excited" else 0
+    spin = settings.solver.spin
+    job = request.build_bare(planning.survey_keys(spin, bool(level), vars(settings.system)))
     with warnings.catch_warnings(action="ignore", category=PhysicsWarning):
         if level:
-            state = room.engines.levels(job.system, spin, level + 1)[-1]
+            state: ElectronState = find_levels([level], job.system, spin)[level]
         else:
-            state = Solver(job.system, spin=spin, **size).ground_state(tolerance=1e-6)
-    found = target.survey(job.system, state, state.energy or 0.0, pairs)
-    # An excited level can be coupled to the one below with any light, and needs room for both.
-    return replace(found, correlation=max(found.correlation, 0.004)) if level else found
+            state = _ground_state(
+                job, job.system.geometry.counts.size_of(job.counts, spin).argument
+            )
+    return target.survey(job.system, state, state.energy or 0.0, bool(level))
+
+
+def _threshold(request: PlanRequest, case: Case) -> Choices:
+    """The ionisation energy, from two numbers of orbitals and what remains after the second."""
+    found, planning = case.target, case.room.planning
+    if not case.spectra or found.is_excited or "observe.threshold" in case.given:
+        return {}
+    fewer, more = planning.threshold_steps(case.spin)
+    job = request.build_bare(planning.threshold_keys(found.extent, found.momentum, case.model))
+    with warnings.catch_warnings(action="ignore", category=PhysicsWarning):
+        before, after = (_ground_state(job, step.size).energy or 0.0 for step in (fewer, more))
+    energy = after + more.remaining * (after - before)
+    threshold = room_of(job.system).engines.ion(job.system).lowest.energy - energy
+    if threshold <= 0:
+        return {}
+    reason = "the ionisation energy, extrapolated to all orbitals"
+    return {"observe.threshold": Choice(round(threshold, 5), reason)}
 
 
 def _pulses_end(request: PlanRequest) -> float:
@@ -87,8 +116,7 @@ def _pulses_end(request: PlanRequest) -> float:
     return float(max(end, request.start))
 
 
-def first_case(request: PlanRequest) -> rules.Case:
-    """The case from estimates alone, before any pilot run."""
+def first_case(request: PlanRequest) -> Case:
     found, end = _target(request), _pulses_end(request)
     span = request.start, request.given.get("times.end", 0.0) if end == request.start else end
     span = span[0], max(span[1], span[0] + 1)
@@ -102,7 +130,7 @@ def first_case(request: PlanRequest) -> rules.Case:
     if probe:
         examined = light.with_probe(examined, probe, *span, found)
     settings = request.settings
-    return rules.Case(
+    return Case(
         room=request.room,
         accuracy=settings.accuracy,
         spin=settings.solver.spin,
@@ -113,16 +141,15 @@ def first_case(request: PlanRequest) -> rules.Case:
         target=found,
         light=examined,
         pulses_end=end,
-        freed=examined.freed,
         has_probe=bool(probe) or request.continues_probe,
         only_probes=bool(probe) and not field,
         probe_end=min(request.probe.fades_by(request.start), end) if request.probe else -math.inf,
     )
 
 
-def shared_choices(cases: Sequence[rules.Case], own_orbitals: bool) -> Choices:
+def shared_choices(cases: Sequence[Case], own_orbitals: bool) -> Choices:
     """The choices that all points of a scan must share."""
-    found, reason = [rules.choose(case) for case in cases], "the same for all points of the scan"
+    found, reason = [choose(case) for case in cases], "the same for all points of the scan"
     shared = {}
     for key, pick in _SHARED.items():
         if own_orbitals and key.startswith("solver."):
@@ -132,12 +159,12 @@ def shared_choices(cases: Sequence[rules.Case], own_orbitals: bool) -> Choices:
     return shared
 
 
-def shared_ringing(cases: Sequence[rules.Case]) -> float:
+def shared_ringing(cases: Sequence[Case]) -> float:
     """How long after its probe each point of a scan goes on, so that their lines are alike."""
     ringing = [0.0]
     for case in cases:
         if math.isfinite(case.probe_end) and not case.yields and "times.end" not in case.given:
-            ringing.append(rules.choose(case)["times.end"].value - case.probe_end)
+            ringing.append(choose(case)["times.end"].value - case.probe_end)
     return float(max(ringing))
 
 
@@ -145,7 +172,7 @@ def _values(choices: Choices) -> dict[str, Any]:
     return {key: choice.value for key, choice in choices.items()}
 
 
-def _built(request: PlanRequest, choices: Choices) -> Any:
+def _built(request: PlanRequest, choices: Choices) -> PlannedJob:
     """The job. If its grid is too large and the user gave none of it, the light is to blame."""
     try:
         return request.build(_values(choices))
@@ -160,51 +187,46 @@ def _built(request: PlanRequest, choices: Choices) -> Any:
         ) from error
 
 
-def _seconds(job: Any, room: Room, counts: Sequence[int]) -> float:
-    seconds = room.planning.seconds(job.system, tuple(counts)) * (job.times[-1] - job.times[0])
+def _run_seconds(job: PlannedJob, only_probes: bool) -> float:
+    counts, planning = job.system.geometry.counts, room_of(job.system).planning
+    sizes = [counts.checked(size, job.settings.solver.spin) for size in job.probe_size.values()]
+    stepped = [size.counts for size in sizes] + ([] if only_probes else [job.counts])
     finer_steps = max(1e-5 / job.settings.solver.tolerance, 1.0) ** 0.17
-    return float(seconds * finer_steps * (1.5 if job.follows_ion else 1.0))
+    rate = sum(planning.seconds(job.system, each) * finer_steps for each in stepped)
+    rate += len(stepped) * (_BETWEEN_STEPS + _FOR_THE_ION * job.follows_ion)
+    if extent := job.outer_extent:  # One function, in a box that has more of both r and l.
+        rate += planning.seconds(job.system, (1,)) * extent.radius / job.system.grid.edge / 2
+    return float(_TO_START + rate * (job.times[-1] - job.times[0]))
 
 
-def _piloted(request: PlanRequest, case: rules.Case, fixed: Choices) -> rules.Case:
-    for _ in range(_MOST_PILOTS):
-        choices = rules.choose(case)
-        job = _built(request, choices | fixed)
-        if not (job.field or job.probe) or _seconds(job, case.room, [2]) > _LONGEST_PILOT:
-            break
-        try:
-            run, freed = pilot.run_pilot(job, case)
-        except (ConvergenceError, PropagationError):  # The run itself will say what is wrong.
-            break
-        tried = replace(case, freed=max(freed, 1e-13))
-        case = replace(tried, margins=pilot.widened(case.margins, job, run))
-        is_settled = _values(rules.choose(case)) == _values(rules.choose(tried))
-        was_too_loose = freed < 1e4 * job.settings.solver.tolerance**2
-        can_tighten = "solver.tolerance" in choices and job.settings.solver.tolerance > 1e-8
-        if is_settled and (case.has_probe or not was_too_loose or not can_tighten):
-            break
-    return case
+def _seconds(job: PlannedJob, case: Case, verifies: bool) -> float:
+    own = _run_seconds(job, case.only_probes)
+    if not verifies:
+        return own
+    orbitals = Orbitals(job)
+    few, fewer = (
+        _run_seconds(job.varied(keys), case.only_probes) for keys in (orbitals.few, orbitals.fewer)
+    )
+    if case.yields and (later := later_end(job)):
+        own = _run_seconds(job.varied(later), case.only_probes) + _TO_START
+    return own + _CHECKS * few + fewer
 
 
-def _limits(case: rules.Case, seconds: float) -> tuple[list[str], list[str]]:
+def _limits(case: Case, seconds: float) -> tuple[list[str], list[str]]:
     """Notes on what the level leaves open, and the reasons why it cannot be reached."""
     notes, problems, examined, found = [], [], case.light, case.target
     if case.yields and not case.both_electrons:
         notes.append("The level holds for single ionisation. Double ionisation is not converged.")
-    if case.has_probe and not case.only_probes:
-        notes.append(
-            "A field that drives the probed states may need more orbitals for them: compare with a "
-            "run that has more."
-        )
     limit = case.room.planning.double_ionization_limit
     if case.both_electrons and limit:
         problems.append(limit)
-    is_faint = case.freed < light.LEAST_FREED and examined.peak_field and not found.is_confined
+    is_faint = (
+        examined.freed < _SURELY_LOST * LEAST_FREED
+        and examined.peak_field
+        and not found.is_confined
+    )
     if is_faint and case.yields and not case.has_probe:
-        problems.append(
-            "this light frees less than 1e-12 of the electrons, which is lost in rounding: use a "
-            "higher intensity, and scale the result."
-        )
+        problems.append(TOO_FAINT)
     if seconds > _TOO_LONG:
         problems.append(
             f"this job would take about {seconds / 86400:.0f} days: ask for a lower accuracy, or "
@@ -217,15 +239,15 @@ def _limits(case: rules.Case, seconds: float) -> tuple[list[str], list[str]]:
     return notes, messages
 
 
-def _doubly_excited(case: rules.Case) -> tuple[list[str], list[str]]:
+def _doubly_excited(case: Case) -> tuple[list[str], list[str]]:
     """Notes and warnings for ordinary light that reaches those states, or shakes up the ion."""
     # In units of the second threshold. Shared orbitals misplace the states to just above it.
     photons = case.light.photons / (case.target.binding + case.target.ion_excitation)
-    if not photons.size or photons.max() < _DOUBLY_EXCITED[0] or case.freed < light.LEAST_FREED:
+    if not photons.size or photons.max() < _DOUBLY_EXCITED[0] or case.light.freed < LEAST_FREED:
         return [], []
     is_on_them = np.mean((_DOUBLY_EXCITED[0] < photons) & (photons < _DOUBLY_EXCITED[1])) > _NOTABLE
     shakes_up = case.spectra and np.mean(photons > 1) > _NOTABLE
-    if case.freed < _FIRST_ORDER and (is_on_them or shakes_up):
+    if case.light.freed < _FIRST_ORDER and (is_on_them or shakes_up):
         text = (
             "this weak light reaches doubly excited states or shakes up the ion, which the "
             "initial state's orbitals cannot describe. Set probe = true on that pulse."
@@ -241,27 +263,20 @@ def _doubly_excited(case: rules.Case) -> tuple[list[str], list[str]]:
     return ["Doubly excited states and shake-up are not converged in this light."], []
 
 
-def _one_pair_suffices(case: rules.Case) -> bool:
-    """Whether `accuracy` would choose one pair of orbitals, whoever chose the job's own."""
-    given = {key: value for key, value in case.given.items() if key != "solver.orbitals"}
-    own = rules.choose(replace(case, given=given)).get("solver.orbitals")
-    return own is not None and own.value == [2]
-
-
-def make_plan(request: PlanRequest, case: rules.Case, fixed: Choices) -> Plan:
+def make_plan(request: PlanRequest, case: Case, fixed: Choices) -> Plan:
     """``fixed`` are choices that were made for it."""
     case = replace(case, given={**case.given, **_values(fixed)})
-    case = _piloted(request, case, fixed)
-    choices = rules.choose(case) | fixed
+    choices = choose(case) | _threshold(request, case) | fixed
     job = _built(request, choices)
     if "times.step" not in request.given:
         reason = "the dipole's spectrum must not fold back"
         choices.setdefault("times.step", Choice(job.settings.times.step, reason))
-    seconds = 0.0 if case.only_probes else _seconds(job, case.room, job.counts)
-    for size in job.probe_size.values():
-        counts = job.system.geometry.counts.checked(size, case.spin).counts
-        seconds += _seconds(job, case.room, counts)
+    verifies = request.settings.verify is not False
+    seconds = _seconds(job, case, verifies)
     memory = 1.5e8 + 700 * (sum(job.counts) + 8) * job.system.geometry.size
     notes, problems = _limits(case, seconds)
-    one_pair = job.counts == (2,) and _one_pair_suffices(case)
-    return Plan(dict(sorted(choices.items())), seconds, memory, notes, problems, {}, one_pair)
+    if not verifies:
+        notes.append("With verify = false, nothing checks these estimates.")
+    elif job.stored_state:
+        notes.append("A stored state fixes the grid, so the error of the basis is not measured.")
+    return Plan(dict(sorted(choices.items())), seconds, memory, notes, problems)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..model.electrons import ElectronState
 from ..model.room import room_of
-from ..model.state import State
 from ..model.system import System
 from ..support.checks import Reals
 
@@ -31,9 +31,7 @@ class Target:
     is_confined: bool
     #: The root mean square momentum of an electron, along the light.
     momentum: float
-    #: The share of the state beyond the pairs of orbitals that it needs with no correlation.
-    correlation: float
-    pairs: int
+    is_excited: bool
 
     @property
     def line_spacing(self) -> float:
@@ -51,7 +49,7 @@ def _is_confined(distance: Reals, potential: Reals, energy: float) -> bool:
     return bool(wall > max(energy, 0) + 1 or (wall > energy and keeps_rising))
 
 
-def survey(system: System, state: State, energy: float, pairs: int) -> Target:
+def survey(system: System, state: ElectronState, energy: float, is_excited: bool) -> Target:
     geometry = system.geometry
     lowest, excited = room_of(system).engines.ion(system).levels(2)
     inwards = np.argsort(-geometry.distance)
@@ -62,7 +60,6 @@ def survey(system: System, state: State, energy: float, pairs: int) -> Target:
     moved = geometry.momentum(row[None], geometry.blocks([0] * (number + 1))[-1])
     is_confined = _is_confined(geometry.distance, ion_potential, energy)
     binding = excited.energy - lowest.energy if is_confined else lowest.energy - energy
-    uncorrelated = state.leading_occupations(2 * pairs).sum()
     return Target(
         binding=max(binding, _LEAST_BINDING),
         ion_binding=-lowest.energy,
@@ -72,6 +69,5 @@ def survey(system: System, state: State, energy: float, pairs: int) -> Target:
         charge=system.pull(far) * far,
         is_confined=is_confined,
         momentum=float(np.linalg.norm(moved)),
-        correlation=float(1 - uncorrelated / (state.electrons * state.norm)),
-        pairs=pairs,
+        is_excited=is_excited,
     )

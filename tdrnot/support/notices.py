@@ -54,6 +54,9 @@ class Code(StrEnum):
     UNPROBED_IONS = "unprobed-ions"
     USE_PROBE = "use-probe"
     DOUBLY_EXCITED = "doubly-excited"
+    # Measured errors.
+    AIM_MISSED = "aim-missed"
+    UNMEASURED = "unmeasured"
     # Input and machines.
     OUT_OF_REACH = "out-of-reach"
     BARE_WAVELENGTH = "bare-wavelength"

@@ -8,7 +8,7 @@ from unittest import mock
 import pytest
 
 import tdrnot
-from tdrnot.jobs import runner
+from tdrnot.jobs import logbook
 
 
 class Trial:
@@ -33,10 +33,10 @@ class Trial:
 
     @cached_property
     def fixed(self):
-        """The case with the keys that `accuracy` chose, so that a variation keeps them."""
+        """The case with the keys that its run had, so that a variation keeps them unchecked."""
         if self.job.plan is None:
-            return self.case
-        keys = self.job.planned().document
+            return self.case.changed(lambda job: job.pop("verify", None))
+        keys = tdrnot.Job.from_result(self.path).planned().document
         return self.case.changed(lambda job: job.clear() or job.update(keys))
 
     def broken_and_resumed(self, when):
@@ -48,7 +48,7 @@ class Trial:
 
             yield report
 
-        with mock.patch.object(runner, "progress_bar", bar), pytest.raises(tdrnot.Interrupted):
+        with mock.patch.object(logbook, "progress_bar", bar), pytest.raises(tdrnot.Interrupted):
             tdrnot.run_job(self.job, path := self.new_path())
         (run,) = tdrnot.resume(path).values()
         return run

@@ -8,6 +8,7 @@ from ...model.basis import Counts
 from ...model.needs import Choice, Choices, Needs, Planning
 from ...model.system import System
 from ..partial_waves.choices import orbitals_for
+from .refinement import more_m
 
 #: From this quiver momentum along the light's minor axis on, the velocity gauge needs fewer l.
 _CIRCLING = 0.3
@@ -31,4 +32,9 @@ def _seconds(axial: Planning, system: System, counts: Counts) -> float:
 
 
 def non_axial_planning(axial: Planning) -> Planning:
-    return replace(axial, choose=partial(_choose, axial), seconds=partial(_seconds, axial))
+    return replace(
+        axial,
+        choose=partial(_choose, axial),
+        seconds=partial(_seconds, axial),
+        finer_bases=[more_m, *axial.finer_bases],
+    )

@@ -11,7 +11,7 @@ from ...model.system import System
 from .geometry import non_axial_geometry
 
 
-def _more_m(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
+def more_m(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
     geometry = non_axial_geometry(system)
     for mmax in range(geometry.mmax + 1, geometry.grid.lmax + 1):
         yield {"grid.mmax": mmax}
@@ -35,7 +35,7 @@ def _by_m(
 
 def _in_turn(axial: BasisRefinement, spin: str) -> list[Refinement]:
     angles, *others = (partial(_by_m, each, spin) for each in axial.in_turn(spin))
-    return [angles, _more_m, *others]
+    return [angles, more_m, *others]
 
 
 def _describe(axial: BasisRefinement, system: System, counts: Counts) -> str:

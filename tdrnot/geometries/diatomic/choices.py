@@ -1,19 +1,18 @@
 """What a molecule needs of its basis, beyond what an atom does."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ...model.basis import Counts
 from ...model.needs import Choice, Choices, Needs
+from ...model.refinement import COMPLETE
 from ...model.system import System
 from ..partial_waves import choices as shared
 from ..partial_waves.grid import grid_3d
+from ..partial_waves.refinement import higher_orders, more_angles
 from .grid import usual_multipoles
-
-#: A stretched bond's second orbital is no correlation that more shells must follow.
-_MOST_CORRELATION = 0.018
 
 
 def charges_of(model: Mapping[str, Any]) -> Sequence[float]:
@@ -26,9 +25,21 @@ def resting_lmax(distance: float, charges: Sequence[float]) -> int:
     return math.ceil(2.7 * math.sqrt(distance / 2 * max(*charges, 1))) + 1
 
 
-def _survey_keys(spin: str, level: int, model: Mapping[str, Any]) -> dict[str, Any]:
+def _survey_keys(spin: str, is_excited: bool, model: Mapping[str, Any]) -> dict[str, Any]:
     lmax = resting_lmax(model["distance"], charges_of(model))
-    return shared.PLANNING.survey_keys(spin, level, model) | {"grid.lmax": lmax}
+    return shared.PLANNING.survey_keys(spin, is_excited, model) | {"grid.lmax": lmax}
+
+
+def _threshold_keys(extent: float, momentum: float, model: Mapping[str, Any]) -> dict[str, Any]:
+    lmax = resting_lmax(model["distance"], charges_of(model)) + 2
+    return shared.PLANNING.threshold_keys(extent, momentum, model) | {"grid.lmax": lmax}
+
+
+def more_multipoles(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
+    grid = grid_3d(system)
+    complete = 2 * grid.lmax  # No higher one joins two functions of the basis.
+    for below in range(grid.multipoles, grid.multipoles + 12, 2):
+        yield COMPLETE if below >= complete else {"grid.multipoles": min(below + 2, complete)}
 
 
 def _choose(needs: Needs) -> Choices:
@@ -36,13 +47,8 @@ def _choose(needs: Needs) -> Choices:
     # An electron that leaves one nucleus has angular momentum about the centre.
     turning = needs.angular_momentum + needs.momentum * distance / 2
     least = resting_lmax(distance, charges) + needs.level
-    choices = shared.PLANNING.choose(
-        replace(
-            needs,
-            angular_momentum=max(turning + least / 3, least),
-            correlation=min(needs.correlation, _MOST_CORRELATION),
-        )
-    )
+    angular_momentum = max(turning + least / 3, least)
+    choices = shared.PLANNING.choose(replace(needs, angular_momentum=angular_momentum))
     stretched = usual_multipoles(distance * max(*charges, 1) ** 0.5)
     if needs.level < 2:  # Only high accuracy needs the last two.
         stretched -= 2
@@ -57,4 +63,11 @@ def _seconds(system: System, counts: Counts) -> float:
     return (1.1 + multipoles / 12) * shared.PLANNING.seconds(system, counts)
 
 
-PLANNING = replace(shared.PLANNING, survey_keys=_survey_keys, choose=_choose, seconds=_seconds)
+PLANNING = replace(
+    shared.PLANNING,
+    survey_keys=_survey_keys,
+    threshold_keys=_threshold_keys,
+    choose=_choose,
+    seconds=_seconds,
+    finer_bases=[more_angles, higher_orders, more_multipoles],
+)

@@ -1,13 +1,13 @@
 """A molecule, as the shared code sees it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, cast
 
 from ...model.basis import Counts
 from ...model.engines import Engines, ExactSupport
 from ...model.keys import JobInput, Key, ModelInput
-from ...model.refinement import COMPLETE, Refinement
+from ...model.refinement import Refinement
 from ...model.representations import OrbitalState
 from ...model.room import Room
 from ...model.system import Absorber, System
@@ -44,16 +44,9 @@ def _levels(system: System, spin: str, count: int) -> list[OrbitalState]:
     return levels.bound_states(system, spin, count, radius=30.0, lmax=lmax)
 
 
-def _more_multipoles(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
-    grid = grid_3d(system)
-    complete = 2 * grid.lmax  # No higher one joins two functions of the basis.
-    for below in range(grid.multipoles, grid.multipoles + 12, 2):
-        yield COMPLETE if below >= complete else {"grid.multipoles": min(below + 2, complete)}
-
-
 def _refinements(spin: str) -> list[Refinement]:
     angles, *others = REFINEMENT.in_turn(spin)
-    return [angles, _more_multipoles, *others]
+    return [angles, choices.more_multipoles, *others]
 
 
 def _describe(system: System, counts: Counts) -> str:

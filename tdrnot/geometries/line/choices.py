@@ -1,21 +1,27 @@
 """The spacing, the points and the orbitals that a job in 1D needs."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ...model.basis import Counts
-from ...model.needs import Choice, Choices, Needs, Planning
+from ...model.needs import Choice, Choices, Needs, OrbitalStep, Planning
 from ...model.system import System
 from ...support.checks import positive
 from .grid import grid_of
 
 #: By level: the most that a momentum times the spacing may be, for freed and for bound electrons.
 _PHASE, _CORE_PHASE = (1.0, 0.8, 0.6), (0.33, 0.26, 0.2)
-#: By level: N_o for yields, for harmonics, and once a good part is ionised.
-_NORBS, _HARMONIC_NORBS, _IONISED_NORBS = (6, 8, 12), (12, 16, 24), (12, 16, 24)
+#: The usual N_o. A triplet's pairs have two orbitals each, and it has little correlation.
+_NORBS = {"singlet": (2, 4, 6, 8, 12, 16, 24, 32, 48), "triplet": (2, 4, 6, 8, 12, 16, 24, 32)}
+#: From this N_o on, the ion has an orbital of its own.
+_SOUND = {"singlet": 6, "triplet": 4}
+#: Convergence in N_o often alternates, so a result may change as much again. One pair is far off.
+_REMAINING, _AFTER_ONE_PAIR = 1.0, 0.3
+#: The factor on the spacing of a finer grid. The error goes as its fourth power.
+_FINER = 0.7
 #: By level: N_o of a probe's part.
-_PROBE_NORBS = (12, 16, 24)
+_PROBE_NORBS, _PROBE_STEPS = (12, 16, 24), (4, 8, 12, 16, 24, 32, 48)
 #: By level: the occupation at which orbitals are added, for double ionisation.
 _OCCUPATION_TOLERANCE = (1e-5, 2e-6, 5e-7)
 
@@ -44,16 +50,26 @@ def _orbitals(needs: Needs) -> Choices:
             "solver.occupation_tolerance": Choice(tolerance, "for double ionisation"),
             "solver.max_norbs": Choice(128, "the most that a 1D solver takes"),
         }
-    norbs, reason = _NORBS[needs.level], "for the initial state's correlation"
-    if needs.correlation > 0.02 or needs.least_pairs > 1:
-        norbs += 4
+    steps = _orbital_steps(needs.spin, needs.is_excited)
+    step, reason = 2 + needs.level - (needs.spin == "triplet"), "for the initial state"
     if needs.harmonics:
-        norbs, reason = _HARMONIC_NORBS[needs.level], "for the plateau of the harmonics"
-    if needs.freed > 0.02:
-        norbs, reason = max(norbs, _IONISED_NORBS[needs.level]), "much of the target is ionised"
-    if needs.spin == "triplet":  # Each of its pairs has two orbitals.
-        norbs = 2 * math.ceil(norbs / 3)
-    return {"solver.norbs": Choice(norbs, reason)}
+        step, reason = step + 2, "for the plateau of the harmonics"
+    elif needs.fills_other_states:
+        step, reason = step + 1, "for the states that the light fills"
+    return {"solver.norbs": Choice(steps[step].size, reason)}
+
+
+def _orbital_steps(spin: str, is_excited: bool) -> list[OrbitalStep]:
+    """An excited singlet's orbitals are equally occupied in twos, so it takes them so."""
+    sizes = [n for n in _NORBS[spin] if not (is_excited and spin == "singlet" and n % 4)]
+    return [
+        OrbitalStep(n, _AFTER_ONE_PAIR if n == sizes[1] else _REMAINING, is_crude=n < _SOUND[spin])
+        for n in sizes
+    ]
+
+
+def _probe_steps(spin: str) -> list[OrbitalStep]:
+    return [OrbitalStep(norbs, _REMAINING, is_crude=norbs < 8) for norbs in _PROBE_STEPS]
 
 
 def _choose(needs: Needs) -> Choices:
@@ -77,18 +93,39 @@ def _choose(needs: Needs) -> Choices:
     return choices
 
 
-def _survey_keys(spin: str, level: int, model: Mapping[str, Any]) -> dict[str, Any]:
-    return {"grid.points": 601 if level else 401, "grid.spacing": 0.25, "solver.norbs": 8}
+def _survey_keys(spin: str, is_excited: bool, model: Mapping[str, Any]) -> dict[str, Any]:
+    return {"grid.points": 601 if is_excited else 401, "grid.spacing": 0.25, "solver.norbs": 8}
+
+
+def _threshold_keys(extent: float, momentum: float, model: Mapping[str, Any]) -> dict[str, Any]:
+    spacing = float(f"{_FINER * _CORE_PHASE[-1] / momentum:.2g}")
+    return {"grid.spacing": spacing, "grid.points": 2 * math.ceil(2 * extent / spacing) + 1}
+
+
+def _threshold_steps(spin: str) -> list[OrbitalStep]:
+    return _orbital_steps(spin, False)[3:5]
+
+
+def _wall_at(system: System, grid_keys: Mapping[str, Any], edge: float) -> dict[str, Any]:
+    grid = grid_of(system)
+    return {"grid.points": grid.points + 2 * math.ceil((edge - grid.edge) / grid.spacing)}
+
+
+def _finer_spacings(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
+    spacing, edge = grid_of(system).spacing, system.grid.edge
+    while True:
+        spacing = float(f"{_FINER * spacing:.2g}")
+        yield {"grid.spacing": spacing, "grid.points": 2 * math.ceil(edge / spacing) + 1}
+
+
+def _no_keys(system: System, size: Any) -> dict[str, Any]:
+    return {}
 
 
 def _fixed_edge(grid_keys: Mapping[str, Any]) -> float | None:
     if "points" in grid_keys and "spacing" in grid_keys:
         return float(grid_keys["points"] // 2 * grid_keys["spacing"])
     return None
-
-
-def _fewest_orbitals(spin: str, pairs: int) -> dict[str, Any]:
-    return {"norbs": 4 * pairs}
 
 
 def _seconds(system: System, counts: Counts) -> float:
@@ -100,9 +137,21 @@ def _seconds(system: System, counts: Counts) -> float:
 
 def _room_for_returns(harmonics: bool, rescattering: bool) -> float:
     """No electron can miss the ion, and they come back many times. So even a yield needs room."""
-    return 2.0 if harmonics else 1.3
+    return 1.5 if harmonics else 1.0
 
 
 PLANNING = Planning(
-    _survey_keys, _fixed_edge, _fewest_orbitals, _choose, _seconds, _room_for_returns
+    survey_keys=_survey_keys,
+    threshold_keys=_threshold_keys,
+    threshold_steps=_threshold_steps,
+    fixed_edge=_fixed_edge,
+    choose=_choose,
+    seconds=_seconds,
+    room_for_returns=_room_for_returns,
+    wall_at=_wall_at,
+    finer_bases=[_finer_spacings],
+    orbital_steps=_orbital_steps,
+    probe_steps=_probe_steps,
+    basis_for=_no_keys,
+    coarser_exact=_no_keys,
 )

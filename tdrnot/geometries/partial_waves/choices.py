@@ -1,43 +1,62 @@
 """The elements, the angles and the orbitals that a job in three dimensions needs."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
+import numpy as np
+
 from ...model.basis import Counts
-from ...model.needs import Choice, Choices, Needs, Planning, rounded
+from ...model.needs import Choice, Choices, Needs, OrbitalStep, Planning, rounded
 from ...model.system import System
-from ...support.checks import PAIR_WIDTH
+from .exact import checked_mmax
 from .grid import grid_3d
 from .keys import DEFAULTS
 from .radial import MAX_L
+from .refinement import higher_orders, more_angles
 
 #: By level: the most that momentum times the points' mean distance may be, and the widest element.
 _PHASE, _WIDEST = (1.25, 1.1, 0.95), (7.0, 6.0, 5.0)
-#: By level: the orbitals of a probe's part, which are occupied in equal pairs.
-_PROBE_ORBITALS = [6, 2], [10, 4], [12, 6, 2]
-#: Whole shells, and the error of a one-photon yield with each, over the initial state's
-#: correlation.
-_SHELLS = {
-    "singlet": (([3, 1], 1.8), ([6, 3, 1], 0.4), ([10, 6, 3, 1], 0.12)),
-    "triplet": (([2], 12.0), ([4, 2], 2.0), ([8, 4, 2], 0.5)),
-}
+#: Whole shells. What remains after each is a little above the ratio of helium's missing energies.
+#: The least errors are about the correlation that each lacks, in a yield of one photon.
+_SHELLS = [
+    OrbitalStep([1], 1.0, is_crude=True),
+    OrbitalStep([3, 1], 0.25, least_error=0.03),
+    OrbitalStep([6, 3, 1], 0.6, least_error=0.004),
+    OrbitalStep([10, 6, 3, 1], 0.8, least_error=0.002),
+]
+#: The same for a triplet or an excited state, whose orbitals are equally occupied in pairs.
+_PAIRED_SHELLS = [
+    OrbitalStep([2], 1.0),
+    OrbitalStep([4, 2], 0.3),
+    OrbitalStep([8, 4, 2], 0.6),
+    OrbitalStep([12, 8, 4, 2], 0.8),
+]
+#: So are those of a probe's part. The levels start from the second of these on.
+_PROBE_SHELLS = [OrbitalStep(size, 0.6) for size in ([4, 2], [6, 2], [10, 4], [12, 6, 2])]
+#: An atom's interaction is complete for three shells with so many multipoles.
+_USUAL_MULTIPOLES = 4
+
+
+def _orbital_steps(spin: str, is_excited: bool) -> list[OrbitalStep]:
+    return _PAIRED_SHELLS if is_excited or spin == "triplet" else _SHELLS
+
+
+def _probe_steps(spin: str) -> list[OrbitalStep]:
+    return _PROBE_SHELLS
 
 
 def orbitals_for(needs: Needs) -> Choice:
-    weight = needs.correlation * needs.sensitivity * (2 if needs.harmonics else 1)
-    if needs.freed > 0.05 and needs.spin == "singlet":
-        # The ion and the atom need orbitals of their own.
-        weight = max(weight, 0.025)
-    if needs.has_probe:  # Lines are placed by the initial state's energy, which is free at rest.
-        weight = max(weight, 0.08 if needs.only_probes else 0.03)
-    if needs.both_electrons:
-        weight = max(weight, 0.1)
-    shells = _SHELLS[needs.spin]
-    counts = next((each for each, error in shells if error * weight <= needs.aim), shells[-1][0])
-    if needs.least_pairs > 1:  # Such a state's orbitals are equally occupied in pairs.
-        counts = [count + count % 2 for count in counts]
-    return Choice(counts, f"{needs.correlation:.2%} of the initial state is correlation")
+    steps = _orbital_steps(needs.spin, needs.is_excited)
+    if steps is _PAIRED_SHELLS:  # Such a state has little correlation.
+        return Choice(steps[1 + needs.level // 2].size, "for the initial state")
+    if needs.only_probes and needs.level:
+        return Choice(steps[3].size, "its energy places the lines, and costs little at rest")
+    if needs.level:
+        return Choice(steps[2].size, "for the initial state")
+    if needs.fills_other_states or needs.both_electrons or needs.only_probes:
+        return Choice(steps[2].size, "for the states that the light fills")
+    return Choice(steps[1].size, "for the initial state")
 
 
 def _choose(needs: Needs) -> Choices:
@@ -60,7 +79,7 @@ def _choose(needs: Needs) -> Choices:
         )
     lmax = min(math.ceil(needs.angular_momentum) + highest + needs.level // 2, MAX_L)
     if needs.has_probe:
-        own = _PROBE_ORBITALS[needs.level][:blocks]
+        own = _PROBE_SHELLS[1 + needs.level].size[:blocks]
         choices["solver.probe_orbitals"] = Choice(own, "for the doubly excited states")
         lmax = max(lmax, 3)
     choices["grid.lmax"] = Choice(lmax, "the most that this light and these orbitals need")
@@ -74,9 +93,9 @@ def _choose(needs: Needs) -> Choices:
     return choices
 
 
-def _survey_keys(spin: str, level: int, model: Mapping[str, Any]) -> dict[str, Any]:
+def _survey_keys(spin: str, is_excited: bool, model: Mapping[str, Any]) -> dict[str, Any]:
     return {
-        "grid.radius": 150 if level else 70,
+        "grid.radius": 150 if is_excited else 70,
         "grid.width": 8,
         "grid.lmax": 3,
         "solver.orbitals": list(DEFAULTS.size[spin]["orbitals"]),
@@ -87,8 +106,42 @@ def _fixed_edge(grid_keys: Mapping[str, Any]) -> float | None:
     return grid_keys["edges"][-1] if grid_keys.get("edges") else grid_keys.get("radius")
 
 
-def _fewest_orbitals(spin: str, pairs: int) -> dict[str, Any]:
-    return {"orbitals": [pairs * PAIR_WIDTH[spin]]}
+def _threshold_keys(extent: float, momentum: float, model: Mapping[str, Any]) -> dict[str, Any]:
+    return {"grid.radius": float(math.ceil(2 * extent)), "grid.width": 6, "grid.lmax": 2}
+
+
+def _threshold_steps(spin: str) -> list[OrbitalStep]:
+    """What remains is in the ratio that helium has. Two shells hold nearly all of a triplet."""
+    if spin == "triplet":
+        return [OrbitalStep([2], 1.0), OrbitalStep([4, 2], 0.08)]
+    return [OrbitalStep([3, 1], 1.0), OrbitalStep([6, 3, 1], 0.45)]
+
+
+def _wall_at(system: System, grid_keys: Mapping[str, Any], edge: float) -> dict[str, Any]:
+    """Given edges go on with elements like their last."""
+    if not (edges := grid_keys.get("edges")):
+        return {"grid.radius": float(math.ceil(edge))}
+    count = math.ceil((edge - edges[-1]) / (edges[-1] - edges[-2]))
+    return {"grid.edges": [*edges, *np.linspace(edges[-1], edge, count + 1)[1:].round(6).tolist()]}
+
+
+def _enough_multipoles(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
+    grid = grid_3d(system)
+    if grid.multipoles < min(_USUAL_MULTIPOLES, 2 * grid.lmax):
+        yield {"grid.multipoles": grid.multipoles + 2}
+
+
+def _basis_for(system: System, size: list[int]) -> dict[str, Any]:
+    grid, highest = grid_3d(system), len(size) - 1
+    needed = {"lmax": highest, "multipoles": 2 * highest}
+    if grid.mmax:
+        needed["mmax"] = highest + 1
+    return {f"grid.{key}": least for key, least in needed.items() if getattr(grid, key) < least}
+
+
+def _coarser_exact(system: System, mmax: int | None) -> dict[str, Any]:
+    own = checked_mmax(grid_3d(system), mmax)
+    return {"solver.mmax": own - 1} if own else {}
 
 
 def _seconds(system: System, counts: Counts) -> float:
@@ -101,16 +154,23 @@ def _seconds(system: System, counts: Counts) -> float:
 
 def _room_for_returns(harmonics: bool, rescattering: bool) -> float | None:
     """Most returning electrons miss the ion, so a yield does not depend on them."""
-    return 1.0 if harmonics or rescattering else None
+    return 0.75 if harmonics or rescattering else None
 
 
 PLANNING = Planning(
-    _survey_keys,
-    _fixed_edge,
-    _fewest_orbitals,
-    _choose,
-    _seconds,
-    _room_for_returns,
+    survey_keys=_survey_keys,
+    threshold_keys=_threshold_keys,
+    threshold_steps=_threshold_steps,
+    fixed_edge=_fixed_edge,
+    choose=_choose,
+    seconds=_seconds,
+    room_for_returns=_room_for_returns,
+    wall_at=_wall_at,
+    finer_bases=[more_angles, higher_orders, _enough_multipoles],
+    orbital_steps=_orbital_steps,
+    probe_steps=_probe_steps,
+    basis_for=_basis_for,
+    coarser_exact=_coarser_exact,
     double_ionization_limit=(
         "a few orbitals do not converge double ionisation in three dimensions, so accuracy "
         "cannot promise it. Compare it with the yield floor, and with more orbitals."

@@ -1,4 +1,4 @@
-"""What `converge` raises in three dimensions: the angles, the radial order and the orbitals."""
+"""What can be raised in three dimensions: the angles, the radial order and the orbitals."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -12,7 +12,7 @@ from .grid import grid_3d
 from .radial import MAX_L, MAX_ORDER
 
 
-def _more_angles(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
+def more_angles(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
     grid = grid_3d(system)
     lmax, tolerance = grid.lmax, grid.l_tolerance
     for _ in range(5):
@@ -22,7 +22,7 @@ def _more_angles(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
         yield {"grid.lmax": lmax, "grid.l_tolerance": tolerance}
 
 
-def _higher_orders(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
+def higher_orders(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
     for order in range(grid_3d(system).order + 2, MAX_ORDER + 1, 2):
         yield {"grid.order": order}
 
@@ -58,7 +58,7 @@ def _more_for_the_probe(
 
 
 def _in_turn(spin: str) -> list[Refinement]:
-    return [_more_angles, _higher_orders, partial(_more_shells, PAIR_WIDTH[spin])]
+    return [more_angles, higher_orders, partial(_more_shells, PAIR_WIDTH[spin])]
 
 
 def _of_probe(size: list[int]) -> Refinement:

@@ -57,7 +57,7 @@ def test_quickstart_from_job_to_plot_and_table(tmp_path, capsys):
 
 @pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("*.toml")))
 def test_examples_start(name):
-    shorter = ["--set", "times.end=4"]
+    shorter = ["--set", "times.end=4", "--set", "verify=false"]
     if not name.startswith(("helium", "h2")):
         shorter += ["--set", "solver.norbs=12"]
     assert main("run", EXAMPLES / f"{name}.toml", *shorter) == 0

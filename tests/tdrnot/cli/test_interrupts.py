@@ -23,7 +23,7 @@ PREAMBLE = """
 import os, signal, sys, h5py, tdrnot
 from tdrnot import cli
 from tdrnot.observables import recording
-from tdrnot.jobs import runner
+from tdrnot.jobs import logbook
 signal.signal(signal.SIGINT, signal.default_int_handler)
 INT, TERM = signal.SIGINT, signal.SIGTERM
 
@@ -84,7 +84,7 @@ def test_signal_during_the_last_write_loses_nothing(folder, number):
 
 
 @SIGNALS
-@pytest.mark.parametrize("where", ["1, runner._Runner, 'keep'", "2, os, 'fsync'"])
+@pytest.mark.parametrize("where", ["1, logbook.Logbook, '_keep'", "2, os, 'fsync'"])
 def test_sigterm_after_a_first_signal_spares_the_checkpoint(folder, number, where):
     """Ctrl-C reaches a scan's points first, and the scan's own SIGTERM right after."""
     setup = f"on_call(4, recording.Recorder, 'record', send, {number})\n"

@@ -8,7 +8,7 @@ import pytest
 
 import tdrnot
 from tdrnot import cli
-from tdrnot.planning import pilot, planner
+from tdrnot.planning import planner
 from tdrnot.planning.box import absorber_for
 
 pytestmark = pytest.mark.filterwarnings("error::tdrnot.PhysicsWarning")
@@ -33,7 +33,9 @@ def test_helium_has_its_measured_cross_section():
     assert run.info["choices"] == job.plan.values and not run.warnings
 
 
-@pytest.mark.parametrize("level, aim", [("draft", 0.1), ("high", 0.01)])
+@pytest.mark.parametrize(
+    "level, aim", [("draft", 0.1), pytest.param("high", 0.01, marks=pytest.mark.slow)]
+)
 def test_the_line_meets_its_aim(level, aim):
     job = tdrnot.Job(LINE | {"accuracy": level})
     by_hand = {
@@ -84,7 +86,7 @@ def test_the_printed_plan_is_the_same_job(tmp_path, capsys):
 def test_choices_are_stored_and_kept(tmp_path, monkeypatch):
     job = tdrnot.Job(LINE)
     tdrnot.run_job(job, tmp_path / "run.h5")
-    monkeypatch.setattr(pilot, "run_pilot", None)
+    monkeypatch.setattr(planner, "make_plan", None)
     longer = tdrnot.resume(tmp_path / "run.h5", job.times[-1] + 10)["tdrnot"]
     assert longer.final.grid == job.system.grid and longer.final_time == job.times[-1] + 10
     assert pickle.loads(pickle.dumps(job)).digest == job.digest
@@ -102,9 +104,10 @@ def test_the_points_of_a_scan_share_their_axes(tmp_path):
     ]
 
 
-def test_converge_changes_only_the_orbitals():
+def test_converge_keeps_a_box_that_suffices():
     ladder = tdrnot.converge(tdrnot.Job(LINE), ["single_ionization"], 0.05, relative=True)
     assert ladder.converged and len({rung.run.final.grid for rung in ladder.rungs}) == 1
+    assert ladder.checks[-1].run.final.grid.edge > 1.4 * ladder.rungs[0].run.final.grid.edge
 
 
 @pytest.mark.parametrize(
@@ -138,7 +141,7 @@ def test_what_cannot_be_reached_is_said_before_the_work():
         "shape": "sin2",
         "wavelength": "1600 nm",
         "intensity": "1e15 W/cm2",
-        "duration": "30 cycles",
+        "duration": "300 cycles",
     }
     job = tdrnot.Job(HELIUM | {"field": infrared, "observe": {"quantities": ["double_ionization"]}})
     reasons = " ".join(text for text in job.early_warnings if "[out-of-reach]" in text)
@@ -169,8 +172,7 @@ def test_slower_electrons_get_a_wider_and_weaker_absorber():
 @pytest.mark.parametrize(
     "pumps", [[], [{"shape": "sin2", "peak_field": 0.06, "frequency": 0.2, "duration": 60}]]
 )
-def test_the_plan_does_not_depend_on_a_probes_strength(pumps, monkeypatch):
-    monkeypatch.setattr(planner, "_LONGEST_PILOT", 0)
+def test_the_plan_does_not_depend_on_a_probes_strength(pumps):
     probe = {"shape": "gaussian", "frequency": 3, "fwhm": 8, "probe": True}
     weak, faint = (
         tdrnot.Job(LINE | {"field": [*pumps, probe | {"peak_field": size}]}).plan.values
@@ -208,13 +210,12 @@ def test_strong_light_on_the_doubly_excited_states_warns():
 
 
 def test_a_printed_plan_warns_as_its_job_does():
-    """One pair of orbitals holds a triplet, and is fully occupied."""
     triplet = {"solver": {"spin": "triplet"}, "field": XUV | {"frequency": 0.5, "duration": 20}}
     job = tdrnot.Job(
         HELIUM | triplet | {"accuracy": "draft", "observe": {"quantities": "ionization"}}
     )
     printed = tdrnot.Job(tomllib.loads(str(job.plan)))
-    assert printed.counts == (2,) and not tdrnot.run_job(printed)["tdrnot"].warnings
+    assert printed.counts == job.counts and not tdrnot.run_job(printed)["tdrnot"].warnings
 
 
 def test_a_stored_start_with_electrons_on_their_way_is_within_reach(tmp_path):

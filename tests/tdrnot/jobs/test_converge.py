@@ -44,3 +44,20 @@ def test_complete_multipoles_are_no_failure():
     }
     ladder = tdrnot.converge(job, "dipole", 3e-3)
     assert ladder.converged and ladder.rungs[-1].basis.startswith("orbitals 6,3,1")
+
+
+def test_an_absorber_that_reflects_is_widened():
+    job = {
+        "grid": {"points": 71, "spacing": 0.4},
+        "absorber": {"start": 10, "strength": 5},
+        "solver": {"tolerance": 1e-5},
+        "field": {"shape": "sin2", "amplitude": 0.005, "frequency": 0.95, "duration": 150},
+        "times": {"end": 200, "step": 20},
+        "observe": {"radius": 8},
+    }
+    ladder = tdrnot.converge(job, "single_ionization", 0.02, relative=True, step=4)
+    wide = job | {"grid": {"points": 301, "spacing": 0.4}, "absorber": {"start": 25}}
+    true = tdrnot.run_job(wide | {"observe": {"quantities": "ionization", "radius": 8}})["tdrnot"]
+    first, *_, last = (rung.run.ionization[-1, 1] / true.ionization[-1, 1] for rung in ladder.rungs)
+    assert ladder.converged and "absorber.start" in ladder.refined
+    assert abs(last - 1) < 0.02 < abs(first - 1) / 3

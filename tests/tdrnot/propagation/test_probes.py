@@ -175,6 +175,7 @@ def test_the_cross_section_is_that_of_a_kick_and_has_the_fano_line():
 
 JOB = """
 accuracy = "draft"
+verify = false
 [[field]]
 shape = "gaussian"
 frequency = 1.4

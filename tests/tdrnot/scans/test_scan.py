@@ -245,7 +245,10 @@ FIXED = {"grid": {"points": 81, "spacing": 0.5}, "absorber": {"start": 11}, "tim
     [
         (FIXED | {"field": [WEAK]}, "field.1.delay"),
         (FIXED | {"field": [WEAK, IDLE | {"intensity": "1e9 W/cm2"}]}, "field.2.delay"),
-        ({"accuracy": "draft", "field": [WEAK | {"probe": True}, IDLE]}, "field.2.delay"),
+        (
+            {"accuracy": "draft", "verify": False, "field": [WEAK | {"probe": True}, IDLE]},
+            "field.2.delay",
+        ),
     ],
 )
 def test_a_delay_that_changes_nothing_leaves_a_line_as_high(keys, key, tmp_path):

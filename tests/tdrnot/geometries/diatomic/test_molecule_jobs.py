@@ -99,7 +99,7 @@ def test_a_probe_is_the_weak_pulse():
 @pytest.mark.filterwarnings("error::tdrnot.PhysicsWarning")
 def test_with_accuracy_a_round_pulse_frees_the_mean_of_two_linear_ones():
     xuv = {"shape": "sin2", "frequency": "25 eV", "intensity": "1e12 W/cm2", "duration": 35}
-    document = {"accuracy": "draft", "system": {"model": "diatomic"}}
+    document = {"accuracy": "draft", "verify": False, "system": {"model": "diatomic"}}
     document["observe"] = {"quantities": ["ionization", "photoelectrons"]}
     along, across, circular = (
         tdrnot.run_job(tdrnot.Job(document | {"field": xuv | keys}))["tdrnot"].ionization[-1, 1]
