@@ -141,6 +141,10 @@ def case(seed):
     if has_accuracy:
         return Case(system, job | {"accuracy": "draft"}, None)
     job |= _box(stream("box"), is_line)
+    if stream("count").random() < 0.25:
+        job["observe"]["count"] = "freed"
+    if is_line and stream("verify").random() < 0.12:
+        job["verify"] = True
     if start == "excited" and is_line:
         job["initial"] = {"state": "excited"}
         job["observe"]["populations"] = [0, 1]

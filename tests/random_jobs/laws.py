@@ -184,10 +184,33 @@ def a_planned_job_gives_no_warning_of_its_own(trial):
         assert not [text for text in own if "[broad-probe]" not in text], own
 
 
+def a_verified_job_has_every_error(trial):
+    run = tdrnot.load(trial.path)
+    assert bool(run.errors) == trial.job.verifies
+    if not run.errors:
+        return
+    assert "unmeasured" not in run.warning_codes, run.warnings
+    for part in driven_parts(run):
+        for name in {"dipole", *trial.job.quantities} & set(part.data) - {"truncation"}:
+            error = part.errors[name]
+            assert np.shape(error) == part.data[name][-1].shape and np.all(error >= 0), name
+        assert not part.spectra or np.all(tdrnot.photoelectron_spectrum(part).error >= 0)
+
+
+def no_probability_is_counted_twice(trial):
+    """What is neither freed nor in an excited state is in the ground state, or near the ion."""
+    run = trial.run
+    if "excitation" in run.info and "ionization" in run.data:
+        assert min(run.excitation.values()) >= 0 and run.ionization.min() >= 0
+        assert sum(run.excitation.values()) <= 1.01 * run.ionization[-1, 0]
+
+
 #: These read the run alone, and the others each make a further one.
 CHEAP = (
     spectra_hold_their_yields,
     a_ground_state_absorbs,
+    a_verified_job_has_every_error,
+    no_probability_is_counted_twice,
     a_planned_job_gives_no_warning_of_its_own,
 )
 COSTLY = (
