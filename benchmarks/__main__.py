@@ -54,6 +54,8 @@ GROUPS = {
     "size": scaling.size,
     "start-up": scaling.start_up,
 }
+#: The truths of "accuracy" take hours, so it runs only on request.
+_USUAL = [name for name in GROUPS if name != "accuracy"]
 
 
 def _machine() -> dict[str, str]:
@@ -80,7 +82,7 @@ def _plot_costs(rows: list[Row], path: Path) -> None:
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=GROUPS, default=list(GROUPS))
+    parser.add_argument("--only", nargs="+", choices=GROUPS, default=_USUAL)
     parser.add_argument("--json", type=Path, metavar="FILE", help="also write the rows here")
     parser.add_argument("--plot", type=Path, metavar="IMAGE", help="draw cost against grid size")
     parser.add_argument("--quick", action="store_true", help="a trial; its figures mean little")

@@ -1,144 +1,71 @@
-"""The error and the cost of each level of `accuracy`, on jobs of many kinds."""
+"""How honest the stated errors are, and what the checks cost against version 0.3."""
 
+import json
+import tempfile
+import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import tdrnot
-from tdrnot.geometries.partial_waves.grid import grid_3d
-from tdrnot.planning.rules import AIMS
-from tdrnot.support.checks import Reals
+from tdrnot.planning.case import AIMS
+from tdrnot.verification.results import main_results
 
-from .harness import Row
+from . import released
+from .accuracy_jobs import FRESH, TUNED, Document
+from .accuracy_truths import true_errors, truth_of
+from .harness import Row, fresh_python
 
-YIELD, SPECTRUM, HARMONICS = ["ionization"], ["ionization", "photoelectrons"], ["acceleration"]
+_SCRIPT = """
+import json, tdrnot
+tdrnot.run_job(tdrnot.Job(json.loads({job!r})), {out!r}, force=True)
+"""
+_QUICK = "line triplet, 18 eV, spectrum"
 
 
-def pulse(colour: str, intensity: float, duration: str, **more: Any) -> dict[str, Any]:
-    carrier = {"wavelength" if "nm" in colour else "frequency": colour}
-    length = {"fwhm" if more.get("shape") == "gaussian" else "duration": duration}
-    return {"shape": "sin2", **carrier, "intensity": f"{intensity} W/cm2", **length, **more}
+def _timed_run(document: Document, rounds: int) -> tuple[float, float, tdrnot.Run]:
+    """The whole program's seconds, and those with version 0.3. A first round may compile."""
+    with tempfile.TemporaryDirectory() as folder:
+        out = str(Path(folder, "result.h5"))
+        script = _SCRIPT.format(job=json.dumps(document), out=out)
+        before = min(released.seconds_in_0_3(script) for _ in range(rounds))
+        now = min(fresh_python(script)[0] for _ in range(rounds))
+        return now, before, tdrnot.load(out)
 
 
-def job(
-    pulses: Any, quantities: list[str], charge: int = 2, spin: str = "singlet", model: str = "atom"
-) -> dict[str, Any]:
+def judged(document: Document, rounds: int) -> dict[str, Any]:
+    now, before, run = _timed_run(document, rounds)
+    with warnings.catch_warnings(action="ignore", category=tdrnot.PhysicsWarning):
+        results = main_results(run, document["observe"]["quantities"])
+        true = true_errors(run, results, truth_of(document))
     return {
-        "system": {"model": model, "charge": charge},
-        "solver": {"spin": spin},
-        "field": pulses,
-        "observe": {"quantities": quantities},
+        "aim": AIMS[document["accuracy"]],
+        "stated": list(run.info["relative_errors"].values()),
+        "true": true,
+        "warnings": run.warning_codes,
+        "seconds": now,
+        "seconds_in_0_3": before,
     }
 
 
-JOBS = {
-    "H⁻, 10 eV": job(pulse("10 eV", 1e12, "9 cycles"), YIELD, 1),
-    "He, 25 eV, near the threshold": job(pulse("25 eV", 3e12, "15 cycles"), YIELD),
-    "He, 36 eV, spectrum": job(pulse("36 eV", 1e14, "0.2 fs", shape="gaussian"), SPECTRUM),
-    "He, 32 and 48 eV, spectrum": job(
-        [pulse("32 eV", 1e12, "7 cycles"), pulse("48 eV", 2e12, "12 cycles")], SPECTRUM
-    ),
-    "He, 310 nm": job(pulse("310 nm", 4e14, "3 cycles"), YIELD),
-    "He, 1200 nm": job(pulse("1200 nm", 6e14, "2 cycles"), YIELD),
-    "He, 500 nm, harmonics": job(pulse("500 nm", 4e14, "3 cycles"), HARMONICS),
-    "He triplet, 14 eV, spectrum": job(pulse("14 eV", 1e12, "7 cycles"), SPECTRUM, 2, "triplet"),
-    "Li⁺, 90 eV": job(pulse("90 eV", 1e16, "16 cycles"), YIELD, 3),
-    "Li⁺ triplet, 500 nm": job(pulse("500 nm", 3e14, "2 cycles"), YIELD, 3, "triplet"),
-    "Be²⁺, 220 eV, spectrum": job(pulse("220 eV", 1e16, "20 cycles"), SPECTRUM, 4),
-    "line, 530 nm": job(pulse("530 nm", 5e14, "4 cycles"), YIELD, model="helium"),
-    "line triplet, 18 eV, spectrum": job(
-        pulse("18 eV", 1e12, "8 cycles"), SPECTRUM, 2, "triplet", "helium"
-    ),
-    "line, 700 nm, harmonics": job(pulse("700 nm", 2e14, "3 cycles"), HARMONICS, model="helium"),
-}
-_NEXT_SHELL = {1: [3, 1], 2: [6, 3, 1], 3: [10, 6, 3, 1]}
-_NEXT_TRIPLET_SHELL = {1: [4, 2], 2: [8, 4, 2]}
-
-
-def _finer_basis(planned: tdrnot.Job) -> dict[str, Any]:
-    """Every numerical key but the orbitals, well beyond the plan's."""
-    grid, settings = planned.system.grid, planned.settings
-    assert settings.absorber
-    start = settings.absorber.start * 1.3 + 4
-    edge = start + 1.5 * (grid.edge - settings.absorber.start)
-    values = {"absorber.start": start, "solver.tolerance": settings.solver.tolerance / 20}
-    if "acceleration" not in planned.quantities:  # There, the end also sets the window.
-        values["times.end"] = planned.times[-1] * 1.15 + 40
-    if isinstance(grid, tdrnot.Grid):
-        spacing = 0.7 * grid.spacing
-        return values | {"grid.spacing": spacing, "grid.points": 2 * int(edge / spacing) + 1}
-    grid = grid_3d(planned.system)
-    return values | {
-        "grid.radius": edge,
-        "grid.width": 0.75 * vars(settings.grid)["width"],
-        "grid.lmax": int(1.4 * grid.lmax) + 2,
-        "grid.l_tolerance": (grid.l_tolerance or 1e-14) / 100,
-    }
-
-
-def _more_orbitals(planned: tdrnot.Job) -> dict[str, Any]:
-    solver = planned.settings.solver
-    if not solver.orbitals:
-        return {"solver.norbs": 2 * int(solver.norbs)}
-    shells = _NEXT_SHELL if solver.spin == "singlet" else _NEXT_TRIPLET_SHELL
-    orbitals = shells.get(len(solver.orbitals), solver.orbitals)
-    lmax = max(grid_3d(planned.system).lmax, len(orbitals) + 1)
-    return {
-        "solver.orbitals": orbitals,
-        "grid.multipoles": 2 * len(orbitals) - 2,
-        "grid.lmax": lmax,
-    }
-
-
-def harmonic_strengths(run: tdrnot.Run, quiver_momentum: float) -> Reals:
-    """Of each odd harmonic up to the cutoff."""
-    spectrum, frequency = tdrnot.harmonic_spectrum(run), run.info["frequency"]
-    cutoff = 3.17 * quiver_momentum**2 / 4 + 0.9
-    odd = np.arange(1, cutoff / frequency, 2)
-    return np.asarray((np.abs(spectrum.energy / frequency - odd[:, None]) < 1) @ spectrum.values)
-
-
-def _features(run: tdrnot.Run, energies: Reals) -> dict[str, Reals]:
-    """The yield, the spectrum, and the strength of each odd harmonic of the plateau."""
-    if "acceleration" in run.data:
-        return {"harmonics": harmonic_strengths(run, run.info["quiver_momentum"])}
-    found = {"yield": run.ionization[-1, 1:2]}
-    if run.spectra:
-        spectrum = tdrnot.photoelectron_spectrum(run)
-        found["spectrum"] = np.interp(energies, spectrum.energy, spectrum.values, right=0)
-    return found
-
-
-def _error(name: str, values: Reals, truth: Reals) -> float:
-    if name == "harmonics":
-        return float(np.abs(values / truth - 1).mean())
-    return float(np.abs(values - truth).sum() / truth.sum())
-
-
-def measure(name: str, document: dict[str, Any], levels: list[str]) -> Iterator[Row]:
-    """The truth is the normal level on a finer basis, corrected by a run with more orbitals."""
-    jobs = {level: tdrnot.Job(document | {"accuracy": level}) for level in {"normal", *levels}}
-    runs = {level: tdrnot.run_job(each)["tdrnot"] for level, each in jobs.items()}
-    normal = jobs["normal"].planned()
-    energies = np.linspace(0, normal.settings.observe.max_energy, 2000)[10:]
-    base = _features(runs["normal"], energies)
-    finer, richer = (
-        _features(tdrnot.run_job(normal.with_values(change(normal)))["tdrnot"], energies)
-        for change in (_finer_basis, _more_orbitals)
-    )
-    truth = {key: finer[key] + richer[key] - base[key] for key in base}
-    for level in levels:
-        found, plan = _features(runs[level], energies), jobs[level].plan
-        errors = {key: _error(key, found[key], truth[key]) for key in truth}
-        details = {"errors": errors, "seconds": runs[level].info["seconds"]}
-        details |= {"estimate": plan and plan.seconds, "warnings": runs[level].warning_codes}
-        if level == "normal":
-            details["of_basis"] = {key: _error(key, base[key], finer[key]) for key in base}
-        worst, aim = 100 * max(errors.values()), 100 * AIMS[level]
-        yield Row(f"error of {level}: {name}", worst, "%", at_most=aim, details=details)
+def scores(name: str, jobs: dict[str, dict[str, Any]]) -> Iterator[Row]:
+    """Each of a job's main results counts, and a job is silent if it gives no warning at all."""
+    stated, true = (np.concatenate([job[k] for job in jobs.values()]) for k in ("stated", "true"))
+    silent = [job for job in jobs.values() if max(job["true"]) > job["aim"] and not job["warnings"]]
+    warned = np.mean([bool(job["warnings"]) for job in jobs.values()])
+    costs = [job["seconds"] / job["seconds_in_0_3"] for job in jobs.values()]
+    yield Row(f"{name}: aims missed in silence", len(silent), "jobs", at_most=0, details=jobs)
+    yield Row(f"{name}: those that warn", float(100 * warned), "%", at_most=20)
+    covered = float(100 * np.mean(true <= 2 * stated))
+    yield Row(f"{name}: true error within twice the stated", covered, "%", at_least=95)
+    yield Row(f"{name}: median of stated over true", float(np.median(stated / true)), at_most=5)
+    yield Row(f"{name}: time over 0.3's", float(np.exp(np.log(costs).mean())), at_most=2)
 
 
 def levels(quick: bool) -> Iterator[Row]:
-    for name in ["line, 530 nm"] if quick else JOBS:
-        yield from measure(name, JOBS[name], ["normal"] if quick else list(AIMS))
+    sets = {"one job": {_QUICK: TUNED[_QUICK]}} if quick else {"tuned": TUNED, "fresh": FRESH}
+    for name, jobs in sets.items():
+        found = {key: judged(document, 1 if quick else 2) for key, document in jobs.items()}
+        yield from scores(name, found)

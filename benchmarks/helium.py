@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 import tdrnot
+from tdrnot.support.checks import Reals
 
 from . import released
-from .accuracy import harmonic_strengths
 from .harness import Row, require
 
 _EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -23,6 +23,14 @@ _YIELD = {
     "observe.quantities": [],
     "times.step": 5,
 }
+
+
+def harmonic_strengths(run: tdrnot.Run, quiver_momentum: float) -> Reals:
+    """Of each odd harmonic up to the cutoff."""
+    spectrum, frequency = tdrnot.harmonic_spectrum(run), run.info["frequency"]
+    cutoff = 3.17 * quiver_momentum**2 / 4 + 0.9
+    odd = np.arange(1, cutoff / frequency, 2)
+    return np.asarray((np.abs(spectrum.energy / frequency - odd[:, None]) < 1) @ spectrum.values)
 
 
 def _three_runs(

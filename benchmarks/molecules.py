@@ -121,6 +121,7 @@ def circular_light(quick: bool) -> Iterator[Row]:
         pulse = {"shape": "sin2", "wavelength": "800 nm", "duration": "2 cycles"}
         document = {
             "accuracy": "draft",
+            "verify": False,
             "system": {"model": "atom"},
             "field": pulse | {"intensity": f"{intensity} W/cm2", "ellipticity": ellipticity},
             "observe": {"quantities": "ionization"},
