@@ -301,16 +301,19 @@ class Job:
     @property
     def outer_extent(self) -> Extent | None:
         """That of the box in which its runs follow the absorbed electrons, if they do."""
-        if not (self.has_excitation and self.system.absorption.any()):
+        if not (self.has_excitation and self.system.absorber and self.system.absorption.any()):
             return None
         radius, edge = self.settings.observe.outer_radius, self.system.grid.edge
         if radius is None:
             duration = min(self.light_ends, self.times[-1]) - self.times[0]
             radius = rydberg_reach(self.system.pull(edge) * edge, duration, self._quiver.radius)
-        extent = Extent(radius, self._quiver.peak)
+        momentum = self._quiver.peak
         if self.stored_state and (earlier := followed_in(self.stored_state.carried or {})):
-            extent = Extent(*map(max, extent, earlier.extent))
-        return extent if extent.radius > edge else None
+            radius = max(radius, earlier.extent.radius)
+            momentum = max(momentum, earlier.extent.momentum)
+        if radius <= self.system.absorber.start:
+            return None
+        return Extent(max(radius, edge), momentum)  # The larger box must hold the run's own.
 
     @property
     def wanted_levels(self) -> list[Wanted]:

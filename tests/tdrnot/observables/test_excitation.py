@@ -89,6 +89,20 @@ def test_absorbed_electrons_that_end_up_bound_are_no_ionisation(gauge):
     assert run.excitation["5"] == pytest.approx(truth.excitation["5"], abs=error / 2)
 
 
+def test_electrons_are_followed_through_an_absorber_that_is_wider_than_the_outer_box():
+    job = LINE | {
+        "solver": {"norbs": 8, "tolerance": 1e-6},
+        "field": {"shape": "sin2", "amplitude": 0.004, "frequency": 0.73, "duration": 200},
+        "times": {"end": 204, "step": 4},
+        "absorber": {"start": 25, "strength": 2},
+        "grid": {"points": 361, "spacing": 0.4},
+    }
+    within, beyond = (run_of(job, **{"observe.outer_radius": radius}) for radius in (70, 75))
+    assert within.final.grid.edge > 70
+    assert within.info["recaptured"] == pytest.approx(beyond.info["recaptured"], rel=0.01)
+    assert within.info["recaptured"] > within.ionization[-1, 1]
+
+
 def test_what_a_kick_leaves_bound_does_not_depend_on_its_time():
     at_once, later = (
         run_of(
