@@ -99,6 +99,7 @@ def truth_of(document: dict[str, Any]) -> Truth:
     job = tdrnot.Job(document | {"accuracy": "normal"}).planned()
     keys: dict[str, Any] = {"solver.tolerance": job.settings.solver.tolerance / 3}
     if "ionization" in job.quantities:
+        keys["observe.ion_step"] = 1
         keys["times.end"] = job.times[-1] + 0.5 * (job.times[-1] - job.light_ends) + 60
     if document["system"] == {"model": "atom"} and job.settings.solver.spin == "singlet":
         keys["observe.threshold"] = _HELIUM

@@ -20,6 +20,7 @@ from ..model.room import ROOMS
 from ..model.system import DEFAULT_RADIUS
 from ..observables import NAMES
 from ..observables.excitation import COUNTS
+from ..observables.ion_motion import DEFAULT_STEP, MAX_STEP, MIN_STEP
 from ..observables.levels import MAX_LEVEL, state_name
 from ..observables.photoelectrons import DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS
 from ..observables.surroundings import MAX_RADIUS
@@ -332,6 +333,7 @@ class ObserveSection(Section):
     threshold: Annotated[float, _unit("energy"), Field(gt=0)] | None = None
     populations: Annotated[list[Level], BeforeValidator(_listed)] = []
     ion_levels: Annotated[Whole, Field(ge=1, le=MAX_LEVELS)] = DEFAULT_LEVELS
+    ion_step: Annotated[Time, Field(ge=MIN_STEP, le=MAX_STEP)] = DEFAULT_STEP
     max_energy: Annotated[float, _unit("energy"), Field(gt=0)] = DEFAULT_MAX_ENERGY
     energy_points: Annotated[Whole, Field(ge=2, le=MAX_POINTS)] = DEFAULT_POINTS
 

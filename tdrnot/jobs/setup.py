@@ -13,7 +13,7 @@ from ..model.run import Run
 from ..observables.catalogue import EHRENFEST_ACCELERATION
 from ..observables.excitation import Darkness, excitation, freed_ionization
 from ..observables.levels import Wanted, find_levels
-from ..observables.yields import without_ion
+from ..observables.yields import ion_step, without_ion
 from ..propagation.assemble import propagate
 from ..propagation.drive import Progress
 from ..propagation.request import Request
@@ -130,7 +130,7 @@ class Setup:
         chosen = ["field", *(special.get(name, name) for name in asked)]
         if section.populations:
             chosen.append(observables.populations([self._levels[k] for k in section.populations]))
-        return chosen
+        return [*chosen, ion_step(section.ion_step)]
 
     def propagate(self, earlier: Run | None = None, progress: Progress | None = None) -> Run:
         """The run keeps its warnings, and `labelled` adds the job's."""

@@ -26,8 +26,9 @@ from .ion import Ion, Part, Parts, Source, from_arrays, weights_of
 from .surroundings import Extent, Followed, Surroundings
 from .volkov import VolkovPhase, VolkovWaves
 
-#: The source is smooth, as the ion's own motion is not part of it, so this spacing is enough.
-_LONGEST_INTERVAL = 1.0
+#: The time between two updates of the ion. The source is smooth, as the ion's own motion is not
+#: part of it, so the default suits any light.
+DEFAULT_STEP, MIN_STEP, MAX_STEP = 1.0, 0.1, 4.0
 #: A combination is dropped below this share of ρ's trace, and a source below this rate.
 _SHARE, _NO_SOURCE = 1e-9, 1e-20
 #: Each block may drop this share of all the ions that are made, ...
@@ -87,7 +88,7 @@ class IonMotion:
         self.is_first_order = is_first_order
         self.system, self.field, self.geometry = system, field, system.geometry
         self.engine = room_of(system).engines.ion(system)
-        self.level_count = 1
+        self.level_count, self.step = 1, DEFAULT_STEP
         self.volkov_waves: VolkovWaves | None = None
         self.surroundings: Surroundings | None = None
         self._blocks = self.geometry.blocks([0] * len(self.geometry.sectors))
@@ -114,9 +115,9 @@ class IonMotion:
         if not self.system.absorption.any():
             return np.inf
         if self.volkov_waves is None:
-            return _LONGEST_INTERVAL
+            return self.step
         # A photoelectron's phase must not turn once from stop to stop.
-        return float(min(_LONGEST_INTERVAL, 4 / self.volkov_waves.detector.energies[-1]))
+        return float(min(self.step, 4 / self.volkov_waves.detector.energies[-1]))
 
     def by_block(self, ion: Ion) -> Iterator[tuple[Block, Part]]:
         """All of ρ."""

@@ -65,6 +65,16 @@ def _prepare(levels: int, context: Context) -> None:
     context.follow_ion(levels)
 
 
+def _set_step(step: float, context: Context) -> None:
+    if context.ion_motion:
+        context.ion_motion.step = step
+
+
+def ion_step(step: float) -> Observable:
+    """It records nothing, and sets how often the observables before it update the ion."""
+    return Observable("ion_step", None, prepare=partial(_set_step, step))
+
+
 def _name_levels(levels: int, context: Context, run: Run) -> None:
     found = context.follow_ion(levels).levels[:levels]
     run.info["ion_levels"] = [level.label for level in found]

@@ -134,7 +134,7 @@ class Study:
 
     def _variations(self, cause: str, base: Run) -> list[Variation]:
         if cause == "steps":
-            return [partial(variations.shorter_steps, base)]
+            return [partial(variations.shorter_steps, base), variations.more_ion_steps]
         if cause == "basis":
             return variations.finer_bases(self._job())
         return variations.LARGER_BOX

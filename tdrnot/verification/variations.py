@@ -10,6 +10,7 @@ from ..model.room import room_of
 from ..model.run import Run
 from ..model.system import System
 from ..observables.absorber import collecting_distance
+from ..observables.ion_motion import DEFAULT_STEP
 from ..observables.surroundings import MAX_RADIUS, Extent
 from ..support.checks import Reals
 
@@ -68,6 +69,12 @@ def shorter_steps(run: Run, job: PlannedJob) -> Keys:
     """In faint light, the job's run may have taken a tighter tolerance than the job has."""
     tolerance = min(job.settings.solver.tolerance, run.info["tolerance"]) / _TIGHTER
     return {"solver.tolerance": float(f"{tolerance:.3g}")} if tolerance >= _LEAST_TOLERANCE else {}
+
+
+def more_ion_steps(job: PlannedJob) -> Keys:
+    """The default has no error that could matter."""
+    step = min(job.settings.observe.ion_step, job.settings.times.step)
+    return {"observe.ion_step": max(step / 2, DEFAULT_STEP)} if step > DEFAULT_STEP else {}
 
 
 def _wall_at(job: PlannedJob, edge: float) -> Keys:

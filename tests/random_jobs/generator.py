@@ -143,6 +143,8 @@ def case(seed):
     job |= _box(stream("box"), is_line)
     if stream("count").random() < 0.25:
         job["observe"]["count"] = "freed"
+    if stream("ion step").random() < 0.15:
+        job["observe"]["ion_step"] = 0.3
     if is_line and stream("verify").random() < 0.12:
         job["verify"] = True
     if start == "excited" and is_line:

@@ -5,6 +5,7 @@ import pytest
 
 import tdrnot
 from tdrnot.model.room import room_of
+from tdrnot.observables.ion_motion import IonMotion
 
 #: It fills the line's first excited level, and frees a little with two photons.
 RESONANT = {"shape": "sin2", "amplitude": 0.02, "frequency": 0.5336, "duration": 100}
@@ -101,6 +102,22 @@ def test_electrons_are_followed_through_an_absorber_that_is_wider_than_the_outer
     assert within.final.grid.edge > 70
     assert within.info["recaptured"] == pytest.approx(beyond.info["recaptured"], rel=0.01)
     assert within.info["recaptured"] > within.ionization[-1, 1]
+
+
+def test_a_longer_ion_step_leaves_the_yields_alone(monkeypatch):
+    updates, advanced = [], IonMotion.advanced
+
+    def counted(self, ion, step):
+        updates.append(step.end - step.start)
+        return advanced(self, ion, step)
+
+    often = run_of(LINE)
+    monkeypatch.setattr(IonMotion, "advanced", counted)
+    seldom = run_of(LINE, **{"observe.ion_step": 4})
+    assert updates == [4] * 35
+    assert seldom.ionization[-1, 1] == pytest.approx(often.ionization[-1, 1], rel=0.01)
+    with pytest.raises(ValueError, match=r"observe\.ion_step"):
+        run_of(LINE, **{"observe.ion_step": 5})
 
 
 def test_what_a_kick_leaves_bound_does_not_depend_on_its_time():
