@@ -17,14 +17,13 @@ from ..diagnostics.monitor import LAST_OCCUPATION, field_hazards
 from ..diagnostics.quiver import measure_quiver
 from ..diagnostics.worst import WorstHazards
 from ..legacy import editions
+from ..legacy.modules import moved_from
 from ..model.electrons import ElectronState
 from ..model.needs import Choice, Choices
 from ..model.room import exact_support, lifted
 from ..observables.ion import followed_in
 from ..observables.levels import Wanted, highest_number
-from ..observables.photoelectrons import check_collection, check_energies
 from ..observables.surroundings import Extent, rydberg_reach
-from ..observables.yields import check_radius
 from ..planning import planner
 from ..planning.case import AIMS, Case
 from ..planning.plan import Plan
@@ -37,12 +36,9 @@ from ..solvers.options import Orbitals
 from ..storage import results
 from ..support import notices
 from ..verification.verdict import GUESSES, without_guesses
-from . import accuracy, assemble, schema, slips, systems, timing
+from . import accuracy, assemble, limits, schema, slips, systems, timing
 from .assemble import under
 from .keys import assign, has_key, overlap, with_keys, without_keys
-
-#: The most that the observables of one solver may take up.
-MAX_RECORDED_BYTES = 4 * 10**9
 
 
 class _Draft(NamedTuple):
@@ -426,11 +422,7 @@ class Job:
             with under("grid"):
                 geometry.require_dipole()
         with under("solver"):
-            for key, size in self.probe_size.items():
-                if not self.is_probed:
-                    raise ValueError(f"{key} needs a pulse with probe = true")
-                with under(f".{key}"):
-                    geometry.counts.checked(size, solver.spin)
+            limits.check_probe_size(self.system, solver.spin, self.probe_size, self.is_probed)
             norbs = 0
             if "tdrnot" in self.solvers:
                 counts = self.counts
@@ -443,20 +435,8 @@ class Job:
                 exact_support(self.system).require(self.system, solver.mmax)
         if self.wanted_levels:
             highest_number(self.wanted_levels, self.system, solver.spin)
-        if "photoelectrons" in observe.quantities:
-            with under("observe"):
-                check_energies(observe.max_energy, observe.energy_points)
-                check_collection(self.system, observe.max_energy)
-        if {"ionization", "photoelectrons", "excitation"}.intersection(self.quantities):
-            with under("observe.radius"):
-                check_radius(observe.radius, self.system)
-        fields = len({"density", "current"}.intersection(observe.quantities))
-        size = 8 * len(self.times) * (fields * len(geometry.coordinate) + max(norbs, 16) + 20)
-        if size > MAX_RECORDED_BYTES:
-            raise ValueError(
-                f"times.step: the result would take {size / 1e9:.1f} GB, over the limit of "
-                f"{MAX_RECORDED_BYTES / 1e9:g} GB: raise it, or observe no density or current"
-            )
+        limits.check_observables(self.system, observe, self.quantities)
+        limits.check_rows(self.system, self.quantities, len(self.times), norbs)
 
 
 #: A job, its keys, its plan or its file.
@@ -485,3 +465,6 @@ def _normalized(document: Mapping[str, Any]) -> Document:
     if isinstance(found.get("field"), dict):
         found["field"] = [found["field"]]
     return found
+
+
+__getattr__ = moved_from(__name__)

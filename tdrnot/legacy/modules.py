@@ -34,6 +34,7 @@ MOVED = {
     "jobs.document": "reading.document",
     "jobs.formula": "reading.formula",
     "jobs.heading": "reading.heading",
+    "jobs.job": "jobs.limits",
     "jobs.scan": "scans.scan",
     "jobs.table": "reading.table",
     "jobs.text": "reading.text",
