@@ -33,6 +33,12 @@ _LONGEST_FLIGHT = 1500.0
 _ESCAPING = 0.4
 #: Light fills excited states if they take this share of what it frees.
 _FILLS = 0.3
+#: The steps that a job for yields may take, and the longest that keeps a photoelectron's phase.
+_STEPS, _LONGEST_FOR_SPECTRA = (1.0, 2.0, 4.0), 2.0
+#: A curve in time looks smooth if the carrier turns by less than this from row to row.
+_SMOOTH_PHASE = 0.3
+#: The quantities of which only the last row matters.
+_AT_THE_END = {"ionization", "photoelectrons", "excitation"}
 _EV = scale("eV", "energy")
 
 
@@ -176,6 +182,33 @@ def _highest_energy(case: Case) -> float:
     return float(case.given.get("observe.max_energy", float(f"{own:.2g}")))
 
 
+def _longest_step(limit: float) -> float:
+    return max((step for step in _STEPS if step <= limit), default=_STEPS[0])
+
+
+def _steps_for_yields(case: Case) -> Choices:
+    """Most of a run with few orbitals is spent at its stops, so it should make few."""
+    light = case.light
+    step = _longest_step(_SMOOTH_PHASE / (light.low_frequency or light.highest_frequency))
+    ion_step = _longest_step(rules.outflow_step(light))
+    if case.spectra:
+        ion_step = min(ion_step, _LONGEST_FOR_SPECTRA)
+    if case.both_electrons:  # It depends on when the ion was made.
+        ion_step = _STEPS[0]
+    if case.quantities <= _AT_THE_END:  # The dipole need only keep its main frequencies.
+        highest = light.highest_frequency
+        if light.low_frequency and light.one_photon_share < 0.5:
+            highest = min(highest, 3 * light.low_frequency)
+        step = max(step, _longest_step(min(ion_step, math.pi / highest)))
+    step = case.given.get("times.step", step)
+    return {
+        "times.step": Choice(step, "yields do not depend on it"),
+        "observe.ion_step": Choice(
+            _longest_step(min(step, ion_step)), "the outflow changes slowly"
+        ),
+    }
+
+
 def _recording(case: Case, start: float, edge: float) -> Choices:
     wait, reason = _wait(case, start, edge)
     end = case.pulses_end if not wait else float(math.ceil(case.pulses_end + wait))
@@ -187,9 +220,7 @@ def _recording(case: Case, start: float, edge: float) -> Choices:
     if case.yields:
         choices["observe.radius"] = Choice(_radius(case), "the initial state lies within it")
     if case.yields and not (case.harmonics or case.light.kicks or case.has_probe):
-        frequency = case.light.low_frequency or case.light.highest_frequency
-        step = max(s for s in (1.0, 2.0, 4.0) if s == 1 or s * frequency < 0.3)
-        choices["times.step"] = Choice(step, "yields do not depend on it")
+        choices |= _steps_for_yields(case)
     if case.spectra:
         highest = _highest_energy(case)
         points = highest * (case.light.duration + 40)

@@ -24,6 +24,8 @@ _IONISING = 1e-4
 _FIRST_LINE = 0.35
 #: States that are bound by less than this, times the squared charge, reach far out. It is n = 3.
 _RYDBERG = 0.07
+#: A kick of this share of the peak of A is no more than the cut end of a Gaussian.
+_NO_KICK = 1e-6
 #: Twenty evenly spread probabilities, at which the electrons' energies are given.
 _SHARES = (np.arange(20) + 0.5) / 20
 
@@ -168,7 +170,7 @@ def examine(field: Field | None, start: float, end: float, target: Target) -> Li
         quiver=quiver,
         peak_field=peak,
         duration=duration,
-        kicks=_kicks(field, start) > 1e-9,
+        kicks=_kicks(field, start) > _NO_KICK * quiver.peak,
         low_frequency=low,
         energies=np.sort(np.concatenate(parts)) if parts else binding * _SHARES,
         highest_energy=max(highest, 0.2 * binding),

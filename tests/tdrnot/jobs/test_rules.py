@@ -84,6 +84,10 @@ def test_flights_agree_with_newtons_law():
     assert rydberg_reach(1, 600, 20) == math.ceil(parabolic_distance(1, 400) + 20)
 
 
+def test_the_outflow_takes_a_dozen_steps_within_the_pulse():
+    assert rules.outflow_step(ULTRAVIOLET) == pytest.approx(2 * np.pi, rel=0.15)
+
+
 def test_the_highest_momentum_is_that_of_the_photon_or_of_the_return():
     assert rules.highest_momentum(HYDROGEN, ULTRAVIOLET, False) == pytest.approx(1.1, abs=0.05)
     returning = math.sqrt(2 * 3.17 * 1.5**2 / 4)
