@@ -43,6 +43,8 @@ class Needs:
     #: Whether it starts from an excited state, and whether the light puts much into other states.
     is_excited: bool
     fills_other_states: bool
+    #: Whether it asks for the electrons that many photons free.
+    takes_many_photons: bool
     #: Whether the results include harmonics, and double ionisation.
     harmonics: bool
     both_electrons: bool
@@ -106,5 +108,7 @@ class Planning:
     basis_for: Callable[[System, Any], dict[str, Any]]
     #: The keys that leave out the last of what the exact solver has for the correlation.
     coarser_exact: Callable[[System, int | None], dict[str, Any]]
+    #: A yield's error over what the light puts into the weakest orbitals, or 0 if that shows none.
+    error_per_crowding: float = 0.0
     #: Why it cannot promise double ionisation, if that is so.
     double_ionization_limit: str | None = None

@@ -16,8 +16,9 @@ from .case import AIMS, Case
 _OF_A_PROBE = 0.01
 #: Harmonics and double ionisation come from about this share of the freed electrons.
 _RESCATTERED = 0.01
-#: Below this yield, even the far tail of the initial state must stay out of the absorber.
-_FAINT = 1e-6
+#: Below this yield, even the far tail of the initial state must stay out of the absorber. What it
+#: loses there would grow with the time.
+_FAINT = 1e-3
 #: By level: the highest shell that stays clear of the absorber, if the light fills such states.
 _SHELL = {"draft": 3.0, "normal": 4.0, "high": 5.0}
 #: By level: how far beyond the quiver motion electrons are collected.
@@ -31,6 +32,9 @@ _LARGEST_HOLDING = 200.0
 _LONGEST_FLIGHT = 1500.0
 #: With this quiver momentum along the minor axis, freed electrons drift too fast to end up bound.
 _ESCAPING = 0.4
+#: Below this quiver momentum, a larger box needs hardly any more l. It then costs little, unless a
+#: spectrum must wait for the slow electrons to cross it.
+_GENTLE = 0.2
 #: Light fills excited states if they take this share of what it frees.
 _FILLS = 0.3
 #: The steps that a job for yields may take, and the longest that keeps a photoelectron's phase.
@@ -52,6 +56,16 @@ def _fills_bound_states(case: Case) -> bool:
     return case.target.charge > 0.5 and (is_resonant or rules.is_multiphoton(case.target, light))
 
 
+def _must_hold_rydberg_states(case: Case) -> bool:
+    """An absorber that cuts through them may miscount much of what they hold."""
+    is_cheap = case.light.quiver.momentum < _GENTLE and not case.spectra
+    return is_cheap and case.light.rydberg_share > case.aim
+
+
+def _takes_many_photons(case: Case) -> bool:
+    return case.light.low_frequency is not None and case.light.one_photon_share < 0.5
+
+
 def _is_dressed(case: Case) -> bool:
     """Whether one photon frees the electrons, and an infrared field then drives them."""
     return case.light.dressing_frequency is not None and case.light.one_photon_share > 0.5
@@ -62,7 +76,8 @@ def _absorber_start(case: Case) -> Choice:
     extent = target.far_extent if light.freed < _FAINT and not case.has_probe else target.extent
     nearest = 1.15 * max(_radius(case), extent) + 2
     options = [(nearest, "it lies beyond the initial state and the ionisation radius")]
-    if light.low_frequency and light.one_photon_share < 0.5:
+    takes_many = _takes_many_photons(case)
+    if takes_many:
         options.append((min(rules.tunnel_exit(target, light), 40) + 8, "beyond the tunnel's exit"))
     if case.has_probe and not case.yields:
         ringing = rules.shell_extent(target, _SHELL[case.accuracy] - 0.5)
@@ -77,10 +92,11 @@ def _absorber_start(case: Case) -> Choice:
     if room := case.room.planning.room_for_returns(case.harmonics, others_return):
         returning = room * rules.furthest_return(light) + 6
         options.append((returning, "electrons that return to the ion must not reach the absorber"))
-    takes_many = light.low_frequency is not None and light.one_photon_share < 0.5
     if case.yields and takes_many and case.room.planning.room_for_returns(False, False):
         # Each of them passes the ion again, which following one electron alone gets wrong.
         options.append((_outer_radius(case).value, "electrons that end up bound get this far"))
+    if case.yields and _must_hold_rydberg_states(case):
+        options.append((_outer_radius(case).value, "beyond the Rydberg states that it fills"))
     if case.spectra:
         collected = rules.furthest_return(light) + _CLEARANCE[case.accuracy]
         options.append((collected, "electrons are collected once they cannot return"))
@@ -299,6 +315,7 @@ def choose(case: Case) -> Choices:
         faintest=faintest,
         is_excited=case.target.is_excited,
         fills_other_states=_fills_other_states(case),
+        takes_many_photons=case.yields and _takes_many_photons(case),
         harmonics=case.harmonics,
         both_electrons=case.both_electrons,
         has_probe=case.has_probe,

@@ -14,10 +14,14 @@ from .grid import grid_of
 _PHASE, _CORE_PHASE = (1.0, 0.8, 0.6), (0.33, 0.26, 0.2)
 #: The usual N_o. A triplet's pairs have two orbitals each, and it has little correlation.
 _NORBS = {"singlet": (2, 4, 6, 8, 12, 16, 24, 32, 48), "triplet": (2, 4, 6, 8, 12, 16, 24, 32)}
-#: From this N_o on, the ion has an orbital of its own.
-_SOUND = {"singlet": 6, "triplet": 4}
+#: From this N_o on, the ion has an orbital of its own. A singlet's infrared yield needs one more,
+#: or it scatters by 3% as the box changes.
+_SOUND = {"singlet": 8, "triplet": 4}
 #: Convergence in N_o often alternates, so a result may change as much again. One pair is far off.
 _REMAINING, _AFTER_ONE_PAIR = 1.0, 0.3
+#: In infrared light, a yield may stay 5% too low for two steps of N_o. It is then off by about so
+#: many times what the weakest pair gains, against the exact solver from 260 to 1000 nm.
+_ERROR_PER_CROWDING = 3.0
 #: The factor on the spacing of a finer grid. The error goes as its fourth power.
 _FINER = 0.7
 #: By level: N_o of a probe's part.
@@ -56,6 +60,8 @@ def _orbitals(needs: Needs) -> Choices:
         step, reason = step + 2, "for the plateau of the harmonics"
     elif needs.fills_other_states:
         step, reason = step + 1, "for the states that the light fills"
+    elif needs.takes_many_photons and needs.spin == "singlet":
+        step, reason = step + 1, "for the electrons that pass the ion again"
     return {"solver.norbs": Choice(steps[step].size, reason)}
 
 
@@ -154,4 +160,5 @@ PLANNING = Planning(
     probe_steps=_probe_steps,
     basis_for=_no_keys,
     coarser_exact=_no_keys,
+    error_per_crowding=_ERROR_PER_CROWDING,
 )

@@ -71,6 +71,33 @@ def test_a_given_key_wins(base, given):
     assert job.system.absorber.start < job.system.grid.edge
 
 
+def planned_for(pulse, quantities="ionization"):
+    job = {"accuracy": "normal", "field": {"shape": "sin2", "intensity": "5e13 W/cm2"} | pulse}
+    return tdrnot.plan(job | {"observe": {"quantities": quantities}}).values
+
+
+@pytest.mark.parametrize(
+    "pulse, quantities, steps",
+    [
+        ({"wavelength": "400 nm", "duration": "4 cycles"}, "ionization", (4, 4)),
+        ({"wavelength": "400 nm", "fwhm": "2 fs", "shape": "gaussian"}, "ionization", (4, 4)),
+        ({"wavelength": "400 nm", "duration": "4 cycles"}, "photoelectrons", (2, 2)),
+        ({"wavelength": "400 nm", "duration": "4 cycles"}, "double_ionization", (2, 1)),
+        ({"frequency": "28 eV", "duration": "3 fs"}, "ionization", (2, 2)),
+        ({"frequency": "28 eV", "duration": "3 fs"}, ["ionization", "dipole"], (1, 1)),
+        ({"frequency": "28 eV", "duration": "3 cycles"}, "ionization", (1, 1)),
+    ],
+)
+def test_a_job_for_yields_stops_as_seldom_as_its_light_allows(pulse, quantities, steps):
+    values = planned_for(pulse, quantities)
+    assert (values["times.step"], values["observe.ion_step"]) == steps
+
+
+def test_the_box_holds_the_rydberg_states_that_the_light_fills():
+    above, near = (planned_for({"frequency": f, "duration": "3 fs"}) for f in ("28 eV", "20.5 eV"))
+    assert above["absorber.start"] < 20 and near["absorber.start"] >= 70
+
+
 def test_the_printed_plan_is_the_same_job(tmp_path, capsys):
     text = 'accuracy = "draft"\n[[field]]\nshape = "custom"\n'
     text += 'electric = "0.01 * exp(-(t - 40)^2 / 50) * sin(t)"\n'
