@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 from ..model.needs import OrbitalStep
 from ..model.room import room_of
+from ..model.run import Run
+from .results import LEAST_FREED
 from .variations import Keys, PlannedJob
 
 #: Orbitals that grow are compared with a tolerance that is so many times looser, or tighter.
@@ -13,6 +15,8 @@ _REMAINING = 0.7
 #: The step before the last also foretells the error, through the ionisation energy. This factor on
 #: the product of their weights gives helium's ratios of the energies that are still missing.
 _BY_THE_ENERGY = 0.4
+#: A larger error than this does not hide from a comparison with fewer orbitals.
+_MOST_FROM_CROWDING = 0.06
 _GROWTH_KEYS = ("solver.norbs", "solver.occupation_tolerance", "solver.max_norbs")
 
 
@@ -113,6 +117,14 @@ class Orbitals:
     def least_error(self) -> float:
         """The relative error that no run with fewer orbitals can rule out."""
         return max((place.own.least_error for place in self._places if place.own), default=0.0)
+
+    def crowding_error(self, run: Run) -> float:
+        """The relative error that shows in the weakest orbitals, if the light has filled them."""
+        if self._grows or "ionization" not in run.data or run.ionization[-1, 1] <= LEAST_FREED:
+            return 0.0
+        at_first, at_most = run.info["weakest_shares"]
+        error = self._planning.error_per_crowding * (at_most - at_first) / run.ionization[-1, 1]
+        return min(float(error), _MOST_FROM_CROWDING)
 
     @property
     def can_look_down(self) -> bool:

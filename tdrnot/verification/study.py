@@ -7,7 +7,7 @@ from the runs alone, so a study that is resumed with its earlier runs takes the 
 
 import math
 from collections import Counter
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import pairwise
@@ -25,6 +25,8 @@ from .results import MainResult, main_results
 from .variations import Keys, PlannedJob, Variation
 from .verdict import Findings
 
+#: The causes that are measured with few orbitals, in their order.
+_OF_FEW_ORBITALS = ("steps", "basis", "box")
 #: All causes but the orbitals may together have this share of the aim. It leaves those as much.
 _NUMERICS = 0.7
 #: One of them may always have the first share, and at most the second. Steps are cheap to shorten.
@@ -40,10 +42,12 @@ _MODEL_SHARE = 0.7
 _WEIGHTS = {"steps": 1.2, "basis": 1.3, "box": 1.5, "end": 2.0}
 #: The exact solver's steps are compared with looser ones, whose error is several times theirs.
 _LOOSER, _OF_LOOSER_STEPS = 10, 0.3
-#: A later end only adds to the run, so it may be tried more often.
-_MOST_REFINEMENTS, _MOST_LATER_ENDS = 3, 5
+#: How often each may be refined. A later end only adds to the run, and a step of N_o is small.
+_MOST_REFINEMENTS = {"steps": 3, "basis": 3, "box": 3, "energies": 3, "orbitals": 4, "end": 5}
 #: If a refinement leaves this share of a difference, that has another cause.
-_STALLED = {"steps": 0.5, "basis": 0.5, "box": 0.8}
+_STALLED = {"steps": 0.5, "basis": 0.5, "box": 0.8, "end": 1.0}
+#: A yield that settles strays from a straight line by less than this share of its change.
+_OF_THE_CHANGE = 0.6
 #: A step of the orbitals leaves about this share of their error, at best.
 _BEST_GAIN = 0.25
 #: Few orbitals stand for the job's own if their results differ by less than this share.
@@ -114,10 +118,9 @@ class Study:
         except (ValueError, ConvergenceError, PropagationError) as error:
             self._findings.lack(cause, str(error))
 
-    def _adopt(self, cause: str, keys: Keys, error: float) -> bool:
+    def _adopt(self, cause: str, keys: Keys, reason: str) -> bool:
         """Whether these keys could be taken over."""
-        most = _MOST_LATER_ENDS if cause == "end" else _MOST_REFINEMENTS
-        if self.aim is None or not keys or self._refinements[cause] == most:
+        if self.aim is None or not keys or self._refinements[cause] == _MOST_REFINEMENTS[cause]:
             return False
         if any(key in self.given for key in keys):
             return False
@@ -125,10 +128,12 @@ class Study:
             self._job(keys)
         except ValueError:  # They are past a limit.
             return False
-        reason = f"refined, as the error of the {cause} was {error:.1%}"
         self.choices |= {key: Choice(value, reason) for key, value in keys.items()}
         self._refinements[cause] += 1
         return True
+
+    def _lessen(self, cause: str, keys: Keys, error: float) -> bool:
+        return self._adopt(cause, keys, f"refined, as the error of the {cause} was {error:.1%}")
 
     # The steps, the basis and the box.
 
@@ -184,7 +189,7 @@ class Study:
         keys = self._combined(free)
         if "times.end" not in self.given:
             keys = self._with_time_to_arrive(keys)
-        return self._adopt(cause, keys, error)
+        return self._lessen(cause, keys, error)
 
     def _widen_spectrum(self, few: Keys) -> bool:
         run, observe = self._check("first", few), self._job().settings.observe
@@ -194,10 +199,10 @@ class Study:
         if "observe.energy_points" not in self.given:
             keys["observe.energy_points"] = round(_LONGER_RANGE * observe.energy_points)
         is_full = any(map(_fills_its_range, driven_parts(run)))
-        return is_full and self._adopt("range of energies", keys, 0.1)
+        return is_full and self._adopt("energies", keys, "raised, as the spectrum filled its range")
 
-    def _settle_numerics(self, few: Keys) -> None:
-        self._few, waiting = few, ["steps", "basis", "box"]
+    def _settle_numerics(self, few: Keys, causes: Sequence[str] = _OF_FEW_ORBITALS) -> None:
+        self._few, waiting = few, list(causes)
         while waiting:
             cause = waiting.pop(0)
             is_refined = False
@@ -218,8 +223,17 @@ class Study:
             return False
         pair = Comparison("end", _WEIGHTS["end"], run, self._check("end", later, solver))
         self._findings.note([pair._replace(first=None)], later)
-        error = self._change(pair)
-        return self._is_too_large("end", error) and self._adopt("end", later, error)
+        error, before = self._change(pair), self._errors.get("end", math.inf)
+        is_stalled = self._refinements["end"] > 1 and error > _STALLED["end"] * before
+        if not self._is_too_large("end", error) or is_stalled or self._only_beats(run, error):
+            return False
+        return self._lessen("end", later, error)
+
+    def _only_beats(self, run: Run, error: float) -> bool:
+        """Whether the yield swings by as much as a later end changes it, so waiting is no use."""
+        self._findings.attach(run)
+        swing = max((result.model_error(run, "end") for result in self._results(run)), default=0.0)
+        return swing > _OF_THE_CHANGE * error / _WEIGHTS["end"]
 
     def _compared_with(self, partner: Partner, solver: str = "tdrnot") -> Comparison:
         other = self._check("orbitals", partner.keys, solver)
@@ -229,7 +243,7 @@ class Study:
         carriers = [pulse.carrier or 0.0 for pulse in self._job().settings.field]
         return bool(min(carriers, default=0.0) > run.info["ionization_energy"])
 
-    def _compare_orbitals(self) -> None:
+    def _compare_orbitals(self, run: Run) -> None:
         orbitals = Orbitals(self._job())
         is_given = any(key in self.given for key in orbitals.fewer)
         is_guess = is_given and orbitals.least_error > _GUESS
@@ -241,7 +255,8 @@ class Study:
         if before := orbitals.step_before(self._takes_one_photon(pairs[0].second)):
             fewest = self._check("orbitals", before.keys)
             pairs.append(Comparison("orbitals", before.weight, pairs[0].second, fewest))
-        self._findings.note(pairs, orbitals.more, orbitals.least_error)
+        least_error = max(orbitals.least_error, orbitals.crowding_error(run))
+        self._findings.note(pairs, orbitals.more, least_error)
 
     def _compare_exact(self, run: Run) -> None:
         job = self._job()
@@ -252,7 +267,7 @@ class Study:
             self._findings.note([self._compared_with(partner, "exact")], {})
 
     def _refine_orbitals(self, run: Run) -> bool:
-        self._compare_orbitals()
+        self._compare_orbitals(run)
         if self.aim is None:
             return False
         orbitals = Orbitals(self._job())
@@ -261,7 +276,7 @@ class Study:
             error = budget.get("orbitals", 0.0)
             matters = added(budget.values()) > self.aim and error > _ORBITAL_SHARE * self.aim
             if matters and error * _BEST_GAIN**orbitals.steps_left < self.aim:
-                return self._adopt("orbitals", orbitals.more, error)
+                return self._lessen("orbitals", orbitals.more, error)
         return False
 
     def _orbitals_miss_the_aim(self, run: Run) -> bool:
@@ -283,6 +298,9 @@ class Study:
     def _is_refined_by(self, run: Run, solver: str) -> bool:
         with self._measuring("end"):
             if self._refine_end(run, solver):
+                # By the later end, electrons meet the absorber that had not got there before.
+                self._errors.pop("box", None)
+                self._settle_numerics(self._few or {}, ["box"])
                 return True
         with self._measuring("orbitals"):
             if solver == "exact":

@@ -146,6 +146,35 @@ def test_a_resumed_job_repeats_no_run_and_ends_with_the_same_errors(stopped_run,
     assert resumed.errors["ionization"] == pytest.approx(sound.errors["ionization"], rel=0.05)
 
 
+def test_a_long_ion_step_is_checked_with_a_shorter_one(sound):
+    run = run_of(SMALL, **{"observe.ion_step": 4, "times.step": 4})
+    assert run.info["error_budget"]["steps"] > 3 * sound.info["error_budget"]["steps"]
+
+
+def test_a_yield_that_stands_still_in_n_o_has_its_error_all_the_same():
+    """From N_o = 8 to 12 it moves by under 1%. With these keys, the exact solver frees 0.01310."""
+    pulse = {"wavelength": "800 nm", "intensity": "3e14 W/cm2", "duration": "2 cycles"}
+    job = {
+        "verify": True,
+        "grid": {"points": 301, "spacing": 0.42},
+        "absorber": {"start": 50, "strength": 1.2},
+        "solver": {"norbs": 12, "tolerance": 3e-5},
+        "times": {"end": 260, "step": 4},
+        "field": {"shape": "sin2"} | pulse,
+        "observe": {"quantities": "ionization", "count": "freed", "outer_radius": 0, "ion_step": 4},
+    }
+    run = run_of(job)
+    assert 0.03 < 1 - run.ionization[-1, 1] / 0.01310 < 2 * run.info["error_budget"]["orbitals"]
+
+
+def test_the_box_is_checked_up_to_the_end_that_was_settled(monkeypatch):
+    monkeypatch.setattr("tdrnot.planning.rules.time_to_leave", lambda *_: 1.0)
+    job = tdrnot.Job(YIELD).with_values({"field.duration": "4 cycles"})
+    run = tdrnot.run_job(job)["tdrnot"]
+    (box,) = (pair for pair in run.comparisons if pair.cause == "box")
+    assert box.first.t[-1] == box.second.t[-1] == run.t[-1] > job.times[-1]
+
+
 def test_an_extended_run_is_measured_again(tmp_path):
     short = tdrnot.Job(SMALL).with_values({"times.end": 62})
     before = tdrnot.run_job(short, tmp_path / "run.h5")["tdrnot"].info["error_budget"]
