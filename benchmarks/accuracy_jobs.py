@@ -1,6 +1,7 @@
 """Jobs that state only their physics, on which the stated errors are judged."""
 
 import runpy
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,7 @@ def job(system: Document, pulses: Any, quantities: list[str], **more: Any) -> Do
     return {"accuracy": "normal", **document, **more}
 
 
-def drawn(seeds: range) -> dict[str, Document]:
+def drawn(seeds: Iterable[int]) -> dict[str, Document]:
     """The target and the light of the tests' random jobs, with a yield and any spectrum.
 
     The truths of light along x take hours, as do those of a kick's spectrum. So the former jobs are
@@ -79,9 +80,6 @@ TUNED = {
     "line, probe, absorption": job(
         LINE, pulse("30 eV", 1e10, "0.15 fs", shape="gaussian", probe=True), ["occupations"]
     ),
-} | drawn(range(7))
-#: These were drawn once the design was fixed.
-FRESH = {
     "He, 33 eV, 5 fs": job(HELIUM, pulse("33 eV", 1e13, "5 fs"), YIELD),
     "He, 23.1 eV, on 1s3p": job(HELIUM, pulse("23.1 eV", 1e14, "20 cycles"), YIELD),
     "He, 30 and 45 eV, spectrum": job(
@@ -99,4 +97,19 @@ FRESH = {
     "line, 400 nm, dipole": job(
         LINE, pulse("400 nm", 5e13, "4 cycles"), ["dipole"], times={"end": 230}
     ),
-} | drawn(range(100, 112))
+} | drawn([*range(7), *range(100, 112)])
+#: These were drawn once the design was fixed.
+FRESH = {
+    "He, 26.5 eV, 8 fs": job(HELIUM, pulse("26.5 eV", 5e11, "8 fs"), YIELD),
+    "He, 23.7 eV, on 1s4p": job(HELIUM, pulse("23.7 eV", 1e12, "12 cycles"), YIELD),
+    "He, 31 eV, spectrum": job(HELIUM, pulse("31 eV", 3e13, "2 fs"), SPECTRUM),
+    "He, 13 eV, two photons": job(HELIUM, pulse("13 eV", 5e13, "14 cycles"), YIELD),
+    "He, 700 nm": job(HELIUM, pulse("700 nm", 5e14, "2 cycles"), YIELD),
+    "He triplet, 8 eV": job(HELIUM, pulse("8 eV", 2e11, "10 cycles"), YIELD, solver=TRIPLET),
+    "Li⁺, 77 eV, at the threshold": job(ion(3), pulse("77 eV", 1e14, "25 cycles"), YIELD),
+    "H₂, 23 eV, draft": job(H2, pulse("23 eV", 1e13, "8 cycles"), YIELD, accuracy="draft"),
+    "HeH⁺, 52 eV": job(HEH, pulse("52 eV", 3e13, "14 cycles"), YIELD),
+    "line, 480 nm": job(LINE, pulse("480 nm", 2.5e14, "3 cycles"), YIELD),
+    "line, 900 nm, draft": job(LINE, pulse("900 nm", 2e14, "2 cycles"), YIELD, accuracy="draft"),
+    "line, 600 nm, harmonics": job(LINE, pulse("600 nm", 2.5e14, "3 cycles"), HARMONICS),
+} | drawn(range(200, 210))
