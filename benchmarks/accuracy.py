@@ -39,7 +39,7 @@ def judged(document: Document, rounds: int) -> dict[str, Any]:
     now, before, run = _timed_run(document, rounds)
     with warnings.catch_warnings(action="ignore", category=tdrnot.PhysicsWarning):
         results = main_results(run, document["observe"]["quantities"])
-        true = true_errors(run, results, truth_of(document))
+        true = true_errors(run, results, truth_of(document, float(run.t[-1])))
     return {
         "aim": AIMS[document["accuracy"]],
         "stated": list(run.info["relative_errors"].values()),

@@ -21,6 +21,8 @@ _EXACT_LMAX, _EXACT_SIZE = 6, 8_000
 _MUCH = 0.02
 #: Helium's ionisation energy with a fixed nucleus (C. L. Pekeris, Phys. Rev. 115, 1216 (1959)).
 _HELIUM = 0.903724
+#: After the light, a truth waits at least so many times as long as the job did.
+_LONGER_WAIT = 1.3
 
 
 class Truth(NamedTuple):
@@ -68,7 +70,14 @@ def _best_solver(job: tdrnot.Job) -> dict[str, Any]:
     return keys | ({"solver.probe_orbitals": [14, 6, 2]} if job.is_probed else {})
 
 
-def _large_box(job: tdrnot.Job) -> dict[str, Any]:
+def _late_end(job: tdrnot.Job, box_ratio: float, job_ended: float) -> float:
+    wait = float(job.times[-1]) - job.light_ends
+    if "photoelectrons" in job.quantities:
+        wait *= box_ratio
+    return job.light_ends + max(wait, _LONGER_WAIT * (job_ended - job.light_ends))
+
+
+def _large_box(job: tdrnot.Job, job_ended: float) -> dict[str, Any]:
     grid, settings, absorber = job.system.grid, job.settings, job.system.absorber
     assert absorber
     start = 2 * absorber.start + 8
@@ -77,8 +86,8 @@ def _large_box(job: tdrnot.Job) -> dict[str, Any]:
     edge = start + 2.2 * (grid.edge - absorber.start)
     keys = {"absorber.start": start, "absorber.strength": 0.55 * absorber.strength}
     keys |= {"solver.tolerance": settings.solver.tolerance / 20, "observe.outer_radius": 0}
-    if "photoelectrons" in job.quantities:
-        keys["times.end"] = job.light_ends + (job.times[-1] - job.light_ends) * edge / grid.edge
+    if "ionization" in job.quantities:
+        keys["times.end"] = _late_end(job, edge / grid.edge, job_ended)
     if isinstance(grid, tdrnot.Grid):
         spacing = 0.6 * grid.spacing
         return keys | {"grid.spacing": spacing, "grid.points": 2 * int(edge / spacing) + 1}
@@ -95,7 +104,8 @@ def _run(job: tdrnot.Job) -> tdrnot.Run:
     return next(iter(tdrnot.run_job(job).values()))
 
 
-def truth_of(document: dict[str, Any]) -> Truth:
+def truth_of(document: dict[str, Any], job_ended: float) -> Truth:
+    """The job's own end is only a lower bound, as a truth must not miss electrons that it saw."""
     job = tdrnot.Job(document | {"accuracy": "normal"}).planned()
     keys: dict[str, Any] = {"solver.tolerance": job.settings.solver.tolerance / 3}
     if "ionization" in job.quantities:
@@ -109,7 +119,7 @@ def truth_of(document: dict[str, Any]) -> Truth:
     lean = _run(few)
     if best.probed and lean.probed:  # The absorption is then read where orbitals can hold it.
         best.probed.final = lean.probed.final
-    return Truth(best, lean, _run(few.with_values(_large_box(few))))
+    return Truth(best, lean, _run(few.with_values(_large_box(few, job_ended))))
 
 
 def true_errors(run: tdrnot.Run, results: list[MainResult], truth: Truth) -> list[float]:
