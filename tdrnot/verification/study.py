@@ -34,7 +34,7 @@ _LEAST_SHARE = 0.3
 _MOST_SHARE = {"steps": 0.3, "basis": 0.45, "box": 0.6, "end": 0.6}
 #: Given orbitals whose least error is above this are compared with more.
 _GUESS = 0.01
-#: More orbitals are only worth their cost if their error is this share of the aim.
+#: More orbitals are only worth their cost if their error is this share of the aim, and of the rest.
 _ORBITAL_SHARE = 0.5
 #: And a further absorber if the model of the absorbed electrons has this share.
 _MODEL_SHARE = 0.7
@@ -274,7 +274,9 @@ class Study:
         self._findings.attach(run)
         for budget in (result.budget(run) for result in self._results(run)):
             error = budget.get("orbitals", 0.0)
-            matters = added(budget.values()) > self.aim and error > _ORBITAL_SHARE * self.aim
+            rest = added(own for cause, own in budget.items() if cause != "orbitals")
+            is_large = error > _ORBITAL_SHARE * max(self.aim, float(rest))
+            matters = is_large and added(budget.values()) > self.aim
             if matters and error * _BEST_GAIN**orbitals.steps_left < self.aim:
                 return self._lessen("orbitals", orbitals.more, error)
         return False

@@ -122,6 +122,14 @@ def test_a_poor_estimate_is_refined(monkeypatch, tmp_path, truth):
     assert "refined, as the error of the basis was" in tdrnot.summary(tmp_path / "run.h5")
 
 
+def test_orbitals_are_not_raised_while_another_error_dwarfs_theirs():
+    keys = {"accuracy": "normal", "field.intensity": "1.5e15 W/cm2", "grid.spacing": 1.5}
+    run = run_of(YIELD, **keys)
+    budget = run.info["error_budget"]
+    assert run.info["norbs"] == 12 and budget["basis"] / 2 > budget["orbitals"] > 0.015
+    assert "aim-missed" in run.warning_codes
+
+
 @pytest.mark.parametrize("stopped_run", [2, 4, 5])
 def test_a_resumed_job_repeats_no_run_and_ends_with_the_same_errors(stopped_run, sound, tmp_path):
     labels, stops = [], [stopped_run]
