@@ -21,7 +21,7 @@ _SOUND = {"singlet": 8, "triplet": 4}
 _REMAINING, _AFTER_ONE_PAIR = 1.0, 0.3
 #: In infrared light, a yield may stay 5% too low for two steps of N_o. It is then off by about so
 #: many times what the weakest pair gains, against the exact solver from 260 to 1000 nm.
-_ERROR_PER_CROWDING = 3.0
+_ERROR_PER_CROWDING = 4.0
 #: The factor on the spacing of a finer grid. The error goes as its fourth power.
 _FINER = 0.7
 #: By level: N_o of a probe's part.
