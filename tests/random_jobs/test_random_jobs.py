@@ -1,6 +1,6 @@
 """Seeded random jobs, in which the features meet.
 
-`make test` gives a few dozen a share of the checks each. `make test-random` gives hundreds all of
+`make test` gives two dozen a share of the checks each. `make test-random` gives hundreds all of
 them, and TDRNOT_SEEDS=17:18 picks the seeds.
 """
 
@@ -18,13 +18,14 @@ from random_jobs.trial import Trial
 
 
 def is_quick(case):
-    """In three dimensions, a probe in light along x or a planned job takes a minute."""
+    """In 3D, a planned job takes a minute, as does a probe along x or with growing orbitals."""
     has_probe = any(pulse.get("probe") for pulse in case.pulses)
-    is_costly = "accuracy" in case.job or (has_probe and generator.is_turned(case.pulses))
+    is_large = generator.is_turned(case.pulses) or case.job["solver"].get("norbs") == "auto"
+    is_costly = "accuracy" in case.job or (has_probe and is_large)
     return case.is_line or not is_costly
 
 
-QUICK = [seed for seed in range(100) if is_quick(generator.case(seed))][:36]
+QUICK = [seed for seed in range(100) if is_quick(generator.case(seed))][:24]
 MANY = range(*map(int, os.environ.get("TDRNOT_SEEDS", "0:300").split(":")))
 
 

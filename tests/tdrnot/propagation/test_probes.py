@@ -159,6 +159,7 @@ def test_resonances_are_found_with_their_errors_and_no_others():
         assert line.width == pytest.approx(width, rel=0.02) and line.q == pytest.approx(q, rel=0.03)
 
 
+@pytest.mark.slow
 def test_the_cross_section_is_that_of_a_kick_and_has_the_fano_line():
     """The line is at 1.3563 in a large box: see `references`."""
     system = tdrnot.helium(tdrnot.Grid(201), tdrnot.Absorber(18, 0.5))
@@ -192,6 +193,7 @@ quantities = ["ionization", "photoelectrons"]
 """
 
 
+@pytest.mark.slow
 def test_a_job_from_the_command_line(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "job.toml").write_text(JOB)
