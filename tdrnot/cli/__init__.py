@@ -6,6 +6,8 @@ the signal's number after Ctrl-C or SIGTERM.
 May import: support, model, kernels, storage, plots, reading, jobs, scans, reproduce.
 """
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -16,8 +18,20 @@ from ..support import interrupts
 from ..support.errors import BuildError, ConvergenceError, PropagationError
 from .parser import build_parser
 
+#: Python looks for garbage after so many new objects. Imports make many, and no garbage.
+_NEW_OBJECTS = 100_000
+
+
+def _spare_the_collector() -> None:
+    """Its searches through the imported modules, also at the exit, are a fifth of a short job."""
+    gc.freeze()
+    gc.set_threshold(_NEW_OBJECTS)
+    atexit.register(gc.freeze)
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if arguments is None:  # The process is this command's own.
+        _spare_the_collector()
     options = build_parser().parse_args(arguments)
     from . import commands
 

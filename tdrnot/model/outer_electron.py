@@ -50,13 +50,12 @@ def outer_function(state: State, core: Complexes) -> Complexes:
 
 def outer_states(field: IonField, spin: str, highest: float) -> tuple[Reals, Reals]:
     """The energies below ``highest``, and their functions as rows."""
-    from scipy.linalg import eigh
-
     repulsion = field.direct + EXCHANGE[spin] * field.exchange
     if field.core is not None:  # The state φφ has one term, where each other has two.
         scale = np.eye(len(repulsion)) - (1 - 0.5**0.5) * np.outer(field.core, field.core)
         repulsion = scale @ repulsion @ scale
-    energies, functions = eigh(field.one_body + repulsion, subset_by_value=(-np.inf, highest))
+    energies, functions = np.linalg.eigh(field.one_body + repulsion)
+    energies, functions = energies[energies <= highest], functions[:, energies <= highest]
     if field.core is not None and spin == "triplet":  # The lowest is φφ, which a triplet lacks.
         return energies[1:], functions.T[1:]
     return energies, functions.T

@@ -13,6 +13,7 @@ from ..model.spectrum import PADDING, HarmonicSpectrum, Spectrum
 from ..support import checks as check
 from ..support import notices
 from ..support.checks import Complexes, Reals
+from ..support.constants import FINE_STRUCTURE
 from . import sampling, transforms
 from .bands import Band, bright_part, light_bands
 from .directions import principal_parts, vector_of
@@ -159,14 +160,12 @@ def _taper(response: Run, band: Band, bands: list[Band], duration: float) -> tra
 
 
 def absorption_curve(duration: float, run: Run, until: float) -> Curve:
-    from scipy.constants import fine_structure
-
     response = probe_response(run.until(until))
     energy, bands = transforms.frequencies(response.t), _bands_to_read(run, response)
     section = np.full(len(energy), np.nan)
     for band in bands:
         alpha = _polarizability(response, band.covers, _taper(response, band, bands, duration))
-        section[band.covers] = 4 * np.pi * fine_structure * energy[band.covers] * alpha.imag
+        section[band.covers] = 4 * np.pi * FINE_STRUCTURE * energy[band.covers] * alpha.imag
     return Curve(energy, section)
 
 

@@ -8,7 +8,6 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
-from scipy.special import erf
 
 from ..support.checks import suggestion
 from .text import FORTRAN_EXPONENT
@@ -18,11 +17,18 @@ _MAX_DEPTH = 150
 
 Function = Callable[[Any], Any]
 
+
+def _erf(x: Any) -> Any:
+    from scipy.special import erf
+
+    return erf(x)
+
+
 _UNARY = "sin cos tan arcsin arccos arctan sinh cosh tanh exp log log10 sqrt abs sign floor"
 #: Each with the number of its arguments.
 _FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {
     **{name: (getattr(np, name), 1) for name in _UNARY.split()},
-    "erf": (erf, 1),
+    "erf": (_erf, 1),
     "step": (lambda x: np.heaviside(x, 1), 1),
     "min": (np.minimum, 2),
     "max": (np.maximum, 2),

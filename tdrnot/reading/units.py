@@ -5,17 +5,16 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from scipy import constants
-
+from ..support import constants
 from ..support.checks import choice
 from .text import AMBIGUOUS_COMMA, NUMBER, to_number
 
-_BOHR = constants.value("Bohr radius")
-_TIME = constants.value("atomic unit of time")
-_FIELD = constants.value("atomic unit of electric field")
-_HARTREE = constants.value("Hartree energy in eV")
+_BOHR = constants.BOHR_RADIUS
+_TIME = constants.ATOMIC_TIME
+_FIELD = constants.ATOMIC_FIELD
+_HARTREE = constants.HARTREE_IN_EV
 #: W/m² of a wave whose field peaks at one atomic unit.
-_INTENSITY = constants.epsilon_0 * constants.c * _FIELD**2 / 2
+_INTENSITY = constants.PERMITTIVITY * constants.SPEED_OF_LIGHT * _FIELD**2 / 2
 
 _PREFIXES = dict(zip("zafpnum", (1e-21, 1e-18, 1e-15, 1e-12, 1e-9, 1e-6, 1e-3), strict=True))
 _PREFIXES |= {"c": 1e-2, "k": 1e3, "M": 1e6, "G": 1e9, "T": 1e12, "P": 1e15}
@@ -26,7 +25,7 @@ _ANGSTROM = 1e-10 / _BOHR
 _ENERGY = dict.fromkeys(("hartree", "ha", "eh", "h"), 1.0) | dict.fromkeys(
     ("ry", "ryd", "rydberg"), 0.5
 )
-_ENERGY |= dict.fromkeys(("cm-1", "1/cm"), 200 * math.pi * _BOHR / constants.fine_structure)
+_ENERGY |= dict.fromkeys(("cm-1", "1/cm"), 200 * math.pi * _BOHR / constants.FINE_STRUCTURE)
 #: A table may hold the vector potential as the energy eA of Gaussian units, which is c times A.
 TABULATED_POTENTIAL = "a tabulated vector potential"
 #: For each kind: its SI units, those that have any letter case, and how to list them.
@@ -117,7 +116,7 @@ def _size(unit: str, kind: str) -> float | None:
     if kind == "time" and above.lower() == "hbar":  # As Octopus writes it.
         return 1 / energy if (energy := _simple(below, "energy")) else None
     if kind == TABULATED_POTENTIAL:
-        return energy * constants.fine_structure if (energy := _simple(name, "energy")) else None
+        return energy * constants.FINE_STRUCTURE if (energy := _simple(name, "energy")) else None
     if kind not in ("field", "intensity"):
         return _simple(name, kind)
     below = "angstrom" if below == "A" else below
@@ -213,4 +212,4 @@ def direction(value: object) -> float:
 def photon_energy(wavelength: float) -> float:
     if wavelength <= 0:
         raise ValueError("a wavelength must be positive")
-    return 2 * math.pi / (constants.fine_structure * wavelength)
+    return 2 * math.pi / (constants.FINE_STRUCTURE * wavelength)

@@ -30,6 +30,7 @@ from ..solvers.base import Propagator
 from ..support import checks as check
 from ..support import notices
 from ..support.checks import Complexes, Reals
+from ..support.constants import FINE_STRUCTURE
 from ..support.notices import Code, Hazard, Hazards
 
 #: A probe's spectrum has fallen to exp(-2.3² / 2) at the ends of its band.
@@ -198,8 +199,6 @@ def cross_section(
     options
         ``probe_orbitals``, ``probe_norbs`` or ``progress``, as in `Solver.propagate`.
     """
-    from scipy.constants import fine_structure
-
     check.instance("solver", solver, Propagator)
     check.number("high", high, 1.001 * check.number("low", low, 1e-2, 100), 200)
     check.number("duration", duration, 60, 1e5)
@@ -245,5 +244,5 @@ def cross_section(
             if gain.value <= gain.limit:  # It is noise about the zero between two lines.
                 alpha.imag[band] = np.maximum(alpha.imag[band], 0)
     notices.warn(notices.messages(hazards))
-    values = 4 * np.pi * fine_structure * energies * alpha.imag
+    values = 4 * np.pi * FINE_STRUCTURE * energies * alpha.imag
     return CrossSection(energies, values, lines=lines, runs=runs)

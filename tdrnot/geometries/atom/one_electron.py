@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...support.checks import Reals
-from ..partial_waves.radial import Elements
+from ..partial_waves.radial import FEW_POINTS, Elements, dense_from_band
 
 #: Up to so many points the whole band is reduced. That is quadratic, and deaf to signals.
 _DIRECT = 1500
@@ -46,12 +46,14 @@ def _by_lanczos(lower: Reals, floor: float, count: int) -> Reals:
 
 
 def lowest_energies(elements: Elements, potential: Reals, l: int, count: int) -> Reals:
-    from scipy.linalg import eig_banded
-
     lower = _band(elements, potential, l)[elements.span :]
     count = min(count, len(potential))
+    if len(potential) <= FEW_POINTS:
+        return np.asarray(np.linalg.eigvalsh(dense_from_band(lower))[:count])
     if len(potential) > _DIRECT:
         return _by_lanczos(lower, potential.min(), count)
+    from scipy.linalg import eig_banded
+
     wanted = {"select": "i", "select_range": (0, count - 1)}
     return np.asarray(eig_banded(lower, lower=True, eigvals_only=True, **wanted))
 
@@ -67,6 +69,10 @@ def _inner(elements: Elements, potential: Reals, shells: int) -> Elements:
 
 def radial_states(elements: Elements, potential: Reals, l: int, count: int) -> tuple[Reals, Reals]:
     """The lowest energies and functions with this l."""
+    if len(potential) <= FEW_POINTS:
+        lower = _band(elements, potential, l)[elements.span :]
+        energies, columns = np.linalg.eigh(dense_from_band(lower))
+        return energies[:count], columns.T[:count]
     from scipy.linalg import solve_banded
 
     inner, span = _inner(elements, potential, l + count), elements.span

@@ -36,13 +36,13 @@ def _roughness(elements: Elements, potential: Reals, weights: Reals) -> float:
 
 def at_rest(system: System, state: ElectronState) -> Hazards:
     """How far two electrons in the lowest level are from their energy on finer elements."""
-    from scipy.interpolate import CubicSpline
-
     elements = grid_3d(system).elements
     inner = Elements(tuple(_checked_edges(elements)), elements.span + 1)
     finer, potential = finer_elements(elements), system.finer_potential
     unknown = 0.0
     if potential is None:  # Only its values are known. Between them, rV is smooth.
+        from scipy.interpolate import CubicSpline
+
         potential = CubicSpline(elements.r, elements.r * system.potential)(finer.r) / finer.r
         unknown = _roughness(elements, system.potential, state.weights)
     (own,) = lowest_energies(inner, system.potential[: len(inner.r)], 0, 1)

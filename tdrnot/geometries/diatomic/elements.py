@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from ...support.checks import Reals
-from ..partial_waves.radial import Elements, lagrange_slopes, lagrange_values
+from ..partial_waves.radial import Elements, lagrange_slopes, lagrange_values, solve_band
 
 
 class SpheroidalOperators(Protocol):
@@ -129,10 +129,8 @@ class SpheroidalElements(Elements):
 
     def self_energy(self, moments: Reals, multipole: int) -> float:
         """``moments @ coulomb(multipole) @ moments``, at a cost linear in the points."""
-        from scipy.linalg import solveh_banded
-
         scale, wall = self.poisson(multipole)
-        solved = solveh_banded(self.lower_band(multipole, 0), scale * moments, lower=True)
+        solved = solve_band(self.lower_band(multipole, 0), scale * moments)
         return float(scale * moments @ solved + (wall @ moments) ** 2)
 
     def poisson_order(self, order: int) -> int:
@@ -140,8 +138,6 @@ class SpheroidalElements(Elements):
 
     def poisson(self, multipole: int, order: int = 0) -> tuple[Reals, Reals]:
         """The wall's point has the exact boundary condition. Eliminating it leaves p pᵀ."""
-        from scipy.linalg import solveh_banded
-
         a, s, u, last = self.a, self.edges[-1], self.local_u[-1, -1], self._plain_stiffness[-1]
         outer_slope = _outer_slope(multipole, order, a, u)
         own = last[-1, -1] - self.operators.radial_weight(a, u) * outer_slope
@@ -149,6 +145,6 @@ class SpheroidalElements(Elements):
         parts = np.zeros_like(self.local_weights)
         parts[-1] = last[-1]
         joint = self.assemble(parts) / np.sqrt(self.measure)
-        inside = -solveh_banded(self.lower_band(multipole, order), joint, lower=True)
+        inside = -solve_band(self.lower_band(multipole, order), joint)
         scale = np.sqrt(self.operators.poisson_source() * (multipole + 0.5) / self.measure)
         return scale, scale * inside / np.sqrt(own + joint @ inside)

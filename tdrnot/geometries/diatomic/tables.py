@@ -1,7 +1,7 @@
 """The tables of a molecule's one-body operator. Its elements come from the kernel."""
 
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 from types import ModuleType
 from typing import Any, Self
 
@@ -47,6 +47,7 @@ class DiatomicTables(OneBodyTables):
 
         orders = range(max(m) + 1)
         self._steps = [np.array([module.cosine(l, k) for l in range(k, lines + 1)]) for k in orders]
+        self._eta = cache(self._power_of_eta)
         self.cubes = np.zeros((len(orders), lines + 3, 2))
         factors = np.zeros((len(orders), lines, 3, self.square.size))
         factors[:, :, :2] = 1
@@ -80,7 +81,7 @@ class DiatomicTables(OneBodyTables):
         radial = module.slopes_across(a, 0, elements.local_u)[0]
         return Across(linear, cubic, turning, rest, elements.skew(radial))
 
-    def _eta(self, m: int, power: int, lines: int) -> Any:
+    def _power_of_eta(self, m: int, power: int, lines: int) -> Any:
         return power_of_cosine(self._steps[m], power, lines - m)
 
     @staticmethod

@@ -8,6 +8,19 @@ import numpy as np
 
 from ...support.checks import Complexes, Reals
 
+#: From this argument on, three terms of Stirling's series give ln Γ to 1e-14.
+_STIRLING_FROM = 40
+
+
+def phase_shifts(lmax: int, eta: Reals) -> Reals:
+    """arg Γ(l + 1 + iη) as [l, η]. Importing `scipy.special` would take a sixth of a short job."""
+    top = max(lmax, _STIRLING_FROM)
+    z = top + 1 + 1j * eta
+    logarithm = (z - 0.5) * np.log(z) - z + 1 / (12 * z) - 1 / (360 * z**3) + 1 / (1260 * z**5)
+    steps = np.arctan2(eta, np.arange(top + 1)[:, None])
+    steps[0] = logarithm.imag - steps[1:].sum(axis=0)
+    return np.asarray(np.cumsum(steps, axis=0)[: lmax + 1])
+
 
 def _outgoing_slope(eta: Reals, rho: Reals) -> Complexes:
     """H′/H of the outgoing wave with l = 0, by Lentz's method."""

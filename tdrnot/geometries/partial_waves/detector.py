@@ -32,12 +32,10 @@ class CoulombDetector(Detector):
         self._tabulate(grid.lmax)
 
     def _tabulate(self, lmax: int) -> None:
-        from scipy.special import loggamma
-
         waves = coulomb.regular(lmax, self._eta, self.momenta[:, None] * self.radii)
         self._radial = waves * np.sqrt(self._widths / (np.pi**2 * self.momenta[:, None]))
         l = np.arange(lmax + 1)[:, None]
-        self._phases = (-1j) ** l * np.exp(1j * loggamma(l + 1 + 1j * self._eta[:, 0]).imag)
+        self._phases = (-1j) ** l * np.exp(1j * coulomb.phase_shifts(lmax, self._eta[:, 0]))
         self._angular = cache(lambda m: gaunt.harmonics(lmax, m, self.cosines).T.copy())
 
     def widened(self, momentum: float) -> int:

@@ -17,6 +17,8 @@ from ...support.checks import Reals
 
 #: The limits of a basis.
 MAX_L, MAX_ORDER = 300, 20
+#: Up to so many points, NumPy's dense algebra takes less time than importing SciPy's for bands.
+FEW_POINTS = 450
 #: The defaults of ``lmax="auto"``. With every m, a state's array grows as the ceiling's square.
 _CEILING, _CEILING_WITH_EVERY_M, _L_TOLERANCE = 64, 32, 1e-12
 
@@ -47,6 +49,25 @@ def lagrange_values(nodes: Reals, x: Reals) -> Reals:
     return np.asarray(
         legendre.legvander(x, degree) @ np.linalg.inv(legendre.legvander(nodes, degree))
     )
+
+
+def dense_from_band(lower: Reals) -> Reals:
+    """A symmetric matrix, from its lower band as LAPACK stores it."""
+    count = lower.shape[1]
+    matrix, points = np.zeros((count, count)), np.arange(count)
+    for apart, diagonal in enumerate(lower[:count]):
+        rows, columns = points[apart:], points[: count - apart]
+        matrix[rows, columns] = matrix[columns, rows] = diagonal[: count - apart]
+    return matrix
+
+
+def solve_band(lower: Reals, sources: Reals) -> Reals:
+    """Solve with a positive definite matrix, given as its lower band."""
+    if lower.shape[1] <= FEW_POINTS:
+        return np.asarray(np.linalg.solve(dense_from_band(lower), sources))
+    from scipy.linalg import solveh_banded
+
+    return np.asarray(solveh_banded(lower, sources, lower=True))
 
 
 class Elements:
@@ -161,13 +182,11 @@ class Elements:
 
     def coulomb(self, multipole: int, columns: slice = slice(None), order: int = 0) -> Reals:
         """The same as a dense matrix, or some of its columns."""
-        from scipy.linalg import solveh_banded
-
         scale, wall = self.poisson(multipole, order)
         band = self.lower_band(multipole, order)
         points = np.arange(len(self.r))
         sources = (points[:, None] == points[columns]) * scale[columns]
-        solved = solveh_banded(band, sources, lower=True)
+        solved = solve_band(band, sources)
         return np.asarray(scale[:, None] * solved + np.outer(wall, wall[columns]))
 
     def sampled(self, potential: Callable[[Reals], Reals]) -> Reals:

@@ -1,0 +1,12 @@
+"""Physical constants in SI units, from CODATA 2022.
+
+Importing `scipy.constants` would take a sixth of a short job. A test compares the two.
+"""
+
+BOHR_RADIUS = 5.29177210544e-11
+ATOMIC_TIME = 2.4188843265864e-17
+ATOMIC_FIELD = 5.14220675112e11
+HARTREE_IN_EV = 27.211386245981
+PERMITTIVITY = 8.8541878188e-12
+SPEED_OF_LIGHT = 299792458.0
+FINE_STRUCTURE = 7.2973525643e-3
