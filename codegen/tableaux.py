@@ -64,6 +64,16 @@ _DOP_DENSE = """
         -374.51991170695436 515.0038679014885 8.880510204107791 -0.4172990801214482 \
         3.1111111111063403
 """
+_ARK_DENSE = """
+    -3.903033039992006e-14 -4.0120997268378824e-14 0.632070700235155 2.0308792494874597 \
+        -1.5891521310479166 0.422232917222947 -1.0067803413740006 0.5107496054764334
+    3.7556048510110913e-14 4.303891099422433e-14 -14.264602090881107 -5.349138495360981 \
+        8.492885379386678 6.139150990232295 10.943179248634454 -5.96147503201142
+    4.152984460428187e-15 7.192971349200515e-16 38.08173820559724 5.554925327097016 \
+        -10.87561944541727 -21.460483154494316 -24.41328412042241 13.112723187639757
+    2.8049191957525788e-15 -2.637466302334763e-15 -24.27554427921547 -1.9818744186153645 \
+        4.2137879655294554 15.206504105341287 14.276902165842639 -7.4397755388825475
+"""
 
 
 def _rows(text: str) -> NDArray[np.object_]:
@@ -145,6 +155,10 @@ def dense() -> dict[str, NDArray[np.float64]]:
     evaluation. For DOP853 they meet the conditions of order 6. What freedom remains makes their
     error least along the imaginary axis, where it is about the step's own estimated error. For the
     wide method they are Hermite's cubic, whose error (λΔt)⁴/384 is below that estimate.
+
+    The additive pair needs only its own slopes. Its weights meet the conditions of order 3, stay
+    bounded however stiff a mode is, and miss the conditions of order 4 by least squares. Their
+    error is up to ten times the step's estimate, but no later step inherits it.
     """
     first, last = np.eye(9)[[0, 8]]
     mean = np.r_[wide()["WIDE_WEIGHTS"], 0]
@@ -152,6 +166,7 @@ def dense() -> dict[str, NDArray[np.float64]]:
     return {
         "DOP_DENSE": np.array(_DOP_DENSE.split(), float).reshape(6, 13),
         "WIDE_DENSE": np.array(cubic),
+        "ARK_DENSE": np.array(_ARK_DENSE.split(), float).reshape(4, 8),
     }
 
 

@@ -141,3 +141,15 @@ def test_interpolants_have_their_order_and_end_at_the_step(method, order, count)
     assert len(trees) == count and dense.sum(axis=0) == pytest.approx([*weights, 0], abs=1e-11)
     for size, elementary, density in trees:
         assert dense @ elementary == pytest.approx(np.eye(order)[size - 1] / density, abs=1e-11)
+
+
+def test_additive_interpolant_has_order_3_and_stays_bounded_for_stiff_modes():
+    pair, dense = tableaux.additive(), tableaux.dense()["ARK_DENSE"]
+    assert dense.sum(axis=0) == pytest.approx(pair["ARK_WEIGHTS"], abs=1e-11)
+    for stages in (pair["ARK_EXPLICIT"], pair["ARK_IMPLICIT"]):
+        for size, elementary, density in rooted_trees(stages, 3):
+            assert dense @ elementary == pytest.approx(np.eye(4)[size - 1] / density, abs=1e-11)
+    weights = np.linspace(0, 1, 11)[:, None] ** np.arange(1, 5) @ dense
+    for stiff in -1j * np.geomspace(1, 1e6, 25):
+        slopes = stiff * np.linalg.solve(np.eye(8) - stiff * pair["ARK_IMPLICIT"], np.ones(8))
+        assert np.abs(1 + weights @ slopes).max() < 3
