@@ -13,15 +13,12 @@ from ...model.geometry import Cusps, Geometry, OneBodyDensity, OnGrid, X, Z
 from ...support.checks import Complexes, Reals
 from ..partial_waves.geometry import AxialGeometry
 from ..partial_waves.grid import PartialWaveGrid, grid_3d
+from . import rotation
 from .counts import NonAxialCounts
+from .rotation import sideways
 
 #: A boost leaves alone the points beyond which all rows are below this share of their peak.
 _EMPTY = 1e-11
-
-
-def sideways(m: int) -> float:
-    """⟨m + 1|cos φ|m⟩ between the normalised cosines, and between the sines."""
-    return 0.5 if m else 0.5**0.5
 
 
 def azimuthal(block: int, ms: Any, angles: Reals) -> Reals:
@@ -117,10 +114,12 @@ class NonAxialGeometry(Geometry):
         return state.expectation(partial(self.position_along, X)).real
 
     def boost(self, rows: Complexes, block: Block, momentum: complex) -> Complexes:
-        """The position joins no two radial points, so only those that are filled take part."""
         if not momentum.imag:
             along_z = partial(type(self.axial).boost, momentum=momentum.real)
             return self.keeping_m(along_z, rows, block)
+        if self.grid.mmax is None and not self.axial.nuclei:
+            return rotation.boosted(self.grid, self.starts, rows, block, momentum)
+        # The position joins no two radial points, so only those that are filled take part.
         found = rows.reshape(len(rows), -1, self.shape[1]).copy()
         sizes = np.abs(found).max(axis=(0, 1))
         filled = np.flatnonzero(sizes > _EMPTY * sizes.max()).max(initial=0)
