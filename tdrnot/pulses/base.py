@@ -9,6 +9,7 @@ from functools import partial
 
 from ..support import checks as check
 from ..support.checks import Reals
+from .carriers import Carrier, tabulated
 from .field import Field, zero
 from .polarisation import direction
 from .waveforms import Waveform
@@ -37,14 +38,20 @@ class Signal:
     corners: tuple[float, ...] = ()
     #: The part of A(t) that is given as such. A field given by E(t) never acts as a kick.
     given_potential: Waveform = zero
+    #: The standard pulses whose sum it is, or None if it holds any other.
+    carriers: tuple[Carrier, ...] | None = None
 
     def __add__(self, other: "Signal") -> "Signal":
+        carriers = None
+        if self.carriers is not None and other.carriers is not None:
+            carriers = self.carriers + other.carriers
         return Signal(
             partial(_sum, self.vector_potential, other.vector_potential),
             partial(_sum, self.electric, other.electric),
             self.kicks + other.kicks,
             self.corners + other.corners,
             partial(_sum, self.given_potential, other.given_potential),
+            carriers,
         )
 
     def scaled(self, factor: float) -> "Signal":
@@ -54,6 +61,7 @@ class Signal:
             tuple((t, factor * size) for t, size in self.kicks),
             self.corners,
             partial(_times, factor, self.given_potential),
+            self.carriers and tuple(carrier.scaled(factor) for carrier in self.carriers),
         )
 
 
@@ -64,7 +72,8 @@ class PulseField(Field):
 
     def __init__(self, pulse: "Pulse", gauge: str, start: float, end: float) -> None:
         along, across = pulse.components()
-        self._pulse, self._signal = pulse, along.signal(start, end) if along else Signal()
+        self._pulse = pulse
+        self._signal = along.signal(start, end) if along else Signal(carriers=())
         self.across = PulseField(across, gauge, start, end) if across else None
         signal = self._signal
         if gauge == "velocity":
@@ -72,6 +81,7 @@ class PulseField(Field):
         else:
             super().__init__(None, signal.electric, signal.kicks, signal.corners)
         self._span, self._bound = (start, end), False
+        self.carriers = tabulated(signal.carriers, gauge)
 
     @Field.kicks.getter  # type: ignore[attr-defined]
     def kicks(self) -> tuple[tuple[float, float], ...]:
@@ -98,6 +108,8 @@ class PulseField(Field):
     def in_velocity_gauge(self) -> Field:
         signal = self._signal
         found = Field(signal.vector_potential, None, signal.kicks, signal.corners)
+        found.carriers = tabulated(signal.carriers, "velocity")
+        found.corners_known = signal.carriers is not None
         found.across = self.across.in_velocity_gauge() if self.across else None
         return found.during(*self._span)
 
@@ -108,6 +120,9 @@ class PulseField(Field):
         with suppress(ValueError):  # One table may end before another pulse does.
             return self.during(self.start, end).in_velocity_gauge().drive(math.inf)(end)
         return super().final_potential()
+
+    def quiet_until(self, area: float) -> float:
+        return self._pulse.quiet_until(area)
 
     def missed_share(self) -> float:
         return self._pulse.share_before(*self._span)
@@ -158,6 +173,10 @@ class Pulse(ABC):
     @property
     def begin(self) -> float:
         """When the pulse begins. It is minus infinity if the pulse does not say."""
+        return -math.inf
+
+    def quiet_until(self, area: float) -> float:
+        """Up to this time, ∫|E| dt and the kicks are known to stay below ``area``."""
         return -math.inf
 
     def share_before(self, start: float, end: float) -> float:
@@ -225,6 +244,9 @@ class Sum(Pulse):
     @property
     def begin(self) -> float:
         return min(self.first.begin, self.second.begin)
+
+    def quiet_until(self, area: float) -> float:
+        return min(self.first.quiet_until(area / 2), self.second.quiet_until(area / 2))
 
     def share_before(self, start: float, end: float) -> float:
         """That of the part which loses most, as a weak pulse matters beside a strong one."""

@@ -12,6 +12,7 @@ import numpy as np
 from ..legacy import pickles
 from ..support import checks as check
 from ..support.checks import Complexes, Reals
+from .carriers import CarrierTable
 from .polarisation import ellipse, joined_kicks
 from .survey import Integral, survey
 from .waveforms import Waveform, minus_slope, potential_of, sample
@@ -50,6 +51,8 @@ class Field:
     across: "Field | None" = None
     #: Whether ``corners`` is complete, so that the function need not be searched.
     corners_known = False
+    #: The gauge's own function as a kernel can evaluate it, if it is made of standard pulses.
+    carriers: CarrierTable | None = None
 
     def __init__(
         self,
@@ -150,10 +153,16 @@ class Field:
         """The first time of the run that the field is bound to."""
         return self._span[0]
 
+    def offset(self, start: float) -> float:
+        """What the kicks up to ``start`` add to the gauge's own function."""
+        if self.gauge == "length":
+            return 0.0
+        return sum(size for time, size in self.kicks if time <= start)
+
     def drive(self, start: float) -> Waveform:
         """The gauge's own function, from ``start`` until the next kick."""
-        offset = sum(size for time, size in self.kicks if time <= start)
-        if self.gauge == "length" or offset == 0:
+        offset = self.offset(start)
+        if offset == 0:
             return self._function
         return lambda t: self._function(t) + offset
 
@@ -167,6 +176,10 @@ class Field:
     def onset(self, t: float) -> float:
         """The kick that a state gets if it meets the field at ``t``, already switched on."""
         return self._kicked(t) if self.gauge == "length" else self.drift(t)
+
+    def quiet_until(self, area: float) -> float:
+        """Up to this time, ∫|E| dt and the kicks are known to stay below ``area``."""
+        return -math.inf
 
     def missed_share(self) -> float:
         """The share of a pulse's energy that is known to come before the run."""

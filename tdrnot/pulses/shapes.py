@@ -11,6 +11,7 @@ import numpy as np
 from ..support import checks as check
 from ..support import notices
 from .base import Components, Pulse, Signal, share_of_squares
+from .carriers import Carrier, Envelope
 from .polarisation import checked_angle, direction
 
 
@@ -27,7 +28,7 @@ class Kick(Pulse):
         checked_angle(self.angle)
 
     def signal(self, start: float, end: float) -> Signal:
-        return Signal(kicks=self.kicks)
+        return Signal(kicks=self.kicks, carriers=())
 
     @property
     def kicks(self) -> tuple[tuple[float, float], ...]:
@@ -39,6 +40,9 @@ class Kick(Pulse):
 
     @property
     def begin(self) -> float:
+        return self.delay
+
+    def quiet_until(self, area: float) -> float:
         return self.delay
 
     def share_before(self, start: float, end: float) -> float:
@@ -90,8 +94,20 @@ class _Carrier(Pulse):
         """The envelope and its slope, at a time within the pulse counted from its start."""
 
     @property
+    @abstractmethod
+    def _shape(self) -> tuple[Envelope, float, float]:
+        """The same envelope as a `Carrier` has it: its shape, rise and fall."""
+
+    @property
     def begin(self) -> float:
         return self.delay
+
+    def quiet_until(self, area: float) -> float:
+        """While the envelope f rises, ∫|E| dt is at most amplitude · (f + frequency ∫f dt)."""
+        ages = np.linspace(0, self._reference, 400)
+        envelope = np.array([self._envelope(age)[0] for age in ages.tolist()])
+        bound = abs(self.amplitude) * (envelope + self.frequency * np.cumsum(envelope) * ages[1])
+        return self.delay + float(ages[bound < area].max(initial=0))
 
     def share_before(self, start: float, end: float) -> float:
         if start <= self.delay or self.amplitude == 0:
@@ -125,10 +141,14 @@ class _Carrier(Pulse):
         return self._values(t - delay)[1] if 0 <= t - delay <= length else 0.0
 
     def signal(self, start: float, end: float) -> Signal:
-        timing = self.delay, self.end - self.delay
-        potential = partial(self._potential, *timing, self._values(0)[0])
+        timing, onset = (self.delay, self.end - self.delay), self._values(0)[0]
+        potential = partial(self._potential, *timing, onset)
+        electric = partial(self._electric, *timing)
         corners = tuple(filter(math.isfinite, self._corners))
-        return Signal(potential, partial(self._electric, *timing), self.kicks, corners, potential)
+        shape, rise, fall = self._shape
+        phase = self.phase - self.frequency * self._reference
+        carrier = Carrier(shape, self.amplitude, self.frequency, phase, *timing, rise, fall, onset)
+        return Signal(potential, electric, self.kicks, corners, potential, (carrier,))
 
     @property
     def kicks(self) -> tuple[tuple[float, float], ...]:
@@ -173,6 +193,10 @@ class Sin2(_Carrier):
     def end(self) -> float:
         return self.delay + self.duration
 
+    @property
+    def _shape(self) -> tuple[Envelope, float, float]:
+        return Envelope.SIN2, math.pi / self.duration, 0.0
+
     def _envelope(self, age: float) -> tuple[float, float]:
         rate = math.pi / self.duration
         return math.sin(rate * age) ** 2, rate * math.sin(2 * rate * age)
@@ -194,6 +218,10 @@ class Gaussian(_Carrier):
     @property
     def end(self) -> float:
         return self.delay + 7 * self.fwhm
+
+    @property
+    def _shape(self) -> tuple[Envelope, float, float]:
+        return Envelope.GAUSSIAN, 2 * math.log(2) / self.fwhm**2, 0.0
 
     def _envelope(self, age: float) -> tuple[float, float]:
         offset, decay = age - self._reference, 2 * math.log(2) / self.fwhm**2
@@ -234,6 +262,10 @@ class FlatTop(_Carrier):
     @property
     def _corners(self) -> tuple[float, ...]:
         return self.delay, self.delay + self.ramp, self.end - self._down, self.end
+
+    @property
+    def _shape(self) -> tuple[Envelope, float, float]:
+        return Envelope.FLAT_TOP, self.ramp, self._down
 
     def _envelope(self, age: float) -> tuple[float, float]:
         if age < self.ramp:

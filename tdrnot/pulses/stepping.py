@@ -1,13 +1,11 @@
 """Step a compiled kernel through a field, from corner to corner."""
 
-from functools import partial
 from itertools import pairwise
 
 from ..kernels.interface import Kernel
 from ..support.errors import FieldError, PropagationError
 from .field import Field
 from .survey import margin
-from .waveforms import Waveform
 
 _CAUSES = {
     "field": "the field is not finite within the next step; it must be finite at all times",
@@ -22,10 +20,15 @@ _CAUSES = {
 }
 
 
-def _clamped(drive: Waveform, low: float, high: float, t: float) -> float:
-    if t < low:
-        return drive(low)
-    return drive(high if t > high else t)
+class Drive:
+    """One component of a field between two corners. It is read only from within them."""
+
+    def __init__(self, field: Field, start: float, earliest: float, latest: float) -> None:
+        self.function, self.earliest, self.latest = field.drive(start), earliest, latest
+        self.carriers, self.offset = field.carriers, field.offset(start)
+
+    def __call__(self, t: float) -> float:
+        return self.function(min(max(t, self.earliest), self.latest))
 
 
 def step_kernel(
@@ -44,14 +47,12 @@ def step_kernel(
     if field is None:
         status = kernel.advance(end, None, True, tolerance, stiff)
     else:
-        drive, velocity = field.drive(start), field.gauge == "velocity"
+        velocity = field.gauge == "velocity"
         for left, right in pairwise(field.stops(start, end)):
             inset = min(margin(right), (right - left) / 2)  # The field may jump at either end.
-            inside = partial(_clamped, drive, left + inset, right - inset)
+            inside = Drive(field, start, left + inset, right - inset)
             if field.across:
-                kernel.across = partial(
-                    _clamped, field.across.drive(start), left + inset, right - inset
-                )
+                kernel.across = Drive(field.across, start, left + inset, right - inset)
             status = kernel.advance(right, inside, velocity, tolerance, stiff)
             if status != "done":
                 break
