@@ -63,7 +63,9 @@ class Basis(ABC):
     def spread(self, values: NDArray[Any], block: Block | None = None) -> NDArray[Any]:
         """Values at the points, as a factor for a block's functions."""
         length = self.size - (block.columns.start if block else 0)
-        return values if length == len(values) else np.tile(values, length // len(values))
+        if length == len(values):
+            return values
+        return np.repeat(values[None], length // len(values), axis=0).ravel()
 
     def gather(self, values: Reals) -> Reals:
         """Sum along the last axis over all numbers that belong to one point."""

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from .electrons import ElectronState
-from .factorization import factorize
+from .factorization import factorize, paired_matrix
 from .geometry import Operator
 from .representations import OrbitalState, WaveFunction
 from .state import State, two_electrons
@@ -32,14 +32,13 @@ def on_both(state: ElectronState, operator: Operator) -> State:
 
 def added(first: ElectronState, second: ElectronState) -> State:
     """The sum of two states of one kind and one frame. In orbitals, nothing is cut."""
-    from scipy.linalg import block_diag
-
     if isinstance(first, OrbitalState) and isinstance(second, OrbitalState):
         parts = []
         for number in range(max(len(first.blocks), len(second.blocks))):
             present = [(s, s.blocks[number]) for s in (first, second) if number < len(s.blocks)]
             basis = np.vstack([state.part(block)[0] for state, block in present])
-            matrix = block_diag(*(state.matrix[block.rows, block.rows] for state, block in present))
+            amplitudes = np.concatenate([state.part(block)[1] for state, block in present])
+            matrix = paired_matrix(amplitudes, first.spin)
             parts.append(factorize(basis, matrix, first.spin))
         return OrbitalState.assembled(first.grid, first.spin, parts).in_frame(first.frame)
     first, second = two_electrons(first), two_electrons(second)
@@ -53,13 +52,10 @@ def transition(bra: ElectronState, ket: ElectronState, operator: Operator) -> co
     """The matrix element of a Hermitian one-body operator, for states of one kind and frame."""
     total = 0j
     for own, theirs in zip(bra.blocks, ket.blocks, strict=False):
-        moved = operator(bra.rows(own), own)
         if isinstance(bra, OrbitalState):
-            total += complex(
-                np.vdot(moved, two_electrons(ket).contracted(theirs, bra.partners(own)))
-            )
+            total += bra.element_in_block(own, two_electrons(ket), theirs, operator)
         else:
-            total += complex(np.vdot(moved, ket.rows(theirs)))
+            total += complex(np.vdot(operator(bra.rows(own), own), ket.rows(theirs)))
     return bra.electrons * total
 
 

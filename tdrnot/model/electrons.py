@@ -15,6 +15,7 @@ from ..legacy import pickles
 from ..support.checks import Complexes, Reals
 from .basis import Block, Counts
 from .geometry import BaseGrid, Geometry, Operator
+from .rows import point_products
 from .system import System
 
 
@@ -65,6 +66,8 @@ class Tags(NamedTuple):
 
 
 _TAG_NAMES = frozenset(Tags._fields)
+#: What rounding leaves of A at the end of a pulse. A boost by so little changes no digit.
+_NO_MOMENTUM = 1e-24
 
 
 def _boosted_ion(
@@ -117,6 +120,10 @@ class ElectronState(ABC):
     def rows(self, block: Block) -> Complexes:
         """Functions χ_j whose Σ|χ_j⟩⟨χ_j|, over all blocks, is one electron's density matrix."""
 
+    def short_rows(self, block: Block) -> Complexes:
+        """The same, which may stop after any line from which on they are zero."""
+        return self.rows(block)
+
     @abstractmethod
     def leading_occupations(self, count: int) -> Reals:
         """The largest occupations of the natural spin orbitals."""
@@ -167,9 +174,8 @@ class ElectronState(ABC):
         """The probability of finding the first electron at each point."""
         total = np.zeros(self.geometry.shape[-1])
         for block in self.blocks:
-            parts = np.ascontiguousarray(self.rows(block)).reshape(-1, len(total)).view(float)
-            squares = np.einsum("jx,jx->x", parts, parts)
-            total += squares[::2] + squares[1::2]
+            rows = self.rows(block)
+            total += point_products(rows, rows, len(total)).sum(axis=0)
         return total
 
     @property
@@ -218,7 +224,7 @@ class ElectronState(ABC):
 
         What an earlier run left with the state gets the kick too.
         """
-        if not momentum:
+        if abs(momentum) < _NO_MOMENTUM:
             return self
         state = self._kicked(momentum).tagged(self.tags.after_change())
         if self.first_order:

@@ -12,6 +12,10 @@ from numpy.typing import NDArray
 
 from ..support.checks import EXCHANGE, PAIR_WIDTH, Complexes, Reals
 from .basis import Block
+from .rows import gram
+
+#: Above this share of the largest, σ and -σ are so far apart that their vectors do not mix.
+_DISTINCT = 1e-3
 
 
 def mates(count: int, spin: str) -> NDArray[np.intp]:
@@ -36,8 +40,9 @@ def _takagi(matrix: Complexes) -> Complexes:
     embedded = np.empty((2 * size, 2 * size))
     embedded[:size, :size], embedded[size:, size:] = matrix.real, -matrix.real
     embedded[:size, size:] = embedded[size:, :size] = matrix.imag
-    vectors = np.linalg.eigh(embedded)[1][:, : size - 1 : -1]
-    return orthonormalize((vectors[:size] + 1j * vectors[size:]).T)
+    values, vectors = np.linalg.eigh(embedded)
+    rows = (vectors[:size] + 1j * vectors[size:]).T[: size - 1 : -1]
+    return rows if values[size] > _DISTINCT * values[-1] else orthonormalize(rows)
 
 
 def _youla(matrix: Complexes) -> Complexes:
@@ -52,39 +57,65 @@ def _youla(matrix: Complexes) -> Complexes:
     return np.vstack([*done, rest])
 
 
+def _natural(matrix: Complexes, spin: str) -> tuple[Complexes, Complexes]:
+    """`factorize` for an orthonormal basis, in terms of which the orbitals are given."""
+    if matrix.shape == (1, 1) and spin == "singlet":
+        return np.ones((1, 1), complex), matrix[0]
+    matrix = (matrix + EXCHANGE[spin] * matrix.T) / 2
+    width = PAIR_WIDTH[spin]
+    count = len(matrix) // width * width
+    rows = (_takagi(matrix) if spin == "singlet" else _youla(matrix))[:count]
+    bras = rows.conj()
+    amplitudes = ((bras @ matrix) * bras[mates(count, spin)]).sum(axis=1)[::width]
+    order = np.argsort(-np.abs(amplitudes), kind="stable")
+    rows = rows.reshape(-1, width, len(matrix))[order].reshape(count, -1)
+    return rows, by_orbital(amplitudes[order], spin)
+
+
 def factorize(basis: Complexes, matrix: Complexes, spin: str) -> tuple[Complexes, Complexes]:
     """Natural orbitals and amplitudes of Σ matrix[a, b] |basis_a, basis_b⟩.
 
     The basis need not be orthonormal.
     """
     q, r = np.linalg.qr(basis.T)
-    matrix = r @ matrix @ r.T
-    matrix = (matrix + EXCHANGE[spin] * matrix.T) / 2
-    width = PAIR_WIDTH[spin]
-    count = len(matrix) // width * width
-    rows = (_takagi(matrix) if spin == "singlet" else _youla(matrix))[:count]
-    amplitudes = ((rows.conj() @ matrix) * rows.conj()[mates(count, spin)]).sum(axis=1)[::width]
-    order = np.argsort(-np.abs(amplitudes), kind="stable")
-    rows = rows.reshape(-1, width, len(matrix))[order].reshape(count, -1)
-    return rows @ q.T, by_orbital(amplitudes[order], spin)
+    rows, amplitudes = _natural(r @ matrix @ r.T, spin)
+    return rows @ q.T, amplitudes
+
+
+def triangle(basis: Complexes, blocks: Sequence[Block]) -> Complexes:
+    """L in basis = L Q, with each block of Q orthonormal. The rows must be far from dependent."""
+    overlaps = np.zeros((len(basis), len(basis)), complex)
+    for _, rows, columns, _ in blocks:
+        overlaps[rows, rows] = gram(basis[rows, columns])
+    return np.asarray(np.linalg.cholesky(overlaps), complex)
+
+
+def combined(matrix: Complexes, basis: Complexes, blocks: Sequence[Block]) -> Complexes:
+    """matrix @ basis, for a matrix that joins no two blocks."""
+    found = np.empty_like(basis)
+    for _, rows, columns, _ in blocks:
+        found[rows, : columns.start] = 0
+        np.matmul(matrix[rows, rows], basis[rows, columns], out=found[rows, columns])
+    return found
 
 
 def factorize_blocks(
     basis: Complexes, matrix: Complexes, blocks: Sequence[Block], spin: str
 ) -> tuple[Complexes, Complexes]:
-    """`factorize` within each block."""
-    natural, amplitudes = np.zeros_like(basis), np.zeros(len(basis), complex)
-    for _, rows, columns, _ in blocks:
-        natural[rows, columns], amplitudes[rows] = factorize(
-            basis[rows, columns], matrix[rows, rows], spin
-        )
-    return natural, amplitudes
+    """`factorize` within each block, for a basis that is nearly orthonormal."""
+    lower = triangle(basis, blocks)
+    matrix = lower.T @ matrix @ lower
+    natural, amplitudes = np.zeros_like(matrix), np.zeros(len(basis), complex)
+    for _, rows, _, _ in blocks:
+        natural[rows, rows], amplitudes[rows] = _natural(matrix[rows, rows], spin)
+    return combined(natural @ np.linalg.inv(lower), basis, blocks), amplitudes
 
 
 def by_orbital(pair_amplitudes: Complexes, spin: str) -> Complexes:
     """Every orbital's amplitude, from that of the first of each pair."""
-    signs = EXCHANGE[spin] ** np.arange(PAIR_WIDTH[spin])
-    return np.outer(pair_amplitudes, signs).ravel()
+    if spin == "singlet":
+        return pair_amplitudes
+    return np.outer(pair_amplitudes, [1, -1]).ravel()
 
 
 def rotate_pairs(
@@ -98,15 +129,23 @@ def rotate_pairs(
 
 def pair_blocks(left: Complexes, right: Complexes, spin: str) -> Complexes:
     """⟨right_b|left_a⟩ at [pair, a, b], for a and b within the pair."""
-    shape = (-1, PAIR_WIDTH[spin], left.shape[1])
-    return left.reshape(shape) @ right.reshape(shape).conj().transpose(0, 2, 1)
+    width, size = PAIR_WIDTH[spin], min(left.shape[1], right.shape[1])
+    bras, kets = (
+        right[:, :size].reshape(-1, 1, width, size),
+        left[:, :size].reshape(-1, width, 1, size),
+    )
+    return np.asarray(np.vecdot(bras, kets))
 
 
 def align(
     rows: Complexes, amplitudes: Complexes, reference: Complexes, spin: str
 ) -> tuple[Complexes, Complexes]:
     """The same state, with the phases and pair rotations that come closest to ``reference``."""
-    left, _, right = np.linalg.svd(pair_blocks(reference, rows, spin))
+    overlaps = pair_blocks(reference, rows, spin)
+    if spin == "singlet":
+        turns = np.exp(1j * np.angle(overlaps[:, 0]))
+        return turns * rows, amplitudes / turns[:, 0] ** 2
+    left, _, right = np.linalg.svd(overlaps)
     return rotate_pairs(rows, amplitudes, left @ right, spin)
 
 

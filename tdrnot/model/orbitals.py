@@ -14,7 +14,7 @@ def with_frozen_phases(state: OrbitalState, frozen: Reals) -> OrbitalState:
     """The same state in the PINO convention, whose orbitals hold the amplitudes' phases."""
     turn = np.exp(0.5j * np.angle(state.amplitudes * frozen))
     width = PAIR_WIDTH[state.spin]
-    basis = np.repeat(turn[::width], width)[:, None] * state.basis
+    basis = np.repeat(turn[::width], width)[:, None] * state.short_basis
     amplitudes = np.abs(state.amplitudes) * frozen + 0j
     return state.like(basis, amplitudes)
 

@@ -12,8 +12,12 @@ from ..support.checks import PAIR_WIDTH, Complexes, Reals
 from .basis import Block, Counts
 from .electrons import StoredArray, WeakestOrbitals
 from .factorization import factorize, leading_singular_values, mates, paired_matrix
-from .geometry import BaseGrid, require_grid
+from .geometry import BaseGrid, Operator, require_grid
+from .rows import overlaps, padded, point_products, times_at_points, trimmed
 from .state import State, checked, kept_counts, with_symmetry
+
+#: A number of a normalised state is rounding noise below this.
+_ROUNDING = 1e-14
 
 
 class OrbitalState(State, stored_as=["orbitals"]):
@@ -34,8 +38,7 @@ class OrbitalState(State, stored_as=["orbitals"]):
     """
 
     amplitudes: Complexes
-    #: The orthonormal orbitals, block after block, and how many each block has.
-    basis: Complexes
+    #: How many orbitals each block has.
     counts: Counts
 
     def __init__(self, grid: BaseGrid, spin: str, orbitals: Any, coefficients: Any) -> None:
@@ -67,9 +70,10 @@ class OrbitalState(State, stored_as=["orbitals"]):
     def natural(
         cls, grid: BaseGrid, spin: str, basis: Complexes, amplitudes: Complexes, counts: Counts
     ) -> Self:
-        """Make a state from orbitals that are natural ones already."""
+        """Make a state from orbitals that are natural ones already. Their rows may be short."""
         state = cls.__new__(cls)
-        vars(state).update(grid=grid, spin=spin, counts=counts, basis=basis, amplitudes=amplitudes)
+        vars(state).update(grid=grid, spin=spin, counts=counts, amplitudes=amplitudes)
+        vars(state)["short_basis"] = basis
         return state
 
     @classmethod
@@ -87,12 +91,36 @@ class OrbitalState(State, stored_as=["orbitals"]):
         """Other natural orbitals in the same blocks."""
         return self.natural(self.grid, self.spin, basis, amplitudes, self.counts)
 
+    def __setattr__(self, name: str, value: object) -> None:
+        if name == "basis":
+            vars(self).pop("short_basis", None)
+        super().__setattr__(name, value)
+
     def __repr__(self) -> str:
         return f"<OrbitalState: {self.spin}, norbs={self.norbs}, norm={self.norm:.6g}>"
 
     @property
     def blocks(self) -> tuple[Block, ...]:
         return self.geometry.blocks(self.counts)
+
+    @cached_property
+    def basis(self) -> Complexes:
+        """The orthonormal orbitals, block after block."""
+        basis = padded(self.short_basis, self.geometry.size)
+        self.short_basis = basis[:, : self.short_basis.shape[1]]  # They share their memory.
+        return basis
+
+    @cached_property
+    def short_basis(self) -> Complexes:
+        """The same, which may stop after any line from which on they are zero."""
+        return self.basis
+
+    def shortened(self) -> Self:
+        """The same state, for many uses. It leaves out the lines that hold only rounding noise."""
+        points, least = self.geometry.shape[-1], self.blocks[-1].columns.start + 1
+        is_filled = np.abs(self.amplitudes[:, None] * self.short_basis) > _ROUNDING
+        length = trimmed(is_filled, points, least).shape[1]
+        return self.like(self.short_basis[:, :length].copy(), self.amplitudes).tagged(self.tags)
 
     @property
     def orbital_energies(self) -> Reals | None:
@@ -117,6 +145,9 @@ class OrbitalState(State, stored_as=["orbitals"]):
         """A block's natural orbitals and amplitudes."""
         return self.basis[block.rows, block.columns], self.amplitudes[block.rows]
 
+    def short_part(self, block: Block) -> tuple[Complexes, Complexes]:
+        return self.short_basis[block.rows, block.columns], self.amplitudes[block.rows]
+
     def rows(self, block: Block) -> Complexes:
         basis, amplitudes = self.part(block)
         return amplitudes[:, None] * basis
@@ -126,16 +157,33 @@ class OrbitalState(State, stored_as=["orbitals"]):
         basis = self.part(block)[0]
         return basis[mates(len(basis), self.spin)]
 
-    def contracted(self, block: Block, functions: Complexes) -> Complexes:
-        return (functions.conj() @ self.partners(block).T) @ self.rows(block)
+    def short_rows(self, block: Block) -> Complexes:
+        basis, amplitudes = self.short_part(block)
+        return amplitudes[:, None] * basis
 
-    def pair_expectation(self, first: Reals, second: Reals) -> float:
-        total, spread = 0.0, self.geometry.spread
+    def contracted(self, block: Block, functions: Complexes) -> Complexes:
+        length = block.columns.stop - block.columns.start
+        return padded(self.short_contracted(block, functions), length)
+
+    def short_contracted(self, block: Block, functions: Complexes) -> Complexes:
+        basis, amplitudes = self.short_part(block)
+        return (overlaps(functions, basis)[:, mates(len(basis), self.spin)] * amplitudes) @ basis
+
+    @cached_property
+    def weights(self) -> Reals:
+        """The probability of finding the first electron at each point."""
+        by_orbital = point_products(self.short_basis, self.short_basis, self.geometry.shape[-1])
+        return np.asarray(np.abs(self.amplitudes) ** 2 @ by_orbital)
+
+    def weights_given(self, second: Reals) -> Reals:
+        found = np.zeros(len(second))
         for block in self.blocks:
-            rows, partners = self.rows(block), self.partners(block)
-            left = (rows.conj() * spread(first, block)) @ rows.T
-            total += (left * ((partners.conj() * spread(second, block)) @ partners.T)).sum().real
-        return float(total)
+            basis, amplitudes = self.short_part(block)
+            partners = mates(len(basis), self.spin)
+            of_second = overlaps(times_at_points(basis, second), basis)[partners][:, partners]
+            paired = amplitudes.conj()[:, None] * of_second * amplitudes
+            found += point_products(basis, paired @ basis, len(second)).sum(axis=0)
+        return found
 
     def _kicked(self, momentum: complex) -> Self:
         basis = self.basis.copy()
@@ -147,7 +195,9 @@ class OrbitalState(State, stored_as=["orbitals"]):
 
     def times(self, factor: complex) -> Self:
         turn = np.exp(0.5j * np.angle(factor))
-        return self.like(turn * self.basis, abs(factor) * self.amplitudes).in_frame(self.frame)
+        return self.like(turn * self.short_basis, abs(factor) * self.amplitudes).in_frame(
+            self.frame
+        )
 
     def singular_values(self, block: Block, count: int) -> Reals:
         return np.abs(self.amplitudes[block.rows][:count])
@@ -155,8 +205,25 @@ class OrbitalState(State, stored_as=["orbitals"]):
     def plain_overlap(self, other: State) -> complex:
         total = 0j
         for own, theirs in zip(self.blocks, other.blocks, strict=False):
-            total += complex(np.vdot(self.rows(own), other.contracted(theirs, self.partners(own))))
+            total += self.element_in_block(own, other, theirs)
         return total
+
+    def element_in_block(
+        self, own: Block, ket: State, theirs: Block, operator: Operator | None = None
+    ) -> complex:
+        """One block's share of ⟨operator self|ket⟩, for an operator on the first electron."""
+        is_short = isinstance(ket, OrbitalState)
+        basis, amplitudes = self.short_part(own) if is_short else self.part(own)
+        first = operator(self.part(own)[0], own) if operator else basis
+        partners = mates(len(basis), self.spin)
+        if not isinstance(ket, OrbitalState):
+            rows = ket.contracted(theirs, basis[partners])
+            return complex(amplitudes.conj() @ np.vecdot(first, rows))
+        orbitals, sizes = ket.short_part(theirs)
+        of_second = overlaps(basis, orbitals)
+        of_first = overlaps(first, orbitals) if operator else of_second
+        of_second = of_second[partners][:, mates(len(orbitals), self.spin)]
+        return complex(amplitudes.conj() @ (of_first * of_second) @ sizes)
 
     def to_wave_function(self) -> "WaveFunction":
         WaveFunction.require_memory(self.blocks)
@@ -170,14 +237,16 @@ class OrbitalState(State, stored_as=["orbitals"]):
         return _truncated(self, [self.part(block) for block in self.blocks], counts)
 
     def weakest_orbitals(self) -> WeakestOrbitals:
-        shapes = [self.part(block)[0].shape for block in self.blocks]
-        if all(count >= length - 1 for count, length in shapes):  # They fill the grid.
+        spare = [b.columns.stop - b.columns.start - self.counts[b.number] for b in self.blocks]
+        if max(spare) <= 1:  # They fill the grid.
             return WeakestOrbitals(0.0, 0.0)
         return WeakestOrbitals(self.weakest_share(), float(self.occupations[-1]))
 
     def weakest_share(self) -> float:
         """The share of the state in the last pair of each block."""
-        return PAIR_WIDTH[self.spin] * sum(abs(self.part(b)[1][-1]) ** 2 for b in self.blocks)
+        return PAIR_WIDTH[self.spin] * sum(
+            abs(self.amplitudes[b.rows][-1]) ** 2 for b in self.blocks
+        )
 
     def to_stored(self) -> dict[str, StoredArray]:
         return {
@@ -279,8 +348,8 @@ class WaveFunction(State, stored_as=["values", "values_0"]):
         gather = self.geometry.gather
         return sum(gather(gather(a.real**2 + a.imag**2).T) for a in self.arrays)  # type: ignore[return-value]
 
-    def pair_expectation(self, first: Reals, second: Reals) -> float:
-        return float(first @ self.probabilities @ second)
+    def weights_given(self, second: Reals) -> Reals:
+        return np.asarray(self.probabilities @ second)
 
     def _kicked(self, momentum: complex) -> Self:
         boost, pairs = self.geometry.boost, zip(self.blocks, self.arrays, strict=True)

@@ -12,6 +12,7 @@ from ..support import checks as check
 from ..support.checks import EXCHANGE, PAIR_WIDTH, Complexes, Reals
 from .basis import Block, Counts
 from .electrons import ElectronState
+from .rows import padded
 
 
 class State(ElectronState):
@@ -35,9 +36,17 @@ class State(ElectronState):
     def contracted(self, block: Block, functions: Complexes) -> Complexes:
         """For each function f, what is left of the first electron in ⟨f|₂Ψ⟩."""
 
+    def short_contracted(self, block: Block, functions: Complexes) -> Complexes:
+        """The same for short rows, as `model.rows` has them."""
+        return self.contracted(block, padded(functions, block.columns.stop - block.columns.start))
+
     @abstractmethod
+    def weights_given(self, second: Reals) -> Reals:
+        """The first electron's `weights`, if the second counts with these values at the points."""
+
     def pair_expectation(self, first: Reals, second: Reals) -> float:
         """⟨Ψ|first(1) second(2)|Ψ⟩, for values at the points."""
+        return float(first @ self.weights_given(second))
 
     @abstractmethod
     def singular_values(self, block: Block, count: int) -> Reals:

@@ -5,7 +5,7 @@ from typing import cast
 import numpy as np
 
 from ...model.basis import Block
-from ...model.geometry import OnGrid
+from ...model.geometry import OneBodyDensity, OnGrid
 from ...support.checks import Complexes, Reals
 from ..partial_waves import gaunt
 from ..partial_waves.geometry import AxialGeometry
@@ -47,6 +47,16 @@ class AtomGeometry(AxialGeometry):
     def position(self, rows: Complexes, block: Block) -> Complexes:
         turned = gaunt.mixed(gaunt.cosine(self.grid.lmax, block.number), self.waves(rows, block))
         return (turned * self.coordinate).reshape(rows.shape)
+
+    def mean_position(self, state: OneBodyDensity) -> float:
+        """cos θ joins only neighbouring l, so it needs no whole product."""
+        total = 0.0
+        for block in state.blocks:
+            rows = state.short_rows(block)
+            u = rows.reshape(len(rows), -1, self.shape[1])
+            steps = gaunt.cosine(self.grid.lmax, block.number).diagonal(1)[: u.shape[1] - 1]
+            total += 2 * np.vecdot(u[:, :-1], u[:, 1:] * self.coordinate).real.sum(axis=0) @ steps
+        return float(total)
 
     def momentum(self, rows: Complexes, block: Block) -> Complexes:
         u, where = self.waves(rows, block), (self.grid.lmax, block.number)
