@@ -16,9 +16,9 @@ from .lowering import lower_matrix, lower_natural, lower_outflow, lower_probe, l
 from .spec import Spec
 
 #: Raised whenever an earlier `tdrnot` could not build or drive the kernels.
-INTERFACE = 2
+INTERFACE = 3
 
-_STEPPING = "common/simd.h common/simd.pxi common/tableaux.h common/stepper.pxi"
+_STEPPING = "common/simd.h common/simd.pxi common/tableaux.h common/light.pxi common/stepper.pxi"
 _ORBITALS = f"""
     {_STEPPING} common/rows.h common/single.h common/single.c
     common/coefficients.h common/evaluator.h common/evaluator.pxi common/orbital_stepper.pxi

@@ -12,5 +12,5 @@ class Solver(GeneratedSolver):
     NORBS = 12
     GEOMETRY = "line"
     SPIN = "triplet"
-    INTERFACE = 2
+    INTERFACE = 3
     SOURCE = Path(__file__).resolve().parent

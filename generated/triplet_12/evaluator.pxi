@@ -20,5 +20,6 @@ cdef extern from "evaluator.h" nogil:
         void *geometry
         void *work
     void lay_out(Layout *g, int count, int points, int lines, int threads)
-    void pack(const Layout *g, cvec *rows, const cplx *values)
-    void unpack(const Layout *g, cplx *values, const cvec *rows)
+    int held_lines(const Layout *g)
+    double pack(const Layout *g, cvec *rows, const cplx *values, int lines)
+    void unpack(const Layout *g, cplx *values, const cvec *rows, int lines)

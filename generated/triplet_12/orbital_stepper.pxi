@@ -181,37 +181,53 @@ cdef class OrbitalStepper(Stepper):
 
     # What Python asks.
 
-    cdef int put(self, cvec *rows, object orbitals) except -1:
+    cdef double put(self, cvec *rows, object orbitals) except -1:
+        """Returns the squared norm of what lies outside the basis that is in use."""
         orbitals = numpy.ascontiguousarray(orbitals, complex)
-        cdef Py_ssize_t size = ORBITALS * self.v.layout.lines * self.v.layout.points * sizeof(cplx)
-        pack(&self.v.layout, rows, <cplx *>address(orbitals, size))
-        return 0
+        cdef Layout *g = &self.v.layout
+        cdef int lines = lines_in(orbitals, g.points, g.lines)
+        cdef Py_ssize_t size = sizeof(cplx) * ORBITALS * lines * g.points
+        return pack(g, rows, <cplx *>address(orbitals, size), lines)
 
-    cdef object orbitals(self, cvec *rows):
-        values = numpy.empty((ORBITALS, self.v.layout.lines * self.v.layout.points), complex)
-        unpack(&self.v.layout, <cplx *>address(values, values.nbytes), rows)
+    cdef object first_lines(self, cvec *rows, int lines):
+        values = numpy.empty((ORBITALS, lines * self.v.layout.points), complex)
+        unpack(&self.v.layout, <cplx *>address(values, values.nbytes), rows, lines)
         return values
 
-    cdef tuple parts(self, cvec *y):
+    cdef object orbitals(self, cvec *rows):
+        return self.first_lines(rows, self.v.layout.lines)
+
+    cdef object short_orbitals(self, cvec *rows):
+        return self.first_lines(rows, held_lines(&self.v.layout))
+
+    cdef object extra_of(self, cvec *y):
         extra = numpy.empty(self.extra_shape, complex)
         if extra.size:
             memcpy(address(extra, extra.nbytes), y + self.v.extra, extra.nbytes)
-        return self.orbitals(y), extra
+        return extra
+
+    cdef tuple short_parts(self, cvec *y):
+        return self.short_orbitals(y), self.extra_of(y)
 
     def load(self, form, orbitals, extra=(), double shift=0):
         """Set the state vector. `shift` is subtracted from h."""
         extra = numpy.array(extra, complex, order="C").reshape(EXTRAS[form])
-        cdef Py_ssize_t size = extra.nbytes, tail = (self.capacity - self.v.extra) * sizeof(cvec)
+        cdef Py_ssize_t size = extra.nbytes
         self.v.form, self.extra_shape, self.shift = FORMS[form], extra.shape, shift
         self.size = whole_granules(self.v.extra + (size + sizeof(cvec) - 1) // sizeof(cvec))
         self.v.size, self.pairs.count, self.driven = self.size, 0, False
         self.drift_x = self.force_x = 0
         self.put(self.state, orbitals)
+        cdef Py_ssize_t tail = (self.size - self.v.extra) * sizeof(cvec)
         memset(self.state + self.v.extra, 0, tail)
         for j in range(SLOPES):
             memset(self.slopes[j] + self.v.extra, 0, tail)
         if size:
             memcpy(self.state + self.v.extra, address(extra, size), size)
+
+    def reload(self, form, orbitals, extra=(), double shift=0):
+        """As `load`, for a run that goes on. It may keep a basis that was cut to the state."""
+        self.load(form, orbitals, extra, shift)
 
     def use_single_precision(self, bint single):
         """For the mean field; see single.h."""
@@ -233,7 +249,7 @@ cdef class OrbitalStepper(Stepper):
     def one_body_action(self):
         """(h - shift) Φ, for the loaded orbitals."""
         self.one_body(self.state, self.trial, 0, 0)
-        return self.orbitals(self.trial)
+        return self.short_orbitals(self.trial)
 
     def solve_for_coefficients(self, energies, turn):
         """Until the next `load`, implicit steps take the stiff part of C; see coefficients.h."""
@@ -249,7 +265,10 @@ cdef class OrbitalStepper(Stepper):
 
     def store(self):
         """The state vector's two parts."""
-        return self.parts(self.state)
+        return self.orbitals(self.state), self.extra_of(self.state)
+
+    def store_short(self):
+        return self.short_parts(self.state)
 
     def evaluate(self, double drift=0, double force=0):
         """Evaluate the equations at the state vector, with A = drift and E = force."""
@@ -261,7 +280,7 @@ cdef class OrbitalStepper(Stepper):
 
     def rate(self):
         """The two parts of ∂ₜy, from `evaluate`."""
-        return self.parts(self.slopes[0])
+        return self.orbitals(self.slopes[0]), self.extra_of(self.slopes[0])
 
     def freeze(self):
         """Fix A, B and C at their present values: the bare evolution."""

@@ -19,34 +19,57 @@ static void lay_out(Layout *g, int count, int points, int lines, int threads) {
     *g = (Layout){count, points, lines, tiles, threads, tiles | 1, NULL, NULL, NULL};
 }
 
-// Where the real part of a number is, counted in doubles, or -1 if the row does not hold it. The
-// imaginary part is LANES further.
-INLINE ptrdiff_t number(const Layout *g, int n, int line, size_t x) {
-    const ptrdiff_t t = x / LANES;
-    ptrdiff_t tile = (g->first ? g->first[t] : t * g->lines) + line;
-    if (g->places && (tile = g->places[t * g->lines + line]) < 0) return -1;
-    if (g->first && tile >= g->first[t + 1]) return -1;
-    return (n * g->stride + tile) * 2 * LANES + x % LANES;
+// Where a line of the points from LANES t on lies within a row, or -1 if the row does not hold it.
+INLINE ptrdiff_t tile_of(const Layout *g, int line, int t) {
+    if (g->places) return g->places[t * g->lines + line];
+    if (!g->first) return (ptrdiff_t)t * g->lines + line;
+    return g->first[t] + line < g->first[t + 1] ? g->first[t] + line : -1;
 }
 
-static void pack(const Layout *g, cvec *rows, const cplx *values) {
-    double *numbers = (double *)rows;
-    for (int n = 0; n < g->count; n++)
-        for (int line = 0; line < g->lines; line++)
-            for (int x = 0; x < g->points; x++, values++) {
-                const ptrdiff_t at = number(g, n, line, x);
-                if (at >= 0) numbers[at] = values->re, numbers[at + LANES] = values->im;
-            }
+INLINE double pack_tile(cvec *row, ptrdiff_t tile, const cplx *values, const int lanes) {
+    cvec x = {0};
+    UNROLL for (int i = 0; i < lanes; i++) x.re[i] = values[i].re, x.im[i] = values[i].im;
+    if (tile < 0) return lane_sum(x.re * x.re + x.im * x.im);
+    row[tile] = x;
+    return 0;
 }
 
-static void unpack(const Layout *g, cplx *values, const cvec *rows) {
-    const double *numbers = (const double *)rows;
-    for (int n = 0; n < g->count; n++)
-        for (int line = 0; line < g->lines; line++)
-            for (int x = 0; x < g->points; x++) {
-                const ptrdiff_t at = number(g, n, line, x);
-                *values++ = at < 0 ? (cplx){0, 0} : (cplx){numbers[at], numbers[at + LANES]};
-            }
+INLINE void unpack_tile(const cvec *row, ptrdiff_t tile, cplx *values, const int lanes) {
+    const cvec x = tile < 0 ? (cvec){0} : row[tile];
+    UNROLL for (int i = 0; i < lanes; i++) values[i] = (cplx){x.re[i], x.im[i]};
+}
+
+// The lines up to the last that any point holds.
+static int held_lines(const Layout *g) {
+    for (int line = g->lines - 1; line > 0; line--)
+        for (int t = 0; t * LANES < g->points; t++)
+            if (tile_of(g, line, t) >= 0) return line + 1;
+    return 1;
+}
+
+// `values` has the first `lines` of each row, and the others are zero. Returns the squared norm of
+// the values that the rows have no place for.
+static double pack(const Layout *g, cvec *rows, const cplx *values, int lines) {
+    if (lines < g->lines) memset(rows, 0, g->count * g->stride * sizeof(cvec));
+    const int whole = g->points / LANES, rest = g->points % LANES;
+    double left_out = 0;
+    for (int n = 0; n < g->count; n++, rows += g->stride)
+        for (int line = 0; line < lines; line++, values += g->points) {
+            for (int t = 0; t < whole; t++)
+                left_out += pack_tile(rows, tile_of(g, line, t), values + t * LANES, LANES);
+            if (rest) left_out += pack_tile(rows, tile_of(g, line, whole), values + whole * LANES, rest);
+        }
+    return left_out;
+}
+
+static void unpack(const Layout *g, cplx *values, const cvec *rows, int lines) {
+    const int whole = g->points / LANES, rest = g->points % LANES;
+    for (int n = 0; n < g->count; n++, rows += g->stride)
+        for (int line = 0; line < lines; line++, values += g->points) {
+            for (int t = 0; t < whole; t++)
+                unpack_tile(rows, tile_of(g, line, t), values + t * LANES, LANES);
+            if (rest) unpack_tile(rows, tile_of(g, line, whole), values + whole * LANES, rest);
+        }
 }
 
 INLINE void turn_by_minus_i(ptrdiff_t size, cvec *x) {

@@ -62,9 +62,9 @@ INLINE cvec add_conj_product(cvec sum, cvec a, cvec b) {
     return (cvec){sum.re + a.re * b.re + a.im * b.im, sum.im + a.re * b.im - a.im * b.re};
 }
 INLINE double lane_sum(vec a) {
-    double sum = a[0];
-    UNROLL for (int lane = 1; lane < LANES; lane++) sum += a[lane];
-    return sum;
+    UNROLL for (int half = LANES / 2; half; half /= 2)
+        UNROLL for (int lane = 0; lane < half; lane++) a[lane] += a[lane + half];
+    return a[0];
 }
 
 #if defined(__clang__)

@@ -20,17 +20,87 @@ INLINE void add_row(Row *restrict sum, const Row *restrict row, cplx z) {
     }
 }
 
-static void multiply(void *result, const void *left, const void *right) {
-    cplx(*out)[ORBITALS] = result;
-    const cplx(*a)[ORBITALS] = left, (*b)[ORBITALS] = right;
-    Row rows[ORBITALS];
-    for (int k = 0; k < COUNT; k++)
-        for (int j = 0; j < COUNT; j++) rows[k].re[j] = b[k][j].re, rows[k].im[j] = b[k][j].im;
-    for (int i = 0; i < COUNT; i++) {
-        Row sum = {0};
-        _Pragma("GCC unroll 1") for (int k = 0; k < COUNT; k++) add_row(&sum, rows + k, a[i][k]);
-        for (int j = 0; j < COUNT; j++) out[i][j] = (cplx){sum.re[j], sum.im[j]};
+// A row of one block's matrix, in whole vectors. All matrices are zero between the blocks.
+#define ROW_TILES(size) (((size) + LANES - 1) / LANES)
+typedef cvec BlockRow[ROW_TILES(ORBITALS)];
+
+INLINE void read_block(BlockRow *rows, const Matrix a, int low, const int size) {
+    for (int i = 0; i < size; i++)
+        UNROLL for (int t = 0; t < ROW_TILES(size); t++) {
+            const int rest = size - t * LANES;
+            pack_tile(rows[i], t, &a[low + i][low + t * LANES], rest < LANES ? rest : LANES);
+        }
+}
+
+INLINE void write_row(cplx *out, const cvec *row, const int size) {
+    UNROLL for (int t = 0; t < ROW_TILES(size); t++) {
+        const int rest = size - t * LANES;
+        unpack_tile(row, t, out + t * LANES, rest < LANES ? rest : LANES);
     }
+}
+
+INLINE void multiply_block(Matrix out, const Matrix a, const Matrix b, int low, const int size) {
+    BlockRow rows[ORBITALS];
+    read_block(rows, b, low, size);
+    for (int i = low; i < low + size; i++) {
+        BlockRow sum = {0};
+        _Pragma("GCC unroll 1") for (int k = 0; k < size; k++)
+            UNROLL for (int t = 0; t < ROW_TILES(size); t++)
+                sum[t] = add_times(sum[t], rows[k][t], a[i][low + k]);
+        write_row(&out[i][low], sum, size);
+    }
+}
+
+static void multiply(void *result, const void *left, const void *right) {
+#define MULTIPLY(low, count, size, width) multiply_block(result, left, right, low, size);
+    FOR_BLOCKS(MULTIPLY)
+}
+
+INLINE cplx entry(const cvec *row, int j) {
+    return (cplx){row[j / LANES].re[j % LANES], row[j / LANES].im[j % LANES]};
+}
+
+// Gauss-Jordan elimination with the largest pivot of each column. A singular block gives no numbers.
+INLINE void invert_block(Matrix out, const Matrix a, int low, const int size) {
+    BlockRow left[ORBITALS], right[ORBITALS];
+    int order[ORBITALS];
+    read_block(left, a, low, size);
+    for (int i = 0; i < size; i++) {
+        UNROLL for (int t = 0; t < ROW_TILES(size); t++) right[i][t] = (cvec){0};
+        right[i][i / LANES].re[i % LANES] = 1, order[i] = i;
+    }
+    _Pragma("GCC unroll 1") for (int j = 0; j < size; j++) {
+        double largest = 0;
+        for (int k = j; k < size; k++) {
+            const int i = order[k];
+            const cplx z = entry(left[i], j);
+            if (z.re * z.re + z.im * z.im > largest)
+                largest = z.re * z.re + z.im * z.im, order[k] = order[j], order[j] = i;
+        }
+        const int p = order[j];
+        const cplx pivot = entry(left[p], j), inverse = {pivot.re / largest, -pivot.im / largest};
+        UNROLL for (int t = 0; t < ROW_TILES(size); t++)
+            left[p][t] = times(left[p][t], inverse), right[p][t] = times(right[p][t], inverse);
+        _Pragma("GCC unroll 1") for (int i = 0; i < size; i++) {
+            if (i == p) continue;
+            const cplx z = product(entry(left[i], j), (cplx){-1, 0});
+            UNROLL for (int t = 0; t < ROW_TILES(size); t++) {
+                left[i][t] = add_times(left[i][t], left[p][t], z);
+                right[i][t] = add_times(right[i][t], right[p][t], z);
+            }
+        }
+    }
+    for (int j = 0; j < size; j++) write_row(&out[low + j][low], right[order[j]], size);
+}
+
+static double squared_size(const Matrix a) {
+    const double *numbers = (const double *)a;
+    vec sum = {0};
+    int i = 0;
+    for (; i + LANES <= 2 * ORBITALS * ORBITALS; i += LANES)
+        sum += *(const unaligned_vec *)(numbers + i) * *(const unaligned_vec *)(numbers + i);
+    for (; i < 2 * ORBITALS * ORBITALS; i++) sum[0] += numbers[i] * numbers[i];
+    return lane_sum(sum);
 }
 
 INLINE cplx row_dot(const Row *a, const Row *b) {
@@ -45,7 +115,7 @@ INLINE cplx row_dot(const Row *a, const Row *b) {
 // The damped inverse (A†A + ε²)⁻¹ A†, with ε = damping ‖A‖. It is finite for a singular A.
 // If the columns of A stacked on ε are orthonormalised to Q₁ on Q₂, it equals Q₂ Q₁† / ε.
 // This way the condition number is not squared. `scratch` holds two matrices.
-static void invert(void *result, const void *matrix, double damping, void *scratch) {
+static void invert_damped(void *result, const void *matrix, double damping, void *scratch) {
     cplx(*out)[ORBITALS] = result;
     const cplx(*a)[ORBITALS] = matrix;
     Row *top = scratch, *bottom = top + ORBITALS;
@@ -81,4 +151,14 @@ static void invert(void *result, const void *matrix, double damping, void *scrat
             add_row(&sum, top + n, (cplx){bottom[n].re[i], -bottom[n].im[i]});
         for (int j = 0; j < COUNT; j++) out[i][j] = (cplx){sum.re[j] / epsilon, -sum.im[j] / epsilon};
     }
+}
+
+// The damping changes the inverse by the share (ε ‖A⁻¹‖)². Below this, the plain inverse is taken.
+#define NEGLIGIBLE_DAMPING 1e-10
+
+static void invert(void *result, const void *matrix, double damping, void *scratch) {
+#define INVERT(low, count, size, width) invert_block(result, matrix, low, size);
+    FOR_BLOCKS(INVERT)
+    const double share = damping * damping * squared_size(matrix) * squared_size(result);
+    if (!(share < NEGLIGIBLE_DAMPING)) invert_damped(result, matrix, damping, scratch);
 }

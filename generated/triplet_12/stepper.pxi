@@ -8,6 +8,7 @@ from libc.string cimport memcpy, memset
 import numpy
 
 include "simd.pxi"
+include "light.pxi"
 
 cdef extern from "tableaux.h" nogil:
     const double DOP_NODES[12]
@@ -23,6 +24,7 @@ cdef extern from "tableaux.h" nogil:
     const double ARK_SUMS[10][17]
     const double DOP_DENSE[6][13]
     const double WIDE_DENSE[3][9]
+    const double ARK_DENSE[4][8]
 
 cdef enum:
     SLOPES = 16
@@ -32,7 +34,7 @@ cdef double STALLED_TIME = 1e-3
 # The explicit methods are stable while |EΔt| is below these. The wide one has 2% to spare.
 cdef double DOP_REACH = 5.96, WIDE_REACH = 6.79
 
-INTERFACE = 2
+INTERFACE = 3
 HAS_THREADS = bool(THREADED)
 VECTOR_LANES = LANES
 
@@ -47,6 +49,11 @@ cdef void *address(object array, Py_ssize_t size) except NULL:
     if held != size:
         raise ValueError(f"the kernel needs an array of {size} bytes, not {held}")
     return memory
+
+
+cdef int lines_in(object rows, int points, int most) except -1:
+    """Rows may stop after any whole line."""
+    return min(rows.size // (len(rows) * points), most)
 
 
 cdef inline Py_ssize_t whole_granules(Py_ssize_t size) noexcept nogil:
@@ -82,8 +89,12 @@ cdef class Stepper:
     cdef public double spread
     cdef bint wide
     cdef int streak, patience  # Steps since the method changed, and those between two trials.
-    # Explicit steps pass these times, which descend, and put (time, parts) into `visited`.
+    # Steps pass these times, which descend, and put (time, parts) into `visited`.
     cdef public list visits, visited
+    # While a stage Y is evaluated that solves (1 - solved_step L) Y = R, this is R. An operator
+    # may then take L Y from their difference.
+    cdef cvec *right
+    cdef double solved_step
 
     cdef void derivative(self, cvec *y, cvec *out, double drift, double force) noexcept nogil:
         pass
@@ -117,8 +128,8 @@ cdef class Stepper:
         """Solve (1 - step L) out = right, with the step that was last factored."""
         pass
 
-    cdef tuple parts(self, cvec *y):
-        """A state vector as arrays."""
+    cdef tuple short_parts(self, cvec *y):
+        """A state vector as arrays, without the lines that the basis lacks at present."""
         return ()
 
     cdef void *allocate(self, Py_ssize_t size) except NULL:
@@ -151,13 +162,15 @@ cdef class Stepper:
         self.longest_step = 0.5  # So that a sudden pulse is not stepped over.
         return 0
 
-    cdef void clear_work(self) noexcept:
-        """Gaps between rows must hold zeros, and they move when the basis changes."""
-        cdef int j
-        memset(self.trial, 0, self.size * sizeof(cvec))
-        memset(self.error, 0, self.size * sizeof(cvec))
-        for j in range(SLOPES):
-            memset(self.slopes[j], 0, self.size * sizeof(cvec))
+    cdef void clear_gaps(self, int rows, Py_ssize_t tiles, Py_ssize_t stride) noexcept:
+        """What lies between and after the rows must be zero, and moves when the basis changes."""
+        cdef cvec *vector
+        cdef int j, n
+        for j in range(SLOPES + 2):
+            vector = self.slopes[j] if j < SLOPES else self.trial if j == SLOPES else self.error
+            for n in range(rows):
+                memset(vector + n * stride + tiles, 0, (stride - tiles) * sizeof(cvec))
+            memset(vector + rows * stride, 0, (self.size - rows * stride) * sizeof(cvec))
 
     cdef void combine(self, cvec *out, cvec *base, int count, cvec **terms,
                       const double *weights) noexcept nogil:
@@ -221,7 +234,8 @@ cdef class Stepper:
         cdef cvec *out[4]
         cdef int i
         out[:] = [self.error, self.slopes[13], self.slopes[14], self.slopes[15]]
-        self.factor_stiff(step * ARK_DIAGONAL[0])
+        self.solved_step = step * ARK_DIAGONAL[0]
+        self.factor_stiff(self.solved_step)
         self.stiff_part(self.state, self.slopes[8])
         for i in range(1, 8):
             if i <= 4:
@@ -229,7 +243,9 @@ cdef class Stepper:
             else:
                 self.additive_sums(out, i, 1, self.slopes[8 + i], 4, step)
             self.solve_stiff(self.error, self.slopes[8 + i])
+            self.right = self.error
             self.stage(i, self.slopes[8 + i])
+        self.right = NULL
         out[0], out[1] = self.trial, self.error
         self.additive_sums(out, 8, 2, NULL, 0, step)
         return sqrt(self.squared_error(self.error))
@@ -258,32 +274,36 @@ cdef class Stepper:
         elif self.step > even and self.streak > self.patience:
             self.wide, self.streak, self.step = True, 0, 1.1 * even
 
-    cdef bint visit(self, double start, double step, int stages) except -1:
+    cdef bint visit(self, double start, double step, int stages, bint stiff) except -1:
         """Interpolate within the step just made. Returns whether the next one has its first slope."""
-        cdef const double *table = &WIDE_DENSE[0][0] if self.wide else &DOP_DENSE[0][0]
+        cdef const double *table = &DOP_DENSE[0][0]
+        cdef int j, power, powers = 6, terms = stages + 1
+        if stiff:
+            table, powers, terms = &ARK_DENSE[0][0], 4, stages
+        elif self.wide:
+            table, powers = &WIDE_DENSE[0][0], 3
         cdef double weights[13]
         cdef double moment, share
-        cdef int j, power
         cdef bint evaluated = False
         cdef unsigned long mode
         while self.visits and self.visits[len(self.visits) - 1] <= self.time:
             moment = self.visits.pop()
             if moment == self.time:
-                self.visited.append((moment, self.parts(self.trial)))
+                self.visited.append((moment, self.short_parts(self.trial)))
                 continue
             share = (moment - start) / step
-            for j in range(stages + 1):
+            for j in range(terms):
                 weights[j] = 0
-                for power in reversed(range(3 if self.wide else 6)):
-                    weights[j] = (weights[j] + table[power * (stages + 1) + j]) * share
+                for power in reversed(range(powers)):
+                    weights[j] = (weights[j] + table[power * terms + j]) * share
             with nogil:
                 mode = flush_denormals()
-                if not evaluated:
+                if terms > stages and not evaluated:
                     self.stage(stages, self.trial)
-                self.sum_slopes(self.error, self.state, weights, stages + 1, step)
+                    evaluated = True
+                self.sum_slopes(self.error, self.state, weights, terms, step)
                 set_float_mode(mode)
-            evaluated = True
-            self.visited.append((moment, self.parts(self.error)))
+            self.visited.append((moment, self.short_parts(self.error)))
         if evaluated:
             self.slopes[0], self.slopes[stages] = self.slopes[stages], self.slopes[0]
         return evaluated
@@ -291,9 +311,10 @@ cdef class Stepper:
     def advance(self, double end, field, bint velocity_gauge, double tolerance, bint stiff):
         """Step from `time` to `end`. Returns "done", or why it stopped before.
 
-        The GIL is taken once a step, to call `field` and to let Ctrl-C through. The field is
+        The GIL is taken once a step, to read `field` and to let Ctrl-C through. The field is
         read strictly inside the interval, so it may jump at either end.
         """
+        cdef Light along = Light(field), across = Light(self.across)
         cdef const double *nodes
         cdef int i, stages, order, samples
         cdef double earliest = nextafter(self.time, INFINITY), latest = nextafter(end, -INFINITY)
@@ -317,17 +338,16 @@ cdef class Stepper:
                 if fabs(node - ceil(node - 0.5)) < 1e-9:
                     pieces = fmax(ceil(node - 0.5), 1)
             step = (end - start) / pieces
-            samples = stages + bool(self.visits)
+            samples = stages + (not stiff and bool(self.visits))
             for i in range(samples):
-                value, node = 0, nodes[i] if i < stages else 1
+                node = nodes[i] if i < stages else 1
                 self.moments[i] = fmin(fmax(start + node * step, earliest), latest)
-                if field is not None:
-                    value = field(self.moments[i])
-                    if not isfinite(value):
-                        return "field"
+                value = along.at(self.moments[i])
+                if not isfinite(value):
+                    return "field"
                 self.drift[i] = value if velocity_gauge else 0
                 self.force[i] = 0 if velocity_gauge else value
-                value = 0 if self.across is None else self.across(self.moments[i])
+                value = across.at(self.moments[i])
                 if not isfinite(value):
                     return "field"
                 self.drifts_x[i] = value if velocity_gauge else 0
@@ -350,7 +370,7 @@ cdef class Stepper:
             ratio = fmax(ratio / tolerance, 1e-10) if isfinite(ratio) else 1e10
             if ratio <= 1:
                 self.time = end if pieces == 1 else start + step
-                sloped = not stiff and self.visit(start, step, stages)
+                sloped = self.visit(start, step, stages, stiff)
                 self.state, self.trial = self.trial, self.state
                 self.accepted += 1
                 # Proportional-integral control keeps steps steady at the limit of stability.

@@ -1,7 +1,7 @@
 """What the compiled kernels offer to Python. `codegen/templates/common` implements it.
 
-Orbitals are the rows of a complex array. ``drift`` is the vector potential A of the velocity gauge,
-and ``force`` is the electric field E of the length gauge.
+Orbitals are the rows of a complex array, and those that are loaded may be short. ``drift`` is the
+vector potential A of the velocity gauge, and ``force`` is the electric field E of the length gauge.
 """
 
 from collections.abc import Callable, Sequence
@@ -56,7 +56,7 @@ class OrbitalKernel(Kernel, Protocol):
     error_floor: float
     #: The width of the one-body spectrum. If it is set, steps of order 4 are taken where they pay.
     spread: float
-    #: The times at which to interpolate the state, with the next one last, and what was found.
+    #: The times at which to interpolate the state, the next one last, and the short rows found.
     visits: list[float]
     visited: list[tuple[float, StateVector]]
     #: The evaluations, each counted by the share of the basis that was in use.
@@ -68,7 +68,13 @@ class OrbitalKernel(Kernel, Protocol):
     def load(self, form: str, orbitals: Complexes, extra: ArrayLike = (), shift: float = 0) -> None:
         """Set the state, in the form "pino", "parallel" or "matrix". ``shift`` is taken off h."""
 
+    def reload(self, form: str, orbitals: Complexes, extra: ArrayLike, shift: float) -> None:
+        """`load`, before `advance`. A basis that has adapted to these orbitals stays as it is."""
+
     def store(self) -> StateVector: ...
+
+    def store_short(self) -> StateVector:
+        """The same without the lines that its basis lacks at present; see `model.rows`."""
 
     def evaluate(self, drift: float = 0, force: float = 0) -> None: ...
 
@@ -85,7 +91,7 @@ class OrbitalKernel(Kernel, Protocol):
         """Fix A, B and C of Eq. (33) at their present values."""
 
     def one_body_action(self) -> Complexes:
-        """(h - shift) Φ."""
+        """(h - shift) Φ, as short rows."""
 
     def lift_orbitals(self, lifts: Reals, kinds: NDArray[np.intp]) -> None:
         """Implicit steps may solve for orbital n with h + lifts[kinds[n]]."""
@@ -117,6 +123,8 @@ class IonKernel(Kernel, Protocol):
     def load(self, rows: Complexes, blocks: Sequence[int], shift: float) -> None: ...
 
     def store(self) -> Complexes: ...
+
+    def store_short(self) -> Complexes: ...
 
 
 class ExactKernel(Kernel, Protocol):

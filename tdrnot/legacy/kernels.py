@@ -11,7 +11,7 @@ from ..kernels.interface import StateVector
 from ..support.checks import Complexes, Reals
 
 #: The versions of the kernels' interface that this package drives.
-INTERFACES = (1, 2)
+INTERFACES = (1, 2, 3)
 
 
 def geometry_of(orbitals: object) -> str:
@@ -60,34 +60,60 @@ class _Interface1:
         pass
 
 
+class _Interface2:
+    """Interface 3 added `reload`, short rows, the far field, and visits within implicit steps."""
+
+    load: Callable[..., None]
+    store: Callable[[], StateVector]
+    #: Version 0.1 cannot interpolate within any step.
+    interpolates: bool
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.visits: list[float] = []
+        self.visited: list[tuple[float, StateVector]] = []
+
+    def reload(self, form: str, orbitals: Complexes, *arguments: Any) -> None:
+        """The rows may be short. It has been loaded before, so `store` has their full length."""
+        missing = self.store()[0].shape[1] - orbitals.shape[1]
+        self.load(form, np.pad(orbitals, ((0, 0), (0, missing))), *arguments)
+
+    def store_short(self) -> StateVector:
+        return self.store()
+
+    def keep_only_monopoles(self, first_point: int) -> None:
+        """It keeps them all, which only takes longer."""
+
+    def advance(self, end: float, field: Any, velocity: bool, tolerance: float, stiff: bool) -> str:
+        """Where it cannot interpolate, it lands on each time to visit."""
+        advance, arguments = super().advance, (field, velocity, tolerance, stiff)  # type: ignore[misc]
+        if self.interpolates and not stiff:
+            return str(advance(end, *arguments))
+        visits, self.visits = self.visits, []
+        try:
+            while visits and visits[-1] <= end:
+                if (status := advance(visits[-1], *arguments)) != "done":
+                    return str(status)
+                self.visited.append((visits.pop(), self.store()))
+            return str(advance(end, *arguments))
+        finally:
+            self.visits = visits
+
+
 def adapted(module: ModuleType, geometry: str) -> ModuleType:
     """The module with a ``Kernel`` that is an `OrbitalKernel`."""
-    if module.INTERFACE != 1:
+    if INTERFACES[-1] == module.INTERFACE:
         return module
 
-    class Kernel(_Interface1, module.Kernel):  # type: ignore[name-defined]
+    class Kernel2(_Interface2, module.Kernel):  # type: ignore[name-defined]
+        interpolates = hasattr(module.Kernel, "visits")
+
+    class Kernel1(_Interface1, Kernel2):
         def __init__(self, one_body: Any, interaction: Any, threads: int) -> None:
             if geometry == "atom":
                 one_body, interaction = _atom_tables(module, one_body, interaction)
             super().__init__(one_body, interaction, threads)
 
-    class LandingKernel(Kernel):
-        """Version 0.1 cannot interpolate within a step, so it lands on each time to visit."""
-
-        def __init__(self, *arguments: Any) -> None:
-            super().__init__(*arguments)
-            self.visits: list[float] = []
-            self.visited: list[tuple[float, StateVector]] = []
-
-        def advance(self, end: float, *arguments: Any) -> str:
-            while self.visits and self.visits[-1] <= end:
-                status = super().advance(self.visits[-1], *arguments)
-                if status != "done":
-                    return str(status)
-                self.visited.append((self.visits.pop(), self.store()))
-            return str(super().advance(end, *arguments))
-
     found = ModuleType(module.__name__)
-    kernel = Kernel if hasattr(module.Kernel, "visits") else LandingKernel
-    vars(found).update(vars(module), Kernel=kernel)
+    vars(found).update(vars(module), Kernel=Kernel1 if module.INTERFACE == 1 else Kernel2)
     return found

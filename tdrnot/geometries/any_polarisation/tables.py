@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import repeat
 from types import ModuleType
 from typing import Any, cast
 
@@ -10,7 +11,7 @@ import numpy as np
 from ...support.checks import Reals
 from ..partial_waves import multipoles
 from ..partial_waves.grid import PartialWaveGrid
-from ..partial_waves.multipoles import Angles, Pass, PoissonTables, theta_table, tiles
+from ..partial_waves.multipoles import Angles, Monopoles, Pass, PoissonTables, theta_table, tiles
 from ..partial_waves.radial import Elements
 from ..partial_waves.tables import OneBodyTables
 from .geometry import NonAxialGeometry
@@ -77,6 +78,8 @@ class NonAxialInteraction(PoissonTables):
         self._mmax, self.top = geometry.mmax, geometry.axial.top
         step = 2 * len(multipoles.polar_angles(grid.lmax + 1, self.top, elements)[0]) + 1
         self.passes, orders = list[Pass](), list[int]()
+        # For each pair with a monopole: its orbitals, its wave of order 0, and its factor.
+        round_waves = list[tuple[tuple[int, int], int, float]]()
         for index, (blocks, factors) in enumerate(module.COUPLINGS.items()):
             ((block, factor),) = factors.items()
             own = [(block, order) for order in range(block, min(self.top, 2 * self._mmax) + 1)]
@@ -85,6 +88,10 @@ class NonAxialInteraction(PoissonTables):
                 waves = len(orders) + np.arange(pairs * len(terms), dtype=np.intc)
                 sizes = [factor] * len(terms)
                 self.passes.append(Pass(index, len(even), len(odd), step * waves, terms, sizes))
+                if (0, 0) in terms:
+                    own_waves = waves[terms.index((0, 0)) :: len(terms)]
+                    within = multipoles.pairs_within(counts, blocks[0])
+                    round_waves += zip(within, own_waves, repeat(factor))
                 orders += [order for _, order in terms] * pairs
         firsts = np.cumsum([0, *(self.top + 1 - order for order in orders)])
         self.waves = np.column_stack([orders, firsts[:-1]]).astype(np.intc)
@@ -95,6 +102,14 @@ class NonAxialInteraction(PoissonTables):
             for k in range(order, self.top + 1)
         ]
         super().__init__(elements, users, real, self._lanes)
+        self.monopoles = self._monopoles(round_waves)
+
+    def _monopoles(self, waves: Sequence[tuple[tuple[int, int], int, float]]) -> Monopoles:
+        pairs = [(*orbitals, self.slots[self.waves[wave, 1]]) for orbitals, wave, _ in waves]
+        sizes = [factor * self._module.multipole(0) for _, _, factor in waves]
+        harmonic = multipoles.THETA_00 * self._module.azimuthal(0, 0, 0.0)
+        project = np.full(len(pairs), harmonic, self._real)
+        return Monopoles(np.array(pairs, np.intc), project, project * np.array(sizes, self._real))
 
     @cached_property
     def single(self) -> "NonAxialInteraction":

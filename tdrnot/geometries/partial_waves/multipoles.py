@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import zip_longest
+from itertools import combinations_with_replacement, zip_longest
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,8 @@ from .grid import PartialWaveGrid
 from .radial import Elements
 
 Integers = NDArray[np.intc]
+#: The constant whose square integrates to one over cos θ.
+THETA_00 = 0.5**0.5
 
 
 def tiles(values: Reals, lanes: int) -> Reals:
@@ -54,9 +56,24 @@ class Angles:
     metric: Reals | None
 
 
+class Monopoles(NamedTuple):
+    """See partial_waves/monopoles.h."""
+
+    #: Two orbitals and their slot, for each pair.
+    pairs: Integers
+    project: Reals
+    expand: Reals
+
+
+def pairs_within(counts: Sequence[int], block: int) -> Iterator[tuple[int, int]]:
+    """The orbitals a ≤ d of one block, in the kernel's order."""
+    first = sum(counts[:block])
+    return combinations_with_replacement(range(first, first + counts[block]), 2)
+
+
 def theta_table(module: ModuleType, mmax: int, lmax: int, x: Reals) -> Reals:
     """Θ as [m, l, angle]."""
-    table, start = np.zeros((mmax + 1, lmax + 1, len(x))), np.full(len(x), 0.5**0.5)
+    table, start = np.zeros((mmax + 1, lmax + 1, len(x))), np.full(len(x), THETA_00)
     for m in range(min(mmax, lmax) + 1):
         table[m, m], start = start, start * module.sectoral(m) * np.sqrt(1 - x**2)
         for l in range(m, lmax):
@@ -65,10 +82,10 @@ def theta_table(module: ModuleType, mmax: int, lmax: int, x: Reals) -> Reals:
     return table
 
 
-def _poisson_factors(elements: Elements, terms: Sequence[tuple[int, int]]) -> Reals:
-    """L D Lᵀ of the inverse of each multipole's first term, after a zero for the origin."""
+def _poisson_factors(elements: Elements, terms: Sequence[tuple[int, int]], scales: Reals) -> Reals:
+    """L and 1 / D of each multipole's first term, inverted, as [term, element, row, column]."""
     parts = elements.lower_rows(elements.stiffness, np.array([elements.barrier(*t) for t in terms]))
-    scale = elements.split(1 / np.array([elements.poisson(*term)[0] for term in terms]))
+    scale = elements.split(1 / scales)
     parts *= scale[..., None] * scale[..., None, :]
     inverse = np.zeros(len(terms))
     for e, part in enumerate(parts.transpose(1, 0, 2, 3)):
@@ -79,7 +96,21 @@ def _poisson_factors(elements: Elements, terms: Sequence[tuple[int, int]]) -> Re
             column = part[:, j + 1 :, j].copy()
             part[:, j, j], part[:, j + 1 :, j] = inverse, column * inverse[:, None]
             part[:, j + 1 :, j + 1 :] -= part[:, j + 1 :, j, None] * column[:, None]
-    return np.pad(triangles(parts), ((0, 0), (1, 0)))
+    return np.asarray(parts)
+
+
+def _corners(factors: Reals) -> Reals:
+    """(L D Lᵀ)⁻¹ at the last point of each element. It is Σ y² / D, where L y is that point."""
+    terms, count, size, _ = factors.shape
+    swept = np.zeros((terms, count, size))
+    swept[..., 0] = 1
+    for i in range(1, size):
+        swept[..., i] = -(factors[..., i, :i] * swept[..., :i]).sum(axis=-1)
+    within = (swept**2 * factors.diagonal(axis1=2, axis2=3))[..., :-1].sum(axis=-1)
+    corners = np.zeros((terms, count))  # The last is on the wall.
+    for e in reversed(range(1, count)):
+        corners[:, e - 1] = within[:, e] + swept[:, e, -1] ** 2 * corners[:, e]
+    return corners
 
 
 class PoissonTables:
@@ -103,8 +134,11 @@ class PoissonTables:
             groups += [number] * (-(-slot // lanes) - len(groups))
         self.element_count, self.span = elements.count, elements.span
         self.multipole = np.array(groups, np.intc)
-        self.factors = _poisson_factors(elements, terms).astype(real)
-        self.wall = tiles(np.array([elements.poisson(*term)[1] for term in terms], real), lanes)
+        scales, walls = np.array([elements.poisson(*term) for term in terms]).transpose(1, 0, 2)
+        factors = _poisson_factors(elements, terms, scales)
+        self.factors = np.pad(triangles(factors), ((0, 0), (1, 0))).astype(real)
+        self.corners = _corners(factors).astype(real)
+        self.wall = tiles(walls.astype(real), lanes)
 
 
 def metric_tiles(
@@ -170,6 +204,19 @@ class Interaction(PoissonTables):
                 self.passes.append(Pass(index, len(even), len(odd), slots, even + odd, sizes))
                 users += zip(even + odd, slots.T, strict=True)
         super().__init__(elements, users, real, lanes)
+        self.monopoles = self._monopoles(counts)
+
+    def _monopoles(self, counts: Sequence[int]) -> Monopoles:
+        blocks, pairs, sizes = list(self._module.COUPLINGS), [], []
+        for each in self.passes:
+            if (0, 0) in each.terms:
+                term, block = each.terms.index((0, 0)), blocks[each.block_pair][0]
+                slots = each.slots[:, term]
+                for (a, d), slot in zip(pairs_within(counts, block), slots, strict=True):
+                    pairs.append((a, d, slot))
+                    sizes.append(each.sizes[term])
+        project = np.full(len(pairs), THETA_00, self._real)
+        return Monopoles(np.array(pairs, np.intc), project, project * np.array(sizes, self._real))
 
     @cached_property
     def single(self) -> "Interaction":
