@@ -1,5 +1,6 @@
 """Watch a run for signs that its box, its grid or its orbitals are too small."""
 
+import math
 from collections.abc import Container
 from typing import Any, NamedTuple
 
@@ -31,6 +32,8 @@ _RIM = 0.965
 _BOUND_SHARE = 1e-4
 #: So many collected photoelectrons are only noise.
 _LEAST_COLLECTED = 1e-10
+#: The basis is checked this often, and at the run's end. What strains it stays for longer.
+_BASIS_INTERVAL = 2.0
 _EDGE = (
     "density reached the edge of the box ({value:.1e} electrons), which has no absorber and "
     "reflects it. Add an absorber, or use a larger box."
@@ -73,6 +76,7 @@ class Monitor:
     ) -> None:
         system, field, times, recorded, self.last_occupation = conditions
         self.system, self.checks = system, room_of(system).checks
+        self.time, self.end = earlier.final_time if earlier else float(times[0]), float(times[-1])
         self.quiver, self.field_varies = measure_quiver(field, times)
         foreseen = notices.worse_of(field_hazards(system, self.quiver, recorded), known)
         self.worst = WorstHazards(foreseen, earlier)
@@ -127,7 +131,9 @@ class Monitor:
         self.weakest = self.weakest[0], max(self.weakest[1], self._weakest_share(weakest))
 
         found: Hazards = {}
-        if self.checks.under_way:
+        before, self.time = self.time, self.time + elapsed
+        is_due = not elapsed or self.time // _BASIS_INTERVAL > before // _BASIS_INTERVAL
+        if self.checks.under_way and (is_due or math.isclose(self.time, self.end, rel_tol=1e-6)):
             found = self.checks.under_way(state, self._least_compared(state))
         found |= others
         if self.rim is not None:

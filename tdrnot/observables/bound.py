@@ -6,7 +6,6 @@ state, which hold nearly everything, are first taken out as the solver itself ha
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
@@ -17,7 +16,7 @@ from ..model.electrons import ElectronState, infidelity
 from ..model.outer_electron import REACH, Series, outer_function
 from ..model.room import room_of
 from ..model.state import State, two_electrons
-from ..model.system import System
+from ..model.system import System, SystemKey
 from ..support.checks import Complexes, Reals
 from .absorber import flight_time
 from .surroundings import Surroundings
@@ -53,29 +52,10 @@ def _threshold_spacing(system: System) -> float:
     return float(np.pi / flight_time(wall, system.pull(wall)))
 
 
-@dataclass(frozen=True, eq=False)
-class _Sought:
-    """Two of these are equal if they have the same bound states."""
-
-    system: System
-    spin: str
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Sought) and self._key == other._key
-
-    def __hash__(self) -> int:
-        return hash(self._key)
-
-    @property
-    def _key(self) -> tuple[object, ...]:
-        system = self.system
-        return system.grid, system.signature.tobytes(), system.interaction.tobytes(), self.spin
-
-
 @lru_cache(3)  # A job and most of its checks have the same ones.
-def _outer_series(sought: _Sought) -> list[Series]:
-    engine = room_of(sought.system).engines.ion(sought.system)
-    return engine.outer_series(sought.spin, _threshold_spacing(sought.system) / 2)
+def _outer_series(known: SystemKey, spin: str) -> list[Series]:
+    engine = room_of(known.system).engines.ion(known.system)
+    return engine.outer_series(spin, _threshold_spacing(known.system) / 2)
 
 
 class BoundStates:
@@ -95,7 +75,7 @@ class BoundStates:
         self._surroundings, self._absorber = surroundings, system.absorber
         self.system = surroundings.system if surroundings else system
         self.geometry, spacing = self.system.geometry, _threshold_spacing(self.system)
-        self._series = _outer_series(_Sought(self.system, stationary[0].spin))
+        self._series = _outer_series(SystemKey(self.system), stationary[0].spin)
         self._labels = [engine.state_name(label) for s in self._series for label in s.labels]
         self.energies = np.concatenate([series.energies for series in self._series])
         #: A level of the box stands for a band of energies. This share of that is bound.

@@ -10,6 +10,7 @@ import numpy as np
 from ..legacy import editions
 from ..model.electrons import ElectronState
 from ..model.geometry import Cusps, X, Z
+from ..model.representations import OrbitalState
 from ..model.run import Run
 from ..pulses.field import Field
 from ..support import checks as check
@@ -104,6 +105,7 @@ def populations(states: Sequence[ElectronState]) -> Observable:
     for state in chosen:
         check.instance("each of states", state, ElectronState)
 
+    chosen = [each.shortened() if isinstance(each, OrbitalState) else each for each in chosen]
     return Observable("populations", partial(_populations, chosen))
 
 

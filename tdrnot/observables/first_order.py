@@ -1,6 +1,6 @@
 """What a run records of its probe."""
 
-from functools import partial
+from functools import lru_cache, partial
 
 from ..model.dipoles import transition_dipole
 from ..model.electrons import ElectronState
@@ -9,14 +9,19 @@ from .catalogue import dipole_along, strength_along, vector
 from .context import Context, Observable
 
 
-def _probe_dipole(axis: complex, context: Context, state: ElectronState, t: float) -> float:
-    if context.first_order is None:
-        return 0.0
-    return 2 * transition_dipole(state, context.first_order, axis).real
+class _ProbeDipole:
+    """Two observables ask for it in each row, so it keeps the last values."""
 
+    def __init__(self) -> None:
+        self._transition = lru_cache(2)(transition_dipole)
 
-def _whole_dipole(axis: complex, context: Context, state: ElectronState, t: float) -> float:
-    return dipole_along(axis, context, state, t) + _probe_dipole(axis, context, state, t)
+    def __call__(self, axis: complex, context: Context, state: ElectronState, t: float) -> float:
+        if context.first_order is None:
+            return 0.0
+        return 2 * self._transition(state, context.first_order, axis).real
+
+    def whole(self, axis: complex, context: Context, state: ElectronState, t: float) -> float:
+        return dipole_along(axis, context, state, t) + self(axis, context, state, t)
 
 
 def _probe_field(
@@ -27,6 +32,7 @@ def _probe_field(
 
 def with_first_order(observables: list[Observable], probe: ProbePulse) -> list[Observable]:
     """The observables of a run with a probe, whose dipole includes that of first order."""
-    found = [vector("dipole", _whole_dipole) if o.name == "dipole" else o for o in observables]
+    dipole = _ProbeDipole()
+    found = [vector("dipole", dipole.whole) if o.name == "dipole" else o for o in observables]
     field = vector("probe_field", partial(_probe_field, probe))
-    return [*found, vector("probe_dipole", _probe_dipole), field]
+    return [*found, vector("probe_dipole", dipole), field]

@@ -7,11 +7,13 @@ records, and `ion_motion` moves them.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..model.geometry import Geometry
+from ..model.rows import padded, point_products, stacked
 from ..support.checks import Complexes, Reals
 from .surroundings import Extent, Followed
 from .volkov import VolkovPhase
@@ -19,7 +21,7 @@ from .volkov import VolkovPhase
 
 @dataclass(frozen=True)
 class Part:
-    """Functions of one block. ``waves`` has their coefficients for each direction and energy."""
+    """Short rows of one block. ``waves`` has their coefficients for each direction and energy."""
 
     rows: Complexes
     waves: Complexes
@@ -64,12 +66,12 @@ class Ion:
         for number, added in self.source.parts.items():
             rows, waves = root * added.rows, root * added.waves
             if number in parts:
-                rows = np.vstack([parts[number].rows, rows])
+                rows = stacked([parts[number].rows, rows])
                 waves = np.vstack([parts[number].waves, waves])
             parts[number] = Part(rows, waves)
         return dict(sorted(parts.items()))
 
-    @property
+    @cached_property
     def present(self) -> Parts:
         """All of ρ."""
         return self.with_source(self.owed)
@@ -88,7 +90,7 @@ NO_ION = Ion()
 
 def weights_of(rows: Complexes, geometry: Geometry) -> Reals:
     """The rows' summed probabilities at the points."""
-    return geometry.gather((rows.real**2 + rows.imag**2).sum(axis=0))
+    return np.asarray(point_products(rows, rows, geometry.shape[-1]).sum(axis=0))
 
 
 _NUMBERS = ("owed", "absorbed", "inherited", "lost")
@@ -96,14 +98,15 @@ _NUMBERS = ("owed", "absorbed", "inherited", "lost")
 _VOLKOV_PHASE = "flown"
 
 
-def to_arrays(ion: Ion) -> dict[str, Any]:
+def to_arrays(ion: Ion, geometry: Geometry) -> dict[str, Any]:
     """All that a run needs to go on with it. The source follows from the state."""
     arrays = {name: np.atleast_1d(getattr(ion, name)) for name in (*_NUMBERS, "dropped")}
     arrays[_VOLKOV_PHASE] = np.array(ion.volkov_phase or [0.0])
     if ion.followed:
         arrays |= {"followed": ion.followed.function, "extent": np.array(ion.followed.extent)}
     for number, part in ion.parts.items():
-        arrays |= {f"rows_{number}": part.rows, f"waves_{number}": part.waves}
+        rows = padded(part.rows, geometry.size - geometry.sectors[number][0])
+        arrays |= {f"rows_{number}": rows, f"waves_{number}": part.waves}
     return arrays
 
 

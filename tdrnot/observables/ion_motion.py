@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..kernels.interface import IonKernel
 from ..model.basis import Block
@@ -17,12 +18,14 @@ from ..model.electrons import ElectronState
 from ..model.outflow import Level
 from ..model.representations import OrbitalState
 from ..model.room import room_of
-from ..model.state import State, two_electrons
+from ..model.rows import gram, overlaps, padded, trimmed
+from ..model.state import two_electrons
 from ..model.system import DEFAULT_RADIUS, System
 from ..pulses.field import Field
 from ..pulses.stepping import energy_offset, step_kernel
 from ..support.checks import Complexes, Reals
 from .ion import Ion, Part, Parts, Source, from_arrays, weights_of
+from .ion_source import OUTER_FUNCTIONS, absorbed
 from .surroundings import Extent, Followed, Surroundings
 from .volkov import VolkovPhase, VolkovWaves
 
@@ -35,8 +38,8 @@ _SHARE, _NO_SOURCE = 1e-9, 1e-20
 _DROPPED = 1e-3
 #: ... counting those whose electron is on its way as if it arrived within this time.
 _FLIGHT_TIME = 50.0
-#: The most functions of a block, and those that take up an exact state's source.
-_MOST, _OUTER = 48, 24
+#: The most functions of a block.
+_MOST = 48
 #: The error of a step, absolute and relative to the ion at most. It is nearly all in the phases
 #: of a fast second electron, which no result reads.
 _TOLERANCE, _LOOSEST = 3e-5, 2e-3
@@ -58,27 +61,19 @@ class Step(NamedTuple):
     had_source: bool = False
 
 
-def _outer_functions(state: State, block: Block, root: Reals) -> Complexes:
-    """Orthonormal functions that span the electron being absorbed."""
-    where = np.flatnonzero(root)
-    if isinstance(state, OrbitalState):
-        outer = state.part(block)[0][:, where] * root[where]
-    else:
-        outer = np.random.default_rng(0).standard_normal((_OUTER, len(where))) + 0j
-        strip = state.rows(block)[:, where] * root[where]
-        for _ in range(2):  # Subspace iteration.
-            outer = np.linalg.qr(strip @ outer.conj().T)[0].conj().T @ strip
-    found = np.zeros((min(outer.shape), len(root)), complex)
-    found[:, where] = np.linalg.qr(outer.T)[0].T
-    return found
+class LevelRows(NamedTuple):
+    """The functions that the ion's levels have in one block, and the level of each."""
+
+    rows: Complexes
+    levels: NDArray[np.intp]
 
 
 def _fewest(state: ElectronState, number: int) -> int:
     """The functions that a block keeps however little they hold, for the sake of small yields."""
     if not isinstance(state, OrbitalState):
-        return _OUTER
+        return OUTER_FUNCTIONS
     orbitals = state.counts[number] if number < len(state.counts) else 0
-    return min(max(orbitals, 1 if number else 4), _OUTER)
+    return min(max(orbitals, 1 if number else 4), OUTER_FUNCTIONS)
 
 
 class IonMotion:
@@ -95,7 +90,7 @@ class IonMotion:
         self._kernel: IonKernel | None = None
         self._kernel_rows = 0
         #: By the block's number: the last drift that was asked for, and the levels in its gauge.
-        self._level_rows: dict[int, tuple[complex, Complexes]] = {}
+        self._level_rows: dict[int, tuple[complex, LevelRows]] = {}
 
     def need_levels(self, count: int) -> None:
         self.level_count = max(self.level_count, count)
@@ -123,34 +118,35 @@ class IonMotion:
         """All of ρ."""
         return ((self._blocks[number], part) for number, part in ion.present.items())
 
-    def level_rows(self, block: Block, drift: complex) -> Complexes:
-        """The levels' functions in a block, as [member, level, row], in the gauge of ``drift``."""
+    def level_rows(self, block: Block, drift: complex) -> LevelRows:
+        """In the gauge of ``drift``."""
         known = self._level_rows.get(block.number)
         if known is None or known[0] != drift:
             known = self._level_rows[block.number] = drift, self._levels_in(block, drift)
         return known[1]
 
-    def _levels_in(self, block: Block, drift: complex) -> Complexes:
+    def _levels_in(self, block: Block, drift: complex) -> LevelRows:
         length = block.columns.stop - block.columns.start
         own = [np.reshape(level.rows.get(block.number, ()), (-1, length)) for level in self.levels]
-        found = np.zeros((max(1, *map(len, own)), len(own), length), complex)
-        for index, members in enumerate(own):
-            found[: len(members), index] = members
-        if drift and (present := found.any(axis=2)).any():
-            found[np.abs(found) < _FAINT_TAIL] = 0
-            found[present] = self.geometry.boost(found[present], block, -drift)
-        return found
+        rows = np.concatenate(own).astype(complex)
+        if drift and len(rows):
+            rows[np.abs(rows) < _FAINT_TAIL] = 0
+            rows = self.geometry.boost(rows, block, -drift)
+            rows[np.abs(rows) < _FAINT_TAIL**2] = 0
+        rows = trimmed(rows, self.geometry.shape[-1])
+        return LevelRows(rows, np.repeat(np.arange(len(own)), list(map(len, own))))
 
     def level_yields(self, ion: Ion, drift: complex) -> Reals:
         yields = np.zeros(len(self.levels))
         for block, part in self.by_block(ion):
-            overlaps = self.level_rows(block, drift).conj() @ part.rows.T
-            yields += (np.abs(overlaps) ** 2).sum(axis=(0, 2))
+            rows, levels = self.level_rows(block, drift)
+            np.add.at(yields, levels, (np.abs(overlaps(rows, part.rows)) ** 2).sum(axis=1))
         return yields
 
     def _core(self, state: ElectronState) -> Complexes:
         """The lowest level, in the gauge of the state."""
-        return np.asarray(self.level_rows(self._blocks[0], state.frame.drift)[0, 0])
+        rows = self.level_rows(self._blocks[0], state.frame.drift).rows
+        return np.asarray(padded(rows[:1], self.geometry.size)[0])
 
     def followed_with_source(self, ion: Ion, state: ElectronState, duration: float) -> Complexes:
         """The absorbed electrons, and those that the state adds in this time."""
@@ -209,13 +205,11 @@ class IonMotion:
         )
         parts = {}
         for block in state.blocks:
-            root = self.geometry.spread(np.sqrt(absorption), block)
-            outer = _outer_functions(state, block, root) * root
-            rows = np.sqrt(factor) * state.contracted(block, outer)
-            if project:
-                parts[block.number] = Part(rows, project(flux / np.sqrt(factor) * outer, block))
-            else:
-                parts[block.number] = Part(rows, np.empty((len(rows), 0), complex))
+            rows, electrons = absorbed(state, block, factor * absorption, project is not None)
+            waves: Complexes = np.empty((len(rows), 0), complex)
+            if project and electrons is not None:
+                waves = project(flux / factor * electrons, block)
+            parts[block.number] = Part(rows, waves)
         held = sum(np.vdot(part.rows, part.rows).real for part in parts.values())
         return Source(parts, rate, max(rate - held, 0.0))
 
@@ -230,7 +224,7 @@ class IonMotion:
         self, parts: Parts, allowed: float, state: ElectronState
     ) -> tuple[Parts, Reals]:
         """The strongest combinations, and the probabilities at the points of the others."""
-        found = {k: np.linalg.eigh(part.rows @ part.rows.conj().T) for k, part in parts.items()}
+        found = {k: np.linalg.eigh(gram(part.rows)) for k, part in parts.items()}
         trace = sum(sizes.sum() for sizes, _ in found.values())
         kept, dropped = {}, np.zeros(len(self.geometry.coordinate))
         for number, (sizes, turns) in found.items():
@@ -246,10 +240,12 @@ class IonMotion:
     def _boosted(self, parts: Parts, momentum: complex) -> Parts:
         if not momentum:
             return parts
-        return {
-            number: Part(self.geometry.boost(part.rows, self._blocks[number], momentum), part.waves)
-            for number, part in parts.items()
-        }
+        boosted = {}
+        for number, part in parts.items():
+            block = self._blocks[number]
+            rows = padded(part.rows, block.columns.stop - block.columns.start)
+            boosted[number] = Part(self.geometry.boost(rows, block, momentum), part.waves)
+        return boosted
 
     def _moved(self, parts: Parts, start: float, end: float) -> tuple[Parts, float]:
         """The functions at ``end``, and what the absorber took of them on the way."""
@@ -257,21 +253,25 @@ class IonMotion:
             return parts, 0.0
         numbers = [number for number, part in parts.items() for _ in part.rows]
         blocks = self.geometry.blocks([numbers.count(k) for k in range(numbers[-1] + 1)])
-        rows: Complexes = np.zeros((len(numbers), self.geometry.size), complex)
+        ends = {k: blocks[k].columns.start + part.rows.shape[1] for k, part in parts.items()}
+        rows: Complexes = np.zeros((len(numbers), max(ends.values())), complex)
         for number, part in parts.items():
-            rows[blocks[number].rows, blocks[number].columns] = part.rows
+            rows[blocks[number].rows, blocks[number].columns.start : ends[number]] = part.rows
         if self._kernel is None or len(rows) > self._kernel_rows:
             self._kernel_rows = len(rows) + 4
             self._kernel = self.engine.kernel(self._kernel_rows)
         shift = self.levels[0].energy - energy_offset(self.field, (start + end) / 2)
-        scale = float(np.linalg.norm(rows))
-        self._kernel.load(rows * (1 / scale), numbers, shift)
+        weights = weights_of(rows, self.geometry)
+        scale = float(np.sqrt(weights.sum()))
+        rows *= 1 / scale
+        self._kernel.load(rows, numbers, shift)
         # A probe's ions are few by definition, whatever its strength.
         tolerance = _LOOSEST if self.is_first_order else min(_TOLERANCE / scale, _LOOSEST)
         step_kernel(self._kernel, self.field, start, end, tolerance, self.engine.stiff)
-        moved = self._kernel.store() * (scale * np.exp(-1j * shift * (end - start)))
+        moved = self._kernel.store_short()
+        moved *= scale * np.exp(-1j * shift * (end - start))
         # From the rates, since the change of the norm would be mostly the integrator's error.
-        weights = weights_of(rows, self.geometry) + weights_of(moved, self.geometry)
+        weights += weights_of(moved, self.geometry)
         lost = (end - start) * float(weights @ self.system.absorption)
         return {
             number: Part(moved[blocks[number].rows, blocks[number].columns], part.waves)
@@ -286,7 +286,8 @@ class IonMotion:
         energy = self.levels[0].energy
         if 0 in ion.source.parts and not step.kick:
             core = self._core(step.before)
-            energy = self.surroundings.ion_energy(ion.source.parts[0].rows, core, step.start)
+            ions = padded(ion.source.parts[0].rows, self.geometry.size)
+            energy = self.surroundings.ion_energy(ions, core, step.start)
         noise = step.noise * np.sqrt(step.before.norm)
         return self.surroundings.moved(kicked, energy, (step.start, step.end), noise)
 

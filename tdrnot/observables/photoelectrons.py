@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.room import room_of
+from ..model.rows import overlaps, times_at_points
 from ..model.run import Run
 from ..model.system import DEFAULT_RADIUS, System
 from ..support import checks as check
@@ -103,16 +104,17 @@ def _prepare(
 
 
 def _finish(levels: int, radius: float, context: Context, run: Run) -> None:
-    motion, geometry = context.follow_ion(levels), context.system.geometry
+    motion = context.follow_ion(levels)
     assert motion.volkov_waves
     detector, outside = motion.volkov_waves.detector, outside_of(run.final, radius)
     labels = [level.label for level in motion.levels[:levels]]
     density = np.zeros((1 + len(labels), motion.volkov_waves.size))
     for block, part in motion.by_block(context.ion):
-        within = (part.rows * geometry.spread(1 - outside, block)) @ part.rows.conj().T
-        density[0] += ((within.T @ part.waves) * part.waves.conj()).real.sum(axis=0)
-        for members in motion.level_rows(block, run.final.frame.drift)[:, :levels]:
-            density[1:] += np.abs(members.conj() @ part.rows.T @ part.waves) ** 2
+        within = overlaps(part.rows, times_at_points(part.rows, 1 - outside))
+        density[0] += ((within @ part.waves) * part.waves.conj()).real.sum(axis=0)
+        members, owners = motion.level_rows(block, run.final.frame.drift)
+        waves = overlaps(members[owners < levels], part.rows) @ part.waves
+        np.add.at(density, 1 + owners[owners < levels], np.abs(waves) ** 2)
     # The amplitude that crosses the absorber was never collected, so it is made up for.
     density /= np.tile(1 - detector.leak, len(detector.cosines)) ** 2
     by_direction = density.reshape(len(density), len(detector.cosines), -1)

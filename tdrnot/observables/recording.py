@@ -133,7 +133,7 @@ class Recorder:
     def run(self, reached: Snapshot, info: dict[str, Any]) -> Run:
         time, final, ion, rows = reached
         data = {name: column[:rows] for name, column in self.columns.items()}
-        carried = to_arrays(ion) if self.context.ion_motion else {}
+        carried = to_arrays(ion, final.geometry) if self.context.ion_motion else {}
         final = final.replace(carried=carried)
         run = Run(self.times[:rows], data, final, time, info, carried=carried)
         if self.context.field and "field" in self.columns:

@@ -1,6 +1,5 @@
 """The probabilities of no, single and double ionisation."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from ..legacy import editions
 from ..model.electrons import ElectronState
+from ..model.rows import point_products
 from ..model.run import Run
 from ..model.state import State, two_electrons
 from ..model.system import DEFAULT_RADIUS, System
@@ -100,45 +100,52 @@ def _absorbed(radius: float, context: Context, state: State, t: float) -> list[f
 
 
 def _less_tail(
-    count: Callable[[State], Reals], name: str, radius: float, context: Context, state: State
+    found: Reals, count: "partial[Reals]", radius: float, context: Context, state: State
 ) -> Reals:
-    """A count of freed electrons, less what is left of the initial state's faint tail."""
+    """The ``count`` of freed electrons that was found, less what is left of the initial tail."""
     outside, resting = outside_of(state, radius), context.resting
     if resting is None or resting.total(outside) > _FAINT:
-        return count(state)
-    if name not in context.constants:
-        context.constants[name] = count(two_electrons(resting))
+        return found
+    if count.func not in context.constants:
+        context.constants[count.func] = count(two_electrons(resting))
     bound = state.norm - state.total(outside)
-    return np.maximum(count(state) - max(bound, 0) * context.constants[name], 0)
+    return np.maximum(found - max(bound, 0) * context.constants[count.func], 0)
 
 
 def levels_on_grid(radius: float, motion: IonMotion, state: State) -> Reals:
     outside, yields = outside_of(state, radius), np.zeros(len(motion.levels))
     for block in state.blocks:
-        for members in motion.level_rows(block, state.frame.drift):
-            freed = state.contracted(block, members)
-            yields += 2 * (freed.real**2 + freed.imag**2) @ state.geometry.spread(outside, block)
+        members, levels = motion.level_rows(block, state.frame.drift)
+        if len(levels):
+            freed = state.short_contracted(block, members)
+            np.add.at(yields, levels, 2 * point_products(freed, freed, len(outside)) @ outside)
     return yields
 
 
 def level_yields(radius: float, levels: int, context: Context, state: State, t: float) -> Reals:
     motion = context.follow_ion(levels)
-    on_grid = _less_tail(partial(levels_on_grid, radius, motion), "levels", radius, context, state)
+    count = partial(levels_on_grid, radius, motion)
+    on_grid = _less_tail(count(state), count, radius, context, state)
     return (on_grid + motion.level_yields(context.ion, state.frame.drift))[:levels]
+
+
+def _one_and_both(outside: Reals, with_other_outside: Reals) -> Reals:
+    return np.array([2 * (1 - outside) @ with_other_outside, outside @ with_other_outside])
 
 
 def one_and_both_outside(radius: float, state: State) -> Reals:
     outside = outside_of(state, radius)
-    both = state.pair_expectation(outside, outside)
-    return np.array([2 * state.pair_expectation(1 - outside, outside), both])
+    return _one_and_both(outside, state.weights_given(outside))
 
 
 def _regions(radius: float, context: Context, state: State, t: float) -> list[float]:
     check_radius(radius, context.system)
-    one, both = _less_tail(partial(one_and_both_outside, radius), "regions", radius, context, state)
     outside, loss = outside_of(state, radius), 4 * context.system.absorption
-    rates = [state.pair_expectation(loss, 1 - outside), state.pair_expectation(loss, outside)]
-    return [max(state.norm - one - both, 0.0), one, both, *rates]
+    with_other_outside = state.weights_given(outside)
+    found, count = _one_and_both(outside, with_other_outside), partial(one_and_both_outside, radius)
+    one, both = _less_tail(found, count, radius, context, state)
+    rates = [loss @ (state.weights - with_other_outside), loss @ with_other_outside]
+    return [max(state.norm - one - both, 0.0), one, both, *map(float, rates)]
 
 
 def conclude(radius: float, run: Run, counts_tail: bool = True) -> None:
