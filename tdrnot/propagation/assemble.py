@@ -22,6 +22,7 @@ from .integrator import AtRest, Integrator, Stepping, frame_at, stepping_for
 from .method import Method
 from .probe_drive import ProbeDrive
 from .request import Request, Task, checked_task
+from .rest import rest_of
 from .source_term import ProbingLight
 from .start import Start, start_of
 
@@ -87,7 +88,16 @@ def _drive(
         info |= recorded_polarisation(*light.ellipse())
     if method.system.nuclear_repulsion is not None:
         info["nuclear_repulsion"] = method.system.nuclear_repulsion
-    return Drive(integrator, recorder, monitor, reached, info, task.resume)
+    drive = Drive(integrator, recorder, monitor, reached, info, task.resume)
+    if integrator.most_stops > 1:  # Else the recorded times, not the tolerance, may set the error.
+        # What the light has excited is measured against what it will excite.
+        allowed = integrator.tolerance * min(monitor.quiver.peak, 1)
+        drive.rest = rest_of(start, recorder.context, task.start, allowed)
+    return drive
+
+
+def _sees_fast_modes(task: Task) -> bool:
+    return any(each.name in ("velocity", "acceleration") for each in task.observables)
 
 
 def _integrator(
@@ -95,6 +105,7 @@ def _integrator(
 ) -> Integrator[Any]:
     peak, is_stationary = prepared.monitor.quiver.peak, start.resting is not None
     stepping = stepping_for(task.tolerance, peak, prepared.kicks, is_stationary)
+    stepping = stepping._replace(sees_fast_modes=_sees_fast_modes(task))
     return method.integrator(prepared.reached.state.in_length_gauge(), stepping, start.resting)
 
 
@@ -145,7 +156,8 @@ def _probe_drive(method: Method[Any], task: Task, start: Start, probe: ProbePuls
     prepared = _prepare(plain, task, begun, monitor, is_first_order=True)
     # It is stepped at a norm of one, however weak the probe, so the tolerance stays as it is.
     light = ProbingLight(probe, task.field, energy)
-    source = first_order.source_term(like.in_length_gauge(), Stepping(task.tolerance), light)
+    stepping = Stepping(task.tolerance, sees_fast_modes=_sees_fast_modes(task))
+    source = first_order.source_term(like.in_length_gauge(), stepping, light)
     first = _drive(plain, task, begun, prepared, source.integrator)
     return ProbeDrive(zeroth, first, source, hazards)
 

@@ -12,7 +12,8 @@ from ..observables.ion_motion import Step
 from ..observables.recording import Recorder, Snapshot
 from ..support import blas, interrupts
 from ..support.errors import Interrupted, PropagationError
-from .integrator import Integrator
+from .integrator import Integrator, frame_at
+from .rest import Rest
 from .schedule import Interval, Limits, intervals, segments
 
 #: Called with the time reached, and a function that returns the run so far.
@@ -53,6 +54,9 @@ class TimeLoop(ABC):
 
 class Drive(TimeLoop):
     """One state in one field."""
+
+    #: If it is set, the run begins without steps.
+    rest: Rest | None = None
 
     def __init__(
         self,
@@ -107,7 +111,18 @@ class Drive(TimeLoop):
 
     def states(self, state: ElectronState, stops: Sequence[float]) -> Iterator[ElectronState]:
         """Propagate this state from the present time, and yield it at each of the stops."""
-        return self.integrator.states(state, self.field, self.time, stops)
+        return self._states(state, self.time, stops)
+
+    def _states(
+        self, state: ElectronState, start: float, stops: Sequence[float]
+    ) -> Iterator[ElectronState]:
+        passed = 0
+        while self.rest and passed < len(stops) and stops[passed] <= self.rest.until:
+            end = stops[passed]
+            state = self.rest.turned(state, end - start).in_frame(frame_at(self.field, end))
+            start, passed = end, passed + 1
+            yield state
+        yield from self.integrator.states(state, self.field, start, stops[passed:])
 
     def inspect(self, state: ElectronState, elapsed: float) -> None:
         self.monitor.inspect(state, self.integrator.hazards(state), elapsed)

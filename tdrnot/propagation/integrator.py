@@ -23,6 +23,8 @@ class Stepping(NamedTuple):
 
     tolerance: float
     needs_double: bool = False
+    #: Whether something is recorded that the fast modes near a nucleus weigh on.
+    sees_fast_modes: bool = False
 
 
 def stepping_for(

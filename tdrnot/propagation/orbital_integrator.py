@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.interface import Inhomogeneity, OrbitalKernel, StateVector
-from ..model.factorization import align, by_orbital, factorize_blocks, mates, orthonormalize
+from ..model.factorization import align, by_orbital, combined, factorize_blocks, mates, triangle
 from ..model.orbitals import renormalized, with_frozen_phases
 from ..model.representations import OrbitalState
 from ..pulses.field import Field
@@ -42,6 +42,11 @@ _SINGLE_NOISE = 1e-9
 _DRIFT = 1e3
 #: Below this tolerance the interpolant's rounding would show, so steps land on every stop.
 _DENSE_TOLERANCE = 1e-11
+#: The same for implicit steps, whose interpolant is of a lower order than they are.
+_DENSE_STIFF_TOLERANCE = 1e-5
+#: Implicit steps that pass stops closer than this get such a share of the tolerance. For helium
+#: at 390 nm, that keeps the yield within 0.2% of what landing on them gives.
+_CLOSE_STOPS, _PASSING_SHARE = 1.0, 0.25
 #: The most stops in a segment, and the most numbers that their states may hold together.
 _STOPS, _HELD = 32, 2**22
 #: From this tolerance on, steps may be of order 4. A tighter one asks for small phase errors too.
@@ -118,7 +123,10 @@ class OrbitalIntegrator(Integrator[OrbitalState]):
         may_round = scheme.precision == "auto" and not stepping.needs_double
         if may_round and self.tolerance >= _SINGLE_TOLERANCE:
             self.precision = "single"
-        if not self.stiff and self.tolerance >= _DENSE_TOLERANCE:
+        interpolates = self.tolerance >= _DENSE_TOLERANCE
+        if self.stiff:
+            interpolates = self.tolerance >= _DENSE_STIFF_TOLERANCE and not stepping.sees_fast_modes
+        if interpolates:
             self.most_stops = int(np.clip(_HELD // state.basis.size, 1, _STOPS))
         if not self.stiff and self.tolerance >= _WIDE_TOLERANCE:
             kernel.spread = scheme.spread
@@ -161,7 +169,8 @@ class OrbitalIntegrator(Integrator[OrbitalState]):
         scale = float(np.linalg.norm(first.state.amplitudes))
         shift = forcing.energy - energy_offset(forcing.field, (first.time + stops[-1]) / 2)
         segment, passed = Segment(forcing.field, forcing.source, first.time, scale, shift), 0
-        last = Stop(first.time, first.state.like(first.state.basis, first.state.amplitudes / scale))
+        state = first.state
+        last = Stop(first.time, state.like(state.short_basis, state.amplitudes / scale))
         if self.precision == "single":
             weakest = np.abs(last.state.amplitudes).min()
             self.kernel.use_single_precision(weakest * self.tolerance > _SINGLE_NOISE)
@@ -180,19 +189,23 @@ class OrbitalIntegrator(Integrator[OrbitalState]):
         time, state = stop
         turn = np.exp(-1j * segment.shift * (time - segment.start))
         if self.convention == "pino":
-            return Stop(time, state.like(turn * state.basis, segment.scale * state.amplitudes))
-        return Stop(time, state.like(state.basis, turn**2 * segment.scale * state.amplitudes))
+            return Stop(
+                time, state.like(turn * state.short_basis, segment.scale * state.amplitudes)
+            )
+        return Stop(time, state.like(state.short_basis, turn**2 * segment.scale * state.amplitudes))
 
     def _stepped(
         self, field: Field | None, start: float, stops: Sequence[float], allowed: tuple[str, ...]
     ) -> list[tuple[float, StateVector]]:
         """The time and the state vector at each stop that is passed, and where the kernel ends."""
-        kernel = self.kernel
+        kernel, tolerance = self.kernel, self.tolerance
+        if self.stiff and len(stops) > 1 and stops[-1] - start < _CLOSE_STOPS * len(stops):
+            tolerance *= _PASSING_SHARE
         visited: list[tuple[float, StateVector]] = []
         if self.most_stops > 1:  # The kernel takes its visits from the end of the list.
             kernel.visits, kernel.visited = list(reversed(stops[:-1])), visited
-        step_kernel(kernel, field, start, stops[-1], self.tolerance, self.stiff, allowed)
-        return [*visited, (kernel.time, kernel.store())]
+        step_kernel(kernel, field, start, stops[-1], tolerance, self.stiff, allowed)
+        return [*visited, (kernel.time, kernel.store_short())]
 
     def _is_regular(self, state: OrbitalState) -> bool:
         """Whether the paper's equations are regular, with a margin against switching back."""
@@ -210,7 +223,7 @@ class OrbitalIntegrator(Integrator[OrbitalState]):
         """The stops that the paper's equations reach, and the point at which they hand over."""
         state, may_hand_over = last.state, self.form == "auto"
         angles = () if self.convention == "pino" else np.angle(state.amplitudes)
-        self.kernel.load(self.convention, renormalized(state), angles, segment.shift)
+        self.kernel.reload(self.convention, renormalized(state), angles, segment.shift)
         self._split_stiff_part(state, with_coefficients=False)
         allowed = ("singular", "stalled") if may_hand_over else ()
         for time, (rows, phases) in self._stepped(segment.field, last.time, stops, allowed):
@@ -230,22 +243,25 @@ class OrbitalIntegrator(Integrator[OrbitalState]):
         self, state: OrbitalState, rows: Complexes, angles: Complexes
     ) -> OrbitalState | None:
         """The state of these renormalized orbitals, unless they have drifted from orthogonality."""
-        roots, width = np.linalg.norm(rows, axis=1), PAIR_WIDTH[state.spin]
+        try:  # Gram-Schmidt removes the integration error's share in the overlaps.
+            lower = triangle(rows, state.blocks)
+        except np.linalg.LinAlgError:
+            return None
+        roots, width = np.linalg.norm(lower, axis=1), PAIR_WIDTH[state.spin]
+        # These equations assume orthogonality, and an absorber can amplify a lack of it.
+        if not np.linalg.norm(lower - np.diag(roots)) <= _DRIFT * self.tolerance * roots.max():
+            return None
         sizes = np.sqrt(roots * roots[mates(len(roots), state.spin)] / width)
         phases = self.frozen if self.convention == "pino" else np.exp(1j * angles.real)
         amplitudes = by_orbital((sizes * phases + 0j)[::width], state.spin)
-        # Gram-Schmidt removes the integration error's share in the overlaps.
-        basis, order = np.zeros_like(rows), np.arange(len(rows))
-        for _, own, columns, _ in state.blocks:
-            basis[own, columns] = orthonormalize(rows[own, columns])
+        order = np.arange(len(rows))
+        for _, own, _, _ in state.blocks:
             order[own] = own.start + np.argsort(-sizes[own], kind="stable")  # Past a crossing.
-        # These equations assume orthogonality, and an absorber can amplify a lack of it.
-        if np.linalg.norm(rows - roots[:, None] * basis) <= _DRIFT * self.tolerance * roots.max():
-            return self._in_convention(state, basis[order], amplitudes[order])
-        return None
+        basis = combined(np.linalg.inv(lower)[order], rows, state.blocks)
+        return self._in_convention(state, basis, amplitudes[order])
 
     def _matrix_form(self, segment: Segment, last: Stop, stops: Sequence[float]) -> Iterator[Stop]:
-        self.kernel.load("matrix", last.state.basis, last.state.matrix, segment.shift)
+        self.kernel.reload("matrix", last.state.short_basis, last.state.matrix, segment.shift)
         self.kernel.step = max(self.kernel.step, 1e-6)
         self._split_stiff_part(last.state, with_coefficients=True)
         if segment.source:
@@ -253,7 +269,7 @@ class OrbitalIntegrator(Integrator[OrbitalState]):
         for time, (rows, matrix) in self._stepped(segment.field, last.time, stops, ()):
             before = last.state
             basis, amplitudes = factorize_blocks(rows, matrix, before.blocks, before.spin)
-            basis, amplitudes = align(basis, amplitudes, before.basis, before.spin)
+            basis, amplitudes = align(basis, amplitudes, before.short_basis, before.spin)
             self.time_in_matrix_form += time - last.time
             last = Stop(time, self._in_convention(before, basis, amplitudes))
             yield last

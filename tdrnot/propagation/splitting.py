@@ -10,6 +10,7 @@ import numpy as np
 from ..kernels.interface import OrbitalKernel
 from ..model.factorization import mates
 from ..model.representations import OrbitalState
+from ..model.rows import overlaps
 
 #: Orbitals whose partners' energies lie between two of these share one lift, and its factors.
 _BOUNDS = (0.7, 3.0, 11.0)
@@ -19,13 +20,13 @@ _EXCHANGE = 1.3
 
 def split_stiff_part(kernel: OrbitalKernel, state: OrbitalState, with_coefficients: bool) -> None:
     """Set the stiff part of a kernel that holds this state's orbitals, with any norms."""
-    moved, count = kernel.one_body_action(), len(state.basis)
+    moved, count = kernel.one_body_action(), len(state.amplitudes)
     if not with_coefficients:
-        moved /= np.linalg.norm(kernel.store()[0], axis=1, keepdims=True)
+        moved /= np.linalg.norm(kernel.store_short()[0], axis=1, keepdims=True)
     own, energies = np.zeros((2, count))
     turn = np.zeros((count, count), complex)
     for _, rows, _, _ in state.blocks:
-        h = state.basis[rows].conj() @ moved[rows].T
+        h = overlaps(state.short_basis[rows], moved[rows])
         own[rows] = h.diagonal().real
         energies[rows], turn[rows, rows] = np.linalg.eigh((h + h.conj().T) / 2)
     partners = own[mates(count, state.spin)]

@@ -31,6 +31,17 @@ def test_recording_forces_no_steps(spin, gauge, options):
         assert fine.data[name] == pytest.approx(values, abs=1e-7), name
 
 
+@pytest.mark.parametrize("gauge", ["length", "velocity"])
+def test_recording_forces_no_implicit_steps_either(gauge):
+    system = tdrnot.atom(tdrnot.SphericalGrid(16, 3, order=7), tdrnot.Absorber(9))
+    solver, times = tdrnot.Solver(system, orbitals=(3, 1)), np.arange(301) / 50
+    arguments = solver.ground_state(), Sin2(0.05, 0.5, 12).field(gauge), times
+    passing, landed = (solver.propagate(*arguments, tolerance=each) for each in (1e-5, 1e-8))
+    assert landed.info["steps"] >= 300 > 2 * passing.info["steps"]
+    assert passing.dipole == pytest.approx(landed.dipole, abs=1e-5)
+    assert solver.propagate(*arguments, "acceleration", tolerance=1e-5).info["steps"] >= 300
+
+
 def test_wide_steps_serve_only_a_loose_tolerance():
     free, plain = (tdrnot.Solver(SYSTEM, 4, integrator=name) for name in ("auto", "explicit"))
     arguments = free.ground_state(), Sin2(0.05, 0.2, 40).field(), np.arange(0, 41, 0.5)
