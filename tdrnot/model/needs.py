@@ -53,6 +53,8 @@ class Needs:
     only_probes: bool
     #: The quiver momentum of the light's minor axis.
     circling: float
+    #: The distance within which the ion's electron stays, or None if it may be excited or freed.
+    core_radius: float | None
 
 
 def rounded(value: float, up: bool = False) -> float:

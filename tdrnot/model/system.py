@@ -148,3 +148,17 @@ class System(Generic[G]):
 
     def __repr__(self) -> str:
         return f"<System on {self.grid}, absorber={self.absorber}>"
+
+
+class SystemKey:
+    """A system as the key of a cache. Two are equal if they have the same stationary states."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self._key = system.grid, system.signature.tobytes(), system.interaction.tobytes()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, SystemKey) and self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)

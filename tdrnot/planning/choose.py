@@ -274,10 +274,20 @@ def _angular_momentum(case: Case, start: float) -> float:
     return rules.photons_absorbed(case.target, light) + driven
 
 
+def _reaches_ion(case: Case) -> bool:
+    """Whether one photon comes near to leaving the ion excited."""
+    return case.light.highest_frequency > case.target.binding + 0.5 * case.target.ion_excitation
+
+
+def _core_radius(case: Case) -> float | None:
+    if case.target.is_excited or case.has_probe or case.both_electrons or _reaches_ion(case):
+        return None
+    return rules.counting_radius(case.target)
+
+
 def _fills_other_states(case: Case) -> bool:
     """Whether the light puts much into states that the initial state's orbitals do not hold."""
-    target, light = case.target, case.light
-    reaches_ion = light.highest_frequency > target.binding + 0.5 * target.ion_excitation
+    light, reaches_ion = case.light, _reaches_ion(case)
     is_resonant = light.excited > _FILLS * light.freed and light.low_frequency is not None
     return bool((reaches_ion and light.one_photon_share > 0.5) or is_resonant or light.freed > 0.05)
 
@@ -321,6 +331,7 @@ def choose(case: Case) -> Choices:
         has_probe=case.has_probe,
         only_probes=case.only_probes,
         circling=case.light.quiver.roundness * case.light.quiver.peak,
+        core_radius=_core_radius(case),
     )
     choices |= case.room.planning.choose(needs)
     return {key: choice for key, choice in choices.items() if key not in case.given}

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from ..model.electrons import ElectronState
 from ..model.needs import Choice, Choices
 from ..model.room import Room, room_of
+from ..model.system import SystemKey
 from ..observables.levels import find_levels
 from ..pulses import Pulse
 from ..solvers.solver import Solver
@@ -72,8 +74,14 @@ class PlanRequest:
 
 
 def _ground_state(job: PlannedJob, size: Any) -> ElectronState:
-    key, spin = job.system.geometry.counts.key, job.settings.solver.spin
-    return Solver(job.system, spin=spin, **{key: size}).ground_state(tolerance=1e-6)
+    size = tuple(size) if isinstance(size, list) else size
+    return _remembered_ground_state(SystemKey(job.system), job.settings.solver.spin, size)
+
+
+@lru_cache(4)  # The points of a scan mostly have one target.
+def _remembered_ground_state(known: SystemKey, spin: str, size: Any) -> ElectronState:
+    key = known.system.geometry.counts.key
+    return Solver(known.system, spin=spin, **{key: size}).ground_state(tolerance=1e-6)
 
 
 def _target(request: PlanRequest) -> target.Target:

@@ -14,6 +14,7 @@ class Code(StrEnum):
     LMAX = "lmax"
     MMAX = "mmax"
     MULTIPOLES = "multipoles"
+    MULTIPOLE_RADIUS = "multipole-radius"
     RADIAL_ELEMENTS = "radial-elements"
     HARMONIC_LMAX = "harmonic-lmax"
     HARMONIC_ELEMENTS = "harmonic-elements"

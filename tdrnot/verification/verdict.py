@@ -16,7 +16,8 @@ from .variations import Keys
 #: The warnings that only guess at the error of a cause. Its measurement takes their place.
 GUESSES = {
     "basis": {
-        *(Code.UNRESOLVED_STATE, Code.SPACING, Code.LMAX, Code.MMAX, Code.MULTIPOLES),
+        *(Code.UNRESOLVED_STATE, Code.SPACING, Code.LMAX, Code.MMAX),
+        *(Code.MULTIPOLES, Code.MULTIPOLE_RADIUS),
         *(Code.RADIAL_ELEMENTS, Code.HARMONIC_LMAX, Code.HARMONIC_ELEMENTS),
     },
     "box": {

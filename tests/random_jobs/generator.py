@@ -141,6 +141,8 @@ def case(seed):
     if has_accuracy:
         return Case(system, job | {"accuracy": "draft"}, None)
     job |= _box(stream("box"), is_line)
+    if not is_line and spin == "singlet" and stream("far field").random() < 0.3:
+        job["grid"]["multipole_radius"] = 10
     if stream("count").random() < 0.25:
         job["observe"]["count"] = "freed"
     if stream("ion step").random() < 0.15:

@@ -75,7 +75,7 @@ def test_the_quick_jobs_have_every_feature():
     features = (
         "triplet velocity length angle ellipticity probe auto l_tolerance kick accuracy exact"
     )
-    features += " freed verify"
+    features += " freed verify multipole_radius"
     assert [word for word in features.split() if f"'{word}'" not in text] == []
     assert any(case.before for case in cases)
 

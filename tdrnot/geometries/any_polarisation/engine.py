@@ -11,7 +11,7 @@ from ...model.basis import Block
 from ...model.engines import OrbitalEngine
 from ...model.representations import OrbitalState
 from ...support.checks import Complexes, Reals
-from ..partial_waves.engine import PartialWaveEngine, squared_sum
+from ..partial_waves.engine import PartialWaveEngine, squared_sum, with_economies
 from ..partial_waves.grid import grid_3d
 from .geometry import NonAxialGeometry, non_axial_geometry
 from .tables import NonAxialInteraction, SheetTables
@@ -46,8 +46,7 @@ class NonAxialEngine(OrbitalEngine):
         whole = self.axial.one_body_tables([geometry.mmax] * len(blocks), absorbing)
         tables = SheetTables(whole, geometry.mmax, blocks)
         kernel = self.module.Kernel(tables, self.interaction, threads)
-        kernel.l_tolerance = geometry.grid.l_tolerance or 0.0
-        return kernel
+        return with_economies(kernel, geometry.grid, absorbing)
 
     @property
     def energy_spread(self) -> float:

@@ -32,6 +32,9 @@ class SphericalGrid(PartialWaveGrid):
         The number of Gauss-Lobatto points in an element, with both ends.
     multipoles
         The largest L in the expansion of 1/r₁₂. Orbitals up to l need 2l in the ground state.
+    multipole_radius
+        Beyond this distance, a run keeps only L = 0 of that expansion, which saves time. It must
+        hold the initial state. The default keeps all the multipoles everywhere.
     width
         With ``radius``, the widest element. The default, 4, resolves electrons of about 50 eV.
     axial
@@ -55,10 +58,11 @@ class SphericalGrid(PartialWaveGrid):
         l_tolerance: float | None = None,
         axial: bool = True,
         mmax: int | None = None,
+        multipole_radius: float | None = None,
     ) -> None:
         self._lay_out(radius, width, edges, order)
         self._set_angles(lmax, l_tolerance, axial, mmax)
-        self._set_multipoles(multipoles, 4)
+        self._set_multipoles(multipoles, 4, multipole_radius)
 
     @cached_property
     def elements(self) -> Elements:

@@ -35,7 +35,7 @@ class SpheroidalGrid(PartialWaveGrid):
     multipoles
         The largest L in the expansion of 1/r₁₂. The default grows with the distance: it is 6 at
         1.4 bohr, and 16 at 10 bohr.
-    radius, edges, order, width, l_tolerance, axial, mmax
+    radius, edges, order, width, l_tolerance, multipole_radius, axial, mmax
         As for `SphericalGrid`. With ``lmax="auto"``, all elements hold the same l.
     """
 
@@ -57,11 +57,12 @@ class SpheroidalGrid(PartialWaveGrid):
         l_tolerance: float | None = None,
         axial: bool = True,
         mmax: int | None = None,
+        multipole_radius: float | None = None,
     ) -> None:
         vars(self)["distance"] = check.number("distance", distance, MIN_DISTANCE, MAX_DISTANCE)
         self._lay_out(radius, width, edges, order)
         self._set_angles(lmax, l_tolerance, axial, mmax)
-        self._set_multipoles(multipoles, usual_multipoles(self.distance))
+        self._set_multipoles(multipoles, usual_multipoles(self.distance), multipole_radius)
 
     def _default_edges(self, radius: float, width: float) -> list[float]:
         """Close nuclei need elements of their own size."""

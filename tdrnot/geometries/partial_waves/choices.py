@@ -36,6 +36,10 @@ _PAIRED_SHELLS = [
 _PROBE_SHELLS = [OrbitalStep(size, 0.6) for size in ([4, 2], [6, 2], [10, 4], [12, 6, 2])]
 #: An atom's interaction is complete for three shells with so many multipoles.
 _USUAL_MULTIPOLES = 4
+#: For `l_tolerance_for`. In linear light, the little that returns to the ion interferes.
+_L_SHARE = 3e-5
+#: Up to this lmax, leaving out a part of the basis or of the interaction saves no time.
+_FEW_L = 7
 
 
 def _orbital_steps(spin: str, is_excited: bool) -> list[OrbitalStep]:
@@ -57,6 +61,12 @@ def orbitals_for(needs: Needs) -> Choice:
     if needs.fills_other_states or needs.both_electrons or needs.only_probes:
         return Choice(steps[2].size, "for the states that the light fills")
     return Choice(steps[1].size, "for the initial state")
+
+
+def l_tolerance_for(needs: Needs, share: float) -> Choice:
+    """``share`` is what one element may leave out, of the error that the aim allows."""
+    tolerance = rounded(min(max(share * needs.aim * needs.faintest, 1e-22), 1e-7))
+    return Choice(tolerance, "each element holds only the l that it needs")
 
 
 def _choose(needs: Needs) -> Choices:
@@ -83,13 +93,13 @@ def _choose(needs: Needs) -> Choices:
         choices["solver.probe_orbitals"] = Choice(own, "for the doubly excited states")
         lmax = max(lmax, 3)
     choices["grid.lmax"] = Choice(lmax, "the most that this light and these orbitals need")
-    if given.get("grid.lmax", "auto") == "auto" and (lmax > 7 or "grid.lmax" in given):
-        tolerance = rounded(min(max(3e-5 * needs.aim * needs.faintest, 1e-22), 1e-7))
-        choices["grid.l_tolerance"] = Choice(
-            tolerance, "each element holds only the l that it needs"
-        )
+    if given.get("grid.lmax", "auto") == "auto" and (lmax > _FEW_L or "grid.lmax" in given):
+        choices["grid.l_tolerance"] = l_tolerance_for(needs, _L_SHARE)
     multipoles = max(2 * highest, 2)
     choices["grid.multipoles"] = Choice(multipoles, "twice the highest l of the orbitals at rest")
+    if needs.core_radius and needs.level < 2 and lmax > _FEW_L:
+        reason = "from further out, the ion looks round"
+        choices["grid.multipole_radius"] = Choice(needs.core_radius, reason)
     return choices
 
 

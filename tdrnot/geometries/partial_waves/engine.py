@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from functools import cached_property
 from itertools import combinations_with_replacement
+from typing import Any, cast
 
 import numpy as np
 
@@ -11,13 +12,21 @@ from ...model.engines import OrbitalEngine
 from ...model.representations import OrbitalState
 from ...support.checks import Complexes, Reals
 from .geometry import axial_geometry
-from .grid import grid_3d
+from .grid import PartialWaveGrid, grid_3d
 from .multipoles import Interaction
 from .radial import Elements
 from .tables import OneBodyTables
 
 #: Of a matrix in (r₁, r₂), no more than this many columns are held at once.
 _COLUMNS = 192
+
+
+def with_economies(kernel: Any, grid: PartialWaveGrid, in_real_time: bool) -> OrbitalKernel:
+    """Tell a new kernel what it may leave out. Stationary states have all their multipoles."""
+    kernel.l_tolerance = grid.l_tolerance or 0.0
+    if in_real_time and grid.multipole_radius:
+        kernel.keep_only_monopoles(np.searchsorted(grid.r, grid.multipole_radius))
+    return cast(OrbitalKernel, kernel)
 
 
 class PartialWaveEngine(OrbitalEngine):
@@ -36,8 +45,7 @@ class PartialWaveEngine(OrbitalEngine):
     def kernel(self, absorbing: bool, threads: int = 1) -> OrbitalKernel:
         m = np.repeat(np.arange(len(self.counts)), self.counts).tolist()
         kernel = self.module.Kernel(self.one_body_tables(m, absorbing), self.interaction, threads)
-        kernel.l_tolerance = grid_3d(self.system).l_tolerance or 0.0
-        return kernel
+        return with_economies(kernel, grid_3d(self.system), absorbing)
 
     def hartree(self, weights: Reals) -> Reals:
         inverse = self.system.interaction

@@ -16,6 +16,8 @@ from ...support.checks import Reals
 from .radial import MAX_L, MAX_ORDER, Elements, checked_lmax
 
 MAX_POINTS = 100_000
+#: Even the tightest of the usual states, helium's, is correlated this far out.
+_LEAST_MULTIPOLE_RADIUS = 2.0
 #: Around the nucleus. With order 9 they give helium's energy to 1e-9.
 _HELIUM = (0.5, 1.5, 3.0, 5.0, 8.0)
 
@@ -43,6 +45,8 @@ class PartialWaveGrid(BaseGrid):
     #: Whether m is conserved. If not, the highest |m| of the basis, unless that is lmax.
     axial: bool = True
     mmax: int | None = None
+    #: Beyond it, a run keeps only the monopole of the interaction. States serve with any.
+    multipole_radius: float | None = field(default=None, compare=False)
     #: It is None if the edges were given. Those are never refined.
     width = None
 
@@ -70,9 +74,12 @@ class PartialWaveGrid(BaseGrid):
             raise ValueError(f"the grid would have over {MAX_POINTS:,} points: use fewer edges")
         vars(self).update(edges=tuple(places.tolist()), order=order, width=width)
 
-    def _set_multipoles(self, multipoles: int | None, usual: int) -> None:
+    def _set_multipoles(self, multipoles: int | None, usual: int, radius: float | None) -> None:
         multipoles = min(usual, 2 * self.lmax) if multipoles is None else multipoles
         vars(self).update(multipoles=check.integer("multipoles", multipoles, 0, 2 * MAX_L))
+        if radius is not None:
+            radius = check.number("multipole_radius", radius, _LEAST_MULTIPOLE_RADIUS)
+        vars(self).update(multipole_radius=radius)
 
     def _set_angles(
         self, lmax: int | str, l_tolerance: float | None, axial: bool, mmax: int | None
@@ -116,6 +123,8 @@ class PartialWaveGrid(BaseGrid):
         rest = f"order={self.order}, lmax={self.lmax}, multipoles={self.multipoles}"
         if self.l_tolerance:
             rest += f", l_tolerance={self.l_tolerance:g}"
+        if self.multipole_radius:
+            rest += f", multipole_radius={self.multipole_radius:g}"
         if not self.axial:
             rest += f", axial=False, mmax={self.mmax}"
         return f"{type(self).__name__}(edges=[{edges}], {rest})"
@@ -151,6 +160,7 @@ class PartialWaveGrid(BaseGrid):
             f"lmax {'auto, up to ' if self.l_tolerance else ''}{self.lmax}, "
             f"{'' if self.axial else f'|m| up to {self.mmax or self.lmax}, '}"
             f"multipoles to {self.multipoles}"
+            f"{f' within {self.multipole_radius:g}' if self.multipole_radius else ''}"
         )
 
 

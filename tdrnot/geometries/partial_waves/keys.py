@@ -11,6 +11,7 @@ GRID_KEYS = {
     "edges": Key("length", is_list=True),
     "order": Key("whole"),
     "multipoles": Key("whole"),
+    "multipole_radius": Key("length"),
     "axial": Key("flag"),
     "mmax": Key("whole"),
 }

@@ -15,11 +15,14 @@ from .radial import MAX_L, MAX_ORDER
 def more_angles(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
     grid = grid_3d(system)
     lmax, tolerance = grid.lmax, grid.l_tolerance
-    for _ in range(5):
+    for count in range(1, 6):
         lmax = min(lmax + max(lmax // 3, 2), MAX_L)
         if tolerance:
             tolerance = max(tolerance / 30, 1e-24)
-        yield {"grid.lmax": lmax, "grid.l_tolerance": tolerance}
+        keys = {"grid.lmax": lmax, "grid.l_tolerance": tolerance}
+        if grid.multipole_radius:
+            keys["grid.multipole_radius"] = grid.multipole_radius * 2**count
+        yield keys
 
 
 def higher_orders(system: System, counts: Counts) -> Iterator[dict[str, Any]]:

@@ -1,5 +1,6 @@
 """Notice when a basis is too small for its state or its field."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -21,9 +22,12 @@ _OUTSIDE = 6.0
 _HARMONIC_LMAX = {"length": 4, "velocity": 3}
 #: For harmonics, the most that the quiver momentum times the points' mean distance may be.
 _HARMONIC_PHASE = 0.8
+#: The share of a stationary state that may lie beyond the multipole radius.
+_BEYOND_MULTIPOLES = 1e-4
 
 #: Gives a state's rows as [j, l, r], for each m.
 PartialWaves = Callable[[ElectronState], list[Complexes]]
+AtRest = Callable[[System, ElectronState], Hazards]
 
 
 def _harmonic_hazards(grid: PartialWaveGrid, quiver: Quiver) -> Hazards:
@@ -108,14 +112,34 @@ def under_way(waves_of: PartialWaves, state: ElectronState, least: float) -> Haz
     }
 
 
+def _multipole_radius_hazards(system: System, state: ElectronState) -> Hazards:
+    radius = grid_3d(system).multipole_radius
+    if radius is None:
+        return {}
+    geometry = state.geometry
+    tails = np.cumsum(state.weights[::-1])[::-1] / state.weights.sum()
+    enough = geometry.coordinate[tails > _BEYOND_MULTIPOLES].max()
+    hazard = Hazard(
+        float(tails[geometry.coordinate > radius].max(initial=0)),
+        _BEYOND_MULTIPOLES,
+        f"{{value:.1g}} of the state lies beyond multipole_radius = {radius:g}, where a run leaves "
+        f"out its correlation. Raise that to {math.ceil(enough)}, or leave it out.",
+    )
+    return {Code.MULTIPOLE_RADIUS: hazard}
+
+
+def _at_rest(own: AtRest, system: System, state: ElectronState) -> Hazards:
+    return own(system, state) | _multipole_radius_hazards(system, state)
+
+
 def _axial_waves(state: ElectronState) -> list[Complexes]:
     return [axial_geometry(state).waves(state.rows(block), block) for block in state.blocks]
 
 
-def basis_checks(
-    at_rest: Callable[[System, ElectronState], Hazards], waves_of: PartialWaves = _axial_waves
-) -> BasisChecks:
+def basis_checks(at_rest: AtRest, waves_of: PartialWaves = _axial_waves) -> BasisChecks:
     photoelectrons = PhotoelectronCheck(
         partial(_weights_at_highest_l, waves_of), _of_photoelectrons
     )
-    return BasisChecks(at_rest, _in_field, partial(under_way, waves_of), photoelectrons)
+    return BasisChecks(
+        partial(_at_rest, at_rest), _in_field, partial(under_way, waves_of), photoelectrons
+    )
