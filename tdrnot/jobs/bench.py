@@ -31,6 +31,10 @@ def _family(job: Job, solver: str) -> str:
     return f"{solver} {digest[:12]}"
 
 
+def trial_name(job: Job, solver: str) -> str:
+    return f"{_family(job, solver)} {float(job.times[-1])!r}"
+
+
 def _start_name(job: Job, solver: str) -> Hashable:
     """The same for all runs that start from the same state."""
     return job.system.grid, job.counts, solver, job.settings.solver.mmax
@@ -78,7 +82,7 @@ class Bench:
             return earlier.run
         known = self._starts.get(_start_name(job, solver))
         setup = Setup(job, solver, earlier.initial if earlier else known)
-        trial = Trial(f"{family} {end!r}", purpose)
+        trial = Trial(trial_name(job, solver), purpose)
         run = self._book.finish(setup, earlier.run if earlier else None, trial)
         self._starts[_start_name(job, solver)] = setup.initial_state
         return run
@@ -104,7 +108,7 @@ class Bench:
         settled, runs = job.settled(study.choices), {}
         checking = self._check_seconds()
         for solver, (own, findings) in measured.items():
-            run = _copy(own)
+            run = own.copied()  # The logbook's stays as it is, in case an interrupt has it written.
             run.info |= {"complete": True, "check_seconds": checking}
             if settled.plan:
                 run.info |= {"accuracy": job.settings.accuracy, "choices": settled.plan.values}
@@ -114,9 +118,3 @@ class Bench:
         book.job, book.runs, book.trials = settled, runs, {}
         book.write()
         return [record.run for record in runs.values()]
-
-
-def _copy(run: Run) -> Run:
-    """The logbook's own stays as it is, in case an interrupt has it written."""
-    probed = _copy(run.probed) if run.probed else None
-    return replace(run, info=dict(run.info), warnings=list(run.warnings), probed=probed)

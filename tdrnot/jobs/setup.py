@@ -34,6 +34,14 @@ class Setup:
     def __init__(self, job: Job, name: str, begun_with: ElectronState | None = None) -> None:
         self.job, self.name, self._begun_with = job, name, begun_with
 
+    def with_light_of(self, job: Job) -> "Setup":
+        """That of a job which differs only in its light and its end. They share their states."""
+        other = Setup(job, self.name)
+        other.solver, other.initial_state = self.solver, self.initial_state
+        if job.wanted_levels:
+            other._levels = self._levels
+        return other
+
     @cached_property
     def solver(self) -> Propagator[Any]:
         section = self.job.settings.solver

@@ -81,6 +81,11 @@ class Run:
                 setattr(found, name, impulses[: rows - 1])
         return found
 
+    def copied(self) -> "Run":
+        """One whose ``info`` and ``warnings`` may be changed. It shares the arrays."""
+        probed = self.probed.copied() if self.probed else None
+        return replace(self, info=dict(self.info), warnings=list(self.warnings), probed=probed)
+
     def set_impulses(self, vectors: Any) -> None:
         """Store both components of impulses that are given as z + ix."""
         self.impulses = vectors.real

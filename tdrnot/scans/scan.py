@@ -5,10 +5,10 @@ resumes what is not.
 """
 
 import os
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import count, product
+from itertools import chain, count, product
 from math import prod
 from pathlib import Path
 from typing import Any
@@ -23,6 +23,7 @@ from ..support.machine import usable_cores
 from ..support.progress import progress_bar
 from . import cluster
 from . import workers as pools
+from .sharing import with_shared_work
 from .window import share_window
 
 MAX_POINTS = 10_000
@@ -84,6 +85,14 @@ def _prepare(folder: Path, job: Job) -> tuple[Path, bool]:
     return path, False
 
 
+def _in_turn(missing: list[Path], fresh: list[Path], workers: int) -> Iterator[Path]:
+    """With a worker for each point, waiting for shared work would only delay them."""
+    if len(missing) <= workers:
+        return iter(missing)
+    begun = set(missing).difference(fresh)
+    return chain(sorted(begun), with_shared_work(list(dict.fromkeys(fresh))))
+
+
 def _rows(point: Point) -> list[dict[str, Any]]:
     file = point.path.name if point.path else ""
     if point.error or not point.path:
@@ -132,7 +141,7 @@ def scan(
     if (folder / TABLE).exists() and not any(folder.glob("point-*.h5")):
         raise ValueError(f"{folder / TABLE} is not a scan's own table: choose another folder")
     points, jobs, threads = [], {}, 1
-    changes = []
+    changes, fresh = [], list[Path]()
     for combination in product(*vary.values()):
         plain = [as_plain(value) for value in combination]
         changes.append(dict(zip(vary, plain, strict=True)))
@@ -141,6 +150,8 @@ def scan(
             points.append(Point(values, None, str(varied)))
             continue
         path, is_done = _prepare(folder, varied)
+        if not is_done and not results.read(path).runs:
+            fresh.append(path)
         jobs[path] = is_done
         threads = max(threads, varied.settings.solver.threads)
         points.append(Point(values, path))
@@ -151,7 +162,8 @@ def scan(
     if scheduler and missing:
         outcomes = cluster.finish(missing, scheduler)
     else:
-        outcomes = pools.locally(missing, workers or max(usable_cores() // threads, 1))
+        workers = workers or max(usable_cores() // threads, 1)
+        outcomes = pools.locally(_in_turn(missing, fresh, workers), workers)
     errors = {}
     done = len(jobs) - len(missing)
     with closing(outcomes), progress_bar("points", 0, len(jobs), progress, done, unit="") as report:

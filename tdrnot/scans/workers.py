@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable
 from enum import Enum
 from pathlib import Path
 from typing import NamedTuple
@@ -77,13 +77,15 @@ class Worker:
         return Outcome(Ending.STOPPED if code > 128 else Ending.FAILED, problem)
 
 
-def locally(paths: Sequence[Path], workers: int) -> Outcomes:
-    waiting, active = list(reversed(paths)), dict[Path, Worker]()
+def locally(paths: Iterable[Path], workers: int) -> Outcomes:
+    """The next path is asked for only when a worker is free, so finding it may take a core."""
+    waiting, active = iter(paths), dict[Path, Worker]()
     try:
-        while waiting or active:
-            while waiting and len(active) < workers:
-                active[waiting[-1]] = Worker(waiting[-1])
-                waiting.pop()
+        while True:
+            while len(active) < workers and (path := next(waiting, None)):
+                active[path] = Worker(path)
+            if not active:
+                return
             time.sleep(0.02)
             for path in [path for path, worker in active.items() if not worker.running]:
                 yield path, active.pop(path).wait().problem
