@@ -16,34 +16,41 @@ from threadpoolctl import threadpool_limits
 import tdrnot
 from tdrnot.kernels import toolchain
 
-from . import accuracy, atoms, commands, evaluation, helium, idea, molecules, runs, scaling, studies
+from . import (
+    accuracy,
+    atoms,
+    commands,
+    evaluation,
+    helium,
+    idea,
+    molecules,
+    runs,
+    scaling,
+    studies,
+    whole_jobs,
+)
 from .harness import AccuracyError, Row
 
 GROUPS = {
-    "helium-jobs": commands.helium,
+    "same-keys": whole_jobs.same_keys,
+    "with-checks": whole_jobs.with_checks,
+    "circular": whole_jobs.circular_light,
     "atom-run": commands.six_cycles,
     "1d-jobs": commands.one_dimension,
     "atom-evaluation": atoms.evaluation,
     "atom-gauges": atoms.gauges,
     "atom-scaling": atoms.scaling,
     "atom-exact": atoms.against_exact,
-    "helium-yield": helium.yield_at_800_nm,
-    "helium-harmonics": helium.harmonics_at_800_nm,
     "resonance": helium.resonance,
     "transient": commands.transient_absorption,
     "molecule-evaluation": molecules.evaluation,
     "molecule-run": molecules.against_atom,
     "molecule-scaling": molecules.scaling,
     "across": molecules.weak_light_across,
-    "circular": molecules.circular_light,
     "accuracy": accuracy.levels,
-    "harmonics": studies.harmonics,
-    "knee": studies.knee,
     "growth": studies.growth,
     "outflow": studies.outflow,
     "evaluation": evaluation.against_numpy,
-    "peak": evaluation.share_of_peak,
-    "fixed-count": evaluation.fixed_count,
     "rabi": runs.rabi,
     "driven": runs.driven,
     "crossover": runs.crossover,
@@ -54,8 +61,9 @@ GROUPS = {
     "size": scaling.size,
     "start-up": scaling.start_up,
 }
-#: The truths of "accuracy" take hours, so it runs only on request.
-_USUAL = [name for name in GROUPS if name != "accuracy"]
+#: These run only on request, as each takes many minutes. The truths of "accuracy" take hours.
+_LONG = ("atom-run", "atom-exact", "exact", "transient", "accuracy")
+_USUAL = [name for name in GROUPS if name not in _LONG]
 
 
 def _machine() -> dict[str, str]:

@@ -29,21 +29,17 @@ def _seconds(*words: str | Path) -> float:
     return timed(lambda: subprocess.run(command, check=True, capture_output=True))[0]
 
 
-def _run(name: str, quick: bool, *settings: str) -> tuple[float, tdrnot.Run]:
-    """The shorter of two times. The first may include compiling."""
+def _run(name: str, quick: bool, *settings: str, grows: bool = False) -> tuple[float, tdrnot.Run]:
+    """A brief run compiles first. If the orbitals grow, that takes a whole one."""
     words = [word for each in (*settings, *(_BRIEF if quick else ())) for word in ("--set", each)]
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder, "result.h5")
         command = ["run", str(_EXAMPLES / f"{name}.toml"), "--out", str(out), "--force", *words]
-        seconds = min(_seconds(*command) for _ in range(1 if quick else 2))
+        _seconds(*command, *(() if grows else ("--set", *_BRIEF)))
+        seconds = _seconds(*command)
         run = tdrnot.load(out)
     require(quick or not run.warnings, f"{name}.toml warns: {run.warnings}")
     return seconds, run
-
-
-def helium(quick: bool) -> Iterator[Row]:
-    for name in ("helium_yield", "helium_resonance"):
-        yield Row(f"tdrnot run {name}.toml", _run(name, quick)[0], "s")
 
 
 def six_cycles(quick: bool) -> Iterator[Row]:
@@ -71,7 +67,7 @@ def six_cycles(quick: bool) -> Iterator[Row]:
 
 def one_dimension(quick: bool) -> Iterator[Row]:
     for name in ("harmonics", "knee"):
-        (ours, run), (theirs, exact) = _run(name, quick), _run(name, quick, *_EXACT)
+        (ours, run), (theirs, exact) = _run(name, quick, grows=True), _run(name, quick, *_EXACT)
         if name == "harmonics":
             error = plateau_error(run, exact)
         else:

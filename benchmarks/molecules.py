@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from .harness import AccuracyError, Row, cost_of_size, fastest, require
 from .molecule_baseline import NumpyMolecule
 
 _EDGES = [0, 0.7, 2, 4, 7, *np.linspace(11, 40, 7)]
+#: As a plan chooses it for H₂. The baseline keeps all its multipoles.
+_MULTIPOLE_RADIUS = 12
 _ULTRAVIOLET = tdrnot.pulses.Sin2(0.1, 0.7, 20).field("length")
 #: The dipoles of LBNL-AMO-MCTDHF 1.36 at t = 5, 10, 15 and 20, as z + ix, by the angle in degrees.
 _LBNL = {
@@ -46,6 +48,12 @@ def evaluation(quick: bool) -> Iterator[Row]:
         require(difference < 1e-9, f"the evaluations differ by {difference:.1e}")
         details = {"ours_s": ours, "baseline_s": theirs, "difference": difference}
         yield Row(f"{name}, against NumPy", theirs / ours, at_least=6, details=details)
+        if not system.grid.axial:
+            first_point = np.searchsorted(system.grid.r, _MULTIPOLE_RADIUS)
+            cast(Any, kernel).keep_only_monopoles(first_point)
+            ours, theirs = fastest(*calls, rounds=2 if quick else 40)
+            name = f"the same with only the monopole beyond {_MULTIPOLE_RADIUS} bohr"
+            yield Row(name, theirs / ours, details={"ours_s": ours, "baseline_s": theirs})
 
 
 def _ultraviolet_run(system: tdrnot.System, end: float) -> Any:
@@ -112,23 +120,3 @@ def weak_light_across(quick: bool) -> Iterator[Row]:
     }
     yield Row("cost of 45° on H₂ over light along z", across / along, at_most=5, details=details)
     yield Row("seconds for each a.u. at 45°", across / 20, "s")
-
-
-def circular_light(quick: bool) -> Iterator[Row]:
-    """Helium's yield in two cycles of 800 nm, with the same peak field in both polarisations."""
-    seconds = {}
-    for ellipticity, intensity in ((0, 6e14), (1, 12e14)):
-        pulse = {"shape": "sin2", "wavelength": "800 nm", "duration": "2 cycles"}
-        document = {
-            "accuracy": "draft",
-            "verify": False,
-            "system": {"model": "atom"},
-            "field": pulse | {"intensity": f"{intensity} W/cm2", "ellipticity": ellipticity},
-            "observe": {"quantities": "ionization"},
-            "times": {"end": 4} if quick else {},
-        }
-        run = tdrnot.run_job(tdrnot.Job(document))["tdrnot"]
-        seconds[ellipticity] = run.info["seconds"]
-    details = {"choices": run.info["choices"], "yield": run.ionization[-1, 1]}
-    yield Row("helium's yield in circular light of 800 nm", seconds[1], "s", details=details)
-    yield Row("its cost over linear light", seconds[1] / seconds[0])

@@ -1,53 +1,15 @@
-"""Whole studies at the accuracy that they need, growing orbitals, and following what leaves."""
+"""Growing orbitals, and following what leaves."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import tdrnot
-from tdrnot.support.checks import Reals
 
-from . import atoms, released
+from . import atoms
 from .harness import AccuracyError, Row, fastest, helium, require
-
-_EXAMPLES = Path(__file__).parent.parent / "examples"
-_EXACT = {"solver.method": "exact", "solver.norbs": 8, "solver.tolerance": 1e-6}
-#: Each study's orbitals grow to the N_o that its accuracy needs, with steps that are no finer.
-_HARMONICS = {"solver.max_norbs": 16, "solver.tolerance": 1e-5}
-_KNEE = {"solver.max_norbs": 32, "solver.tolerance": 1e-4, "solver.occupation_tolerance": 2e-6}
-
-
-def _study(name: str, quick: bool, values: dict[str, Any], old: bool = False) -> tdrnot.Run:
-    brief = {"times.end": 4, "grid.points": 121, "absorber.start": 12} if quick else {}
-    job = tdrnot.Job.read(_EXAMPLES / f"{name}.toml").with_values(brief | values)
-    return released.run_job(job.document) if old else next(iter(tdrnot.run_job(job).values()))
-
-
-def _contenders(
-    name: str, quick: bool, ours: dict[str, Any], fixed: int, shared: dict[str, Any]
-) -> list[Callable[[], tdrnot.Run]]:
-    """Growing orbitals, a fixed count, growing orbitals in version 0.2, and the exact solver."""
-    run, count = partial(_study, name, quick), shared | {"solver.norbs": fixed}
-    return [
-        partial(run, shared | ours),
-        partial(run, count),
-        partial(run, shared | ours, old=True),
-        partial(run, shared | _EXACT),
-    ]
-
-
-def _rows(name: str, seconds: Reals, errors: list[float], fixed: int) -> Iterator[Row]:
-    baselines = f"N_o = {fixed}", "version 0.2", "our exact solver"
-    for k, baseline in enumerate(baselines, 1):
-        details = {"ours_s": seconds[0], "error": errors[0]}
-        details |= {"baseline_s": seconds[k], "baseline_error": errors[k]}
-        target = 1.4 if k == 2 else None
-        yield Row(
-            f"{name}, against {baseline}", seconds[k] / seconds[0], "×", target, None, details
-        )
 
 
 def plateau_error(run: tdrnot.Run, exact: tdrnot.Run) -> float:
@@ -56,34 +18,6 @@ def plateau_error(run: tdrnot.Run, exact: tdrnot.Run) -> float:
     order = truth.energy / exact.info["frequency"]
     plateau = (order > 1) & (order < 60)
     return float(10 ** np.abs(np.log10(ours.values / truth.values))[plateau].mean() - 1)
-
-
-def harmonics(quick: bool) -> Iterator[Row]:
-    """The plateau must be right to 3.5% on average."""
-    calls = _contenders("harmonics", quick, _HARMONICS, 16, {})
-    runs = [call() for call in calls]
-    seconds = np.array([run.info["seconds"] for run in runs])
-    for _ in range(0 if quick else 2):
-        seconds[:3] = np.minimum(seconds[:3], [call().info["seconds"] for call in calls[:3]])
-    errors = [plateau_error(run, runs[-1]) for run in runs]
-    require(quick or errors[0] < 0.035, f"the plateau is off by {errors[0]:.1%}")
-    yield from _rows("harmonics study", seconds, errors, 16)
-
-
-def knee(quick: bool) -> Iterator[Row]:
-    """Three of the study's intensities. Double ionisation must be right to 13% at each."""
-    seconds, yields, fixed = np.zeros(4), [], 16 if quick else 32
-    for intensity in (3.783e14,) if quick else (3.783e14, 8.66e14, 1.983e15):
-        at = {"field.intensity": f"{intensity} W/cm2"}
-        calls = _contenders("knee", quick, _KNEE, fixed, at)
-        calls[0]()  # The others compile before their clock starts, and growing orbitals on the way.
-        runs = [call() for call in calls]
-        seconds += [run.info["seconds"] for run in runs]
-        yields.append([run.ionization[-1, 2] for run in runs])
-    found = np.array(yields)
-    errors = np.abs(found / found[:, -1:] - 1).max(axis=0).tolist()
-    require(quick or errors[0] < 0.13, f"double ionisation is off by {errors[0]:.0%}")
-    yield from _rows("knee study", seconds, errors, fixed)
 
 
 def growth(quick: bool) -> Iterator[Row]:
