@@ -82,7 +82,7 @@ def scaling(quick: bool) -> Iterator[Row]:
     yield from cost_of_size(
         runs,
         1 if quick else 3,
-        ("time at ten times the radius", 12),
+        ("time at ten times the radius", 11),
         ("memory at ten times the radius", 11),
     )
     with tempfile.TemporaryDirectory() as folder:
