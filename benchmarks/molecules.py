@@ -14,7 +14,7 @@ from .harness import AccuracyError, Row, cost_of_size, fastest, require
 from .molecule_baseline import NumpyMolecule
 
 _EDGES = [0, 0.7, 2, 4, 7, *np.linspace(11, 40, 7)]
-#: As a plan chooses it for H₂. The baseline keeps all its multipoles.
+#: It holds the ground state of H₂. The baseline keeps all its multipoles.
 _MULTIPOLE_RADIUS = 12
 _ULTRAVIOLET = tdrnot.pulses.Sin2(0.1, 0.7, 20).field("length")
 #: The dipoles of LBNL-AMO-MCTDHF 1.36 at t = 5, 10, 15 and 20, as z + ix, by the angle in degrees.
