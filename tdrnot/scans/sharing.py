@@ -8,7 +8,7 @@ import json
 import math
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -108,9 +108,8 @@ def _write(path: Path, setup: Setup, run: Run) -> None:
             results.write(writer, results.Result(job.record, {setup.name: record}))
 
 
-def _seeded(paths: Sequence[Path]) -> Iterator[Path]:
+def _seeded(group: Mapping[Path, Job]) -> Iterator[Path]:
     """The point whose own light comes last leads the way, and the others leave it in turn."""
-    group = {path: Job.from_result(path) for path in paths}
     last = max(group.values(), key=lambda job: sum(time for time, _ in _events(job) or []))
     leader, shared = Setup(last, last.solvers[0]), None
     partings = {path: parting_time(job, last) for path, job in group.items() if job is not last}
@@ -133,9 +132,10 @@ def with_shared_work(fresh: Sequence[Path]) -> Iterator[Path]:
 
     If that work fails, the points go on alone, and each reports its own failure.
     """
-    groups: dict[str, list[Path]] = defaultdict(list)
+    groups: dict[str, dict[Path, Job]] = defaultdict(dict)
     for path in fresh:
-        groups[_all_but_the_light(Job.from_result(path))].append(path)
+        job = Job.from_result(path)
+        groups[_all_but_the_light(job)][path] = job
     for group in groups.values():
         left = dict.fromkeys(group)
         seeded = _seeded(group) if len(group) > 1 else iter(())
