@@ -31,7 +31,7 @@ cdef double carrier_value(const Carrier *c, double t, bint is_potential) noexcep
 
 
 cdef class Light:
-    """`function` is None, any function of time, or a `Drive` that may list its carriers."""
+    """`function` is None, any function of time, or a `FieldPiece` that may list its carriers."""
 
     cdef object function
     cdef bytes table

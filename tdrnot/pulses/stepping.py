@@ -20,7 +20,7 @@ _CAUSES = {
 }
 
 
-class Drive:
+class FieldPiece:
     """One component of a field between two corners. It is read only from within them."""
 
     def __init__(self, field: Field, start: float, earliest: float, latest: float) -> None:
@@ -50,9 +50,9 @@ def step_kernel(
         velocity = field.gauge == "velocity"
         for left, right in pairwise(field.stops(start, end)):
             inset = min(margin(right), (right - left) / 2)  # The field may jump at either end.
-            inside = Drive(field, start, left + inset, right - inset)
+            inside = FieldPiece(field, start, left + inset, right - inset)
             if field.across:
-                kernel.across = Drive(field.across, start, left + inset, right - inset)
+                kernel.across = FieldPiece(field.across, start, left + inset, right - inset)
             status = kernel.advance(right, inside, velocity, tolerance, stiff)
             if status != "done":
                 break

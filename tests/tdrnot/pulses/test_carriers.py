@@ -21,7 +21,7 @@ def test_the_kernel_sees_pythons_field_without_calling_it(name, gauge, monkeypat
     solver, field = tdrnot.Solver(small_helium(41), 4), PULSES[name].field(gauge)
     arguments = solver.ground_state(), field, [0, 4, 9]
     with monkeypatch.context() as patch:
-        patch.delattr(stepping.Drive, "__call__")
+        patch.delattr(stepping.FieldPiece, "__call__")
         compiled = solver.propagate(*arguments)
     monkeypatch.setattr("tdrnot.pulses.base.tabulated", lambda carriers, gauge: None)
     field = PULSES[name].field(gauge)
