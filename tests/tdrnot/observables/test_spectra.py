@@ -140,8 +140,9 @@ def test_a_faint_kick_is_not_drowned_by_loose_steps_or_single_precision(norbs):
     if norbs != 8:
         system = tdrnot.atom(tdrnot.SphericalGrid(20, 2), tdrnot.Absorber(10))
     solver, times = solver_for(system, norbs=norbs), np.arange(0, 40, 0.5)
+    ground = solver.ground_state(tolerance=1e-11)  # The default leaves a dipole of up to 4e-10.
     sound, faint, lost = (
-        solver.propagate(solver.ground_state(), Kick(k).field("length"), times, tolerance=tolerance)
+        solver.propagate(ground, Kick(k).field("length"), times, tolerance=tolerance)
         for k, tolerance in ((1e-3, 1e-7), (1e-7, 1e-4), (1e-10, 1e-4))
     )
     assert 1e4 * faint.dipole == pytest.approx(sound.dipole, abs=3e-3 * sound.dipole.max())
