@@ -58,7 +58,7 @@ def _section(title: str, rows: dict[str, Expr]) -> str:
 
 
 def document() -> str:
-    """Every derived equation, ready for pdflatex."""
+    """The equations of two electrons, ready for pdflatex."""
     parts = [_PREAMBLE, _section("Spin orbitals", {r"\tilde\gamma_{2,ijkl}": renormalized_2dm()})]
     for spin, convention in product(SPINS, CONVENTIONS):
         equations = derive(spin, convention)

@@ -6,7 +6,9 @@ from . import (
     dynamics,
     ground_state,
     leaving,
+    many_electrons,
     molecules,
+    pair_densities,
     polarisation,
     state,
     weak_light,
@@ -25,6 +27,8 @@ PROOFS: list[Proof] = [
         polarisation,
         leaving,
         weak_light,
+        pair_densities,
+        many_electrons,
     )
     for value in vars(module).values()
     if isinstance(value, Proof)

@@ -8,12 +8,16 @@ from sympy import Expr
 from .. import (
     angular,
     blocks,
+    determinants,
+    frozen_core,
     matrix_form,
     mirror,
     motion,
     outflow,
     pairing,
+    paper,
     probe,
+    shared_orbitals,
     spheroidal,
     spin,
     stationary,
@@ -44,6 +48,11 @@ def _in_mate(index: Expr, factor: int) -> Expr:
 def _from_eight_on(order: Expr, value: Expr, factor: int) -> Expr:
     """A fault that no check of explicit low orders can see."""
     return value * (1 + factor * prod(order - low for low in range(8)))
+
+
+def _in_later_places(sign: Expr, factor: int) -> Expr:
+    """A fault that does not cancel between a bra and a ket, or between two electrons."""
+    return sign * factor**determinants.before
 
 
 _AT_HIGH_L, _AT_HIGH_M = partial(_from_eight_on, angular.l), partial(_from_eight_on, angular.m)
@@ -110,3 +119,28 @@ HIGH_SINE = tuple(Mutation(angular, "sine", part, _AT_HIGH_L) for part in range(
 HIGH_MULTIPOLE = Mutation(angular, "multipole", change=_AT_HIGH_L)
 HIGH_BARRIER = Mutation(spheroidal, "barrier", change=_AT_HIGH_M)
 HIGH_SLOPE_ACROSS = Mutation(spheroidal, "slopes_across", 2, _AT_HIGH_M)
+
+REMOVAL = Mutation(determinants, "removal_sign", change=_in_later_places)
+MANY_2DM = Mutation(determinants, "renormalized_2dm")
+MANY_DENSITY = Mutation(determinants, "one_body_density")
+PAIR_DENSITY = Mutation(determinants, "pair_density")
+DOUBLET_AMPLITUDE = Mutation(determinants, "doublet_amplitude", change=lambda xi, by: xi + by)
+DOUBLET_2DM = Mutation(determinants, "doublet_2dm")
+PAPER_COUPLING = Mutation(paper.Paper, "b")
+TRIPLET_WEIGHT = Mutation(shared_orbitals, "triplet_weight")
+SUMMED_DENSITY = Mutation(shared_orbitals, "summed_pair_density")
+DENSITY_TERM = Mutation(shared_orbitals, "density_term", "factor")
+FIELD_TERM = Mutation(shared_orbitals, "field_term", "factor")
+PAIR_HAMILTONIAN = (
+    REMOVAL,
+    TRIPLET_WEIGHT,
+    Mutation(shared_orbitals, "share_of_pair"),
+    Mutation(shared_orbitals, "coupled_amplitude", change=lambda value, by: value + by),
+    Mutation(shared_orbitals, "singlet_element"),
+    Mutation(shared_orbitals, "triplet_element"),
+)
+ORBITAL_MOTION = SUMMED_DENSITY, DENSITY_TERM, FIELD_TERM
+AZIMUTHAL_ORDER = Mutation(shared_orbitals, "azimuthal_order")
+CORE_DIRECT = Mutation(frozen_core, "direct")
+CORE_EXCHANGE = Mutation(frozen_core, "exchange")
+SHELL_EXCHANGE = Mutation(frozen_core, "shell_exchange")
