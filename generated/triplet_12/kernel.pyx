@@ -7,26 +7,7 @@ include "stepper.pxi"
 include "orbital_stepper.pxi"
 include "stencil.pxi"
 include "one_body.pxi"
-
-cdef extern from "mean_field.h" nogil:
-    enum: MAX_LEVELS
-    ctypedef struct Plan:
-        int size, levels
-        int radix[MAX_LEVELS]
-        const cplx *twiddles[MAX_LEVELS]
-    ctypedef struct Lane:
-        pass
-    ctypedef struct Convolver:
-        Plan plan
-        const cplx *shift
-        const double *spectrum
-        Lane *lanes
-        Py_ssize_t line
-        cvec *lines
-        cvec *sums
-    void assign_lanes(const Layout *g, Convolver *c)
-    void mean_field(const Layout *g, const Convolver *c, const cvec *orbitals,
-                    const cvec *sources, cvec *fields)
+include "convolver.pxi"
 
 
 cdef class Kernel(OrbitalStepper):
@@ -43,26 +24,12 @@ cdef class Kernel(OrbitalStepper):
             self.v.absorber = self.h.absorber
 
         self.convolution = convolution
-        self.read_convolver(&self.convolver, g, LANES, numpy.float64, numpy.complex128)
-
-    cdef int read_convolver(self, Convolver *c, Layout *g, int lanes, reals, complexes) except -1:
-        given = self.convolution
-        c.plan.size, c.plan.levels = given.size, len(given.radices)
-        for level in range(c.plan.levels):
-            c.plan.radix[level] = given.radices[level]
-            c.plan.twiddles[level] = <cplx *>self.table(given.twiddles[level].astype(complexes))
-        c.shift = <cplx *>self.table(given.shift.astype(complexes))
-        c.spectrum = <double *>self.table(given.spectrum.astype(reals))
-        c.line = c.plan.size + 2 * lanes + 1
-        c.lines = self.vectors(2 * g.threads * c.line)
-        c.sums = self.vectors((g.threads - 1) * ORBITALS * g.stride)
-        c.lanes = <Lane *>self.allocate((ORBITALS * ORBITALS + lanes) * sizeof(Lane))
-        assign_lanes(g, c)
-        return 0
+        read_convolver(self, &self.convolver, g, convolution, LANES, numpy.float64, numpy.complex128)
 
     cdef void *make_single_tables(self) except NULL:
         cdef Convolver *c = <Convolver *>self.allocate(sizeof(Convolver))
-        self.read_convolver(c, &self.narrow.layout, 2 * LANES, numpy.float32, numpy.complex64)
+        read_convolver(self, c, &self.narrow.layout, self.convolution, 2 * LANES, numpy.float32,
+                       numpy.complex64)
         return c
 
     cdef void one_body(self, cvec *y, cvec *out, double drift, double force) noexcept nogil:

@@ -37,23 +37,65 @@ static void assign_lanes(const Layout *g, Convolver *c) {
     if (g->count % 2) *lane = (Lane){ONE_DIAGONAL, (g->count - 1) * stride, (g->count - 1) * stride};
 }
 
+// `orbitals` is one tile of the first row. With `uniform`, the lane is known to be off the diagonal.
+INLINE cvec pair_density(Lane lane, const cvec *orbitals, const int uniform) {
+    const cvec a = orbitals[lane.a], d = orbitals[lane.d];
+    if (uniform || lane.kind == OFF_DIAGONAL)
+        return (cvec){a.re * d.re + a.im * d.im, a.re * d.im - a.im * d.re};
+    return (cvec){a.re * a.re + a.im * a.im, d.re * d.re + d.im * d.im};
+}
+
+INLINE void apply_pair(Lane lane, cvec w, const cvec *restrict sources, cvec *restrict fields,
+                       const int uniform) {
+    const ptrdiff_t a = lane.a, d = lane.d;
+    if (uniform || lane.kind == OFF_DIAGONAL) {
+        fields[a] = add_product(fields[a], w, sources[d]);
+        fields[d] = add_conj_product(fields[d], w, sources[a]);
+    } else if (lane.kind != UNUSED) {
+        fields[a].re += w.re * sources[a].re, fields[a].im += w.re * sources[a].im;
+        if (lane.kind == ONE_DIAGONAL) return;
+        fields[d].re += w.im * sources[d].re, fields[d].im += w.im * sources[d].im;
+    }
+}
+
+// Between one tile of each lane's pair and the two halves of the transform.
+INLINE void to_halves(cvec x[LANES], int t, const cplx *restrict shift, cvec *restrict even,
+                      cvec *restrict odd) {
+    transpose_tile(x);
+    UNROLL for (int i = 0; i < LANES; i++) {
+        even[t * LANES + i] = x[i];
+        odd[t * LANES + i] = times(x[i], shift[t * LANES + i]);
+    }
+}
+
+INLINE void from_halves(cvec w[LANES], int t, const cplx *restrict shift, const cvec *restrict even,
+                        const cvec *restrict odd) {
+    UNROLL for (int i = 0; i < LANES; i++) {
+        const int x = t * LANES + i;
+        w[i] = add_times(even[x], odd[x], conjugate(shift[x]));
+    }
+    transpose_tile(w);
+}
+
+INLINE void convolve_halves(const Layout *g, const Convolver *c, cvec *even, cvec *odd) {
+    const int half = c->plan.size, filled = g->tiles * LANES, wraps = g->points > half;
+    for (int parity = 0; parity < 2; parity++) {
+        cvec *line = parity ? odd : even;
+        if (filled < half) memset(line + filled, 0, (half - filled) * sizeof(cvec));
+        // An even function allows H + 1 points, the last of which wraps around.
+        if (wraps) line[0] = add(line[0], line[half]);
+        convolve(&c->plan, 0, line, half, half, c->spectrum + parity * half);
+        if (wraps) line[half] = line[0];
+    }
+}
+
 INLINE void pair_densities(const Lane *lanes, int tiles, const cvec *restrict orbitals,
                            const cplx *restrict shift, cvec *restrict even, cvec *restrict odd,
                            const int uniform) {
     for (int t = 0; t < tiles; t++) {
         cvec x[LANES];
-        UNROLL for (int i = 0; i < LANES; i++) {
-            const cvec a = orbitals[lanes[i].a + t], d = orbitals[lanes[i].d + t];
-            if (uniform || lanes[i].kind == OFF_DIAGONAL)
-                x[i] = (cvec){a.re * d.re + a.im * d.im, a.re * d.im - a.im * d.re};
-            else
-                x[i] = (cvec){a.re * a.re + a.im * a.im, d.re * d.re + d.im * d.im};
-        }
-        transpose_tile(x);
-        UNROLL for (int i = 0; i < LANES; i++) {
-            even[t * LANES + i] = x[i];
-            odd[t * LANES + i] = times(x[i], shift[t * LANES + i]);
-        }
+        UNROLL for (int i = 0; i < LANES; i++) x[i] = pair_density(lanes[i], orbitals + t, uniform);
+        to_halves(x, t, shift, even, odd);
     }
 }
 
@@ -62,28 +104,13 @@ INLINE void contract(const Lane *lanes, int tiles, const cvec *restrict sources,
                      const cvec *restrict odd, cvec *restrict fields, const int uniform) {
     for (int t = 0; t < tiles; t++) {
         cvec w[LANES];
-        UNROLL for (int i = 0; i < LANES; i++) {
-            const int x = t * LANES + i;
-            w[i] = add_times(even[x], odd[x], conjugate(shift[x]));
-        }
-        transpose_tile(w);
-        UNROLL for (int i = 0; i < LANES; i++) {
-            const ptrdiff_t a = lanes[i].a + t, d = lanes[i].d + t;
-            if (uniform || lanes[i].kind == OFF_DIAGONAL) {
-                fields[a] = add_product(fields[a], w[i], sources[d]);
-                fields[d] = add_conj_product(fields[d], w[i], sources[a]);
-            } else if (lanes[i].kind != UNUSED) {
-                fields[a].re += w[i].re * sources[a].re, fields[a].im += w[i].re * sources[a].im;
-                if (lanes[i].kind == ONE_DIAGONAL) continue;
-                fields[d].re += w[i].im * sources[d].re, fields[d].im += w[i].im * sources[d].im;
-            }
-        }
+        from_halves(w, t, shift, even, odd);
+        UNROLL for (int i = 0; i < LANES; i++) apply_pair(lanes[i], w[i], sources + t, fields + t, uniform);
     }
 }
 
 static void convolve_batches(const Layout *g, const Convolver *c, const cvec *orbitals,
                              const cvec *sources, cvec *fields, int rank, int team) {
-    const int half = c->plan.size, filled = g->tiles * LANES, wraps = g->points > half;
     cvec *even = c->lines + 2 * rank * c->line, *odd = even + c->line;
     if (rank) fields = c->sums + (rank - 1) * g->count * g->stride;
     memset(fields, 0, g->count * g->stride * sizeof(cvec));
@@ -93,14 +120,7 @@ static void convolve_batches(const Layout *g, const Convolver *c, const cvec *or
         const int uniform = lanes[LANES - 1].kind == OFF_DIAGONAL;
         if (uniform) pair_densities(lanes, g->tiles, orbitals, c->shift, even, odd, 1);
         else pair_densities(lanes, g->tiles, orbitals, c->shift, even, odd, 0);
-        for (int parity = 0; parity < 2; parity++) {
-            cvec *line = parity ? odd : even;
-            if (filled < half) memset(line + filled, 0, (half - filled) * sizeof(cvec));
-            // An even function allows H + 1 points, the last of which wraps around.
-            if (wraps) line[0] = add(line[0], line[half]);
-            convolve(&c->plan, 0, line, half, half, c->spectrum + parity * half);
-            if (wraps) line[half] = line[0];
-        }
+        convolve_halves(g, c, even, odd);
         if (uniform) contract(lanes, g->tiles, sources, c->shift, even, odd, fields, 1);
         else contract(lanes, g->tiles, sources, c->shift, even, odd, fields, 0);
     }
