@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Sequence
 from pathlib import Path
 
-from derivations.spin import SPINS
+from derivations.shared_orbitals import SPINS
 
 from . import Spec, generate
 from .layouts import layouts
@@ -25,7 +25,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
     size.add_argument("--orbitals", type=counts, help=text)
     text = "default: line with --norbs, and atom with --orbitals; _xz takes any polarisation"
     parser.add_argument("--geometry", choices=layouts(), help=text)
-    parser.add_argument("--spin", choices=SPINS, required=True)
+    text = "the active electrons, from 2 (the default) to 10"
+    parser.add_argument("--electrons", type=int, default=2, help=text)
+    text = "two active electrons have a frozen core; a kernel for more needs no such flag"
+    parser.add_argument("--core", action="store_true", help=text)
+    text = "singlet or triplet; for more electrons also doublet, quartet and so on"
+    parser.add_argument("--spin", choices=SPINS, required=True, metavar="SPIN", help=text)
     parser.add_argument(
         "--out",
         type=Path,
@@ -34,11 +39,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
         help="where the kernel's folder goes (default: ./generated)",
     )
     options = parser.parse_args(arguments)
+    if options.core and not options.orbitals:
+        parser.error("only an atom has a core: give --orbitals, or leave --core out")
+    rest = options.geometry, options.electrons, options.core
     try:
         if options.orbitals:
-            spec = Spec.atom(options.orbitals, options.spin, options.geometry)
+            spec = Spec.atom(options.orbitals, options.spin, *rest)
         else:
-            spec = Spec(options.norbs, options.spin, geometry=options.geometry)
+            spec = Spec(options.norbs, options.spin, (), *rest)
     except ValueError as error:
         parser.error(str(error))
     try:

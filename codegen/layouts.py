@@ -36,6 +36,9 @@ class Blocks(Protocol):
     def block_pairs(self, count: int) -> list[BlockPair]:
         """How the interaction connects so many blocks."""
 
+    def signed_block_pairs(self, count: int) -> list[BlockPair]:
+        """The same for any number of electrons, if the geometry takes that."""
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -53,6 +56,10 @@ class Layout:
     exact_variables: dict[str, Any] = field(hash=False)
     #: The template folder whose printing.py has its blocks.
     folder: str
+    #: The templates for any number of electrons, or none if it takes only two.
+    many_electrons: str = ""
+    #: Likewise those of the exact kernel for three.
+    exact_three: str = ""
 
     @property
     def blocks(self) -> Blocks:
@@ -66,6 +73,7 @@ def _read(file: Path) -> dict[str, Any]:
 def _in_family(own: dict[str, Any], folder: str) -> Layout:
     family = _read(TEMPLATES / folder / "family.toml")
     name, shared = own["name"] + family["suffix"], f"{family['shared']} {own['operator']}"
+    many_electrons = own.get("many_electrons", {}).get(folder)
     return Layout(
         name=name,
         prefix=f"{name}_",
@@ -76,6 +84,7 @@ def _in_family(own: dict[str, Any], folder: str) -> Layout:
         exact=family["exact"],
         exact_variables=family["exact_variables"],
         folder=folder,
+        many_electrons=f"{shared} {many_electrons}" if many_electrons else "",
     )
 
 

@@ -24,6 +24,13 @@ _ORBITALS = f"""
     common/coefficients.h common/evaluator.h common/evaluator.pxi common/orbital_stepper.pxi
     common/counts.h common/orbitals.h common/small_matrices.h common/equations.pxi
     common/evaluation.pyx common/__init__.py"""
+_MANY_ELECTRONS = f"""
+    {_STEPPING} common/rows.h common/counts.h common/orbitals.h common/small_matrices.h
+    common/__init__.py determinants/determinants.h determinants/panels.h
+    determinants/panels_double.c determinants/panels_single.c determinants/potentials.h
+    determinants/motion.h determinants/motion.pxi determinants/rules.pxi
+    determinants/equations.pxi determinants/evaluation.pyx determinants/determinant_stepper.pxi
+    determinants/kernel.pyx"""
 _ION = f"{_STEPPING} common/rows.h common/one_electron.pxi"
 
 
@@ -85,8 +92,24 @@ def _block_tables(counts: tuple[int, ...]) -> dict[str, Any]:
     }
 
 
+def _generate_many(spec: Spec, folder: Path) -> Path:
+    files = _render(
+        f"{_MANY_ELECTRONS} {spec.layout.many_electrons}",
+        spec.command,
+        spec=spec,
+        count=sum(spec.counts),
+        **_block_tables(spec.counts),
+        block_pairs=spec.layout.blocks.signed_block_pairs(len(spec.counts)),
+        frozen_phases=None,
+        implicit=True,
+    )
+    return _write(files, folder)
+
+
 def generate(spec: Spec, folder: Path) -> Path:
     """Write the TDRNOT kernel for ``spec`` into ``folder``."""
+    if spec.has_determinants:
+        return _generate_many(spec, folder)
     spins = sector(spec.spin)
     count, templates = sum(spec.counts), f"{_ORBITALS} {spec.layout.orbitals}"
     files = _render(
@@ -119,4 +142,10 @@ def generate_exact(folder: Path, geometry: str | None = None) -> Path:
     """Write the kernel of the TDSE into ``folder``. It uses nothing from `derivations`."""
     layout = layouts()[geometry] if geometry else layout_for(None, "norbs")
     files = _render(f"{_STEPPING} {layout.exact}", "codegen", **layout.exact_variables)
+    return _write(files, folder)
+
+
+def generate_exact_three(folder: Path, geometry: str) -> Path:
+    """The same for three electrons."""
+    files = _render(f"{_STEPPING} {layouts()[geometry].exact_three}", "codegen", implicit=True)
     return _write(files, folder)

@@ -13,3 +13,6 @@ def block_counts(orbitals: tuple[int, ...]) -> tuple[int, ...]:
 
 def block_pairs(count: int) -> list[BlockPair]:
     return []
+
+
+signed_block_pairs = block_pairs

@@ -3,6 +3,7 @@
 from itertools import combinations_with_replacement
 
 from derivations import angular, blocks
+from derivations.shared_orbitals import azimuthal_order
 
 from ...lowering import BlockPair
 
@@ -21,6 +22,15 @@ def block_pairs(count: int) -> list[BlockPair]:
         BlockPair(m, n, tuple((mu, float(f), str(f)) for mu, f in blocks.couplings(m, n).items()))
         for m, n in combinations_with_replacement(range(count), 2)
     ]
+
+
+def signed_block_pairs(count: int) -> list[BlockPair]:
+    """The same for determinants, in which +m and -m are two orbitals."""
+    found = []
+    for m, n in combinations_with_replacement(range(count), 2):
+        orders = sorted({azimuthal_order(m, n), azimuthal_order(m, -n)})
+        found.append(BlockPair(m, n, tuple((order, 1.0, "1") for order in orders)))
+    return found
 
 
 def matrix_elements() -> dict[str, tuple[str, str]]:
