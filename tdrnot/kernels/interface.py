@@ -117,6 +117,57 @@ class OrbitalKernel(Kernel, Protocol):
         """F of the paper's Appendix E, and its Jacobian."""
 
 
+class DeterminantKernel(Kernel, Protocol):
+    """The equations of any number of electrons; see determinants/determinant_stepper.pxi.
+
+    Its coefficients are those of `SpinFunctions`, and have the norm one.
+    """
+
+    #: As `OrbitalKernel` has them.
+    error_floor: float
+    spread: float
+    full_evaluations: float
+
+    def load(self, orbitals: Complexes, coefficients: Complexes, shift: float = 0) -> None:
+        """``shift`` is taken off H."""
+
+    def store(self) -> tuple[Complexes, Complexes, complex]:
+        """Short rows, the coefficients, and the logarithm of Ψ's factor since `load`."""
+
+    def evaluate(self, drift: float = 0, force: float = 0) -> None: ...
+
+    def rate(self) -> tuple[Complexes, Complexes, complex]:
+        """The time derivative that `evaluate` found."""
+
+    def action(self) -> tuple[Complexes, Complexes, Complexes]:
+        """hΦ, UΦ and (H - shift) c."""
+
+    # What the last evaluation found.
+
+    def density(self) -> Complexes:
+        """D between the rows, summed over the spins and over ±m."""
+
+    def orbital_energies(self) -> Reals: ...
+
+    def pair_hamiltonian(self) -> Complexes: ...
+
+    # These stay as they are set.
+
+    def regularise(self, damping: float) -> None: ...
+
+    def use_single_precision(self, single: bool) -> None: ...
+
+    def lift_orbitals(self, lifts: Reals, kinds: NDArray[np.intp]) -> None: ...
+
+    def solve_for_coefficients(self, energies: Reals) -> None:
+        """Implicit steps take each coefficient with this energy."""
+
+    def factor(self, potential: Reals, tau: float) -> None:
+        """Prepare `solve` for 1 + τ (T + potential), outside any core."""
+
+    def solve(self, orbitals: Complexes) -> Complexes: ...
+
+
 class IonKernel(Kernel, Protocol):
     """Any number of functions of one electron, which move under h."""
 

@@ -17,6 +17,11 @@ MAX_NORBS = 128
 EXCHANGE = {"singlet": 1, "triplet": -1}
 #: Spatial orbitals in one pair of spin orbitals.
 PAIR_WIDTH = {"singlet": 1, "triplet": 2}
+#: By the number of unpaired electrons.
+SPINS = (
+    "singlet", "doublet", "triplet", "quartet", "quintet", "sextet", "septet", "octet", "nonet",
+    "decet", "undecet",
+)  # fmt: skip
 
 
 def suggestion(word: str, known: Collection[str]) -> str:
@@ -29,6 +34,17 @@ def choice(name: str, value: object, known: Collection[str]) -> str:
     if not isinstance(value, str) or value not in known:
         raise ValueError(f"unknown {name} {value!r}: {suggestion(str(value), known)}")
     return value
+
+
+def spin_of(electrons: int, spin: object) -> str:
+    """A spin that so many electrons can have. None means the lowest."""
+    possible = SPINS[electrons % 2 : electrons + 1 : 2]
+    if spin in SPINS and spin not in possible:
+        raise ValueError(
+            f"{electrons} active electrons cannot be a {spin}: choose spin from "
+            f"{', '.join(possible)}"
+        )
+    return possible[0] if spin is None else choice("spin", spin, possible)
 
 
 def integer(name: str, value: object, least: int, most: int) -> int:

@@ -21,10 +21,12 @@ class Code(StrEnum):
     # The orbitals.
     FEW_ORBITALS = "few-orbitals"
     CEILING = "ceiling"
+    NOT_SPHERICAL = "not-spherical"
     LEVEL_SPECTRUM = "level-spectrum"
     # The start.
     START_CUT = "start-cut"
     START_MOVES = "start-moves"
+    LOWER_STATE = "lower-state"
     UNBOUND = "unbound"
     START_IN_ABSORBER = "start-in-absorber"
     PAST_RADIUS = "past-radius"
