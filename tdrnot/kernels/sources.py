@@ -52,26 +52,30 @@ def on_demand(
     orbitals: tuple[int, ...] = (),
     geometry: str | None = None,
     prefix: str = "",
+    electrons: int | None = None,
 ) -> Source:
-    """The TDRNOT kernel. The first four arguments are those of `codegen.Spec`."""
+    """The TDRNOT kernel. The first four arguments are those of `codegen.Spec`.
+
+    With ``electrons``, it is the kernel of determinants, even for two.
+    """
 
     def write(folder: Path) -> None:
         import codegen
 
-        codegen.generate(codegen.Spec(norbs, spin, orbitals, geometry), folder)
+        spec = codegen.Spec(norbs, spin, orbitals, geometry, electrons or 2, core=electrons == 2)
+        codegen.generate(spec, folder)
 
-    name = kernel_name(prefix, spin, orbitals or [norbs])
+    name = kernel_name(f"{prefix}e{electrons}_" if electrons else prefix, spin, orbitals or [norbs])
     return Source(name, _generator_digest(), write)
 
 
-def fixed(kind: Literal["ion", "exact"], geometry: str, prefix: str) -> Source:
+def fixed(kind: Literal["ion", "exact", "exact_three"], geometry: str, prefix: str) -> Source:
     """A kernel that serves every orbital count."""
 
     def write(folder: Path) -> None:
         from codegen import rendering
 
-        generate = rendering.generate_ion if kind == "ion" else rendering.generate_exact
-        generate(folder, geometry)
+        getattr(rendering, f"generate_{kind}")(folder, geometry)
 
     return Source(kernel_name(prefix, kind), _generator_digest(), write)
 

@@ -1,6 +1,6 @@
 """What is simulated: a system, a state and a run, and the interface of a geometry.
 
-May import: support, legacy, kernels.
+May import: support, determinants, legacy, kernels.
 """
 
 from ..legacy.modules import moved_from

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..legacy import pickles
 from ..support.checks import Complexes, Reals
+from ..support.notices import Hazards
 from .basis import Block, Counts
 from .geometry import BaseGrid, Geometry, Operator
 from .rows import point_products
@@ -34,6 +35,8 @@ class Origin(NamedTuple):
     potential: Reals
     interaction: Reals
     below: tuple["ElectronState", ...] = ()
+    #: What its search found that its user should know.
+    hazards: Hazards | None = None
 
 
 class FirstOrder(NamedTuple):
@@ -59,6 +62,8 @@ class Tags(NamedTuple):
     #: For the last state of a run: the ion that the absorber left, and what a probe excited.
     carried: Mapping[str, NDArray[Any]] | None = None
     first_order: FirstOrder | None = None
+    #: For a ground state: its ionisation energies, from the lowest.
+    thresholds: Reals | None = None
 
     def after_change(self) -> "Tags":
         """The tags that still hold once the state is kicked or truncated."""
@@ -88,6 +93,8 @@ class WeakestOrbitals(NamedTuple):
     #: Their share of the state, and the lowest occupation.
     share: float
     occupation: float
+    #: Whether only its rise since the start of a run is a sign of too few orbitals.
+    counts_from_start: bool = False
 
 
 class StoredArray(NamedTuple):
@@ -154,6 +161,16 @@ class ElectronState(ABC):
     def weakest_orbitals(self) -> WeakestOrbitals | None:
         """None, unless the state is held in a limited number of orbitals."""
         return None
+
+    @property
+    def occupation_step(self) -> int:
+        """Every so many-th occupation is enough to show, as the others are equal to those."""
+        return 2 if self.electrons == 2 or self.spin == "singlet" else 1
+
+    @property
+    def format_version(self) -> int:
+        """The first version of the result files that holds it."""
+        return self.grid.format_version
 
     # One-body quantities.
 
@@ -239,10 +256,17 @@ class ElectronState(ABC):
 
     def overlap(self, other: "ElectronState") -> complex:
         """⟨self|other⟩, with both states in one gauge."""
-        other.require(self.grid, self.spin, "other")
+        other.require(self.grid, self.spin, "other", self.electrons)
         return self.plain_overlap(other.boosted(other.frame.drift - self.frame.drift))
 
-    def require(self, grid: BaseGrid, spin: str, name: str = "state") -> None:
+    def require(
+        self, grid: BaseGrid, spin: str, name: str = "state", electrons: int | None = None
+    ) -> None:
+        if electrons not in (None, self.electrons):
+            raise ValueError(
+                f"{name} has {self.electrons} active electrons, where {electrons} are needed: "
+                "compute it in this system"
+            )
         if self.grid != grid:
             raise ValueError(
                 f"{name} is on another grid, {self.grid}, than {grid}: compute it on this one"
@@ -261,6 +285,11 @@ class ElectronState(ABC):
     @property
     def energy(self) -> float | None:
         return self.tags.energy
+
+    @property
+    def thresholds(self) -> Reals | None:
+        """A ground state's ionisation energies, lowest first, by the extended Koopmans theorem."""
+        return self.tags.thresholds
 
     @property
     def origin(self) -> Origin | None:

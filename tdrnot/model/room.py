@@ -14,6 +14,7 @@ from .engines import Engines, ExactSupport
 from .figures import Figures
 from .geometry import BaseGrid, Geometry, OnGrid, bind
 from .keys import JobInput
+from .many_engine import ExactManyEngine, ManySupport
 from .needs import Planning
 from .refinement import BasisRefinement
 from .state import require_state
@@ -55,6 +56,7 @@ class Room:
     exact: ExactSupport | None = None
     symmetry: Symmetry | None = None
     refinement: BasisRefinement | None = None
+    many: ManySupport | None = None
 
 
 #: By `Room.kind`. The first holds a job's default model.
@@ -80,6 +82,32 @@ def exact_support(system: System) -> ExactSupport:
     return exact
 
 
+def many_support(system: System) -> ManySupport:
+    many = room_of(system).many
+    if many is None:
+        raise ValueError(
+            "more than two electrons, or a frozen core, need light along z and an axial grid: "
+            "leave out angle, ellipticity and axial"
+        )
+    return many
+
+
+def exact_many_support(
+    system: System, mmax: int | None
+) -> Callable[[System, str], ExactManyEngine]:
+    """What makes the engine, once it is known to fit."""
+    exact = many_support(system).exact
+    if exact is None:
+        raise ValueError(
+            "in three dimensions the exact solver takes two electrons and no frozen core: use "
+            "TDRNOT, and check it with more orbitals"
+        )
+    if mmax is not None:
+        raise ValueError("mmax belongs to an atom: leave it out in 1D")
+    exact.require(system)
+    return exact.engine
+
+
 def without_light(system: System) -> System:
     """The system with any symmetry that only light breaks."""
     symmetry = room_of(system).symmetry
@@ -97,7 +125,7 @@ def plane_density(
 ) -> PlaneDensity:
     """The electron density n(ρ, z), with ``points`` values of ρ from 0 to ``limit``.
 
-    Its integral with 2πρ over the whole box is 2 · norm.
+    Its integral with 2πρ over the whole box is electrons · norm.
     """
     require_state(state)
     density = room_of(state).figures.plane_density

@@ -21,8 +21,10 @@ class Sampling(ABC):
     def __init__(self, basis: Basis) -> None:
         self.basis = basis
 
-    def admit(self, system: object) -> None:  # noqa: B027
+    def admit(self, system: Any) -> None:
         """Raise a `ValueError` unless a system of this kind can be on the grid."""
+        if system.core:
+            raise ValueError("only an atom in three dimensions has a core: leave that out")
 
     def refined(self, potential: Sampler) -> dict[str, Any]:
         """The grid's fields to change for this potential, as far as the user left them open."""

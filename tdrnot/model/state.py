@@ -84,7 +84,8 @@ def two_electrons(state: ElectronState) -> State:
     """The same state, for a quantity that is defined for two electrons only."""
     require_state(state)
     if not isinstance(state, State):
-        raise ValueError(f"this needs a state of two electrons, not of {state.electrons}")
+        kind = "two outside a frozen core" if state.electrons == 2 else state.electrons
+        raise ValueError(f"this needs a state of two electrons, not of {kind}")
     return state
 
 

@@ -1,4 +1,4 @@
-"""Two electrons on a grid: H = h₁ + h₂ + v, with h = T + V - iΓ."""
+"""Electrons on a grid: H = Σ h_i + Σ v_ij, with h = T + V - iΓ."""
 
 import typing
 from contextlib import suppress
@@ -16,6 +16,9 @@ from .sampling import Profile, sampled
 
 #: Beyond this distance from the origin, an electron counts as freed.
 DEFAULT_RADIUS = 10.0
+#: The electrons of each core that can be frozen, and the most that can move.
+CORES = {"He": 2, "Ne": 10, "Ar": 18, "Kr": 36, "Xe": 54}
+MAX_ACTIVE = 10
 
 #: What a user's function may raise away from the grid's points.
 _UNDEFINED = (ValueError, ArithmeticError, LookupError)
@@ -54,6 +57,28 @@ class Absorber:
         return np.asarray(self.strength * depth**2)
 
 
+def checked_electrons(electrons: object, core: object) -> tuple[int, str | None]:
+    """The number of all electrons, and the name of the core."""
+    name = None
+    if core is not None:
+        name = core.strip().capitalize() if isinstance(core, str) else repr(core)
+        if name not in CORES:
+            raise ValueError(f"core must name a noble gas from {', '.join(CORES)}, not {core!r}")
+    count = check.integer("electrons", electrons, 2, max(CORES.values()) + MAX_ACTIVE)
+    frozen = CORES[name] if name else 0
+    if count - frozen < 2:
+        raise ValueError(
+            f"the core {name} has {frozen} electrons, and two more must be active, but electrons "
+            f"is {count}: it counts the core's too. Raise it, or choose a smaller core"
+        )
+    if count - frozen > MAX_ACTIVE:
+        raise ValueError(
+            f"{count - frozen} electrons would be active, and {MAX_ACTIVE} can be at most: lower "
+            "electrons, or in an atom freeze a larger core"
+        )
+    return count, name
+
+
 class System(Generic[G]):
     """A potential and an interaction, sampled on a grid.
 
@@ -66,6 +91,10 @@ class System(Generic[G]):
         j = 0, ..., points - 1. An atom's is always 1/r₁₂, so leave it out there.
     absorber
         It acts in real time only; stationary states are those of the Hermitian Hamiltonian.
+    electrons
+        All of them, with those of the core. From 2 to 10 can be active.
+    core
+        In an atom: the closed shells that do not move, named after their noble gas, as in ``"Ne"``.
 
     Attributes
     ----------
@@ -76,6 +105,7 @@ class System(Generic[G]):
     """
 
     electrons = 2
+    core: str | None = None
     #: The potential between the points, by which the grid is checked, if that is known.
     finer_potential: Reals | None = None
     #: The energy of fixed nuclei, if it is known. Energies leave it out.
@@ -87,8 +117,12 @@ class System(Generic[G]):
         potential: Profile,
         interaction: Profile | None = None,
         absorber: Absorber | None = None,
+        *,
+        electrons: int = 2,
+        core: str | None = None,
     ) -> None:
         require_grid(grid)
+        self.electrons, self.core = checked_electrons(electrons, core)
         grid.geometry.sampling.admit(self)
         if absorber is not None:
             check.instance("absorber", absorber, Absorber)
@@ -119,9 +153,30 @@ class System(Generic[G]):
         return self.grid.geometry
 
     @property
+    def active_electrons(self) -> int:
+        """Those outside the core."""
+        return self.electrons - (CORES[self.core] if self.core else 0)
+
+    @property
+    def is_pair(self) -> bool:
+        """Whether it has just two electrons, as the paper's equations need. Else it has many."""
+        return self.electrons == 2
+
+    def require_pair(self, what: str, remedy: str = "leave it out") -> None:
+        if not self.is_pair:
+            raise ValueError(f"{what} needs two electrons and no frozen core: {remedy}")
+
+    def require_gauge(self, gauge: str | None) -> None:
+        if self.core and gauge == "velocity":
+            raise ValueError(
+                'a frozen core is at rest only in the length gauge: use the gauge "length", or '
+                "leave core out"
+            )
+
+    @property
     def signature(self) -> Reals:
         """Numbers that tell its potential from any other on this grid."""
-        return self.potential
+        return np.append(self.potential, CORES[self.core]) if self.core else self.potential
 
     @cached_property
     def is_polar(self) -> bool:
@@ -134,12 +189,14 @@ class System(Generic[G]):
 
     def on(self, grid: BaseGrid) -> "System":
         """The same without an absorber, on a grid whose points are the first of its own."""
-        return System(grid, self.potential[: len(grid.geometry.coordinate)])
+        potential = self.potential[: len(grid.geometry.coordinate)]
+        return System(grid, potential, electrons=self.electrons, core=self.core)
 
     @property
     def ion_potential(self) -> Reals:
         """What a distant electron feels of the ion."""
-        return self.geometry.sampling.ion_potential(self.potential, self.interaction)
+        others = (self.electrons - 1) * self.interaction
+        return self.geometry.sampling.ion_potential(self.potential, others)
 
     def pull(self, distance: float) -> float:
         """The kinetic energy that the ion adds to a freed electron this far out."""
@@ -147,7 +204,9 @@ class System(Generic[G]):
         return max(-float(self.ion_potential[nearest]), 0.0)
 
     def __repr__(self) -> str:
-        return f"<System on {self.grid}, absorber={self.absorber}>"
+        what = "System" if self.is_pair else f"System of {self.electrons} electrons"
+        core = f", core={self.core!r}" if self.core else ""
+        return f"<{what} on {self.grid}{core}, absorber={self.absorber}>"
 
 
 class SystemKey:

@@ -111,7 +111,7 @@ class IndependentElectrons(Method):
 
 
 def run_in_trap(gauge, times=TIMES, absorber=None, resume=None):
-    system = tdrnot.moshinsky(tdrnot.Grid(61, 0.25, "fd12"), absorber, coupling=0)
+    system = tdrnot.moshinsky(tdrnot.Grid(61, 0.25, "fd12"), absorber, coupling=0, electrons=3)
     lowest = np.linalg.eigh(dense_h(system, absorbing=False))[1].T[:3] + 0j
     start = Determinant(system.grid, lowest)
     request = Request(start, PULSE.field(gauge), times, OBSERVE, resume=resume)
