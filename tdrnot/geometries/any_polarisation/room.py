@@ -59,6 +59,7 @@ def with_any_polarisation(axial: Room) -> Room:
             axial.figures, plane_density=states.plane_density, orbital_maps=states.leading_orbitals
         ),
         exact=None,
+        many=None,
         symmetry=Symmetry(states.with_symmetry, _lift),
         refinement=non_axial_refinement(axial.refinement) if axial.refinement else None,
     )

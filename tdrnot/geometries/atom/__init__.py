@@ -1,4 +1,4 @@
 """An atom: radial finite elements times spherical harmonics.
 
-May import: support, model, partial_waves.
+May import: support, determinants, model, kernels, partial_waves.
 """

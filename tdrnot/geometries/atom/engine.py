@@ -3,11 +3,18 @@
 import numpy as np
 
 from ...model.representations import OrbitalState
+from ...model.system import System
 from ...support.checks import Reals
 from ..partial_waves.engine import PartialWaveEngine
 from ..partial_waves.grid import grid_3d
 from ..partial_waves.tables import OneBodyTables
 from .geometry import AtomGeometry, atom_geometry
+
+
+def energy_spread(system: System) -> float:
+    elements, lmax = atom_geometry(system).elements, grid_3d(system).lmax
+    kinetic = np.abs(elements.stiffness).sum(axis=2).max() + lmax * (lmax + 1) / elements.r[0] ** 2
+    return float(kinetic / 2 + np.ptp(system.potential))
 
 
 class AtomEngine(PartialWaveEngine):
@@ -20,11 +27,7 @@ class AtomEngine(PartialWaveEngine):
 
     @property
     def energy_spread(self) -> float:
-        elements, lmax = self.sphere.elements, grid_3d(self.system).lmax
-        kinetic = (
-            np.abs(elements.stiffness).sum(axis=2).max() + lmax * (lmax + 1) / elements.r[0] ** 2
-        )
-        return float(kinetic / 2 + np.ptp(self.system.potential))
+        return energy_spread(self.system)
 
     def floor(self, potential: Reals) -> float:
         """The lowest state's potential energy. The minimum at the nucleus is far too deep."""

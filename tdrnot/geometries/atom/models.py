@@ -6,10 +6,16 @@ from .grid import SphericalGrid
 
 
 def atom(
-    grid: SphericalGrid | None = None, absorber: Absorber | None = None, *, charge: float = 2.0
+    grid: SphericalGrid | None = None,
+    absorber: Absorber | None = None,
+    *,
+    charge: float = 2.0,
+    electrons: int = 2,
+    core: str | None = None,
 ) -> System[SphericalGrid]:
-    """Two electrons around a fixed nucleus in three dimensions: helium, or H⁻, Li⁺ and so on.
+    """Electrons around a fixed nucleus in three dimensions. By default it is helium.
 
+    Argon has ``charge=18, electrons=18, core="Ne"``, which leaves eight electrons active.
     For another central potential, use ``System(grid, potential=...)``.
     """
     grid = SphericalGrid() if grid is None else grid
@@ -19,4 +25,4 @@ def atom(
             "model is tdrnot.helium"
         )
     nucleus = check.positive("charge", charge)
-    return System(grid, lambda r: -nucleus / r, absorber=absorber)
+    return System(grid, lambda r: -nucleus / r, absorber=absorber, electrons=electrons, core=core)

@@ -5,20 +5,28 @@ from typing import Any
 
 from ...model.engines import Engines, ExactSupport
 from ...model.keys import JobInput, Key, ModelInput
+from ...model.many_engine import ManySupport
 from ...model.representations import OrbitalState
 from ...model.room import Room
 from ...model.system import Absorber, System
 from ..partial_waves import choices, levels, plane, refinement
 from ..partial_waves.keys import DEFAULTS, GRID_KEYS, SOLVER_KEYS
 from ..partial_waves.resolution import basis_checks
-from . import models, resolution
+from . import models, resolution, shells
 from .engine import AtomEngine
 from .exact import AtomExact
 from .geometry import AtomGeometry
 from .grid import SphericalGrid
+from .many import AtomManyEngine
 from .outflow import AtomIon
 
-_MODEL = {"charge": Key("number", 2.0), "potential": Key("curve"), "constants": Key("numbers", {})}
+_MODEL = {
+    "charge": Key("number", 2.0),
+    "potential": Key("curve"),
+    "constants": Key("numbers", {}),
+    "electrons": Key("whole", 2),
+    "core": Key("word"),
+}
 
 
 def _grid(keys: Mapping[str, Any], model: Mapping[str, Any]) -> SphericalGrid:
@@ -26,12 +34,13 @@ def _grid(keys: Mapping[str, Any], model: Mapping[str, Any]) -> SphericalGrid:
 
 
 def _system(grid: SphericalGrid, absorber: Absorber | None, given: ModelInput) -> System:
+    electrons = {key: given.values[key] for key in ("electrons", "core")}
     if given.values["potential"] is None:
-        return models.atom(grid, absorber, charge=given.values["charge"])
+        return models.atom(grid, absorber, charge=given.values["charge"], **electrons)
     potential = given.central_potential("potential", "r", grid.r)
     if "charge" in given.given:
         raise ValueError("give either charge or potential: write the nucleus into the potential")
-    return System(grid, potential, absorber=absorber)
+    return System(grid, potential, absorber=absorber, **electrons)
 
 
 def _levels(system: System, spin: str, count: int) -> list[OrbitalState]:
@@ -59,4 +68,5 @@ ATOM = Room(
     figures=plane.FIGURES,
     exact=ExactSupport(AtomExact.require_memory, AtomExact),
     refinement=refinement.REFINEMENT,
+    many=ManySupport(AtomManyEngine, shells.default_size, shells.more_shells),
 )

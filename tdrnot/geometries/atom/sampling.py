@@ -16,6 +16,9 @@ class AtomSampling(CoulombSampling):
         super().__init__(basis)
         self.grid = grid
 
+    def admit(self, system: Any) -> None:
+        """It takes any, also with a core."""
+
     def refined(self, potential: Sampler) -> dict[str, Any]:
         grid = self.grid
         if grid.width is None:  # The user gave the edges.

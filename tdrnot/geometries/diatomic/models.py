@@ -76,7 +76,11 @@ class Diatomic(System[SpheroidalGrid]):
 
 
 def diatomic(
-    grid: SpheroidalGrid, absorber: Absorber | None = None, *, charges: Sequence[float] = (1, 1)
+    grid: SpheroidalGrid,
+    absorber: Absorber | None = None,
+    *,
+    charges: Sequence[float] = (1, 1),
+    electrons: int = 2,
 ) -> Diatomic:
     """Two electrons and two fixed nuclei in three dimensions: H₂, or HeH⁺ with charges (2, 1).
 
@@ -87,6 +91,11 @@ def diatomic(
         raise ValueError(
             f"grid must be a tdrnot.SpheroidalGrid, not {type(grid).__name__}: the one-dimensional "
             "model is tdrnot.molecule"
+        )
+    if electrons != 2:
+        raise ValueError(
+            f"a molecule in three dimensions takes electrons = 2, not {electrons!r}: more run in "
+            "an atom, and in a molecule in 1D"
         )
     checked = _checked_charges(charges)
     return Diatomic(_fitted(grid, max(checked)), absorber, checked)

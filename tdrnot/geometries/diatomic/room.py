@@ -23,7 +23,11 @@ from .geometry import DiatomicGeometry
 from .grid import SpheroidalGrid
 from .outflow import DiatomicIon
 
-_MODEL = {"distance": Key("length", 1.4), "charges": Key("number", None, is_list=True)}
+_MODEL = {
+    "distance": Key("length", 1.4),
+    "electrons": Key("whole", 2),
+    "charges": Key("number", None, is_list=True),
+}
 
 
 def _grid(keys: Mapping[str, Any], model: Mapping[str, Any]) -> SpheroidalGrid:
@@ -31,7 +35,8 @@ def _grid(keys: Mapping[str, Any], model: Mapping[str, Any]) -> SpheroidalGrid:
 
 
 def _system(grid: SpheroidalGrid, absorber: Absorber | None, given: ModelInput) -> System:
-    return models.diatomic(grid, absorber, charges=choices.charges_of(given.values))
+    charges, electrons = choices.charges_of(given.values), given.values["electrons"]
+    return models.diatomic(grid, absorber, charges=charges, electrons=electrons)
 
 
 def _check_model(model: Mapping[str, Any]) -> None:

@@ -1,4 +1,4 @@
 """The one-dimensional geometry: its uniform grid, standard systems and exact solver.
 
-May import: support, model, kernels.
+May import: support, determinants, model, kernels.
 """

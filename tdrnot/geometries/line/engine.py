@@ -8,9 +8,20 @@ import numpy as np
 from ...kernels.interface import OrbitalKernel
 from ...model.engines import OrbitalEngine
 from ...model.representations import OrbitalState
+from ...model.system import System
 from ...support.checks import Reals
 from . import starts, tables
 from .grid import grid_of
+
+
+def energy_spread(system: System) -> float:
+    return float(grid_of(system).largest_kinetic_energy + np.ptp(system.potential))
+
+
+def hartree(system: System, weights: Reals) -> Reals:
+    interaction, points = system.interaction, len(weights)
+    spectrum = np.fft.rfft(np.r_[interaction, 0, interaction[:0:-1]])
+    return np.fft.irfft(spectrum * np.fft.rfft(weights, 2 * points))[:points]
 
 
 class LineEngine(OrbitalEngine):
@@ -26,15 +37,13 @@ class LineEngine(OrbitalEngine):
 
     @property
     def energy_spread(self) -> float:
-        return float(grid_of(self.system).largest_kinetic_energy + np.ptp(self.system.potential))
+        return energy_spread(self.system)
 
     def starts(self) -> list[OrbitalState]:
         return starts.starts(self.system, self.spin)
 
     def hartree(self, weights: Reals) -> Reals:
-        interaction, points = self.system.interaction, len(weights)
-        spectrum = np.fft.rfft(np.r_[interaction, 0, interaction[:0:-1]])
-        return np.fft.irfft(spectrum * np.fft.rfft(weights, 2 * points))[:points]
+        return hartree(self.system, weights)
 
     @cached_property
     def _squared(self) -> tuple[threading.Lock, OrbitalKernel]:

@@ -8,7 +8,8 @@ from ...model.system import Absorber, System
 from . import models
 from .grid import Grid
 
-_SOFTENING = {"softening": Key("length", 1.0)}
+_ELECTRONS = {"electrons": Key("whole", 2)}
+_SOFTENING = {"softening": Key("length", 1.0), **_ELECTRONS}
 
 
 def _grid(keys: Mapping[str, Any], model: Mapping[str, Any]) -> Grid:
@@ -19,7 +20,7 @@ def _system(grid: Grid, absorber: Absorber | None, given: ModelInput) -> System:
     if given.model == "custom":
         potential = given.curve("potential", "x", grid.x)
         interaction = given.curve("interaction", "r", grid.x - grid.x[0])
-        return System(grid, potential, interaction, absorber)
+        return System(grid, potential, interaction, absorber, electrons=given.values["electrons"])
     if given.model == "molecule" and "positions" not in given.given:
         raise ValueError("give positions")
     built: System = getattr(models, given.model)(grid, absorber, **given.values)
@@ -35,11 +36,16 @@ JOB_INPUT = JobInput(
             "charges": Key("number", is_list=True),
             **_SOFTENING,
         },
-        "moshinsky": {"frequency": Key("frequency", 1.0), "coupling": Key("number", 1.0)},
+        "moshinsky": {
+            "frequency": Key("frequency", 1.0),
+            "coupling": Key("number", 1.0),
+            **_ELECTRONS,
+        },
         "custom": {
             "potential": Key("curve"),
             "interaction": Key("curve", "1 / sqrt(r^2 + 1)"),
             "constants": Key("numbers", {}),
+            **_ELECTRONS,
         },
     },
     grid={

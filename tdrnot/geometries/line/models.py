@@ -24,6 +24,7 @@ def molecule(
     positions: Sequence[float],
     charges: Sequence[float] | None = None,
     softening: float = 1.0,
+    electrons: int = 2,
 ) -> System[Grid]:
     """Fixed soft-core nuclei: V = -Σ Z/√((x - X)² + a²), and v = 1/√(r² + a²).
 
@@ -43,6 +44,7 @@ def molecule(
         potential=lambda x: -(strengths / np.sqrt((x[:, None] - where) ** 2 + a**2)).sum(axis=1),
         interaction=lambda r: 1 / np.sqrt(r**2 + a**2),
         absorber=absorber,
+        electrons=electrons,
     )
 
 
@@ -52,19 +54,35 @@ def helium(
     *,
     charge: float = 2.0,
     softening: float = 1.0,
+    electrons: int = 2,
 ) -> System[Grid]:
-    """The paper's one-dimensional helium, or an isoelectronic ion, by default on its grid."""
+    """The paper's one-dimensional helium, by default on its grid, or another atom or ion.
+
+    Lithium has ``charge=3, electrons=3``.
+    """
     charges = [check.positive("charge", charge)]
-    return molecule(grid, absorber, positions=[0.0], charges=charges, softening=softening)
+    return molecule(
+        grid, absorber, positions=[0.0], charges=charges, softening=softening, electrons=electrons
+    )
 
 
 def moshinsky(
-    grid: Grid, absorber: Absorber | None = None, *, frequency: float = 1.0, coupling: float = 1.0
+    grid: Grid,
+    absorber: Absorber | None = None,
+    *,
+    frequency: float = 1.0,
+    coupling: float = 1.0,
+    electrons: int = 2,
 ) -> System[Grid]:
     """The exactly solvable model V = ω²x²/2 and v = k r²/2, with ω = frequency, k = coupling."""
     _require_line(grid)
     omega = check.positive("frequency", frequency)
     k = check.number("coupling", coupling)
-    if omega**2 + 2 * k <= 0:
-        raise ValueError(f"coupling must exceed -frequency²/2 = {-(omega**2) / 2:g} to bind")
-    return System(grid, lambda x: omega**2 * x**2 / 2, lambda r: k * r**2 / 2, absorber)
+    system = System(
+        grid, lambda x: omega**2 * x**2 / 2, lambda r: k * r**2 / 2, absorber, electrons=electrons
+    )
+    if omega**2 + electrons * k <= 0:
+        raise ValueError(
+            f"coupling must exceed -frequency²/{electrons} = {-(omega**2) / electrons:g} to bind"
+        )
+    return system

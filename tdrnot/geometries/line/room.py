@@ -2,12 +2,15 @@
 
 from ...model.engines import Engines, ExactSupport
 from ...model.figures import Figures
+from ...model.many_engine import ExactManySupport, ManySupport
 from ...model.room import Room, SolverDefaults
 from . import choices, distributions, exact, job_input, levels, resolution
 from .engine import LineEngine
 from .geometry import LineGeometry
 from .grid import Grid
+from .many import LineManyEngine
 from .outflow import LineIon
+from .three_exact import LineThreeExact, require_three
 
 LINE = Room(
     kind=Grid.KIND,
@@ -23,4 +26,7 @@ LINE = Room(
         momenta=distributions.momentum_distribution,
     ),
     exact=ExactSupport(exact.require_exact, lambda system, spin, _: exact.LineExact(system, spin)),
+    many=ManySupport(
+        LineManyEngine, lambda *_: {}, exact=ExactManySupport(require_three, LineThreeExact)
+    ),
 )

@@ -16,7 +16,7 @@ from .grid import grid_of
 _POINTS, _FUNCTIONS, _STARTS = 240, 22, 8
 
 
-def _lowest_functions(system: System) -> tuple[Reals, Reals, Reals, Reals, Reals]:
+def lowest_functions(system: System) -> tuple[Reals, Reals, Reals, Reals, Reals]:
     """The lowest states of h on a coarse grid of the deepest points.
 
     Returns their energies, their values there and on the whole grid, and the coarse v and V.
@@ -50,7 +50,7 @@ def _has_one_well(potential: Reals, interaction: Reals) -> bool:
 
 def starts(system: System, spin: str) -> list[OrbitalState]:
     """Approximate eigenstates, the lowest first."""
-    energies, rows, fine, interaction, potential = _lowest_functions(system)
+    energies, rows, fine, interaction, potential = lowest_functions(system)
     size, sign = len(rows), EXCHANGE[spin]
     densities = (rows[:, None] * rows).reshape(size**2, -1)
     elements = (densities @ interaction @ densities.T).reshape((size,) * 4)

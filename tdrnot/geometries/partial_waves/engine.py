@@ -10,6 +10,7 @@ import numpy as np
 from ...kernels.interface import OrbitalKernel
 from ...model.engines import OrbitalEngine
 from ...model.representations import OrbitalState
+from ...model.system import System
 from ...support.checks import Complexes, Reals
 from .geometry import axial_geometry
 from .grid import PartialWaveGrid, grid_3d
@@ -27,6 +28,12 @@ def with_economies(kernel: Any, grid: PartialWaveGrid, in_real_time: bool) -> Or
     if in_real_time and grid.multipole_radius:
         kernel.keep_only_monopoles(np.searchsorted(grid.r, grid.multipole_radius))
     return cast(OrbitalKernel, kernel)
+
+
+def spherical_hartree(system: System, weights: Reals) -> Reals:
+    inverse = system.interaction
+    beyond = np.r_[np.cumsum((weights * inverse)[:0:-1])[::-1], 0]
+    return np.asarray(np.cumsum(weights) * inverse + beyond)
 
 
 class PartialWaveEngine(OrbitalEngine):
@@ -48,9 +55,7 @@ class PartialWaveEngine(OrbitalEngine):
         return with_economies(kernel, grid_3d(self.system), absorbing)
 
     def hartree(self, weights: Reals) -> Reals:
-        inverse = self.system.interaction
-        beyond = np.r_[np.cumsum((weights * inverse)[:0:-1])[::-1], 0]
-        return np.asarray(np.cumsum(weights) * inverse + beyond)
+        return spherical_hartree(self.system, weights)
 
     def squared_interaction(self, state: OrbitalState) -> float:
         """‖vΨ‖² within the basis, whose blocks reach further than the state's."""

@@ -5,10 +5,11 @@ from functools import cache
 
 import numpy as np
 
+from ...model.determinant_state import ManyElectronState
 from ...model.distribution import PlaneDensity
 from ...model.electrons import ElectronState
 from ...model.figures import Figures
-from ...model.representations import OrbitalState
+from ...model.representations import WaveFunction
 from ...model.state import two_electrons
 from ...support import checks as check
 from ...support.checks import Complexes
@@ -51,16 +52,29 @@ def extent(geometry: AxialGeometry, rows: Iterable[Complexes]) -> float:
 
 
 def plane_density(state: ElectronState, limit: float | None, points: int) -> PlaneDensity:
-    if not isinstance(state, OrbitalState):  # Its first orbitals hold all that a plot can show.
+    if isinstance(state, WaveFunction):  # Its first orbitals hold all that a plot can show.
         counts = [min(40, len(state.rows(b)) // 2 * 2) for b in state.blocks]
-        state = two_electrons(state).to_orbitals(counts)
+        state = state.to_orbitals(counts)
     scale = np.sqrt(state.electrons)
     functions = ([(b.number, scale * row)] for b in state.blocks for row in state.rows(b))
     return on_plane(axial_geometry(state), functions, limit, points)
 
 
+def _leading_of_many(state: ManyElectronState, count: int) -> dict[str, PlaneDensity]:
+    geometry, leading = axial_geometry(state), state.leading_orbitals(count)
+    limit = extent(geometry, [each.row for each in leading])
+    return {
+        f"{each.label}, |m| = {each.block}": on_plane(
+            geometry, [[(each.block, each.row)]], limit, 120
+        )
+        for each in leading
+    }
+
+
 def leading_orbitals(state: ElectronState, count: int) -> dict[str, PlaneDensity]:
     """|φ|² of the most occupied orbitals, under the name of the occupation and |m|."""
+    if isinstance(state, ManyElectronState):
+        return _leading_of_many(state, count)
     cut = two_electrons(state).to_orbitals(
         [min(2 * count, len(state.rows(b)) // 2 * 2) or 1 for b in state.blocks]
     )
