@@ -1,4 +1,4 @@
 """Stationary states in a few orbitals: the ground state, and the one near an exact level.
 
-May import: support, model, kernels.
+May import: support, determinants, model, kernels.
 """
