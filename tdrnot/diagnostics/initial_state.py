@@ -29,7 +29,8 @@ def binding_hazard(
 
 def stationary_hazards(system: System, state: ElectronState) -> Hazards:
     of_basis = room_of(system).checks.at_rest(system, state)
-    return of_basis | {Code.UNBOUND: binding_hazard(system, state)}
+    of_search = state.origin.hazards if state.origin else None
+    return of_basis | (of_search or {}) | {Code.UNBOUND: binding_hazard(system, state)}
 
 
 def early_pulse_hazards(field: Field | None, name: str = "a pulse") -> Hazards:

@@ -42,6 +42,7 @@ _ORBITALS = (
     "the last occupation rose to {value:.1e}, so N_o is probably too small. Use more orbitals "
     "until the results settle; `tdrnot converge` does that."
 )
+_RISE = _ORBITALS.replace("rose to", "rose by")
 _PROBE_ORBITALS = (
     "the last occupation rose to {{value:.1e}} of its norm, so it probably has too few orbitals. "
     "Raise probe_{key} until the results settle; `tdrnot converge` does that."
@@ -141,7 +142,10 @@ class Monitor:
             found[Code.BOX_EDGE] = Hazard(at_the_wall, _EDGE_PROBABILITY, _EDGE)
         if weakest:
             occupation = weakest.occupation / self.unit if self.interacting else 0.0
-            found[Code.FEW_ORBITALS] = self._orbital_hazard(occupation)
+            hazard = self._orbital_hazard(occupation)
+            if weakest.counts_from_start:
+                hazard = Hazard(occupation - self.weakest[0], self.last_occupation, _RISE)
+            found = notices.worse_of(found, {Code.FEW_ORBITALS: hazard})
         self.worst.note(found)
 
     def _overall_hazards(self) -> Hazards:

@@ -64,6 +64,10 @@ class Context(ABC):
         self.ion_motion.need_levels(levels)
         return self.ion_motion
 
+    def adapted(self, observable: "Observable") -> "Observable":
+        """What stands for an observable with this kind of state."""
+        return observable
+
     need_ion = follow_ion  # Its name in version 0.2.
 
     def drift(self, t: float) -> Any:
@@ -189,6 +193,8 @@ class Observable:
     companions: tuple["Observable", ...] = ()
     #: Measures the column NAME_x, on a grid without the axial symmetry.
     across: Measure | None = None
+    #: What stands for it with more than two electrons, or with a frozen core.
+    for_many: "Observable | None" = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(pickles.observable_fields(state))

@@ -11,13 +11,17 @@ from ..model.run import Run
 from .context import Context
 
 
+def floor_of_any_yield(context: Context, run: Run, freed: float) -> float:
+    """What the steps' errors radiate, and what the absorber takes with no field."""
+    steps = 10 * run.info["tolerance"] ** 2 * run.norm.max()
+    if not context.resting:
+        return float(steps)
+    rate = context.resting.loss_rate(context.system)
+    return float(steps + min(rate * (run.final_time - run.t[0]), freed))
+
+
 def yield_floor(context: Context, run: Run, freed: float) -> float:
     first, worst = run.info["weakest_shares"]
     orbitals = false_share(first) * freed + (worst - first)
     ion = float(np.sum(context.ion.dropped))
-    steps = 10 * run.info["tolerance"] ** 2 * run.norm.max()
-    tail = 0.0
-    if context.resting:  # The absorber takes it with no field.
-        rate = context.resting.loss_rate(context.system)
-        tail = min(rate * (run.final_time - run.t[0]), freed)
-    return float(orbitals + ion + steps + tail)
+    return float(orbitals + ion + floor_of_any_yield(context, run, freed))

@@ -15,7 +15,8 @@ from ..support.checks import Reals
 from .collection import collection_hazards
 from .context import Context, Observable
 from .floor import yield_floor
-from .yields import DEFAULT_LEVELS, MAX_LEVELS, check_radius, outside_of
+from .radius import check_radius, outside_of
+from .yields import DEFAULT_LEVELS, MAX_LEVELS
 
 DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS = 3.0, 600, 100_000
 #: Of a spectrum's energies. A run would have to last 15 ns to resolve it.

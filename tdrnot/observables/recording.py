@@ -41,7 +41,8 @@ class Recorder:
     def __init__(
         self, context: Context, observables: Sequence[Observable], times: Reals, earlier: Run | None
     ) -> None:
-        self.context, self.times, self.observables = context, times, list(observables)
+        self.context, self.times = context, times
+        self.observables = list(map(context.adapted, observables))
         if context.grows:
             self.observables.append(NORBS)
         began_without_ion = earlier is not None and not earlier.carried

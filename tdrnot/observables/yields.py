@@ -6,11 +6,10 @@ from functools import partial
 import numpy as np
 
 from ..legacy import editions
-from ..model.electrons import ElectronState
 from ..model.rows import point_products
 from ..model.run import Run
 from ..model.state import State, two_electrons
-from ..model.system import DEFAULT_RADIUS, System
+from ..model.system import DEFAULT_RADIUS
 from ..support import checks as check
 from ..support import notices
 from ..support.checks import Reals
@@ -19,19 +18,10 @@ from .absorber import quiver_hazard
 from .context import Context, Observable
 from .floor import yield_floor
 from .ion_motion import IonMotion
+from .radius import FAINT_TAIL, check_radius, outside_of, past_radius_hazard
+from .total_yield import total_yield
 
 DEFAULT_LEVELS, MAX_LEVELS = 3, 50
-#: A stationary initial state's probability beyond the radius is taken off the yields, up to this.
-_FAINT = 1e-5
-
-
-def check_radius(radius: float, system: System) -> None:
-    limit = system.absorber.start if system.absorber else system.grid.edge
-    if radius >= limit:
-        raise ValueError(
-            f"the ionization radius {radius:g} must be below {limit:g}, where the "
-            f"{'absorber starts' if system.absorber else 'box ends'}: choose a smaller one"
-        )
 
 
 def ionization(radius: float = DEFAULT_RADIUS, *, levels: int = DEFAULT_LEVELS) -> Observable:
@@ -41,6 +31,9 @@ def ionization(radius: float = DEFAULT_RADIUS, *, levels: int = DEFAULT_LEVELS) 
     lose its electron later. ``run.ion_levels`` holds the yields of the ion's lowest ``levels``.
     ``run.regions`` holds the three probabilities on the grid alone, and the rates at which the
     absorber takes an electron while the other is within the radius and beyond it.
+
+    From three active electrons on, the second column is all that lost at least one, and the third
+    is NaN. No ion is followed then, nor outside a frozen core.
     """
     check.integer("levels", levels, 1, MAX_LEVELS)
     companions = (
@@ -52,6 +45,7 @@ def ionization(radius: float = DEFAULT_RADIUS, *, levels: int = DEFAULT_LEVELS) 
         companions=companions,
         prepare=partial(_prepare, levels),
         finish=partial(_name_levels, levels),
+        for_many=total_yield(radius),
     )
 
 
@@ -88,11 +82,6 @@ def _name_levels(levels: int, context: Context, run: Run) -> None:
         run.warnings += notices.messages({Code.QUIVER: hazard})
 
 
-def outside_of(state: ElectronState, radius: float) -> Reals:
-    """1 at the points beyond the radius, and 0 at the others."""
-    return (state.geometry.distance > radius).astype(float)
-
-
 def _absorbed(radius: float, context: Context, state: State, t: float) -> list[float]:
     """What the absorber has taken, as single and as double ionisation."""
     double = context.ion.freed(state.geometry, outside_of(state, radius))
@@ -104,7 +93,7 @@ def _less_tail(
 ) -> Reals:
     """The ``count`` of freed electrons that was found, less what is left of the initial tail."""
     outside, resting = outside_of(state, radius), context.resting
-    if resting is None or resting.total(outside) > _FAINT:
+    if resting is None or resting.total(outside) > FAINT_TAIL:
         return found
     if count.func not in context.constants:
         context.constants[count.func] = count(two_electrons(resting))
@@ -166,12 +155,7 @@ def conclude(radius: float, run: Run, counts_tail: bool = True) -> None:
     }
     # A run that goes on from an earlier one starts with electrons on their way.
     if counts_tail and not absorbed[0].any():
-        hazards[Code.PAST_RADIUS] = Hazard(
-            regions[0, 1:3].sum(),
-            max(0.01 * freed, 1e-12),
-            f"the initial state already reaches past the radius {radius:g} with a probability of "
-            "{value:.2g}, which counts as ionised. If that state is bound, use a larger radius.",
-        )
+        hazards[Code.PAST_RADIUS] = past_radius_hazard(radius, regions[0, 1:3].sum(), freed)
     if not followed:
         hazards |= editions.frozen_ion_hazards(absorbed[-1, 0], freed)
     run.warnings += notices.messages(hazards)

@@ -54,7 +54,10 @@ class Method(ABC, Generic[S]):
         self, size: Mapping[str, object], begun: ElectronState | None
     ) -> "FirstOrderMethod":
         """``size`` has the user's norbs or orbitals, and ``begun`` is what an earlier run left."""
-        raise ValueError("this solver takes no probe: make it an ordinary pulse")
+        raise ValueError(
+            "this solver takes no probe, which needs two electrons and no frozen core: make it an "
+            "ordinary pulse"
+        )
 
 
 class FirstOrderMethod(ABC):

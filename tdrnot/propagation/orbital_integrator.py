@@ -31,10 +31,10 @@ DAMPING = 1e-10
 ERROR_FLOOR = 1e-2
 #: However loose the tolerance, a step's error in one orbital is at most this. Beyond it, an
 #: instability of the weak orbitals would go unnoticed.
-_ORBITAL_ERROR = 1e-2
+ORBITAL_ERROR = 1e-2
 PRECISIONS = ("auto", "double")
 #: From this tolerance on, "auto" takes the mean field in single precision, ...
-_SINGLE_TOLERANCE = 1e-5
+SINGLE_TOLERANCE = 1e-5
 #: ... while the least amplitude times the tolerance is above this. The noise is divided by the
 #: amplitude, and would shorten the steps.
 _SINGLE_NOISE = 1e-9
@@ -50,7 +50,7 @@ _CLOSE_STOPS, _PASSING_SHARE = 1.0, 0.25
 #: The most stops in a segment, and the most numbers that their states may hold together.
 _STOPS, _HELD = 32, 2**22
 #: From this tolerance on, steps may be of order 4. A tighter one asks for small phase errors too.
-_WIDE_TOLERANCE = 1e-6
+WIDE_TOLERANCE = 1e-6
 
 
 class Scheme(NamedTuple):
@@ -118,17 +118,17 @@ class OrbitalIntegrator(Integrator[OrbitalState]):
         self.energy = half_energy(kernel, state)
         self.time_in_matrix_form = 0.0
         kernel.damping = DAMPING
-        kernel.error_floor = max(ERROR_FLOOR, self.tolerance / _ORBITAL_ERROR)
+        kernel.error_floor = max(ERROR_FLOOR, self.tolerance / ORBITAL_ERROR)
         kernel.least_gap, kernel.least_root = _HANDOVER[self.form]
         may_round = scheme.precision == "auto" and not stepping.needs_double
-        if may_round and self.tolerance >= _SINGLE_TOLERANCE:
+        if may_round and self.tolerance >= SINGLE_TOLERANCE:
             self.precision = "single"
         interpolates = self.tolerance >= _DENSE_TOLERANCE
         if self.stiff:
             interpolates = self.tolerance >= _DENSE_STIFF_TOLERANCE and not stepping.sees_fast_modes
         if interpolates:
             self.most_stops = int(np.clip(_HELD // state.basis.size, 1, _STOPS))
-        if not self.stiff and self.tolerance >= _WIDE_TOLERANCE:
+        if not self.stiff and self.tolerance >= WIDE_TOLERANCE:
             kernel.spread = scheme.spread
 
     def work(self) -> dict[str, Any]:

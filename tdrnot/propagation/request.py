@@ -97,7 +97,7 @@ def checked_task(request: Request, method: Method[Any]) -> Task:
     system, times = method.system, check.increasing("times", request.times)
     require_state(request.state)
     state = lifted(request.state, system.grid)
-    state.require(system.grid, method.spin)
+    state.require(system.grid, method.spin, electrons=system.active_electrons)
     if state.norm == 0:
         raise ValueError("state is zero everywhere: give one that can be normalised")
     return Task(
