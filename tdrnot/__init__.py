@@ -1,4 +1,4 @@
-"""Time-dependent renormalized natural orbital theory for two electrons, in 1D or in 3D.
+"""Time-dependent renormalized natural orbital theory for atoms and molecules, in 1D or in 3D.
 
 All quantities are in atomic units. docs/api.md lists the public interface.
 """
@@ -17,6 +17,7 @@ from .geometries.line.distributions import momentum_distribution, photoelectron_
 from .geometries.line.grid import Grid
 from .geometries.line.models import helium, molecule, moshinsky
 from .legacy.modules import moved_from
+from .model.determinant_state import DeterminantState
 from .model.distribution import pair_density
 from .model.representations import OrbitalState, WaveFunction
 from .model.room import plane_density
@@ -68,6 +69,7 @@ __all__ = [
     "Absorber",
     "BuildError",
     "ConvergenceError",
+    "DeterminantState",
     "ExactSolver",
     "Field",
     "Grid",

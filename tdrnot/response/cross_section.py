@@ -200,6 +200,9 @@ def cross_section(
         ``probe_orbitals``, ``probe_norbs`` or ``progress``, as in `Solver.propagate`.
     """
     check.instance("solver", solver, Propagator)
+    solver.system.require_pair(
+        "cross_section", "take absorption_spectrum of a run with a weak kick"
+    )
     check.number("high", high, 1.001 * check.number("low", low, 1e-2, 100), 200)
     check.number("duration", duration, 60, 1e5)
     angle = probing_angle(angle)

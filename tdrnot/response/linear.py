@@ -9,7 +9,7 @@ from ..model.spectrum import Spectrum
 from ..model.state import State
 from ..observables.spectra import WINDOWS, response_spectrum
 from ..propagation.drive import Progress
-from ..pulses.field import Field
+from ..pulses.field import Field, zero
 from ..solvers.base import Propagator
 from ..solvers.solver import Solver
 from ..support import checks as check
@@ -42,10 +42,13 @@ def linear_response(
         raise ValueError("duration must be at least 8 times step, and kick must not be zero")
     times = step * np.arange(steps + 1.0)
     field = Field(vector_potential=lambda t: size)
+    if solver.system.core:  # The same kick, in the only gauge that a frozen core allows.
+        field = Field(electric=zero, kicks=[(0.0, size)])
     start = state or solver.ground_state()
     if not bare:
         run = solver.propagate(start, field, times, (), tolerance=tolerance, progress=progress)
         return response_spectrum(run, window)
+    solver.system.require_pair("bare")
     if not (isinstance(solver, Solver) and isinstance(start, OrbitalState)):
         raise ValueError("bare needs a tdrnot.Solver and its ground state, not the exact solver")
     frozen = propagate_bare(solver, start, field, times, tolerance=tolerance)

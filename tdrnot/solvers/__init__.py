@@ -1,7 +1,7 @@
 """The solvers that users call, and the methods behind them.
 
-May import: support, legacy, model, kernels, pulses, observables, diagnostics, stationary,
-propagation.
+May import: support, determinants, legacy, model, kernels, pulses, observables, diagnostics,
+stationary, propagation.
 """
 
 from ..legacy.modules import moved_from

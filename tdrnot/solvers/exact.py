@@ -1,4 +1,4 @@
-"""The two-electron TDSE without truncation, on the same discrete Hamiltonian.
+"""The TDSE without truncation, on the same discrete Hamiltonian.
 
 Nothing here comes from `derivations`: it is the independent check on TDRNOT.
 """
@@ -13,18 +13,20 @@ from ..model.system import System
 from ..support import checks as check
 from ..support import notices
 from .base import Propagator
+from .exact_many import FullManyWave
 from .exact_method import FullWaveFunction
 
 MAX_STATES = 200
 
 
 class ExactSolver(Propagator[WaveFunction]):
-    """The full two-electron wave function, with the same methods as `Solver`.
+    """The full wave function of two electrons, or of three in 1D, with the methods of `Solver`.
 
     Parameters
     ----------
     spin
-        ``"singlet"`` or ``"triplet"``.
+        ``"singlet"`` or ``"triplet"``, or for three electrons ``"doublet"`` or ``"quartet"``. The
+        default is the first.
     occupations
         How many of the largest occupations a run records.
     mmax
@@ -35,15 +37,16 @@ class ExactSolver(Propagator[WaveFunction]):
     def __init__(
         self,
         system: System,
-        spin: str = "singlet",
+        spin: str | None = None,
         *,
         occupations: int = 16,
         mmax: int | None = None,
     ) -> None:
         check.instance("system", system, System)
-        self.system, self.spin = system, check.choice("spin", spin, check.EXCHANGE)
+        self.system, self.spin = system, check.spin_of(system.active_electrons, spin)
         self._occupations = check.integer("occupations", occupations, 1, 10**7)
-        self.method = method = FullWaveFunction(system, self.spin, mmax, self._occupations)
+        kind: Any = FullWaveFunction if system.is_pair else FullManyWave
+        self.method = method = kind(system, self.spin, mmax, self._occupations)
         self.engine, self.mmax = method.engine, mmax
 
     def __reduce__(self) -> tuple[Any, ...]:

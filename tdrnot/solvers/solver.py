@@ -5,13 +5,12 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple
 from functools import partial
 from types import ModuleType
-from typing import Any, cast
+from typing import Any
 
 from ..diagnostics.initial_state import stationary_hazards
-from ..kernels.interface import OrbitalKernel
 from ..model.basis import Counts
 from ..model.electrons import ElectronState
-from ..model.representations import OrbitalState
+from ..model.engines import OrbitalEngine
 from ..model.room import room_of
 from ..model.system import System
 from ..stationary.interface import Search, StationaryStates
@@ -23,6 +22,7 @@ from .base import Propagator
 from .fixed import FixedOrbitals
 from .growing import GrowingOrbitals
 from .growth import growth_schedule
+from .many import ManyElectrons
 from .options import Options, Orbitals
 
 _NO_THREADS = (
@@ -47,27 +47,31 @@ def _method_for(
     orbitals: Orbitals,
     options: Options,
     load: Callable[[], ModuleType] | None = None,
-) -> FixedOrbitals | GrowingOrbitals:
+) -> FixedOrbitals | GrowingOrbitals | ManyElectrons:
+    if not system.is_pair:
+        return ManyElectrons(system, spin, orbitals, options, load)
     if schedule := growth_schedule(system.geometry, spin, orbitals):
         return GrowingOrbitals(system, schedule, options)
     size = system.geometry.counts.checked(orbitals.given, spin)
     return FixedOrbitals(system, spin, size, options, load)
 
 
-class Solver(Propagator[OrbitalState]):
-    """Two electrons in a few natural orbitals. The kernel is generated on demand.
+class Solver(Propagator[Any]):
+    """Electrons in a few natural orbitals. The kernel is generated on demand.
 
     Parameters
     ----------
     norbs
-        In 1D: N_o, even. A singlet has N_o/2 spatial orbitals, and a triplet N_o.
-        In either geometry, ``"auto"`` adds orbitals during a run as the state needs them.
+        In 1D: N_o, even. A singlet has N_o/2 spatial orbitals, and a triplet N_o. From three
+        electrons on, every spin has N_o/2. For two electrons in either geometry, ``"auto"`` adds
+        orbitals during a run as the state needs them.
     orbitals
         For an atom: the number of spatial orbitals with |m| = 0, 1, 2, ... One with |m| > 0 stands
         for +m and -m. Whole shells are (1,), (3, 1), (6, 3, 1) and (10, 6, 3, 1) for the singlet,
-        and (2,) and (4, 2) for the triplet.
+        and (2,) and (4, 2) for the triplet. They leave out the orbitals of a frozen core.
     spin
-        ``"singlet"`` or ``"triplet"``.
+        ``"singlet"``, ``"doublet"``, ``"triplet"``, ``"quartet"`` and so on. The default is the
+        lowest that the electrons can have.
     convention
         The orbitals' phases: ``"pino"``, or ``"parallel"`` for α_kk = 0. No observable depends
         on it.
@@ -90,7 +94,7 @@ class Solver(Propagator[OrbitalState]):
         on, which is faster, unless the light is faint. ``"double"`` never does.
     """
 
-    method: FixedOrbitals | GrowingOrbitals
+    method: FixedOrbitals | GrowingOrbitals | ManyElectrons
     stationary: StationaryStates
     #: Loads the kernel. Without it, the kernel is generated on demand.
     _load: Callable[[], ModuleType] | None = None
@@ -99,7 +103,7 @@ class Solver(Propagator[OrbitalState]):
         self,
         system: System,
         norbs: int | str | None = None,
-        spin: str = "singlet",
+        spin: str | None = None,
         *,
         orbitals: Sequence[int] | None = None,
         convention: str = "pino",
@@ -111,6 +115,7 @@ class Solver(Propagator[OrbitalState]):
         precision: str = "auto",
     ) -> None:
         check.instance("system", system, System)
+        spin = check.spin_of(system.active_electrons, spin)
         wanted = Orbitals(_given_size(norbs, orbitals), occupation_tolerance, max_norbs)
         options = Options(convention, form, integrator, threads, precision)
         self.system, self.spin = system, spin
@@ -124,7 +129,9 @@ class Solver(Propagator[OrbitalState]):
         # For a growing solver, these describe the orbitals that it starts with.
         self._smallest = self.method.smallest
         self.counts, self.norbs, self.orbitals = self._smallest.size
-        self.engine, self.frozen_phases = self._smallest.engine, self._smallest.engine.frozen_phases
+        self.engine = self._smallest.engine
+        if isinstance(self.engine, OrbitalEngine):
+            self.frozen_phases = self.engine.frozen_phases
         if self.threads > 1 and not self.engine.module.HAS_THREADS:
             warnings.warn(Code.NO_THREADS.message(_NO_THREADS), stacklevel=2)
 
@@ -137,13 +144,17 @@ class Solver(Propagator[OrbitalState]):
 
     def ground_state(
         self, method: str = "imaginary_time", *, tolerance: float = 1e-9, max_steps: int = 20_000
-    ) -> OrbitalState:
-        """The lowest state with this many orbitals, with its energy and orbital energies.
+    ) -> Any:
+        """The lowest state with this many orbitals, with its energy and its thresholds.
+
+        For two electrons it is an `OrbitalState`, which also has orbital energies. For more, or
+        with a frozen core, it is a `DeterminantState`.
 
         Parameters
         ----------
         method
-            ``"imaginary_time"``, in which the occupations adjust themselves, or ``"newton"``.
+            ``"imaginary_time"``, in which the occupations adjust themselves, or for two
+            electrons ``"newton"``.
         tolerance
             On the residual ‖(1 - Q⊗Q)(H - E)Ψ‖. It is raised to the level of rounding, which
             matters only on very fine grids, as between nuclei under 0.02 bohr apart.
@@ -155,7 +166,7 @@ class Solver(Propagator[OrbitalState]):
         """
         state = self.stationary.ground_state(Search(method, tolerance, max_steps))
         notices.warn(notices.messages(stationary_hazards(self.system, state)))
-        return cast(OrbitalState, state)
+        return state
 
     def build_kernels(
         self, probe_size: dict[str, Any] | None = None, begun: ElectronState | None = None
@@ -170,7 +181,7 @@ class Solver(Propagator[OrbitalState]):
         fixed = self.method.with_counts(counts)
         return self if fixed is self.method else Solver(self.system, **fixed.arguments)
 
-    def kernel(self, absorbing: bool) -> OrbitalKernel:
+    def kernel(self, absorbing: bool) -> Any:
         return self._smallest.kernel(absorbing)
 
     def is_stiff(self) -> bool:

@@ -21,7 +21,7 @@ GRID = SYSTEM.grid
         (lambda: tdrnot.Solver(SYSTEM, 4, convention="old"), "convention"),
         (lambda: tdrnot.Solver(SYSTEM, 4, threads=0), "threads"),
         (lambda: tdrnot.Solver(GRID, 4), "system must be"),
-        (lambda: tdrnot.ExactSolver(SYSTEM, None), "spin"),
+        (lambda: tdrnot.ExactSolver(SYSTEM, 0), "spin"),
         (lambda: tdrnot.ExactSolver(tdrnot.helium(tdrnot.Grid(500_000))), r"58,000\.0 GB"),
         (lambda: tdrnot.ExactSolver(SYSTEM).eigenstates(46), "count"),
         (lambda: tdrnot.Grid(0), "points"),
