@@ -32,8 +32,9 @@ def _named(run: Run, name: str, values: Reals) -> dict[str, Reals]:
     """The columns of one observable, or of its errors."""
     if name == "ion_levels":
         return {f"ion_{k}": v for k, v in zip(run.info[name], values.T, strict=True)}
-    if name == "occupations":  # Partners are equal, so one of each pair is enough.
-        return {f"n{k + 1}": values[:, k] for k in range(0, values.shape[1], 2)}
+    if name == "occupations":
+        shown = range(0, values.shape[1], run.final.occupation_step)
+        return {f"n{k + 1}": values[:, k] for k in shown}
     flat = values.reshape(len(values), -1)
     labels = [name] if values.ndim == 1 else [f"{name}_{k + 1}" for k in range(flat.shape[1])]
     return dict(zip(IONIZATION_COLUMNS if name == "ionization" else labels, flat.T, strict=True))

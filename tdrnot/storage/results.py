@@ -32,9 +32,9 @@ from . import files
 from .errors import read_comparisons, read_errors, write_comparisons, write_errors
 from .states import put, read_start, read_state, write_start, write_state
 
-#: The newest. Version 2 adds atoms, and version 3 molecules and light along x. A file has the
-#: lowest version that holds it.
-FORMAT_VERSION = 3
+#: The newest. Version 2 adds atoms, version 3 molecules and light along x, and version 4 more
+#: electrons and frozen cores. A file has the lowest version that holds it.
+FORMAT_VERSION = 4
 
 
 class DamagedResult(ValueError):
@@ -82,7 +82,7 @@ class Result:
             self.job.state if self.job else None,
             *(record.run.final for record in self.runs.values()),
         ]
-        return max((int(state.grid.format_version) for state in states if state), default=1)
+        return max((state.format_version for state in states if state), default=1)
 
 
 def _write_run(group: h5py.Group, record: RunRecord) -> None:

@@ -22,13 +22,15 @@ def write_state(group: h5py.Group, state: ElectronState) -> None:
     if given.get("axial"):  # The default, which version 2 of the format does not name.
         del given["axial"]
     group.attrs.update(given | {"spin": state.spin})
-    if state.grid.format_version >= 2:
+    if state.format_version >= 2:
         counts = [block.rows.stop - block.rows.start for block in state.blocks]
         group.attrs.update(geometry=state.grid.kind, counts=counts)
     if any(state.frame):
         group.attrs.update(state.frame._asdict())
     if state.energy is not None:
         group.attrs["energy"] = state.energy
+    if state.thresholds is not None:
+        group.attrs["thresholds"] = state.thresholds
     for name, (values, units) in state.to_stored().items():
         put(group, name, values, units)
 
@@ -51,7 +53,7 @@ def read_state(group: h5py.Group | None) -> ElectronState | None:
     state = kinds[0].from_stored(_read_grid(attrs), attrs["spin"], arrays, counts)
     energy = float(attrs["energy"]) if "energy" in attrs else None
     frame = Frame(*(np.asarray(attrs.get(name, 0.0)).item() for name in Frame._fields))
-    return state.replace(energy=energy, frame=frame)
+    return state.replace(energy=energy, frame=frame, thresholds=attrs.get("thresholds"))
 
 
 def write_start(group: h5py.Group, state: ElectronState) -> None:

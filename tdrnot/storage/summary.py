@@ -52,7 +52,11 @@ def _notable_states(last: Mapping[str, float], prefix: str) -> list[str]:
 def _last_values(run: Run) -> list[str]:
     """Each part's yields are followed by their own floor. A state that saw no light has neither."""
     last, errors = last_row(run)
-    shown = [name for name in last if not name[1:].isdigit() or int(name[1:]) < 6]
+    shown = [
+        name for name in last if not name[1:].isdigit() or int(name[1:]) < run.final.electrons + 4
+    ]
+    if run.final.electrons > 2:
+        shown = [name for name in shown if name != "double_ionization"]
     shown = [name for name in shown if not re.match("(probed_)?excited_", name)]
     shown += _notable_states(last, "excited_") + _notable_states(last, "probed_excited_")
     limits = floors(run)
@@ -94,6 +98,16 @@ def verdict(run: Run) -> list[str]:
     return lines
 
 
+def _electrons(run: Run) -> str:
+    parts = [f"{run.info['electrons']} active"]
+    if core := run.info.get("core"):
+        parts.append(f"outside a frozen {core} core")
+    if count := run.info.get("determinants"):
+        parts.append(f"in {count:,} determinant{'s' * (count > 1)}")
+    counted = "; single_ionization is all that lost at least one"
+    return ", ".join(parts) + counted * (run.final.electrons > 2 and "ionization" in run.data)
+
+
 def _run_summary(run: Run, initial: ElectronState | None) -> list[str]:
     info, parts = run.info, filter(None, (run, run.probed))
     status = "complete" if info.get("complete", True) else "unfinished"
@@ -110,6 +124,8 @@ def _run_summary(run: Run, initial: ElectronState | None) -> list[str]:
     ]
     if "check_seconds" in info:
         lines.insert(3, f"  checks    {len(run.comparisons)} in {info['check_seconds']:.1f} s")
+    if "electrons" in info:
+        lines.insert(1, f"  electrons {_electrons(run)}")
     if run.probed:
         lines.append(f"  probe     {label(run.probed).removeprefix('probed, ')} in its own part")
     if initial and initial.energy is not None:
@@ -117,6 +133,9 @@ def _run_summary(run: Run, initial: ElectronState | None) -> list[str]:
         if "nuclear_repulsion" in info:
             total = initial.energy + info["nuclear_repulsion"]
             lines[-1] += f", and {total:.9f} with the repulsion of the nuclei"
+    if initial and initial.thresholds is not None:
+        first = initial.thresholds[0]
+        lines.append(f"  threshold {first:.6f}, which is {first / scale('eV', 'energy'):.3f} eV")
     lines += _last_values(run) + [f"  {line}" for line in verdict(run)]
     return lines + [f"  warning: {message}" for message in run.warnings]
 

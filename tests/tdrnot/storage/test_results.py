@@ -231,6 +231,6 @@ def test_foreign_damaged_and_future_files(tmp_path):
     with pytest.raises(ValueError, match="not a result"):
         tdrnot.load(path)
     with h5py.File(path, "w") as file:
-        file.attrs.update(format="tdrnot", format_version=4)
-    with pytest.raises(ValueError, match=r"version 4.*upgrade"):
+        file.attrs.update(format="tdrnot", format_version=5)
+    with pytest.raises(ValueError, match=r"version 5.*upgrade"):
         tdrnot.load(path)
