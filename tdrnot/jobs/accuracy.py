@@ -47,6 +47,11 @@ def request(
         for key in document.get(name) or {}
     }
     systems.complete(settings, stored_state)
+    if settings.system.electrons != 2:
+        raise ValueError(
+            "accuracy needs two electrons and no frozen core: leave it out, give the grid and the "
+            "orbitals, and check them with `tdrnot converge`"
+        )
     room = systems.room_for(settings)
     given = grid_keys(stored_state, room) | given
     if room.job_input.check_model:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..model.labels import FIELDS, IONIZATION_COLUMNS
 from ..model.refinement import COMPLETE, BasisRefinement
-from ..model.room import room_of
+from ..model.room import many_support, room_of
 from ..model.run import Run, driven_parts
 from ..model.spectrum import PhotoelectronSpectrum
 from ..observables import BY_NAME
@@ -84,8 +84,8 @@ def _values(run: Run, name: str) -> NDArray[Any]:
 def _difference(old: NDArray[Any], new: NDArray[Any], relative: bool) -> float:
     if old.shape != new.shape:  # The orbitals that the smaller run lacks are empty there.
         old = np.pad(old, ((0, 0), (0, new.shape[1] - old.shape[1])))
-    change = float(np.abs(new - old).max())
-    return change / max(float(np.abs(new).max()), 1e-300) if relative else change
+    change = float(np.nanmax(np.abs(new - old)))  # Many electrons have no double ionisation.
+    return change / max(float(np.nanmax(np.abs(new))), 1e-300) if relative else change
 
 
 def _change(below: Run, above: Run, name: str, relative: bool) -> float:
@@ -160,10 +160,24 @@ def _settle_box(study: _Study, job: Job, tolerance: float, first: str) -> tuple[
     return job, Ladder(study.rungs, True, None, refined, checks)
 
 
+def _if_it_fits(job: Job, values: Mapping[str, Any]) -> Job | None:
+    """Determinants soon outgrow the memory. The ladder then ends with what it has."""
+    try:
+        return job.with_values(values)
+    except ValueError:
+        if job.system.is_pair:
+            raise
+        return None
+
+
 def _enlarge_basis(
     study: _Study, job: Job, basis: BasisRefinement, tolerance: float, max_norbs: int
 ) -> Ladder:
-    refinements = basis.in_turn(job.settings.solver.spin)
+    if job.system.is_pair:
+        refinements = basis.in_turn(job.settings.solver.spin)
+    else:  # Its orbitals are the last to be raised, and have other shells.
+        more_orbitals = many_support(job.system).more_orbitals
+        refinements = [*basis.in_turn("singlet")[:-1], *filter(None, [more_orbitals])]
     if size := job.settings.solver.probe_orbitals:
         refinements.append(basis.of_probe(size))
 
@@ -175,8 +189,8 @@ def _enlarge_basis(
         for values in refinement(job.system, job.counts):
             if values == COMPLETE:
                 break
-            larger = job.with_values(values)
-            if _most_orbitals(larger, values) > max(max_norbs, rung.norbs):
+            larger = _if_it_fits(job, values)
+            if not larger or _most_orbitals(larger, values) > max(max_norbs, rung.norbs):
                 return Ladder(study.rungs, False)
             above = add(larger, rung)
             if max(above.changes.values()) <= tolerance:
@@ -189,10 +203,9 @@ def _enlarge_basis(
 
 def _most_orbitals(job: Job, raised: Mapping[str, Any]) -> int:
     """N_o of the state, or of the probe's part if that is what was raised."""
-    geometry, spin, counts = job.system.geometry, job.settings.solver.spin, job.counts
     if size := raised.get("solver.probe_orbitals"):
-        counts = geometry.counts.checked(size, spin).counts
-    return geometry.counts.norbs(counts, spin)
+        return job.system.geometry.counts.checked(size, job.settings.solver.spin).norbs
+    return job.norbs
 
 
 def _with_probe_size(job: Job) -> Job:
@@ -205,7 +218,8 @@ def _with_probe_size(job: Job) -> Job:
 
 
 def _full_rank(job: Job) -> int:
-    return job.system.geometry.size // check.PAIR_WIDTH[job.settings.solver.spin] * 2
+    width = check.PAIR_WIDTH[job.settings.solver.spin] if job.system.is_pair else 1
+    return job.system.geometry.size // width * 2
 
 
 def _with_norbs(job: Job, norbs: int, probe_norbs: int | None = None) -> Job:
@@ -220,6 +234,8 @@ def _raise_norbs(study: _Study, job: Job, counts: range, tolerance: float) -> La
     full, probe_norbs = _full_rank(job), job.settings.solver.probe_norbs
     rungs: list[Rung] = []
     for norbs in sorted({min(count, full) for count in counts}):
+        if rungs and not _if_it_fits(job, {"solver.norbs": norbs}):
+            break
         rungs.append(study.add(_with_norbs(job, norbs, probe_norbs), rungs[-1] if rungs else None))
         settled = [bool(r.changes) and max(r.changes.values()) <= tolerance for r in rungs[-2:]]
         if all(settled) or min(norbs, probe_norbs or full) == full:
@@ -260,6 +276,8 @@ def converge(
     if not names or ("populations" in names and not job.settings.observe.populations):
         raise ValueError("observe must name an observable, and populations need levels in the job")
     needed = {"ionization" if name in IONIZATION_COLUMNS else name for name in names}
+    if "double_ionization" in names and job.system.active_electrons > 2:
+        raise ValueError("double_ionization needs two active electrons: observe single_ionization")
     if "probe_dipole" in names and not job.is_probed:
         raise ValueError("probe_dipole needs a pulse with probe = true")
     quantities = sorted({"occupations", *needed} - {"populations", "probe_dipole"})
@@ -292,7 +310,8 @@ def converge(
         raise ValueError(f"step must be even, not {step}")
     first = int(job.settings.solver.norbs) if start is None else start
     check.integer("max_norbs", max_norbs, check.integer("start", first, 2, 128), check.MAX_NORBS)
-    values = {"observe.quantities": sorted({*quantities, "truncation"})}
+    bound = ["truncation"] if job.system.is_pair else []
+    values = {"observe.quantities": sorted({*quantities, *bound})}
     job, box = _settle_box(study, _with_norbs(job.with_values(values), first), tolerance, "")
     found = _raise_norbs(study, job, range(first, max_norbs + 1, step), tolerance)
     return replace(box, converged=box.converged and found.converged)

@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from ..reading.document import read_document
+from ..reading.document import lower_keys, read_document
 from ..response.cross_section import CrossSection, cross_section, probing_angle
 from ..support import checks as check
+from .accuracy import open_settings
 from .assemble import under
 from .job import Job
 from .setup import Setup
@@ -28,6 +29,11 @@ def cross_section_of(
         if k.lower() not in ("field", "times", "observe")
     }
     with under(str(path)):
+        if open_settings(lower_keys(kept)).system.electrons != 2:
+            raise ValueError(
+                "a cross section needs two electrons and no frozen core: run a weak kick, and "
+                "export its absorption"
+            )
         job = Job(kept | {"field": ends}, path.parent)
     setup = Setup(job, job.solvers[0])
     solver, start = setup.solver, setup.initial_state

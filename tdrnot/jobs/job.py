@@ -20,7 +20,7 @@ from ..legacy import editions
 from ..legacy.modules import moved_from
 from ..model.electrons import ElectronState
 from ..model.needs import Choice, Choices
-from ..model.room import exact_support, lifted
+from ..model.room import exact_many_support, exact_support, lifted
 from ..observables.ion import followed_in
 from ..observables.levels import Wanted, highest_number
 from ..observables.surroundings import Extent, rydberg_reach
@@ -30,7 +30,7 @@ from ..planning.plan import Plan
 from ..pulses.interpolation import is_plain
 from ..reading.document import Document, lower_keys, read_document
 from ..reading.table import read_table
-from ..solvers import fixed
+from ..solvers import fixed, many
 from ..solvers.growth import GrowthSchedule, growth_schedule
 from ..solvers.options import Orbitals
 from ..storage import results
@@ -123,10 +123,14 @@ class Job:
         self.settings = settings = schema.validate(document)
         systems.complete(settings, self.stored_state)
         self.system = systems.system(settings, self._table, self.edition, self.stored_state)
+        limits.check_electrons(self.system, settings)
         if self.stored_state:
             with under("initial.file"):
-                start = lifted(self.stored_state, self.system.grid)
-                start.require(self.system.grid, settings.solver.spin, "the state")
+                start, electrons = (
+                    lifted(self.stored_state, self.system.grid),
+                    self.system.active_electrons,
+                )
+                start.require(self.system.grid, settings.solver.spin, "the state", electrons)
         pulse, self.probe, self.times = assemble.drive(
             settings, self.system, self._table, self.edition
         )
@@ -250,7 +254,7 @@ class Job:
     def varied(self, keys: Mapping[str, Any]) -> "Job":
         """One of the runs that verify it, with these numerical keys. None takes a key away."""
         document = without_keys(self.plan.document if self.plan else self.document, ["accuracy"])
-        fixed = timing.as_keys(self.times, self.settings.times) | {"verify": True}
+        fixed = timing.as_keys(self.times, self.settings.times) | {"verify": self.system.is_pair}
         removed = [key for key, value in keys.items() if value is None]
         document = without_keys(with_keys(document, fixed | dict(keys)), removed)
         document = with_keys(document, {"solver.method": "tdrnot"})  # Each names its own solver.
@@ -348,24 +352,42 @@ class Job:
         return ("tdrnot", "exact") if method == "both" else (method,)
 
     @property
-    def _growth(self) -> GrowthSchedule | None:
+    def _orbitals(self) -> Orbitals:
         solver = self.settings.solver
-        orbitals = Orbitals(solver.norbs, solver.occupation_tolerance, solver.max_norbs)
-        return growth_schedule(self.system.geometry, solver.spin, orbitals)
+        size = solver.norbs if solver.orbitals is None else solver.orbitals
+        return Orbitals(size, solver.occupation_tolerance, solver.max_norbs)
+
+    @property
+    def _growth(self) -> GrowthSchedule | None:
+        if not self.system.is_pair:
+            return None
+        return growth_schedule(self.system.geometry, self.settings.solver.spin, self._orbitals)
 
     @property
     def counts(self) -> tuple[int, ...]:
         """TDRNOT's spatial orbitals in each block. Growing ones start from these."""
-        solver = self.settings.solver
+        spin = self.settings.solver.spin
+        if not self.system.is_pair:
+            return many.active_space(self.system, spin, self._orbitals).counts
         if self._growth:
             return self._growth.start
-        size = solver.norbs if solver.orbitals is None else solver.orbitals
-        return self.system.geometry.counts.checked(size, solver.spin).counts
+        return self.system.geometry.counts.checked(self._orbitals.given, spin).counts
+
+    @property
+    def norbs(self) -> int:
+        """N_o of TDRNOT. For growing orbitals, it is their ceiling."""
+        spin = self.settings.solver.spin
+        if not self.system.is_pair:
+            return many.active_space(self.system, spin, self._orbitals).norbs
+        if self._growth:
+            return self._growth.most
+        return self.system.geometry.counts.norbs(self.counts, spin)
 
     @property
     def follows_ion(self) -> bool:
         asked = {"ionization", "photoelectrons"}.intersection(self.quantities)
-        return bool(asked and self.edition >= editions.FOLLOWS_ION and self.system.absorption.any())
+        can_follow = self.system.is_pair and self.edition >= editions.FOLLOWS_ION
+        return bool(asked and can_follow and self.system.absorption.any())
 
     @property
     def record(self) -> results.JobRecord:
@@ -425,14 +447,12 @@ class Job:
             limits.check_probe_size(self.system, solver.spin, self.probe_size, self.is_probed)
             norbs = 0
             if "tdrnot" in self.solvers:
-                counts = self.counts
-                if self._growth:
-                    norbs = self._growth.most
-                else:
-                    norbs = geometry.counts.norbs(counts, solver.spin)
-                fixed.require_memory(self.system, counts)
-            if "exact" in self.solvers:
+                norbs = self.norbs
+                fixed.require_memory(self.system, self.counts)
+            if "exact" in self.solvers and self.system.is_pair:
                 exact_support(self.system).require(self.system, solver.mmax)
+            elif "exact" in self.solvers:
+                exact_many_support(self.system, solver.mmax)
         if self.wanted_levels:
             highest_number(self.wanted_levels, self.system, solver.spin)
         limits.check_observables(self.system, observe, self.quantities)

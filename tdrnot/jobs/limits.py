@@ -5,12 +5,37 @@ from typing import Any
 
 from ..model.system import System
 from ..observables.photoelectrons import check_collection, check_energies
-from ..observables.yields import check_radius
+from ..observables.radius import check_radius
 from .assemble import under
-from .schema import ObserveSection
+from .schema import ObserveSection, Settings
 
 #: The most that the observables of one solver may take up.
 MAX_RECORDED_BYTES = 4 * 10**9
+
+
+def check_electrons(system: System, settings: Settings) -> None:
+    """Refuse what needs the ion, the exact levels or a probe's part of two electrons."""
+    observe = settings.observe
+    wanted = {
+        "verify": settings.verify,
+        'initial.state = "excited"': settings.initial.state == "excited",
+        "a pulse with probe = true": any(pulse.probe for pulse in settings.field),
+        'solver.form = "natural"': settings.solver.form == "natural",
+        "observe.populations": observe.populations,
+        "observe.threshold": observe.threshold,
+        'observe.count = "freed"': observe.count == "freed",
+    }
+    for name in ("photoelectrons", "excitation", "truncation"):
+        wanted[f"observe.quantities: {name}"] = name in observe.quantities
+    for what in (what for what, is_wanted in wanted.items() if is_wanted):
+        system.require_pair(what)
+    if "double_ionization" in observe.quantities and system.active_electrons > 2:
+        raise ValueError(
+            "observe.quantities: double_ionization needs two active electrons: observe ionization, "
+            "which counts all that lost at least one"
+        )
+    with under("solver.gauge"):
+        system.require_gauge(settings.solver.gauge)
 
 
 def check_probe_size(system: System, spin: str, sizes: Mapping[str, Any], is_probed: bool) -> None:

@@ -216,6 +216,8 @@ if TYPE_CHECKING:
 
     class SystemSection(_ModelChoice):
         constants: dict[str, float] = {}
+        electrons: int = 2
+        core: str | None = None
 
     class GridSection(Section):
         pass
@@ -241,7 +243,7 @@ class SolverSection(Section):
     mmax: Whole | None = None
     probe_norbs: Whole | None = None
     probe_orbitals: Annotated[list[Whole] | None, BeforeValidator(_listed)] = None
-    spin: Annotated[str, _word("spin", check.EXCHANGE)] = "singlet"
+    spin: Annotated[str, _word("spin", check.SPINS)] = "singlet"
     gauge: Annotated[str, _word("gauge", GAUGES)] = "velocity"
     tolerance: Annotated[Number, Field(ge=1e-14, le=1e-2)] = 1e-8
     threads: Annotated[Whole, Field(ge=1, le=256)] = 1

@@ -2,6 +2,7 @@
 
 import copy
 from functools import partial
+from typing import Any
 
 from ..legacy.editions import FITTED
 from ..model.electrons import ElectronState
@@ -9,7 +10,7 @@ from ..model.geometry import X, Z
 from ..model.keys import ModelInput
 from ..model.room import ROOMS, Room, lifted
 from ..model.sampling import Profile, sampled
-from ..model.system import Absorber, System
+from ..model.system import CORES, Absorber, System, checked_electrons
 from ..pulses.interpolation import Interpolant
 from ..solvers.growth import STEP_TOLERANCE
 from ..support import checks as check
@@ -60,13 +61,26 @@ def _refuse_other_keys(settings: Settings, room: Room) -> None:
                 )
 
 
+def _spin_and_size(settings: Settings, room: Room) -> dict[str, Any]:
+    """The lowest spin that the electrons can have, and the usual orbitals of the job's spin."""
+    with under("system"):
+        electrons, core = checked_electrons(settings.system.electrons, settings.system.core)
+    active, solver = electrons - (CORES[core] if core else 0), settings.solver
+    with under("solver.spin"):
+        spin = check.spin_of(active, solver.spin if "spin" in solver.model_fields_set else None)
+    size = {} if electrons > 2 else room.defaults.size[spin]
+    if electrons > 2 and room.many:
+        size = room.many.default_size(active, core, spin)
+    return {"spin": spin, **copy.deepcopy(size)}
+
+
 def complete(settings: Settings, start: ElectronState | None) -> None:
     """Refuse the keys of other geometries, and fill in the defaults that depend on this one."""
     room, solver = room_for(settings), settings.solver
     _refuse_other_keys(settings, room)
     _select_by_light(settings, start)
     defaults = {"gauge": room.defaults.gauge, "tolerance": room.defaults.tolerance}
-    defaults |= copy.deepcopy(room.defaults.size[solver.spin])
+    defaults |= _spin_and_size(settings, room)
     if solver.norbs == "auto":
         if solver.orbitals:
             raise ValueError('solver: give either orbitals or norbs = "auto", which chooses them')

@@ -11,7 +11,7 @@ import numpy as np
 from ..diagnostics.quiver import measure_quiver
 from ..legacy.editions import LINEAR_PROBES
 from ..model.room import room_of
-from ..model.system import System
+from ..model.system import CORES, System
 from ..pulses import FlatTop, Gaussian, Pulse, Sin2
 from ..pulses.impulses import impulse_vectors
 from ..pulses.probe import ProbePulse
@@ -53,12 +53,19 @@ def early_start(section: TimesSection, pulses: Sequence[Pulse]) -> float:
 
 
 def _ion_frequency(system: System) -> float:
-    """2⟨p²⟩ of the ion's lowest level, which bounds the mean excitation energy of the pair."""
+    """2⟨p²⟩ of the ion's lowest level, which bounds the mean excitation energy of the pair.
+
+    Outside a core, it is that of the next shell in the core's charge, as in hydrogen.
+    """
     geometry = system.geometry
     (level,) = room_of(system).engines.ion(system).levels(1)
     number, row = next(iter(level.rows.items()))
     moved = geometry.momentum(np.atleast_2d(row), geometry.blocks([0] * (number + 1))[-1])
-    return 2 * float(np.vdot(moved, moved).real)
+    squared = float(np.vdot(moved, moved).real)
+    if system.core:
+        charge, shell = math.sqrt(3 * squared), list(CORES).index(system.core) + 2
+        squared = (max(charge - CORES[system.core], 1) / shell) ** 2 / 3
+    return 2 * squared
 
 
 def _is_broadband(pulse: Pulse, times: Reals, is_probe: bool) -> bool:

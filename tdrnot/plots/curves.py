@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from ..model.determinant_state import ManyElectronState
 from ..model.room import room_of
 from ..model.run import Run
 from ..model.spectrum import PhotoelectronSpectrum, Spectrum
@@ -61,7 +62,10 @@ def _by_label(name: str, run: Run, columns: Mapping[str, Reals]) -> dict[str, Re
     if values.ndim == 1:
         return {"": np.abs(values) if np.iscomplexobj(values) else values}
     if name == "occupations":
-        return {f"$n_{{{k + 1}}}$": values[:, k] for k in range(values.shape[1])[:12:2]}
+        shown = range(0, values.shape[1], run.final.occupation_step)[: 4 + run.final.electrons]
+        return {f"$n_{{{k + 1}}}$": values[:, k] for k in shown}
+    if name == "ionization" and run.final.electrons > 2:
+        return {"at least one": values[:, 1]}
     if name == "ionization":
         return {"single": values[:, 1], "double": values[:, 2]}
     if name == "ion_levels":
@@ -80,6 +84,10 @@ def _series(name: str, run: Run) -> Curves:
 
 def _orbitals(run: Run) -> Curves:
     """The first four, each under the name of its occupation."""
+    if isinstance(run.final, ManyElectronState):
+        widths, leading = run.final.geometry.widths, run.final.leading_orbitals(4)
+        shapes = {each.label: np.abs(each.row) ** 2 / widths for each in leading}
+        return Curves(run.final.geometry.coordinate, shapes)
     state, step = two_electrons(run.final), 2 if run.final.spin == "singlet" else 1
     rows = state.to_orbitals(min(4, state.geometry.size // 2 * 2) * step).orbitals[:4]
     curves = {f"$n_{{{step * k + 1}}}$": np.abs(row) ** 2 for k, row in enumerate(rows)}

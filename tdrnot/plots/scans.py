@@ -164,7 +164,7 @@ def _usual_columns(
         *export.IONIZATION_COLUMNS[1:],
         *(f"probed_{k}" for k in export.IONIZATION_COLUMNS[1:]),
     ]
-    yields = [name for name in yields if name in known]
+    yields = [name for name in yields if name in known and first.rows[0].get(name) != "nan"]
     path = first.folder / first.rows[0].get("file", "")
     if path.is_file():
         run = results.load(path)
