@@ -22,7 +22,8 @@ from ..support.errors import BuildError
 from . import building, toolchain
 from .sources import Source
 
-_KEY = re.compile(r"([a-z]+_){0,2}(exact|ion|(singlet|triplet)(_\d+)+)_[0-9a-f]{24}")
+_KIND = r"exact|exact_three|ion|(singlet|triplet|e\d+_[a-z]+)(_\d+)+"
+_KEY = re.compile(rf"([a-z]+_){{0,2}}({_KIND})_[0-9a-f]{{24}}")
 _MANIFEST = "manifest.json"
 _HOST = hashlib.sha256(platform.node().encode()).hexdigest()[:8]
 _loaded: dict[Path, ModuleType] = {}
