@@ -73,7 +73,12 @@ def scan(trial):
 
 def converge(trial):
     """With so loose a tolerance, each setting is raised once."""
-    most = max(trial.run.final.to_orbitals(32).norbs, 12) if trial.case.is_line else 10
+    if not trial.job.system.is_pair:
+        most = trial.run.info.get("norbs", 8) + 4
+    elif trial.case.is_line:
+        most = max(trial.run.final.to_orbitals(32).norbs, 12)
+    else:
+        most = 10
     command("converge", job_file(trial), "--tolerance", 10, "--max-norbs", most)
 
 

@@ -18,14 +18,31 @@ SYSTEMS = {
     "atom": {"model": "atom"},
     "H2": {"model": "diatomic"},
     "HeH+": {"model": "diatomic", "distance": 1.46, "charges": [2, 1]},
+    "Li line": {"charge": 3, "electrons": 3},
+    "Be atom": {"model": "atom", "charge": 4, "electrons": 4},
+    "Ne atom": {"model": "atom", "charge": 10, "electrons": 10, "core": "He"},
+    "Mg atom": {"model": "atom", "charge": 12, "electrons": 12, "core": "Ne"},
 }
-#: Each system's ionisation energy as a singlet and as a triplet, roughly.
+#: From this seed on, a job has more than two electrons.
+FIRST_WITH_MANY = 300
+#: The orbitals of each such system, for each spin that is drawn.
+MANY_ORBITALS = {
+    "Li line": {"doublet": {"norbs": 8}, "quartet": {"norbs": 10}},
+    "Be atom": {"singlet": {"orbitals": [3, 1]}, "triplet": {"orbitals": [3]}},
+    "Ne atom": {"singlet": {"orbitals": [2, 1]}},
+    "Mg atom": {"singlet": {"orbitals": [2, 1]}},
+}
+#: Each system's ionisation energy with its lowest spin and with the next, roughly.
 BINDING = {
     "line": (0.76, 0.33),
     "polar line": (1.0, 0.62),
     "atom": (0.9, 0.18),
     "H2": (0.6, 0.22),
     "HeH+": (1.65, 0.8),
+    "Li line": (0.31, 0.24),
+    "Be atom": (0.35, 0.24),
+    "Ne atom": (0.85,),
+    "Mg atom": (0.28,),
 }
 QUANTITIES = [name for name in BY_NAME if name not in ("norm", "dipole", "field", "ionization")]
 
@@ -48,7 +65,7 @@ class Case:
 
     @property
     def binding(self):
-        return BINDING[self.system][self.spin == "triplet"]
+        return BINDING[self.system][self.spin in ("triplet", "quartet")]
 
     @property
     def pulses(self):
@@ -125,10 +142,37 @@ def is_turned(pulses):
     return any("angle" in pulse or "ellipticity" in pulse for pulse in pulses)
 
 
+def _many_electrons(system, stream):
+    """They take no probe and no turned light, and have only the total yield."""
+    draw = stream("many")
+    spin, orbitals = draw.choice(list(MANY_ORBITALS[system].items()))
+    is_line, has_core = "line" in system, "core" in SYSTEMS[system]
+    solver = {"spin": spin, "gauge": "length" if has_core else draw.choice(["length", "velocity"])}
+    solver["tolerance"] = draw.choice([1e-5, 1e-6])
+    job = {"system": SYSTEMS[system], "solver": solver | orbitals} | _box(stream("box"), is_line)
+    if not is_line:
+        job["grid"]["edges"] = [0, 0.1, 0.35, *SPACE["edges"][1:]]
+    elif draw.random() < 0.25:
+        job["solver"], job["grid"] = solver | {"method": "exact"}, {"points": 51, "spacing": 0.6}
+    of_two_electrons = ("photoelectrons", "truncation")
+    wanted = _observe(stream("observe"), has_accuracy=False)["quantities"]
+    job["observe"] = {"quantities": [q for q in wanted if q not in of_two_electrons], "radius": 8}
+    binding = Case(system, job, None).binding
+
+    def light():
+        return [_pulse(draw, binding, True, False) for _ in range(draw.choice([1, 1, 2]))]
+
+    before = copy.deepcopy(job) | {"field": light(), "times": {"end": 42}}
+    return Case(system, job | {"field": light()}, before if draw.random() < 0.25 else None)
+
+
 def case(seed):
     def stream(name):
         return random.Random(f"{seed} {name}")
 
+    if seed >= FIRST_WITH_MANY:
+        systems = list(MANY_ORBITALS)
+        return _many_electrons(systems[seed % len(systems)], stream)
     system = stream("system").choice(["line", "line", "polar line", "atom", "atom", "H2", "HeH+"])
     is_line, has_accuracy = "line" in system, stream("accuracy").random() < 0.12
     spin = _solver(stream("solver"), is_line, has_accuracy, False)["spin"]

@@ -29,7 +29,7 @@ def results(run):
         prefix = "probed " if part is run.probed else ""
         floor = part.info.get("yield_floor", 0)
         if "ionization" in part.data:
-            found[f"{prefix}yield"] = part.ionization[-1, 1:].sum(keepdims=True), floor / 10
+            found[f"{prefix}yield"] = np.nansum(part.ionization[-1:, 1:], axis=1), floor / 10
         if part.spectra:
             found[f"{prefix}spectrum"] = tdrnot.PhotoelectronSpectrum.of(part).values, floor
     return found
@@ -70,11 +70,13 @@ def nothing_moves_at_rest(trial):
     noise = 1e-5 + 30 * (1 - run.norm[-1]) + 2e-3 * ("norbs" in run.data)
     for name in ("velocity", "acceleration"):
         assert np.abs(vector_of(run, name)).max() < noise, name
-    for name in ("dipole", "energy"):
-        assert np.abs(run.data[name] - run.data[name][0]).max() < noise, name
+    for name, values in (("dipole", run.dipole), ("energy", run.energy / run.norm)):
+        assert np.abs(values - values[0]).max() < noise, name
 
 
 def the_gauges_agree(trial):
+    if trial.job.system.core:  # It has only the length gauge.
+        return
     gauge = "length" if trial.job.settings.solver.gauge == "velocity" else "velocity"
     other = trial.run_of(trial.fixed.changed(lambda job: job["solver"].update(gauge=gauge)))
     if not COARSE.intersection(trial.run.warning_codes + other.warning_codes):
@@ -82,7 +84,7 @@ def the_gauges_agree(trial):
 
 
 def rotated_light_gives_the_rotated_result(trial):
-    """An atom's light is turned, and a molecule's is mirrored. In 1D it is reversed."""
+    """An atom's light is turned, and a molecule's is mirrored. On its axis it is reversed."""
     case, turn = trial.fixed, 0.7
 
     def angle_of(pulse):
@@ -96,7 +98,7 @@ def rotated_light_gives_the_rotated_result(trial):
     def vectors(change):
         return lambda name, values: change(values) if "dipole" in name else values
 
-    if case.system == "line":
+    if case.system == "line" or not trial.job.system.is_pair:
         reversed_ = case.with_pulses(lambda pulse: pulse.update(amplitude=-pulse["amplitude"]))
         assert_alike(trial.run, trial.run_of(reversed_), 2e-3, vectors(np.negative))
     elif case.system == "atom" and "norbs" not in trial.run.data:

@@ -1,6 +1,6 @@
 """Seeded random jobs, in which the features meet.
 
-`make test` gives two dozen a share of the checks each. `make test-random` gives hundreds all of
+`make test` gives about thirty a share of the checks each. `make test-random` gives hundreds all of
 them, and TDRNOT_SEEDS=17:18 picks the seeds.
 """
 
@@ -26,7 +26,8 @@ def is_quick(case):
 
 
 QUICK = [seed for seed in range(100) if is_quick(generator.case(seed))][:24]
-MANY = range(*map(int, os.environ.get("TDRNOT_SEEDS", "0:300").split(":")))
+QUICK += range(generator.FIRST_WITH_MANY, generator.FIRST_WITH_MANY + 5)
+MANY = range(*map(int, os.environ.get("TDRNOT_SEEDS", "0:350").split(":")))
 
 
 def trial_of(seed, folder):
@@ -75,7 +76,7 @@ def test_the_quick_jobs_have_every_feature():
     features = (
         "triplet velocity length angle ellipticity probe auto l_tolerance kick accuracy exact"
     )
-    features += " freed verify multipole_radius"
+    features += " freed verify multipole_radius doublet core"
     assert [word for word in features.split() if f"'{word}'" not in text] == []
     assert any(case.before for case in cases)
 
