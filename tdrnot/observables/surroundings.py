@@ -84,7 +84,9 @@ class Surroundings:
         function = np.zeros(self.system.geometry.size, complex)
         if earlier:
             smaller = self._continued(earlier.extent)[0]
-            function[self._engine.places_of(smaller.grid)] = earlier.function
+            # A run in light along z has left only m = 0, which comes first.
+            places = self._engine.places_of(smaller.grid)[: len(earlier.function)]
+            function[places] = earlier.function
         return Followed(self.extent, self.boosted(function, boost))
 
     def boosted(self, function: Complexes, momentum: complex) -> Complexes:

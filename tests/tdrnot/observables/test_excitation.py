@@ -178,3 +178,23 @@ def test_a_threshold_moves_the_photoelectrons():
     ]
     assert moved.info["energy_shift"] == pytest.approx(0.7548 - 0.8, abs=2e-4)
     assert centres[1] - centres[0] == pytest.approx(moved.info["energy_shift"], rel=0.01)
+
+
+@pytest.mark.filterwarnings("ignore::tdrnot.PhysicsWarning")
+def test_followed_electrons_go_on_in_a_grid_with_every_m(tmp_path):
+    grid = {"edges": [0, 1, 3, 6, 9, 13, 17], "order": 7, "lmax": 3}
+    job = {
+        "system": {"model": "atom"},
+        "absorber": {"start": 9, "strength": 0.8},
+        "solver": {"orbitals": [1]},
+        "field": {"shape": "sin2", "amplitude": 0.05, "frequency": 0.9, "duration": 25},
+        "observe": {"quantities": ["ionization"], "count": "freed", "radius": 8},
+        "times": {"end": 40},
+    }
+    tdrnot.run_job(job | {"grid": grid}, first := tmp_path / "first.h5")
+    job["initial"] = {"state": "stored", "file": first}
+    axial, general = (
+        tdrnot.run_job(job | {"grid": grid | {"axial": axial}})["tdrnot"] for axial in (True, False)
+    )
+    assert axial.excited[-1, 1] > 1e-3
+    assert general.ionization[-1] == pytest.approx(axial.ionization[-1], abs=1e-7)
