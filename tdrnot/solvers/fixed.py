@@ -1,17 +1,15 @@
 """TDRNOT with a fixed number of orbitals. The other methods wrap this one."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, replace
+from dataclasses import replace
 from types import ModuleType
-from typing import Any
 
 import numpy as np
 
-from ..kernels import cache, sources
 from ..kernels.interface import OrbitalKernel
 from ..model.basis import Counts
 from ..model.electrons import ElectronState, as_levels, infidelity
-from ..model.engines import STIFF
+from ..model.engines import OrbitalEngine
 from ..model.orbital_counts import Size
 from ..model.orbitals import fill_empty, with_frozen_phases
 from ..model.representations import OrbitalState
@@ -20,17 +18,18 @@ from ..model.state import two_electrons
 from ..model.system import System
 from ..observables.context import Context, OrbitalContext
 from ..propagation.integrator import Stepping
-from ..propagation.method import FirstOrderMethod, Method
+from ..propagation.method import FirstOrderMethod
 from ..propagation.orbital_integrator import OrbitalIntegrator, Scheme
 from ..propagation.orbital_source import OrbitalSourceTerm
 from ..propagation.source_term import ProbingLight, SourceTerm
 from ..pulses.field import Field
 from ..stationary.excited import NEGLIGIBLE, settle
 from ..stationary.ground import lowest_state
-from ..stationary.interface import Search, StationaryStates
+from ..stationary.interface import Search
 from ..support import checks as check
 from ..support import machine
 from ..support.notices import Code, Hazards
+from .compiled import CompiledMethod
 from .options import Options
 
 #: The working memory of a kernel and its states, for each number of an orbital.
@@ -42,7 +41,9 @@ def require_memory(system: System, counts: Counts) -> None:
     machine.require_memory(size, "the orbitals", "lower norbs or points")
 
 
-class FixedOrbitals(Method[OrbitalState], StationaryStates):
+class FixedOrbitals(CompiledMethod[OrbitalState]):
+    engine: OrbitalEngine
+
     def __init__(
         self,
         system: System,
@@ -57,40 +58,8 @@ class FixedOrbitals(Method[OrbitalState], StationaryStates):
         module = load() if load else self._on_demand()
         self.engine = room_of(system).engines.orbitals(system, spin, size.counts, module)
 
-    def _on_demand(self) -> ModuleType:
-        engines, (_, norbs, orbitals) = room_of(self.system).engines, self.size
-        source = sources.on_demand(norbs, self.spin, orbitals or (), engines.name, engines.prefix)
-        return cache.load(source)
-
-    @property
-    def arguments(self) -> dict[str, Any]:
-        """The arguments of the `Solver` that has this method, apart from the system."""
-        size = {self.system.geometry.counts.key: self.size.argument}
-        return {"norbs": None, "spin": self.spin} | asdict(self.options) | size
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        own = {"norbs": self.size.norbs, "kernel": self.engine.module.__name__}
-        return {"solver": "tdrnot"} | self.arguments | own
-
-    @property
-    def smallest(self) -> "FixedOrbitals":
-        return self
-
-    def with_counts(self, counts: Counts) -> "FixedOrbitals":
-        """It has only its own."""
-        return self
-
     def kernel(self, absorbing: bool) -> OrbitalKernel:
-        threads = 1
-        if self.options.threads > 1 and self.engine.module.HAS_THREADS:
-            threads = min(self.options.threads, machine.usable_cores())
-        return self.engine.kernel(absorbing, threads)
-
-    def is_stiff(self) -> bool:
-        if self.options.integrator == "auto":
-            return bool(self.engine.energy_spread + self.system.absorption.max() > STIFF)
-        return self.options.integrator == "implicit"
+        return self.engine.kernel(absorbing, self._threads)
 
     # Stationary states.
 
@@ -107,9 +76,6 @@ class FixedOrbitals(Method[OrbitalState], StationaryStates):
         state, hazard = settle(self.engine, kernel, filled, two_electrons(level))
         return state, {Code.START_MOVES: hazard}
 
-    def build_kernels(self) -> None:
-        """Its one kernel is built already."""
-
     # Real time.
 
     def _cut(self, state: ElectronState) -> OrbitalState:
@@ -121,9 +87,6 @@ class FixedOrbitals(Method[OrbitalState], StationaryStates):
         if self.options.convention == "pino":
             return with_frozen_phases(adopted, self.engine.frozen_phases)
         return adopted
-
-    def truncation_warning(self, adopted: OrbitalState) -> str:
-        return f"N_o = {adopted.norbs} leaves out {{value:.2%}} of the state: use more orbitals."
 
     def integrator(
         self, state: OrbitalState, stepping: Stepping, resting: ElectronState | None = None

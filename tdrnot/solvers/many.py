@@ -1,7 +1,6 @@
 """The method for any number of electrons: the determinants of a few orbitals that move."""
 
 from collections.abc import Callable
-from dataclasses import asdict
 from types import ModuleType
 from typing import Any
 
@@ -9,27 +8,24 @@ import numpy as np
 
 from ..determinants.space import ActiveSpace
 from ..determinants.spin_functions import PLUS
-from ..kernels import cache, sources
 from ..kernels.interface import DeterminantKernel
-from ..model.basis import Counts
 from ..model.determinant_state import DeterminantState, ManyElectronState
 from ..model.electrons import ElectronState, Origin
-from ..model.engines import STIFF
-from ..model.many_engine import spin_functions
+from ..model.many_engine import ManyEngine, spin_functions
 from ..model.orbital_counts import Size
-from ..model.room import many_support, room_of
+from ..model.room import many_support
 from ..model.system import System
 from ..observables.context import Context
 from ..observables.many_context import DeterminantContext
 from ..propagation.determinant_integrator import DeterminantIntegrator
 from ..propagation.integrator import Stepping
-from ..propagation.method import Method
 from ..pulses.field import Field
 from ..stationary import many_ground
-from ..stationary.interface import Search, StationaryStates
-from ..support import blas, machine
+from ..stationary.interface import Search
+from ..support import blas
 from ..support import checks as check
 from ..support.notices import Code, Hazard, Hazards
+from .compiled import CompiledMethod
 from .fixed import require_memory
 from .options import Options, Orbitals
 
@@ -63,7 +59,9 @@ def active_space(system: System, spin: str, orbitals: Orbitals) -> ActiveSpace:
     return space
 
 
-class ManyElectrons(Method[DeterminantState], StationaryStates):
+class ManyElectrons(CompiledMethod[DeterminantState]):
+    engine: ManyEngine
+
     def __init__(
         self,
         system: System,
@@ -79,48 +77,16 @@ class ManyElectrons(Method[DeterminantState], StationaryStates):
             system.require_pair('form = "natural", which divides by n_k - n_n,')
         shape = system.geometry.counts.size_of(space.counts, "singlet")
         self.size = Size(space.counts, space.norbs, shape.orbitals)
-        self.engine = many_support(system).engine(system, space, load() if load else self._module())
-
-    def _module(self) -> ModuleType:
-        engines, (_, norbs, orbitals) = room_of(self.system).engines, self.size
-        arguments = norbs, self.spin, orbitals or (), engines.name, engines.prefix
-        return cache.load(sources.on_demand(*arguments, self.space.electrons))
-
-    @property
-    def arguments(self) -> dict[str, Any]:
-        """The arguments of the `Solver` that has this method, apart from the system."""
-        size = {self.system.geometry.counts.key: self.size.argument}
-        return {"norbs": None, "spin": self.spin} | asdict(self.options) | size
+        module = load() if load else self._on_demand(space.electrons)
+        self.engine = many_support(system).engine(system, space, module)
 
     @property
     def settings(self) -> dict[str, Any]:
-        own = {"norbs": self.size.norbs, "kernel": self.engine.module.__name__}
-        own |= {"electrons": self.space.electrons, "core": self.system.core}
-        return {"solver": "tdrnot"} | self.arguments | own | {"determinants": self.space.size}
-
-    @property
-    def smallest(self) -> "ManyElectrons":
-        return self
-
-    def with_counts(self, counts: Counts) -> "ManyElectrons":
-        """It has only its own."""
-        return self
-
-    @property
-    def _threads(self) -> int:
-        return (
-            min(self.options.threads, machine.usable_cores())
-            if self.engine.module.HAS_THREADS
-            else 1
-        )
+        own = {"electrons": self.space.electrons, "core": self.system.core}
+        return super().settings | own | {"determinants": self.space.size}
 
     def kernel(self, absorbing: bool) -> DeterminantKernel:
         return self.engine.kernel(absorbing, self._threads)
-
-    def is_stiff(self) -> bool:
-        if self.options.integrator == "auto":
-            return bool(self.engine.energy_spread + self.system.absorption.max() > STIFF)
-        return self.options.integrator == "implicit"
 
     # Stationary states.
 
@@ -149,9 +115,6 @@ class ManyElectrons(Method[DeterminantState], StationaryStates):
         state = many_ground.settled(self.engine, cut.basis, coefficients, _SETTLING)
         return state.replace(origin=level.origin), {}
 
-    def build_kernels(self) -> None:
-        """Its one kernel is built already."""
-
     # Real time.
 
     def adopt(self, state: ElectronState) -> DeterminantState:
@@ -178,9 +141,6 @@ class ManyElectrons(Method[DeterminantState], StationaryStates):
             raise ValueError("state has no part in these orbitals: use those that it came with")
         scaled = np.sqrt(state.norm) / np.linalg.norm(coefficients) * coefficients
         return DeterminantState(state.grid, self.space, basis, scaled).in_frame(state.frame)
-
-    def truncation_warning(self, adopted: DeterminantState) -> str:
-        return f"N_o = {adopted.norbs} leaves out {{value:.2%}} of the state: use more orbitals."
 
     def integrator(
         self, state: DeterminantState, stepping: Stepping, resting: ElectronState | None = None
