@@ -126,10 +126,8 @@ class Job:
         limits.check_electrons(self.system, settings)
         if self.stored_state:
             with under("initial.file"):
-                start, electrons = (
-                    lifted(self.stored_state, self.system.grid),
-                    self.system.active_electrons,
-                )
+                start = lifted(self.stored_state, self.system.grid)
+                electrons = self.system.active_electrons
                 start.require(self.system.grid, settings.solver.spin, "the state", electrons)
         pulse, self.probe, self.times = assemble.drive(
             settings, self.system, self._table, self.edition

@@ -10,7 +10,7 @@ from ..model.geometry import X, Z
 from ..model.keys import ModelInput
 from ..model.room import ROOMS, Room, lifted
 from ..model.sampling import Profile, sampled
-from ..model.system import CORES, Absorber, System, checked_electrons
+from ..model.system import Absorber, System, checked_electrons, frozen_electrons
 from ..pulses.interpolation import Interpolant
 from ..solvers.growth import STEP_TOLERANCE
 from ..support import checks as check
@@ -65,7 +65,7 @@ def _spin_and_size(settings: Settings, room: Room) -> dict[str, Any]:
     """The lowest spin that the electrons can have, and the usual orbitals of the job's spin."""
     with under("system"):
         electrons, core = checked_electrons(settings.system.electrons, settings.system.core)
-    active, solver = electrons - (CORES[core] if core else 0), settings.solver
+    active, solver = electrons - frozen_electrons(core), settings.solver
     with under("solver.spin"):
         spin = check.spin_of(active, solver.spin if "spin" in solver.model_fields_set else None)
     size = {} if electrons > 2 else room.defaults.size[spin]

@@ -18,10 +18,9 @@ from .rows import overlaps
 
 
 class NaturalOrbital(NamedTuple):
-    """A spatial one, with its place in the order of occupations and the electrons that it holds."""
+    """A spatial one, with its place in the order of occupations."""
 
     place: int
-    occupation: float
     block: int
     row: Complexes
 
@@ -36,6 +35,11 @@ class ManyElectronState(ElectronState):
     @property
     def format_version(self) -> int:
         return 4
+
+    @cached_property
+    @abstractmethod
+    def _spin_densities(self) -> Complexes:
+        """⟨a†_p a_q⟩ as [spin, p, q]."""
 
     @abstractmethod
     def natural_rows(self, block: Block) -> tuple[Complexes, Reals]:
@@ -53,6 +57,10 @@ class ManyElectronState(ElectronState):
         orbitals, occupations = self.natural_rows(block)
         return np.asarray(np.sqrt(occupations / self.electrons)[:, None] * orbitals)
 
+    def leading_occupations(self, count: int) -> Reals:
+        found = np.maximum(np.linalg.eigvalsh(self._spin_densities), 0)
+        return -np.sort(-found, axis=None)[:count]
+
     def leading_orbitals(self, count: int) -> list[NaturalOrbital]:
         """One with +m stands for that with -m too."""
         found = [
@@ -61,7 +69,7 @@ class ManyElectronState(ElectronState):
             for row, occupation in zip(*self.natural_rows(block), strict=True)
         ]
         found.sort(key=lambda each: -each[0])
-        return [NaturalOrbital(place, *each) for place, each in enumerate(found[:count], 1)]
+        return [NaturalOrbital(place, *each[1:]) for place, each in enumerate(found[:count], 1)]
 
 
 def natural_mixing(density: Complexes) -> tuple[Complexes, Reals]:
@@ -136,8 +144,7 @@ class DeterminantState(ManyElectronState, stored_as=["determinants"]):
         return self.natural_basis.reshape(-1, *self.geometry.shape) / np.sqrt(self.geometry.widths)
 
     def leading_occupations(self, count: int) -> Reals:
-        found = np.maximum(np.linalg.eigvalsh(self._spin_densities), 0)
-        return -np.sort(-found, axis=None)[: min(count, self.norbs)]
+        return super().leading_occupations(min(count, self.norbs))
 
     @cached_property
     def occupations(self) -> Reals:

@@ -57,6 +57,10 @@ class Absorber:
         return np.asarray(self.strength * depth**2)
 
 
+def frozen_electrons(core: str | None) -> int:
+    return CORES[core] if core else 0
+
+
 def checked_electrons(electrons: object, core: object) -> tuple[int, str | None]:
     """The number of all electrons, and the name of the core."""
     name = None
@@ -65,7 +69,7 @@ def checked_electrons(electrons: object, core: object) -> tuple[int, str | None]
         if name not in CORES:
             raise ValueError(f"core must name a noble gas from {', '.join(CORES)}, not {core!r}")
     count = check.integer("electrons", electrons, 2, max(CORES.values()) + MAX_ACTIVE)
-    frozen = CORES[name] if name else 0
+    frozen = frozen_electrons(name)
     if count - frozen < 2:
         raise ValueError(
             f"the core {name} has {frozen} electrons, and two more must be active, but electrons "
@@ -155,7 +159,7 @@ class System(Generic[G]):
     @property
     def active_electrons(self) -> int:
         """Those outside the core."""
-        return self.electrons - (CORES[self.core] if self.core else 0)
+        return self.electrons - frozen_electrons(self.core)
 
     @property
     def is_pair(self) -> bool:

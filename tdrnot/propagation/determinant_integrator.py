@@ -11,9 +11,9 @@ from ..model.determinant_state import DeterminantState, ManyElectronState
 from ..model.electrons import ElectronState
 from ..model.many_engine import ManyEngine
 from ..model.system import DEFAULT_RADIUS
+from ..observables.radius import outside_of
 from ..pulses.field import Field
 from ..pulses.stepping import step_kernel
-from ..support.checks import Reals
 from ..support.notices import Code, Hazard, Hazards
 from .integrator import Integrator, Stepping, work_of
 from .orbital_integrator import ERROR_FLOOR, ORBITAL_ERROR, SINGLE_TOLERANCE, WIDE_TOLERANCE
@@ -31,6 +31,10 @@ _ONE_DETERMINANT = (
     "{value:.0%} of the state was ionised, and Hartree-Fock theory fails there, as its one "
     "determinant cannot hold both the atom and its ion. Use more orbitals."
 )
+
+
+def _within_radius(state: ManyElectronState) -> float:
+    return state.probability_within(1 - outside_of(state, DEFAULT_RADIUS))
 
 
 class DeterminantIntegrator(Integrator[DeterminantState]):
@@ -68,18 +72,14 @@ class DeterminantIntegrator(Integrator[DeterminantState]):
     def hazards(self, state: DeterminantState) -> Hazards:
         if state.space.has_spare_orbitals or not np.ptp(self.engine.system.interaction):
             return {}
-        lost = 1 - state.probability_within(self._inside)
+        lost = 1 - _within_radius(state)
         return {Code.FEW_ORBITALS: Hazard(lost - self._tail, _MOST_LOST, _ONE_DETERMINANT)}
-
-    @cached_property
-    def _inside(self) -> Reals:
-        return (self.engine.system.geometry.distance <= DEFAULT_RADIUS).astype(float)
 
     @cached_property
     def _tail(self) -> float:
         """What a stationary initial state has beyond the radius, which is no ionisation."""
         if isinstance(self.resting, ManyElectronState):
-            return self.resting.norm - self.resting.probability_within(self._inside)
+            return self.resting.norm - _within_radius(self.resting)
         return 0.0
 
     def _split_stiff_part(self) -> None:

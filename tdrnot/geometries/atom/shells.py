@@ -7,7 +7,7 @@ import numpy as np
 
 from ...model.basis import Counts
 from ...model.determinant_state import DeterminantState
-from ...model.system import CORES, System
+from ...model.system import System, frozen_electrons
 from ...support.checks import SPINS
 from ...support.notices import Code, Hazard, Hazards
 from ..partial_waves.grid import PartialWaveGrid, grid_3d
@@ -30,7 +30,7 @@ def counts_of(shells: Iterable[int]) -> list[int]:
 def default_size(electrons: int, core: str | None, spin: str) -> dict[str, Any]:
     """The fewest shells that hold the electrons, which is Hartree-Fock theory if they fill."""
     shells: list[int] = []
-    for l in SHELL_ORDER[len(closed_shells(CORES[core] if core else 0)) :]:
+    for l in SHELL_ORDER[len(closed_shells(frozen_electrons(core))) :]:
         if 2 * sum(2 * each + 1 for each in shells) < electrons + SPINS.index(spin):
             shells.append(l)
     return {"orbitals": counts_of(shells)}

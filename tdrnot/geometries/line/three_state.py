@@ -110,10 +110,6 @@ class ThreeElectronWave(ManyElectronState, stored_as=["three_electrons"]):
     def natural_rows(self, block: Block) -> tuple[Complexes, Reals]:
         return self._natural
 
-    def leading_occupations(self, count: int) -> Reals:
-        found = np.maximum(np.linalg.eigvalsh(self._spin_densities), 0)
-        return -np.sort(-found, axis=None)[:count]
-
     def _times_each(self, values: NDArray[Any]) -> Complexes:
         first, second = pairs_of(len(values))
         return np.asarray((values[first] * values[second])[:, None] * self.array * values)
