@@ -177,8 +177,8 @@ class ExactManyEngine(ABC):
 
 @dataclass(frozen=True)
 class ExactManySupport:
-    #: Raises a `ValueError` unless it takes this system's electrons, and they fit in memory.
-    require: Callable[[System], None]
+    #: Raises a `ValueError` unless it takes this system's electrons and mmax, and they fit.
+    require: Callable[[System, int | None], None]
     engine: Callable[[System, str], ExactManyEngine]
 
 

@@ -102,9 +102,7 @@ def exact_many_support(
             "in three dimensions the exact solver takes two electrons and no frozen core: use "
             "TDRNOT, and check it with more orbitals"
         )
-    if mmax is not None:
-        raise ValueError("mmax belongs to an atom: leave it out in 1D")
-    exact.require(system)
+    exact.require(system, mmax)
     return exact.engine
 
 

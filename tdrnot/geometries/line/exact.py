@@ -29,9 +29,13 @@ def require_memory(points: int) -> None:
     )
 
 
-def require_exact(system: System, mmax: int | None) -> None:
+def refuse_mmax(mmax: int | None) -> None:
     if mmax is not None:
         raise ValueError("mmax belongs to an atom: leave it out in 1D")
+
+
+def require_exact(system: System, mmax: int | None) -> None:
+    refuse_mmax(mmax)
     require_memory(grid_of(system).points)
 
 

@@ -15,6 +15,7 @@ from ...support import blas, machine
 from ...support.checks import Complexes, Reals
 from ...support.errors import ConvergenceError
 from . import tables
+from .exact import refuse_mmax
 from .grid import grid_of
 from .three_state import ThreeElectronWave, on_each_axis, packed, pairs_of, unpacked, with_spin
 
@@ -40,7 +41,8 @@ class _ThreeKernel(Kernel, Protocol):
     def action(self) -> Complexes: ...
 
 
-def require_three(system: System) -> None:
+def require_three(system: System, mmax: int | None) -> None:
+    refuse_mmax(mmax)
     if system.electrons != 3:
         raise ValueError(
             f"the exact solver takes two or three electrons, not {system.electrons}: use TDRNOT, "
