@@ -60,6 +60,8 @@ class Layout:
     many_electrons: str = ""
     #: Likewise those of the exact kernel for three.
     exact_three: str = ""
+    #: Those that the geometry itself adds to the ion's kernel, which includes the last of them.
+    own_ion: str = ""
 
     @property
     def blocks(self) -> Blocks:
@@ -85,6 +87,7 @@ def _in_family(own: dict[str, Any], folder: str) -> Layout:
         exact_variables=family["exact_variables"],
         folder=folder,
         many_electrons=f"{shared} {many_electrons}" if many_electrons else "",
+        own_ion=own.get("ion", ""),
     )
 
 

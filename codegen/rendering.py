@@ -133,8 +133,9 @@ def generate(spec: Spec, folder: Path) -> Path:
 
 def generate_ion(folder: Path, geometry: str) -> Path:
     """Write the kernel of one electron, which takes any number of functions, into ``folder``."""
-    templates = f"{_ION} {layouts()[geometry].ion}"
-    files = _render(templates, "codegen", implicit=True, outflow=lower_outflow())
+    layout = layouts()[geometry]
+    templates, own_part = f"{_ION} {layout.ion} {layout.own_ion}", layout.own_ion.rpartition("/")[2]
+    files = _render(templates, "codegen", implicit=True, outflow=lower_outflow(), own_part=own_part)
     return _write(files, folder)
 
 

@@ -173,6 +173,9 @@ class IonKernel(Kernel, Protocol):
 
     def load(self, rows: Complexes, blocks: Sequence[int], shift: float) -> None: ...
 
+    def act(self, force: float = 0, force_x: float = 0) -> None:
+        """Replace the rows by h - shift times them."""
+
     def store(self) -> Complexes: ...
 
     def store_short(self) -> Complexes: ...

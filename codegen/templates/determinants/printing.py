@@ -4,7 +4,7 @@ import sympy as sp
 from sympy import Expr
 from sympy.printing.str import StrPrinter
 
-from derivations import determinants, frozen_core
+from derivations import determinants
 from derivations import shared_orbitals as shared
 
 
@@ -67,7 +67,4 @@ def rules() -> dict[str, object]:
     return {
         "removal_sign": determinants.removal_sign(),
         "coupled_amplitude": float(shared.coupled_amplitude()),
-        "direct": frozen_core.direct(),
-        "exchange": frozen_core.exchange(),
-        "shell_exchange": frozen_core.shell_exchange(),
     }
