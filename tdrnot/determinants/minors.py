@@ -98,3 +98,43 @@ def spin_densities(space: ActiveSpace, coefficients: Complexes) -> Complexes:
                 terms = (own.conj() @ own.T)[hops.bra, hops.ket] * hops.sign
                 np.add.at(found[spin], hops.element, terms)
     return found.reshape(2, size, size)
+
+
+@lru_cache(256)
+def _removed(m: tuple[int, ...], electrons: int, total_m: int) -> tuple[Indices, Complexes]:
+    """For each string with this m and each of its places: what is left, and the orbital's sign."""
+    strings = strings_of(m, electrons)
+    members = strings.with_m(total_m)
+    signs = np.eye(len(m))[strings.orbitals[members]] * (-1) ** np.arange(electrons)[:, None]
+    return _shortened(m, electrons)[members].ravel(), signs.reshape(-1, len(m)) + 0j
+
+
+def transition_density(
+    bras: ActiveSpace,
+    bra: Complexes,
+    kets: ActiveSpace,
+    ket: Complexes,
+    overlaps: Complexes,
+    spin: int,
+) -> Complexes:
+    """⟨bra|a†_p a_q|ket⟩ of one spin, where p is an orbital of the bra and q one of the ket.
+
+    ``overlaps`` are those of the two spaces' rows.
+    """
+    minors = _Minors(bras, kets, bras.signed(overlaps, kets))
+    own, others = bras.by_spin[spin], bras.by_spin[1 - spin]
+    found = np.zeros((len(bras.m), len(kets.m)), complex)
+    for m in bras.groups.keys() & kets.groups.keys():
+        left, right = bras.groups[m], kets.groups[m]
+        first, second = left.matrix(bra).conj(), right.matrix(ket)
+        if spin:
+            summed = first.T @ minors.between(others, left.up, right.up) @ second
+        else:
+            summed = first @ minors.between(others, left.down, right.down) @ second.T
+        (rows, row_signs), (columns, column_signs) = (
+            _removed(space.m, own, -m if spin else m) for space in (bras, kets)
+        )
+        terms = minors.whole(own - 1)[rows].take(columns, 1).reshape(len(summed), own, -1, own)
+        terms *= summed[:, None, :, None]
+        found += row_signs.T @ terms.reshape(len(rows), -1) @ column_signs
+    return found

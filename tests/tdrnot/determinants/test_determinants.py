@@ -9,7 +9,7 @@ from pytest import approx
 import tdrnot
 from determinant_sums import filled_orbitals, squared_spin
 from support import random_complex
-from tdrnot.determinants.minors import projected, spin_densities
+from tdrnot.determinants.minors import projected, spin_densities, transition_density
 from tdrnot.determinants.space import ActiveSpace
 from tdrnot.determinants.spin_functions import SpinFunctions
 from tdrnot.support.checks import SPINS
@@ -76,3 +76,28 @@ def test_the_spin_densities_give_the_first_order_of_an_overlap():
     expected = np.sum(densities.sum(axis=0) * space.signed(change, space))
     assert np.vdot(c, forth - back) / 2e-6 == approx(expected, rel=1e-7)
     assert densities.trace(axis1=1, axis2=2) == approx(np.vdot(c, c) * np.array([3, 2]))
+
+
+@pytest.mark.parametrize("electrons, unpaired, spin", [(4, 0, 0), (3, 1, 0), (3, 1, 1)])
+def test_a_transition_density_is_the_overlaps_derivative(electrons, unpaired, spin):
+    random, space = np.random.default_rng(2), ActiveSpace(electrons, SPINS[unpaired], (2, 1))
+    bra, ket = random_complex(random, 2, space.size)
+    rows = random_complex(random, 3, 3)
+    signed, determinants = space.signed(rows, space), filled_orbitals(state_in(space, bra))
+
+    def overlap(change):
+        both = [signed + change * (own == spin) for own in (0, 1)]
+        matrices = [
+            [
+                [[both[a][p, q] * (a == b) for q, b in right] for p, a in left]
+                for right in determinants
+            ]
+            for left in determinants
+        ]
+        return bra.conj() @ np.linalg.det(matrices) @ ket
+
+    # A determinant is linear in each element.
+    expected = [overlap(change) - overlap(0) for change in np.eye(16).reshape(16, 4, 4)]
+    found = transition_density(space, bra, space, ket, rows, spin)
+    same_m = np.equal.outer(space.m, space.m)
+    assert found[same_m] == approx(np.reshape(expected, (4, 4))[same_m])
