@@ -112,7 +112,7 @@ class NumpyMany:
         self.orders = [self._order(grid, mu) for mu in range(2 * len(self.space.counts) - 1)]
         core, self.reach = engine.core, engine.core.reach
         self.atom.local += core.direct(grid.r)
-        self.exchange = np.array(list(core.exchange(grid.lmax + 1))) + 0j
+        self.exchange = np.array(list(map(core.exchange_with, range(grid.lmax + 1)))) + 0j
         self.core = [each[:, : self.reach] + 0j for each in core.functions]
 
     def _order(self, grid: Any, mu: int) -> Order:

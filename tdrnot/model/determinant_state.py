@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,29 +12,14 @@ from ..determinants.minors import projected, spin_densities
 from ..determinants.space import ActiveSpace
 from ..support.checks import Complexes, Reals
 from .basis import Block, Counts
-from .electrons import ElectronState, StoredArray, WeakestOrbitals
+from .electrons import StoredArray, WeakestOrbitals
 from .geometry import BaseGrid
+from .natural_orbitals import UnpairedState
 from .rows import overlaps
 
 
-class NaturalOrbital(NamedTuple):
-    """A spatial one, with its place in the order of occupations."""
-
-    place: int
-    block: int
-    row: Complexes
-
-    @property
-    def label(self) -> str:
-        return rf"$\varphi_{{{self.place}}}$"
-
-
-class ManyElectronState(ElectronState):
+class ManyElectronState(UnpairedState):
     """What a state has that the solver for any number of electrons can start from."""
-
-    @property
-    def format_version(self) -> int:
-        return 4
 
     @cached_property
     @abstractmethod
@@ -42,16 +27,8 @@ class ManyElectronState(ElectronState):
         """⟨a†_p a_q⟩ as [spin, p, q]."""
 
     @abstractmethod
-    def natural_rows(self, block: Block) -> tuple[Complexes, Reals]:
-        """A block's natural orbitals and their occupations, summed over the spins and ±m."""
-
-    @abstractmethod
     def coefficients_in(self, space: ActiveSpace, basis: Complexes) -> Complexes:
         """⟨I|Ψ⟩ for the determinants of these orbitals."""
-
-    @abstractmethod
-    def probability_within(self, inside: Reals) -> float:
-        """That all electrons are at the points where ``inside`` is 1."""
 
     def rows(self, block: Block) -> Complexes:
         orbitals, occupations = self.natural_rows(block)
@@ -60,16 +37,6 @@ class ManyElectronState(ElectronState):
     def leading_occupations(self, count: int) -> Reals:
         found = np.maximum(np.linalg.eigvalsh(self._spin_densities), 0)
         return -np.sort(-found, axis=None)[:count]
-
-    def leading_orbitals(self, count: int) -> list[NaturalOrbital]:
-        """One with +m stands for that with -m too."""
-        found = [
-            (float(occupation) / block.copies, block.number, row)
-            for block in self.blocks
-            for row, occupation in zip(*self.natural_rows(block), strict=True)
-        ]
-        found.sort(key=lambda each: -each[0])
-        return [NaturalOrbital(place, *each[1:]) for place, each in enumerate(found[:count], 1)]
 
 
 def natural_mixing(density: Complexes) -> tuple[Complexes, Reals]:

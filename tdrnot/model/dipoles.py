@@ -7,13 +7,17 @@ import numpy as np
 from .electrons import ElectronState
 from .factorization import factorize, paired_matrix
 from .geometry import Operator
+from .one_electron_state import OneElectronState
 from .representations import OrbitalState, WaveFunction
 from .state import State, two_electrons
 
 
-def dipole_applied(state: ElectronState, axis: complex = 1) -> State:
+def dipole_applied(state: ElectronState, axis: complex = 1) -> ElectronState:
     """DΨ."""
-    return on_both(state, partial(state.geometry.position_along, axis))
+    position = partial(state.geometry.position_along, axis)
+    if isinstance(state, OneElectronState):
+        return state.applied(position)
+    return on_both(state, position)
 
 
 def on_both(state: ElectronState, operator: Operator) -> State:
@@ -30,8 +34,10 @@ def on_both(state: ElectronState, operator: Operator) -> State:
     return WaveFunction.scaled(state.grid, state.spin, arrays).in_frame(state.frame)
 
 
-def added(first: ElectronState, second: ElectronState) -> State:
+def added(first: ElectronState, second: ElectronState) -> ElectronState:
     """The sum of two states of one kind and one frame. In orbitals, nothing is cut."""
+    if isinstance(first, OneElectronState) and isinstance(second, OneElectronState):
+        return first.like(first.basis + second.basis)
     if isinstance(first, OrbitalState) and isinstance(second, OrbitalState):
         parts = []
         for number in range(max(len(first.blocks), len(second.blocks))):

@@ -92,6 +92,11 @@ class ManyEngine(ABC):
     def core_energy(self) -> float:
         return 0.0
 
+    @property
+    def core_potential(self) -> Reals:
+        """A frozen core's direct field."""
+        return np.zeros_like(self.system.potential)
+
     def off_core(self, rows: Complexes) -> Complexes:
         """The rows without their parts in a frozen core."""
         return rows
@@ -102,6 +107,10 @@ class ManyEngine(ABC):
 
     def from_inner(self, inner: "ManyEngine", rows: Complexes) -> Complexes:
         return rows
+
+    def subshells(self, block: Block, orbitals: Sequence[Complexes]) -> Sequence[str | None]:
+        """The names of a block's orbitals, which come in the order in which they are filled."""
+        return [None] * len(orbitals)
 
     def hazards(self, ground: DeterminantState) -> Hazards:
         """Whether a minimum in these orbitals breaks a symmetry of the system."""

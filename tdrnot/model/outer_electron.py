@@ -17,7 +17,7 @@ REACH = 250.0
 
 
 class Series(NamedTuple):
-    """States that fill the same ``columns`` of the first block, from the lowest on."""
+    """States that fill the same ``columns`` of one block, from the lowest on."""
 
     columns: slice
     #: Orthonormal rows. Each stands for √2 χ, but for its part along φ, which stands for φφ.
@@ -36,10 +36,10 @@ class IonField(NamedTuple):
     """The matrices that act on the outer electron within one series."""
 
     one_body: Reals
-    direct: Reals
-    exchange: Reals
-    #: The ion's level, if it has the symmetry of this series.
-    core: Reals | None
+    #: The direct and the exchange field of the ion's electron, if there is one.
+    repulsion: tuple[Reals, Reals] | None = None
+    #: Its level, if that has the symmetry of this series.
+    core: Reals | None = None
 
 
 def outer_function(state: State, core: Complexes) -> Complexes:
@@ -50,7 +50,9 @@ def outer_function(state: State, core: Complexes) -> Complexes:
 
 def outer_states(field: IonField, spin: str, highest: float) -> tuple[Reals, Reals]:
     """The energies below ``highest``, and their functions as rows."""
-    repulsion = field.direct + EXCHANGE[spin] * field.exchange
+    repulsion = np.zeros_like(field.one_body)
+    if field.repulsion:
+        repulsion = field.repulsion[0] + EXCHANGE[spin] * field.repulsion[1]
     if field.core is not None:  # The state φφ has one term, where each other has two.
         scale = np.eye(len(repulsion)) - (1 - 0.5**0.5) * np.outer(field.core, field.core)
         repulsion = scale @ repulsion @ scale

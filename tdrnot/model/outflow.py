@@ -61,6 +61,7 @@ class Detector(ABC):
 class IonEngine(ABC):
     """The compiled motion of one electron in a system's h."""
 
+    system: System
     module: ModuleType
     #: Whether it needs implicit steps.
     stiff: bool
@@ -68,8 +69,8 @@ class IonEngine(ABC):
     highest_energy: float
 
     @abstractmethod
-    def kernel(self, rows: int) -> IonKernel:
-        """Working memory for up to so many functions."""
+    def kernel(self, rows: int, is_alone: bool = False) -> IonKernel:
+        """Working memory for up to so many functions. They may be a whole state, and no ion."""
 
     @abstractmethod
     def levels(self, count: int) -> list[Level]:
@@ -79,9 +80,21 @@ class IonEngine(ABC):
     def lowest(self) -> Level:
         return self.levels(1)[0]
 
+    @property
+    def core_energy(self) -> float:
+        """That of a frozen core, which the levels' energies leave out."""
+        return 0.0
+
+    def off_core(self, rows: Complexes, block: Block) -> Complexes:
+        """The rows without their parts in a frozen core."""
+        return rows
+
     @abstractmethod
-    def outer_series(self, spin: str, highest: float) -> list[Series]:
-        """The states of a second electron around the lowest level, up to this energy."""
+    def outer_series(self, spin: str, highest: float, block: int = 0) -> list[Series]:
+        """The states of a second electron around the lowest level, up to this energy.
+
+        In a system of one electron they are its own, and only those may be of another ``block``.
+        """
 
     @abstractmethod
     def continued(self, edge: float, absorber: Absorber, momentum: float) -> tuple[System, System]:
@@ -95,8 +108,8 @@ class IonEngine(ABC):
         """Where a row of a grid that this one continues lies within this one's rows."""
 
     def state_name(self, outer: str) -> str:
-        """The name of the pair's state, from the label that `outer_series` gave it."""
-        return self.lowest.label + outer
+        """The name of the whole state, from the label that `outer_series` gave it."""
+        return outer if self.system.is_single else self.lowest.label + outer
 
     @abstractmethod
     def detector_bytes(self, energies: int) -> int:

@@ -1,5 +1,6 @@
 """Electrons on a grid: H = Σ h_i + Σ v_ij, with h = T + V - iΓ."""
 
+import copy
 import typing
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,12 +14,15 @@ from ..support.checks import Complexes, Reals
 from .basis import Block
 from .geometry import BaseGrid, Geometry, require_grid
 from .sampling import Profile, sampled
+from .species import Species
 
 #: Beyond this distance from the origin, an electron counts as freed.
 DEFAULT_RADIUS = 10.0
 #: The electrons of each core that can be frozen, and the most that can move.
 CORES = {"He": 2, "Ne": 10, "Ar": 18, "Kr": 36, "Xe": 54}
 MAX_ACTIVE = 10
+#: A job cannot write None, so it has this word.
+NO_CORE = "none"
 
 #: What a user's function may raise away from the grid's points.
 _UNDEFINED = (ValueError, ArithmeticError, LookupError)
@@ -64,15 +68,15 @@ def frozen_electrons(core: str | None) -> int:
 def checked_electrons(electrons: object, core: object) -> tuple[int, str | None]:
     """The number of all electrons, and the name of the core."""
     name = None
-    if core is not None:
+    if core is not None and str(core).strip().lower() != NO_CORE:
         name = core.strip().capitalize() if isinstance(core, str) else repr(core)
         if name not in CORES:
             raise ValueError(f"core must name a noble gas from {', '.join(CORES)}, not {core!r}")
-    count = check.integer("electrons", electrons, 2, max(CORES.values()) + MAX_ACTIVE)
+    count = check.integer("electrons", electrons, 1, max(CORES.values()) + MAX_ACTIVE)
     frozen = frozen_electrons(name)
-    if count - frozen < 2:
+    if count <= frozen:
         raise ValueError(
-            f"the core {name} has {frozen} electrons, and two more must be active, but electrons "
+            f"the core {name} has {frozen} electrons, and one more must be active, but electrons "
             f"is {count}: it counts the core's too. Raise it, or choose a smaller core"
         )
     if count - frozen > MAX_ACTIVE:
@@ -96,7 +100,7 @@ class System(Generic[G]):
     absorber
         It acts in real time only; stationary states are those of the Hermitian Hamiltonian.
     electrons
-        All of them, with those of the core. From 2 to 10 can be active.
+        All of them, with those of the core. From 1 to 10 can be active.
     core
         In an atom: the closed shells that do not move, named after their noble gas, as in ``"Ne"``.
 
@@ -114,6 +118,8 @@ class System(Generic[G]):
     finer_potential: Reals | None = None
     #: The energy of fixed nuclei, if it is known. Energies leave it out.
     nuclear_repulsion: float | None = None
+    #: What it is called, if a model made it.
+    species: Species | None = None
 
     def __init__(
         self,
@@ -163,8 +169,13 @@ class System(Generic[G]):
 
     @property
     def is_pair(self) -> bool:
-        """Whether it has just two electrons, as the paper's equations need. Else it has many."""
+        """Whether it has just two electrons, as the paper's equations need."""
         return self.electrons == 2
+
+    @property
+    def is_single(self) -> bool:
+        """Whether just one electron is active."""
+        return self.active_electrons == 1
 
     def require_pair(self, what: str, remedy: str = "leave it out") -> None:
         if not self.is_pair:
@@ -196,6 +207,14 @@ class System(Generic[G]):
         potential = self.potential[: len(grid.geometry.coordinate)]
         return System(grid, potential, electrons=self.electrons, core=self.core)
 
+    def of_one_electron(self, potential: Reals) -> "System":
+        """One electron in this potential, with the same grid and absorber."""
+        found = copy.copy(self)
+        vars(found).pop("is_polar", None)
+        vars(found).update(electrons=1, core=None, species=None, finer_potential=None)
+        found.potential = potential
+        return found
+
     @property
     def ion_potential(self) -> Reals:
         """What a distant electron feels of the ion."""
@@ -208,7 +227,7 @@ class System(Generic[G]):
         return max(-float(self.ion_potential[nearest]), 0.0)
 
     def __repr__(self) -> str:
-        what = "System" if self.is_pair else f"System of {self.electrons} electrons"
+        what = "System" if self.is_pair else f"System of {self.electrons} electron(s)"
         core = f", core={self.core!r}" if self.core else ""
         return f"<{what} on {self.grid}{core}, absorber={self.absorber}>"
 
@@ -218,7 +237,12 @@ class SystemKey:
 
     def __init__(self, system: System) -> None:
         self.system = system
-        self._key = system.grid, system.signature.tobytes(), system.interaction.tobytes()
+        self._key = (
+            system.grid,
+            system.electrons,
+            system.signature.tobytes(),
+            system.interaction.tobytes(),
+        )
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, SystemKey) and self._key == other._key

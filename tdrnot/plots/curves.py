@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ..model.determinant_state import ManyElectronState
+from ..model.natural_orbitals import UnpairedState
 from ..model.room import room_of
 from ..model.run import Run
 from ..model.spectrum import PhotoelectronSpectrum, Spectrum
@@ -66,6 +66,8 @@ def _by_label(name: str, run: Run, columns: Mapping[str, Reals]) -> dict[str, Re
         return {f"$n_{{{k + 1}}}$": values[:, k] for k in shown}
     if name == "ionization" and run.final.electrons > 2:
         return {"at least one": values[:, 1]}
+    if name == "ionization" and run.final.electrons == 1:
+        return {"freed": values[:, 1]}
     if name == "ionization":
         return {"single": values[:, 1], "double": values[:, 2]}
     if name == "ion_levels":
@@ -84,7 +86,7 @@ def _series(name: str, run: Run) -> Curves:
 
 def _orbitals(run: Run) -> Curves:
     """The first four, each under the name of its occupation."""
-    if isinstance(run.final, ManyElectronState):
+    if isinstance(run.final, UnpairedState):
         widths, leading = run.final.geometry.widths, run.final.leading_orbitals(4)
         shapes = {each.label: np.abs(each.row) ** 2 / widths for each in leading}
         return Curves(run.final.geometry.coordinate, shapes)

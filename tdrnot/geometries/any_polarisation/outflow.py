@@ -105,6 +105,20 @@ class NonAxialIon(PartialWaveIon):
         whole = cast(OneBodyTables, self._axial.one_body_tables(module, [mmax] * len(m)))
         return SheetTables(whole, mmax, [0] * len(m))
 
+    def new_kernel(self, module: ModuleType, tables: object, rows: int, sheets: int) -> Any:
+        return self._axial.new_kernel(module, tables, rows, self._geometry.mmax + 1)
+
+    @property
+    def l_tolerance(self) -> float:
+        return self._axial.l_tolerance
+
+    @property
+    def core_energy(self) -> float:
+        return self._axial.core_energy
+
+    def off_core(self, rows: Complexes, block: Block) -> Complexes:
+        return self._geometry.keeping_m(lambda _, *sheet: self._axial.off_core(*sheet), rows, block)
+
     def _lifted(self, level: Level) -> Level:
         rows = {}
         for block in self._geometry.blocks([0, 0]):
@@ -123,11 +137,14 @@ class NonAxialIon(PartialWaveIon):
     def series_by_m(self, spin: str, highest: float, mmax: int) -> list[list[Series]]:
         return self._axial.series_by_m(spin, highest, mmax)
 
-    def outer_series(self, spin: str, highest: float) -> list[Series]:
-        """Light along x gives the outer electron every m."""
-        by_m = self.series_by_m(spin, highest, self._geometry.mmax)
-        starts = self._geometry.starts
-        return [series.moved(starts[m]) for m, own in enumerate(by_m) for series in own]
+    def outer_series(self, spin: str, highest: float, block: int = 0) -> list[Series]:
+        """Light along x gives the outer electron every m. The odd block lacks m = 0."""
+        by_m, starts = self.series_by_m(spin, highest, self._geometry.mmax), self._geometry.starts
+        return [
+            series.moved(starts[m] - starts[block])
+            for m in range(block, len(by_m))
+            for series in by_m[m]
+        ]
 
     def on_larger(self, grid: PartialWaveGrid, absorber: Absorber) -> tuple[System, System]:
         return self._axial.on_larger(grid, absorber)

@@ -8,6 +8,7 @@ from ...model.basis import Counts
 from ...model.electrons import ElectronState
 from ...model.engines import Engines, OrbitalEngine
 from ...model.geometry import BaseGrid
+from ...model.one_electron_state import OneElectronState
 from ...model.outflow import IonEngine
 from ...model.representations import OrbitalState
 from ...model.room import Room, Symmetry
@@ -25,9 +26,11 @@ from .resolution import non_axial_checks
 
 
 def _lift(state: ElectronState, grid: BaseGrid) -> ElectronState:
-    if state.grid == cast(PartialWaveGrid, grid).symmetric:
-        return states.with_every_m(state, grid)
-    return state
+    if state.grid != cast(PartialWaveGrid, grid).symmetric:
+        return state
+    if isinstance(state, OneElectronState):
+        return states.one_with_every_m(state, grid)
+    return states.with_every_m(state, grid)
 
 
 def _engines(axial: Engines) -> Engines:

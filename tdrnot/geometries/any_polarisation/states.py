@@ -11,6 +11,7 @@ from ...model.basis import Block
 from ...model.distribution import PlaneDensity
 from ...model.electrons import ElectronState
 from ...model.geometry import BaseGrid
+from ...model.one_electron_state import OneElectronState
 from ...model.representations import OrbitalState
 from ...model.state import two_electrons
 from ...model.system import System
@@ -60,6 +61,21 @@ def with_every_m(state: ElectronState, grid: BaseGrid) -> OrbitalState:
         carried=_lifted_ion(state, geometry),
         first_order=excited,
     )
+
+
+def one_with_every_m(state: OneElectronState, grid: BaseGrid) -> OneElectronState:
+    """exp(imφ) is cos mφ + i sin mφ. Results are the means over the two signs of m."""
+    geometry, (m,) = cast(NonAxialGeometry, grid.geometry), state.filled
+    if m > geometry.mmax:
+        raise ValueError(f"the state has |m| = {m}, above the grid's mmax: raise that")
+    factors = np.array([1, 1j]) / 2**0.5 if m else np.ones(1)
+    basis = np.zeros((len(factors), geometry.size), complex)
+    basis[:, slice(*geometry.starts[m:][:2])] = factors[:, None] * state.rows(state.blocks[m])
+    excited = state.first_order
+    if excited:
+        excited = excited._replace(state=one_with_every_m(cast(Any, excited.state), grid))
+    found = OneElectronState(grid, basis, tuple(range(len(factors)))).tagged(state.tags)
+    return found.replace(symmetric=state, first_order=excited)
 
 
 def _lifted_ion(state: ElectronState, geometry: NonAxialGeometry) -> dict[str, Any] | None:
@@ -116,6 +132,8 @@ def plane_density(state: ElectronState, limit: float | None, points: int) -> Pla
 
 def leading_orbitals(given: ElectronState, count: int) -> dict[str, PlaneDensity]:
     """|φ|² of the most occupied orbitals, under the name of the occupation and the block."""
+    if isinstance(given, OneElectronState):
+        return {r"$\psi$": plane_density(given, None, 120)}
     state = cast(OrbitalState, given)  # This geometry has no exact solver.
     geometry, found = non_axial_geometry(state), {}
     rows = [(block, row) for block in state.blocks for row in state.part(block)[0]]

@@ -1,6 +1,6 @@
 """A frozen core, from the spherical Hartree-Fock state of the atom or of its closed-shell ion."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from itertools import accumulate
@@ -8,13 +8,16 @@ from types import ModuleType
 
 import numpy as np
 
-from ...model.system import CORES
-from ...support.checks import Reals
+from ...model.system import CORES, System
+from ...support.checks import Complexes, Reals
 from ...support.errors import ConvergenceError
+from ..partial_waves.grid import grid_3d
 from ..partial_waves.radial import Elements
 
 #: The l of each shell, in the order in which neutral atoms fill them: 1s, 2s, 2p, 3s, ...
 SHELL_ORDER = (0, 0, 1, 0, 1, 0, 2, 1, 0, 2, 1, 0)
+#: A ground state lies within this distance of the deepest point.
+_INNER_RADIUS = 25.0
 #: The core's fields are cut where less than this is left of its probability. The energies then
 #: change by under 1e-8.
 _TAIL = 1e-13
@@ -133,14 +136,44 @@ class FrozenCore:
         electrons = sum(capacity(l) * len(each) for l, each in enumerate(self.functions))
         return np.r_[own, electrons / r[len(own) :]]
 
-    def exchange(self, lines: int) -> Iterator[Reals]:
-        """For each l, between the points within its reach."""
-        inner = [each[: self.reach, : self.reach] for each in self._densities]
-        return (self.fields.exchange(inner, l) for l in range(lines))
+    def exchange_with(self, l: int) -> Reals:
+        """Between the points within its reach."""
+        return self.fields.exchange(
+            [each[: self.reach, : self.reach] for each in self._densities], l
+        )
+
+    def shells(self, l: int) -> Reals:
+        """The functions with this l, within its reach. There may be none."""
+        return (
+            self.functions[l][:, : self.reach]
+            if l < len(self.functions)
+            else np.zeros((0, self.reach))
+        )
+
+    def projected_off(self, rows: Complexes, first_l: int, points: int) -> Complexes:
+        """Rows that begin with this l, without their parts in the core."""
+        waves = rows.reshape(len(rows), -1, points).copy()
+        for line in range(min(waves.shape[1], len(self.functions) - first_l)):
+            own, shells = waves[:, line, : self.reach], self.shells(first_l + line)
+            own -= own @ shells.T @ shells
+        return waves.reshape(rows.shape)
 
 
-@lru_cache(4)
-def frozen_core(
+def inner_edges(system: System) -> tuple[float, ...]:
+    grid = grid_3d(system)
+    reach = grid.r[system.potential.argmin()] + _INNER_RADIUS
+    return grid.edges[: int(np.searchsorted(grid.edges, reach)) + 1]
+
+
+def core_of(system: System, module: ModuleType) -> FrozenCore:
+    assert system.core
+    edges, order = inner_edges(system), grid_3d(system).order
+    potential = system.potential[: (len(edges) - 1) * (order - 1) - 1].tobytes()
+    return _frozen_core(edges, order, potential, system.electrons, system.core, module)
+
+
+@lru_cache(8)
+def _frozen_core(
     edges: tuple[float, ...],
     order: int,
     potential: bytes,

@@ -1,11 +1,11 @@
 """Any number of electrons in an atom, with or without a frozen core."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
-from typing import NamedTuple, cast
+from typing import cast
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ...kernels.interface import DeterminantKernel
 from ...model.basis import Block
 from ...model.determinant_state import DeterminantState
 from ...model.many_engine import ManyEngine
+from ...model.system import frozen_electrons
 from ...support.checks import Complexes, Reals
 from ...support.notices import Hazards
 from ..partial_waves.engine import spherical_hartree, with_economies
@@ -21,20 +22,15 @@ from ..partial_waves.grid import PartialWaveGrid, grid_3d
 from ..partial_waves.multipoles import Interaction, tiles
 from ..partial_waves.tables import OneBodyTables
 from . import shells
-from .core import FrozenCore, frozen_core, screened
+from .core import FrozenCore, closed_shells, core_of, inner_edges, screened
+from .core_tables import CoreTables, core_tables
 from .engine import energy_spread
 from .geometry import atom_geometry
+from .outflow import orbital_label
 
-#: A ground state is sought within this distance of the deepest point, and with so many l more than
-#: its orbitals have values of |m|. Then it is relaxed on the whole grid.
-_INNER_RADIUS, _SPARE_L = 25.0, 2
-
-
-class CoreTables(NamedTuple):
-    """See atom/core.h."""
-
-    orbitals: Reals
-    exchange: Reals
+#: A ground state is sought on the inner elements, and with so many l more than its orbitals have
+#: values of |m|. Then it is relaxed on the whole grid.
+_SPARE_L = 2
 
 
 class AtomManyEngine(ManyEngine):
@@ -43,30 +39,19 @@ class AtomManyEngine(ManyEngine):
         return grid_3d(self.system)
 
     @cached_property
-    def _inner_edges(self) -> tuple[float, ...]:
-        reach = self.grid.r[self.system.potential.argmin()] + _INNER_RADIUS
-        return self.grid.edges[: int(np.searchsorted(self.grid.edges, reach)) + 1]
-
-    @cached_property
     def core(self) -> FrozenCore | None:
-        system, edges, order = self.system, self._inner_edges, self.grid.order
-        if system.core is None:
-            return None
-        potential = system.potential[: (len(edges) - 1) * (order - 1) - 1].tobytes()
-        return frozen_core(edges, order, potential, system.electrons, system.core, self.module)
+        return core_of(self.system, self.module) if self.system.core else None
 
     @property
     def core_energy(self) -> float:
         return self.core.energy if self.core else 0.0
 
+    @property
+    def core_potential(self) -> Reals:
+        return self.core.direct(self.grid.r) if self.core else super().core_potential
+
     def off_core(self, rows: Complexes) -> Complexes:
-        if self.core is None:
-            return rows
-        waves, reach = rows.reshape(len(rows), -1, self.grid.points).copy(), self.core.reach
-        for l, functions in enumerate(self.core.functions[: waves.shape[1]]):
-            inner = functions[:, :reach]
-            waves[:, l, :reach] -= waves[:, l, :reach] @ inner.T @ inner
-        return waves.reshape(rows.shape)
+        return self.core.projected_off(rows, 0, self.grid.points) if self.core else rows
 
     # The kernel.
 
@@ -93,23 +78,13 @@ class AtomManyEngine(ManyEngine):
 
     @cached_property
     def _core_tables(self) -> CoreTables | None:
-        if self.core is None:
-            return None
-        lanes, lines, reach = self.module.VECTOR_LANES, self.grid.lmax + 1, self.core.reach
-        functions, count = self.core.functions[:lines], -(-reach // lanes)
-        orbitals = np.zeros((len(functions[0]), len(functions), reach))
-        for l, each in enumerate(functions):
-            orbitals[: len(each), l] = each[:, :reach]
-        exchange = np.zeros((lines, count * lanes, (count + count % 2) * lanes))
-        exchange[:, :reach, :reach] = list(self.core.exchange(lines))
-        return CoreTables(tiles(orbitals, lanes), tiles(exchange, lanes).transpose(0, 2, 1, 3))
+        return core_tables(self.core, self.grid.lmax, self.module) if self.core else None
 
     def new_kernel(self, absorbing: bool, threads: int, screening: Reals) -> DeterminantKernel:
         grid, lanes = self.grid, self.module.VECTOR_LANES
         m = np.repeat(np.arange(len(self.space.counts)), self.space.counts).tolist()
         one_body = OneBodyTables(self.module, self.system, grid.elements, m, absorbing)
-        direct = self.core.direct(grid.r) if self.core else 0
-        one_body.potential = tiles(self.system.potential + direct + screening, lanes)
+        one_body.potential = tiles(self.system.potential + self.core_potential + screening, lanes)
         tables = tiles(screening, lanes), self.interaction, self._core_tables, self.tables
         kernel = self.module.Kernel(one_body, *tables, threads)
         return cast(DeterminantKernel, with_economies(kernel, grid, absorbing))
@@ -146,7 +121,7 @@ class AtomManyEngine(ManyEngine):
 
     def inner(self) -> ManyEngine:
         lmax = min(self.grid.lmax, len(self.space.counts) - 1 + _SPARE_L)
-        grid = self.grid.changed(edges=self._inner_edges, lmax=lmax, multipole_radius=None)
+        grid = self.grid.changed(edges=inner_edges(self.system), lmax=lmax, multipole_radius=None)
         return self if grid == self.grid else replace(self, system=self.system.on(grid))
 
     def from_inner(self, inner: ManyEngine, rows: Complexes) -> Complexes:
@@ -154,6 +129,16 @@ class AtomManyEngine(ManyEngine):
         whole = np.zeros((len(rows), *self.system.geometry.shape), complex)
         whole[:, :lines, :points] = rows.reshape(len(rows), lines, points)
         return whole.reshape(len(rows), -1)
+
+    def subshells(self, block: Block, orbitals: Sequence[Complexes]) -> list[str]:
+        """Each is named after the l that holds most of it."""
+        found, below = [], Counter(closed_shells(frozen_electrons(self.system.core)))
+        for orbital in orbitals:
+            by_l = np.linalg.norm(orbital.reshape(-1, self.grid.points), axis=1)
+            l = block.number + int(by_l.argmax())
+            found.append(orbital_label(below[l], l))
+            below[l] += 1
+        return found
 
     def hazards(self, ground: DeterminantState) -> Hazards:
         return shells.sphere_hazards(ground) | shells.multipole_hazards(ground, self.grid)

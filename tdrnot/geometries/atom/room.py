@@ -19,6 +19,7 @@ from .geometry import AtomGeometry
 from .grid import SphericalGrid
 from .many import AtomManyEngine
 from .outflow import AtomIon
+from .outside_core import OutsideCore
 
 _MODEL = {
     "charge": Key("number", 2.0),
@@ -43,6 +44,10 @@ def _system(grid: SphericalGrid, absorber: Absorber | None, given: ModelInput) -
     return System(grid, potential, absorber=absorber, **electrons)
 
 
+def _ion(system: System) -> AtomIon:
+    return OutsideCore(system) if system.is_single and system.core else AtomIon(system)
+
+
 def _levels(system: System, spin: str, count: int) -> list[OrbitalState]:
     return levels.bound_states(system, spin, count, radius=60.0, lmax=3)
 
@@ -51,7 +56,7 @@ ATOM = Room(
     kind=SphericalGrid.KIND,
     grid_type=SphericalGrid,
     geometry_type=AtomGeometry,
-    engines=Engines("atom", "atom_", AtomEngine, AtomIon, _levels),
+    engines=Engines("atom", "atom_", AtomEngine, _ion, _levels),
     defaults=DEFAULTS,
     checks=basis_checks(resolution.at_rest),
     job_input=JobInput(

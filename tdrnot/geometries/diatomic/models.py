@@ -1,4 +1,4 @@
-"""Two electrons and two fixed nuclei."""
+"""One or two electrons and two fixed nuclei."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -51,10 +51,16 @@ class Diatomic(System[SpheroidalGrid]):
     """
 
     def __init__(
-        self, grid: SpheroidalGrid, absorber: Absorber | None, charges: tuple[float, float]
+        self,
+        grid: SpheroidalGrid,
+        absorber: Absorber | None,
+        charges: tuple[float, float],
+        electrons: int = 2,
     ) -> None:
         self.charges, self.nuclear_repulsion = charges, charges[0] * charges[1] / grid.distance
-        super().__init__(grid, -sum(charges) / grid.elements.u, absorber=absorber)
+        super().__init__(
+            grid, -sum(charges) / grid.elements.u, absorber=absorber, electrons=electrons
+        )
 
     @property
     def signature(self) -> Reals:
@@ -69,7 +75,7 @@ class Diatomic(System[SpheroidalGrid]):
         return cast(AxialGeometry, self.geometry).keeping_m(attraction, rows, block)
 
     def on(self, grid: BaseGrid) -> "Diatomic":
-        return Diatomic(cast(SpheroidalGrid, grid), None, self.charges)
+        return Diatomic(cast(SpheroidalGrid, grid), None, self.charges, self.electrons)
 
     def __repr__(self) -> str:
         return f"<Nuclei with charges {self.charges} on {self.grid}, absorber={self.absorber}>"
@@ -82,7 +88,7 @@ def diatomic(
     charges: Sequence[float] = (1, 1),
     electrons: int = 2,
 ) -> Diatomic:
-    """Two electrons and two fixed nuclei in three dimensions: H₂, or HeH⁺ with charges (2, 1).
+    """Two fixed nuclei in three dimensions: H₂, H₂⁺ with one electron, or HeH⁺ with charges (2, 1).
 
     The first charge is at z = -distance/2. Energies leave out the repulsion of the nuclei, which is
     the system's ``nuclear_repulsion``.
@@ -92,10 +98,10 @@ def diatomic(
             f"grid must be a tdrnot.SpheroidalGrid, not {type(grid).__name__}: the one-dimensional "
             "model is tdrnot.molecule"
         )
-    if electrons != 2:
+    if electrons not in (1, 2):
         raise ValueError(
-            f"a molecule in three dimensions takes electrons = 2, not {electrons!r}: more run in "
-            "an atom, and in a molecule in 1D"
+            f"a molecule in three dimensions takes electrons = 2 or 1, not {electrons!r}: more run "
+            "in an atom, and in a molecule in 1D"
         )
     checked = _checked_charges(charges)
-    return Diatomic(_fitted(grid, max(checked)), absorber, checked)
+    return Diatomic(_fitted(grid, max(checked)), absorber, checked, electrons)

@@ -27,6 +27,8 @@ def _near_field(system: Diatomic, core: Any, m: int) -> IonField:
     block = geometry.blocks([0] * (m + 1))[m]
     units: Any = np.eye(geometry.size - block.columns.start)
     one_body = np.add(geometry.kinetic(units, block), system.in_potential(units, block)).real
+    if system.is_single:
+        return IonField(one_body)
     direct, exchange = np.zeros((2, *one_body.shape))
     for k in range(2 * system.grid.lmax + 1):
         moments = (core * geometry.multipole(core[None], k, 0, 0)[0].real).sum(axis=0)
@@ -37,7 +39,7 @@ def _near_field(system: Diatomic, core: Any, m: int) -> IonField:
             product = geometry.multipole(core[None], k, m, 0)[0].real
             coulomb = geometry.elements.coulomb(k, order=m)
             exchange += np.einsum("la,ab,Lb->laLb", product, coulomb, product).reshape(direct.shape)
-    return IonField(one_body, direct, exchange, None if m else core.ravel())
+    return IonField(one_body, (direct, exchange), None if m else core.ravel())
 
 
 def _far_field(geometry: DiatomicGeometry, charge: float, l: int, m: int) -> IonField:
@@ -46,8 +48,7 @@ def _far_field(geometry: DiatomicGeometry, charge: float, l: int, m: int) -> Ion
     weighted = elements.dense(elements.stiffness) / 2
     weighted += np.diag(elements.barrier(l, m) / 2 - charge * elements.u)
     root = np.sqrt(elements.u**2 - elements.a**2 * eta(l, m, 2)[-1, -1])
-    nothing = np.zeros_like(weighted)
-    return IonField(weighted / np.outer(root, root), nothing, nothing, None)
+    return IonField(weighted / np.outer(root, root))
 
 
 def _by_parity(system: Diatomic, field: IonField, m: int) -> Iterator[tuple[str, Any, IonField]]:
@@ -58,15 +59,15 @@ def _by_parity(system: Diatomic, field: IonField, m: int) -> Iterator[tuple[str,
         if kept.any():
             own = np.ix_(kept, kept)
             core = None if field.core is None or parity == "u" else field.core[kept]
-            matrices = field.one_body[own], field.direct[own], field.exchange[own]
-            yield parity, kept, IonField(*matrices, core)
+            repulsion = field.repulsion and (field.repulsion[0][own], field.repulsion[1][own])
+            yield parity, kept, IonField(field.one_body[own], repulsion, core)
 
 
 def outer_series(system: Diatomic, core: Reals, spin: str, highest: float, m: int) -> list[Series]:
     """The series with this m, in the columns of its own block. ``core`` is the ion's level."""
     grid, lmax = system.grid, min(system.grid.lmax, _mixed_lmax(system))
     radius = min(REACH, grid.edges[: _MOST_ELEMENTS + 1][-1])
-    near = Diatomic(cut(grid, radius, lmax), None, system.charges)
+    near = Diatomic(cut(grid, radius, lmax), None, system.charges, system.electrons)
     points, found = near.grid.points, []
     letter = LETTERS[m] if m < len(LETTERS) else f"(m={m})"
     if m <= lmax:
@@ -82,7 +83,7 @@ def outer_series(system: Diatomic, core: Reals, spin: str, highest: float, m: in
             labels = [f"{first + k}{letter}{parity}" for k in range(len(energies))]
             columns = slice(0, (lmax + 1 - m) * grid.points)
             found.append(Series(columns, rows.reshape(-1, columns.stop), energies, labels))
-    geometry, charge = diatomic_geometry(near.grid), sum(system.charges) - 1
+    geometry, charge = diatomic_geometry(near.grid), sum(system.charges) - (system.electrons - 1)
     for l in range(max(lmax + 1, m), grid.lmax + 1):
         energies, functions = outer_states(_far_field(geometry, charge, l, m), spin, highest)
         if not len(energies):  # The barrier only rises from here on.

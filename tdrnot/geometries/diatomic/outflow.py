@@ -92,6 +92,9 @@ class DiatomicIon(PartialWaveIon):
     def on_larger(self, grid: PartialWaveGrid, absorber: Absorber) -> tuple[System, System]:
         """The ion's electron screens each nucleus in proportion to its charge."""
         (first, second), own = self.system.charges, cast(SpheroidalGrid, grid)
+        if self.system.is_single:
+            alone = Diatomic(own, absorber, (first, second), 1)
+            return alone, alone
         left = max(1 - 1 / (first + second), 0.0)
         screened = Diatomic(own, absorber, (left * first, left * second))
         return Diatomic(own, absorber, (first, second)), screened

@@ -18,7 +18,7 @@ _ENERGY_ERROR, _REPULSION_ERROR = 1e-3, 3e-4
 
 
 def _energy_hazard(system: Diatomic) -> Hazard:
-    """How far two electrons in the lowest level are from their energy in a finer basis."""
+    """How far its electrons in the lowest level are from their energy in a finer basis."""
     charges, grid = system.charges, system.grid
     needed = bound_lmax(grid.distance, charges)
     own = cut(grid, 10.0, needed)
@@ -32,7 +32,7 @@ def _energy_hazard(system: Diatomic) -> Hazard:
     if abs(first - second) > abs(second - third):
         cure = f"Raise lmax to {max(needed - 3, grid.lmax + 2)}."
     return Hazard(
-        2 * (abs(first - second) + abs(second - third)),
+        system.electrons * (abs(first - second) + abs(second - third)),
         max(_ENERGY_ERROR, 1e-5 * abs(third)),
         f"the basis does not resolve these nuclei: the energy is off by about {{value:.1g}} "
         f"hartree. {cure}",
@@ -60,6 +60,7 @@ def _multipole_hazard(state: ElectronState) -> Hazard:
 
 def at_rest(system: System, state: ElectronState) -> Hazards:
     found = {Code.UNRESOLVED_STATE: _energy_hazard(cast(Diatomic, system))}
-    if state.grid == system.grid:  # A stored state with every m has lost its symmetric form.
+    # A stored state with every m has lost its symmetric form.
+    if state.grid == system.grid and system.is_pair:
         found[Code.MULTIPOLES] = _multipole_hazard(state)
     return found

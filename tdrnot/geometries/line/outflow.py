@@ -78,7 +78,7 @@ class LineIon(IonEngine):
     def module(self) -> ModuleType:  # type: ignore[override]
         return cache.load(sources.fixed("ion", "line", prefix=""))
 
-    def kernel(self, rows: int) -> IonKernel:
+    def kernel(self, rows: int, is_alone: bool = False) -> IonKernel:
         return self.module.Kernel(tables.one_body_tables(self.system, True), rows)
 
     def _around_the_well(self, points: int) -> tuple[slice, Reals]:
@@ -97,16 +97,19 @@ class LineIon(IonEngine):
         rows = np.pad(functions.T + 0j, ((0, 0), (window.start, self.grid.points - window.stop)))
         return [Level(str(k), float(energies[k]), {0: row}) for k, row in enumerate(rows)]
 
-    def outer_series(self, spin: str, highest: float) -> list[Series]:
+    def outer_series(self, spin: str, highest: float, block: int = 0) -> list[Series]:
         """There is one. Its states are numbered as the pair's levels are."""
         from scipy.linalg import toeplitz
 
         points = min(2 * int(REACH / self.grid.spacing) + 1, _OUTER_WINDOW)
         window, h = self._around_the_well(points)
-        core = self.lowest.rows[0][window].real
-        interaction = toeplitz(self.system.interaction[: len(h)])
-        direct, exchange = np.diag(interaction @ core**2), np.outer(core, core) * interaction
-        energies, functions = outer_states(IonField(h, direct, exchange, core), spin, highest)
+        field = IonField(h)
+        if not self.system.is_single:
+            core = self.lowest.rows[0][window].real
+            interaction = toeplitz(self.system.interaction[: len(h)])
+            direct, exchange = np.diag(interaction @ core**2), np.outer(core, core) * interaction
+            field = IonField(h, (direct, exchange), core)
+        energies, functions = outer_states(field, spin, highest)
         return [Series(window, functions, energies, [str(k) for k in range(len(energies))])]
 
     def continued(self, edge: float, absorber: Absorber, momentum: float) -> tuple[System, System]:
@@ -118,6 +121,9 @@ class LineIon(IonEngine):
         potential[added : added + self.grid.points] = self.system.potential
         own = self.system.interaction
         interaction = np.r_[own, own[-1] * (len(own) - 1) / np.arange(len(own), grid.points)]
+        if self.system.is_single:
+            alone = System(grid, potential, interaction, absorber, electrons=1)
+            return alone, alone
         weights = np.pad(np.abs(self.lowest.rows[0]) ** 2, added)
         hartree = np.convolve(np.r_[interaction[:0:-1], interaction], weights, "valid")
         screened = System(grid, potential + hartree, interaction, absorber)

@@ -28,7 +28,7 @@ class CoulombDetector(Detector):
         self._first = int(np.flatnonzero(system.absorption)[0])
         self.radii, self._widths = grid.r[self._first :], grid.weights[self._first :]
         self.leak = np.exp(-(system.absorption @ grid.weights) / self.momenta)
-        self._eta = (1 + system.potential[-1] / system.interaction[-1]) / self.momenta[:, None]
+        self._eta = system.ion_potential[-1] / system.interaction[-1] / self.momenta[:, None]
         self._tabulate(grid.lmax)
 
     def _tabulate(self, lmax: int) -> None:

@@ -4,6 +4,7 @@ import math
 from abc import abstractmethod
 from functools import cached_property
 from types import ModuleType
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,9 +46,9 @@ class PartialWaveIon(IonEngine):
     def series_by_m(self, spin: str, highest: float, mmax: int) -> list[list[Series]]:
         """The outer electron's states for each m, in the columns of the block of that m."""
 
-    def outer_series(self, spin: str, highest: float) -> list[Series]:
+    def outer_series(self, spin: str, highest: float, block: int = 0) -> list[Series]:
         """Beside a level with m = 0, the outer electron has m = 0 too."""
-        return self.series_by_m(spin, highest, 0)[0]
+        return self.series_by_m(spin, highest, block)[block]
 
     @abstractmethod
     def on_larger(self, grid: PartialWaveGrid, absorber: Absorber) -> tuple[System, System]:
@@ -69,11 +70,20 @@ class PartialWaveIon(IonEngine):
         lines, points = smaller.geometry.shape
         return np.add.outer(np.arange(lines) * self.system.geometry.shape[1], range(points)).ravel()
 
-    def kernel(self, rows: int) -> IonKernel:
-        tables = self.one_body_tables(self.module, [grid_3d(self.system).lmax] * rows)
-        kernel = self.module.Kernel(tables, rows)
-        kernel.l_tolerance = ION_TOLERANCES * (grid_3d(self.system).l_tolerance or 0.0)
-        return kernel
+    def new_kernel(self, module: ModuleType, tables: object, rows: int, sheets: int) -> Any:
+        """``sheets`` is how many m a row keeps apart."""
+        return module.Kernel(tables, rows)
+
+    def kernel(self, rows: int, is_alone: bool = False) -> IonKernel:
+        grid = grid_3d(self.system)
+        tables = self.one_body_tables(self.module, [grid.lmax] * rows)
+        kernel = self.new_kernel(self.module, tables, rows, 1)
+        kernel.l_tolerance = (1 if is_alone else ION_TOLERANCES) * self.l_tolerance
+        return cast(IonKernel, kernel)
+
+    @property
+    def l_tolerance(self) -> float:
+        return grid_3d(self.system).l_tolerance or 0.0
 
     def detector_bytes(self, energies: int) -> int:
         return int(

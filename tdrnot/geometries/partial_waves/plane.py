@@ -5,10 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from ...model.determinant_state import ManyElectronState
 from ...model.distribution import PlaneDensity
 from ...model.electrons import ElectronState
 from ...model.figures import Figures
+from ...model.natural_orbitals import UnpairedState
 from ...model.representations import WaveFunction
 from ...model.state import two_electrons
 from ...support import checks as check
@@ -60,7 +60,7 @@ def plane_density(state: ElectronState, limit: float | None, points: int) -> Pla
     return on_plane(axial_geometry(state), functions, limit, points)
 
 
-def _leading_of_many(state: ManyElectronState, count: int) -> dict[str, PlaneDensity]:
+def _leading_of_unpaired(state: UnpairedState, count: int) -> dict[str, PlaneDensity]:
     geometry, leading = axial_geometry(state), state.leading_orbitals(count)
     limit = extent(geometry, [each.row for each in leading])
     return {
@@ -73,8 +73,8 @@ def _leading_of_many(state: ManyElectronState, count: int) -> dict[str, PlaneDen
 
 def leading_orbitals(state: ElectronState, count: int) -> dict[str, PlaneDensity]:
     """|φ|² of the most occupied orbitals, under the name of the occupation and |m|."""
-    if isinstance(state, ManyElectronState):
-        return _leading_of_many(state, count)
+    if isinstance(state, UnpairedState):
+        return _leading_of_unpaired(state, count)
     cut = two_electrons(state).to_orbitals(
         [min(2 * count, len(state.rows(b)) // 2 * 2) or 1 for b in state.blocks]
     )
