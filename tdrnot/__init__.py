@@ -19,6 +19,7 @@ from .geometries.line.models import helium, molecule, moshinsky
 from .legacy.modules import moved_from
 from .model.determinant_state import DeterminantState
 from .model.distribution import pair_density
+from .model.one_electron_state import OneElectronState
 from .model.representations import OrbitalState, WaveFunction
 from .model.room import plane_density
 from .model.run import Run
@@ -76,6 +77,7 @@ __all__ = [
     "HarmonicSpectrum",
     "Interrupted",
     "Job",
+    "OneElectronState",
     "OrbitalState",
     "PhotoelectronSpectrum",
     "PhysicsWarning",

@@ -87,3 +87,24 @@ POLARISABILITY = 1.383192
 CROSS_SECTIONS = {30: 5.38, 40: 3.16, 50: 2.02, 80: 0.693}
 # By W/cm², read from a figure of Sato et al., Phys. Rev. A 94, 023405 (2016).
 YIELDS_800_NM = {4e14: 3.029e-4, 8e14: 1.589e-2, 14e14: 0.1608}
+
+# H₂⁺ at 2 bohr, without the repulsion: Madsen and Peek, Atomic Data 2, 171.
+H2_PLUS_ENERGY = -1.1026342145
+# Hydrogen's static polarisability, in closed form.
+HYDROGEN_POLARISABILITY = 4.5
+# Cross sections in Mb by the photon's energy in eV, from Hartree-Fock theory with a frozen core, by
+# the independent program behind many_states.csv.
+HARTREE_FOCK_CROSS_SECTIONS = {
+    "Ar": {20: 38.3, 25: 35.8, 30: 21.8, 40: 3.07, 50: 0.64, 60: 0.95, 80: 1.33, 100: 1.24},
+    "Ne": {25: 6.79, 30: 8.54, 40: 9.26, 50: 8.66, 60: 7.65, 80: 5.62, 100: 4.06},
+}
+# Argon's yield in three cycles of 1200 nm, by the intensity in W/cm²: Pathak, Sato and Ishikawa,
+# J. Chem. Phys. 153, 034110 (2020), read from the figure in LupoLab/optmat.
+ARGON_YIELDS = {1e14: 7.255e-4, 2e14: 3.102e-2}
+
+
+def hydrogen_cross_section(frequency):
+    """In bohr², above the threshold: M. Stobbe, Ann. Phys. 399, 661 (1930)."""
+    k = np.sqrt(2 * frequency - 1)
+    shape = np.exp(-4 * np.arctan(k) / k) / -np.expm1(-2 * np.pi / k)
+    return 2**9 * np.pi**2 / (3 * 137.035999) * (0.5 / frequency) ** 4 * shape

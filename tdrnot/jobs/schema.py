@@ -16,12 +16,12 @@ from pydantic import (
 
 from ..legacy import editions
 from ..model.keys import Key
+from ..model.one_electron_levels import MAX_LEVEL, state_name
 from ..model.room import ROOMS
 from ..model.system import DEFAULT_RADIUS
 from ..observables import NAMES
 from ..observables.excitation import COUNTS
-from ..observables.ion_motion import DEFAULT_STEP, MAX_STEP, MIN_STEP
-from ..observables.levels import MAX_LEVEL, state_name
+from ..observables.outflow import DEFAULT_STEP, MAX_STEP, MIN_STEP
 from ..observables.photoelectrons import DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS
 from ..observables.surroundings import MAX_RADIUS
 from ..observables.yields import DEFAULT_LEVELS, MAX_LEVELS

@@ -7,7 +7,6 @@ from .. import observables
 from ..diagnostics.initial_state import binding_hazard
 from ..legacy import editions
 from ..model.electrons import ElectronState
-from ..model.representations import OrbitalState
 from ..model.room import lifted, room_of
 from ..model.run import Run
 from ..observables.catalogue import EHRENFEST_ACCELERATION
@@ -63,7 +62,7 @@ class Setup:
         return {key.removeprefix("probe_"): value for key, value in self.job.probe_size.items()}
 
     @cached_property
-    def _levels(self) -> dict[Wanted, OrbitalState]:
+    def _levels(self) -> dict[Wanted, ElectronState]:
         return find_levels(self.job.wanted_levels, self.job.system, self.job.settings.solver.spin)
 
     @cached_property

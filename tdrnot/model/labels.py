@@ -70,11 +70,15 @@ def _spectra(run: Any, prefix: str, coordinates: dict[str, Any]) -> dict[str, An
     coordinates[energy] = (energy, spectrum.energy, {"units": "hartree"})
     coordinates["angle"] = ("angle", spectrum.angles, {"units": "rad"})
     coordinates["final_level"] = list(spectrum.levels)
-    by_level = np.array([level.values for level in spectrum.levels.values()])
+    by_level = [level.values for level in spectrum.levels.values()]
     spectra = [
         ("photoelectrons", [], spectrum.values),
         ("photoelectrons_by_angle", ["angle"], spectrum.angular),
-        ("photoelectrons_by_level", ["final_level"], by_level),
+        (
+            "photoelectrons_by_level",
+            ["final_level"],
+            np.reshape(by_level, (-1, len(spectrum.energy))),
+        ),
     ]
     if spectrum.error is not None:
         spectra.append(("photoelectrons_error", [], spectrum.error))

@@ -185,6 +185,8 @@ class PhotoelectronSpectrum(Spectrum):
             return None
 
         def curve(run: Any, until: float) -> Curve:
+            if self.index >= len(run.spectra["density"]):  # Fewer orbitals give fewer levels.
+                return Curve(self.energy, np.zeros(len(self.energy)))
             return Curve(run.spectra["energy"], self._part(run, self.index)._legendre_moment(order))
 
         return spectrum_error(self.run, Reading(curve, True, is_amount=False), _PEAK_POINTS)
@@ -224,7 +226,9 @@ class PhotoelectronSpectrum(Spectrum):
 def photoelectron_curve(index: int, run: Any, until: float) -> Curve:
     """The total, or from an ``index`` of 1 on the spectrum of one of the ion's levels."""
     by_level = run.spectra["density"]
-    values = run.spectra["weights"] @ by_level[min(index, len(by_level) - 1)]
+    values = np.zeros(by_level.shape[-1])  # Fewer orbitals give fewer levels.
+    if index < len(by_level):
+        values = run.spectra["weights"] @ by_level[index]
     return Curve(run.spectra["energy"], values)
 
 

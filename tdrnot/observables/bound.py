@@ -13,13 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.electrons import ElectronState, infidelity
+from ..model.one_electron_state import OneElectronState
 from ..model.outer_electron import REACH, Series, outer_function
 from ..model.room import room_of
-from ..model.state import State, two_electrons
+from ..model.state import two_electrons
 from ..model.system import System, SystemKey
 from ..support.checks import Complexes, Reals
 from .absorber import flight_time
-from .surroundings import Surroundings
+from .surroundings import OuterElectron, Surroundings
 
 #: The name of all bound states that the box cannot tell apart.
 HIGHER = "higher"
@@ -52,47 +53,73 @@ def _threshold_spacing(system: System) -> float:
     return float(np.pi / flight_time(wall, system.pull(wall)))
 
 
-@lru_cache(3)  # A job and most of its checks have the same ones.
-def _outer_series(known: SystemKey, spin: str) -> list[Series]:
+@lru_cache(6)  # A job and most of its checks have the same ones.
+def _outer_series(known: SystemKey, spin: str, block: int) -> list[Series]:
+    """Their columns are those of a whole row."""
     engine = room_of(known.system).engines.ion(known.system)
-    return engine.outer_series(spin, _threshold_spacing(known.system) / 2)
+    spin = OneElectronState.spin if known.system.is_single else spin
+    found = engine.outer_series(spin, _threshold_spacing(known.system) / 2, block)
+    return [series.moved(known.system.geometry.sectors[block][0]) for series in found]
+
+
+def outer_of_pair(system: System) -> OuterElectron:
+    """It reads states that are in the length gauge."""
+    core = np.ravel(room_of(system).engines.ion(system).lowest.rows[0])
+    return OuterElectron(system, [0], lambda s: outer_function(two_electrons(s), core)[None], 1)
 
 
 class BoundStates:
     """The bound states of a system, or of the larger box around it.
 
-    ``stationary`` are states of the run's own solver, and start with its ground state.
+    ``stationary`` are states of the run's own solver, and start with its ground state. The
+    outer electron's functions are laid end to end, and treated as one.
     """
 
     def __init__(
         self,
-        system: System,
+        outer: OuterElectron,
         stationary: Sequence[ElectronState],
         surroundings: Surroundings | None = None,
     ) -> None:
+        system, self._reading = outer.system, outer
         engine = room_of(system).engines.ion(system)
-        self._core = np.ravel(engine.lowest.rows[0])
         self._surroundings, self._absorber = surroundings, system.absorber
         self.system = surroundings.system if surroundings else system
         self.geometry, spacing = self.system.geometry, _threshold_spacing(self.system)
-        self._series = _outer_series(SystemKey(self.system), stationary[0].spin)
+        self._series = [
+            series.moved(place * self.geometry.size)
+            for place, block in enumerate(outer.blocks)
+            for series in _outer_series(SystemKey(self.system), stationary[0].spin, block)
+        ]
         self._labels = [engine.state_name(label) for s in self._series for label in s.labels]
-        self.energies = np.concatenate([series.energies for series in self._series])
+        self.energies = np.concatenate([np.zeros(0), *(each.energies for each in self._series)])
         #: A level of the box stands for a band of energies. This share of that is bound.
         self._shares = np.clip(0.5 - self.energies / spacing, 0, 1)
-        first, *others = map(two_electrons, stationary)
-        self._stationary = [first, *(s for s in others if infidelity(first, s) > _SAME)]
-        self._outer_stationary = np.array([self._outer(state) for state in self._stationary])
+        first, *others = stationary
+        #: A single electron with another m cannot reach its ground state.
+        self._has_ground = any(
+            first.rows(b).any() for b in first.blocks if b.number in outer.blocks
+        )
+        distinct = [state for state in others if infidelity(first, state) > _SAME]
+        self._stationary = [first, *distinct] if self._has_ground else distinct
+        outers = [self._outer(state) for state in self._stationary]
+        self._outer_stationary = np.reshape(outers, (-1, len(outer.blocks) * self.geometry.size))
 
-    def _outer(self, state: State) -> Complexes:
-        function = outer_function(state, self._core)
-        return self._surroundings.embedded(function) if self._surroundings else function
+    def _outer(self, state: ElectronState) -> Complexes:
+        functions = self._reading.functions(state)
+        return (self._surroundings.embedded(functions) if self._surroundings else functions).ravel()
+
+    def _beyond(self, radius: float) -> Reals:
+        """1 for the numbers of the outer electron that lie beyond it."""
+        mask = self.geometry.spread((self.geometry.distance > radius).astype(float))
+        return np.tile(mask, len(self._reading.blocks))
 
     def _amplitudes(self, function: Complexes) -> Complexes:
-        return np.concatenate([s.functions @ function[s.columns] for s in self._series])
+        parts = (series.functions @ function[series.columns] for series in self._series)
+        return np.concatenate([np.zeros(0), *parts])
 
     def _combined(self, amplitudes: Complexes) -> Complexes:
-        found, first = np.zeros(self.geometry.size, complex), 0
+        found, first = np.zeros(self._outer_stationary.shape[1], complex), 0
         for series in self._series:
             last = first + len(series.energies)
             found[series.columns] += amplitudes[first:last] @ series.functions
@@ -101,7 +128,7 @@ class BoundStates:
 
     def weights_in(self, state: ElectronState) -> dict[str, float]:
         """The probability of each of the model's states, as they are."""
-        weights = np.abs(self._amplitudes(self._outer(two_electrons(state)))) ** 2
+        weights = np.abs(self._amplitudes(self._outer(state))) ** 2
         found = dict.fromkeys(self._labels, 0.0)
         for label, weight in zip(self._labels, weights, strict=True):
             found[label] += float(weight)
@@ -117,11 +144,16 @@ class BoundStates:
     @cached_property
     def misfit(self) -> float:
         """The share of the ground state that the model's lacks. It gauges the model's quality."""
-        return float(1 - (np.abs(self._amplitudes(self._outer_stationary[0])) ** 2).max(initial=0))
+        if not self._stationary:
+            return 0.0
+        electrons = max(float(np.linalg.norm(self._outer_stationary[0])) ** 2, 1.0)
+        held = max(self.weights_in(self._stationary[0]).values(), default=0.0)
+        return max(1 - held / electrons, 0.0)
 
     def _weights_beyond(self, radius: float) -> Reals:
-        mask = self.geometry.spread((self.geometry.distance > radius).astype(float))
-        return np.concatenate([s.functions**2 @ mask[s.columns] for s in self._series])
+        mask = self._beyond(radius)
+        parts = (series.functions**2 @ mask[series.columns] for series in self._series)
+        return np.concatenate([np.zeros(0), *parts])
 
     @cached_property
     def _reaches(self) -> Reals:
@@ -144,7 +176,7 @@ class BoundStates:
         names: list[str | None] = [
             label if own else HIGHER for label, own in zip(self._labels, fits, strict=True)
         ]
-        if self._places:
+        if self._places and self._has_ground:
             names[self._places[0]] = None
         return names
 
@@ -158,23 +190,27 @@ class BoundStates:
     def _grouping(self) -> Reals:
         return np.array([[own == name for own in self._own_names] for name in self.names], float)
 
+    @cached_property
+    def _overlaps(self) -> Complexes:
+        found = [[a.plain_overlap(b) for b in self._stationary] for a in self._stationary]
+        return np.reshape(found, (len(found), len(found)))
+
     def split(self, state: ElectronState, radius: float, absorbed: Complexes | None) -> Split:
         """``absorbed`` is in the surroundings. It and the state must be in the length gauge."""
-        whole = self._outer(two_electrons(state))
-        overlaps = [[a.plain_overlap(b) for b in self._stationary] for a in self._stationary]
-        held = np.linalg.solve(overlaps, [own.plain_overlap(state) for own in self._stationary])
+        whole = self._outer(state)
+        held = np.linalg.solve(self._overlaps, [s.plain_overlap(state) for s in self._stationary])
         function = whole - held @ self._outer_stationary
         amplitudes = self._amplitudes(function)
         weights = np.abs(amplitudes) ** 2
-        inside = self.geometry.spread((self.geometry.distance <= radius).astype(float))
+        outside = self._beyond(radius)
         unbound = function - self._combined(self._shares * amplitudes)
-        free = np.abs(unbound) ** 2 @ (1 - inside) + weights @ (self._shares - self._shares**2)
+        free = np.abs(unbound) ** 2 @ outside + weights @ (self._shares - self._shares**2)
         recaptured, reaching = 0.0, weights @ (self._shares * self._reaches)
         if absorbed is not None:
-            with_absorbed = np.abs(amplitudes + self._amplitudes(absorbed)) ** 2
+            with_absorbed = np.abs(amplitudes + self._amplitudes(absorbed.ravel())) ** 2
             recaptured, weights = self._shares @ (with_absorbed - weights), with_absorbed
         if self._places:
             weights[self._places] = np.abs(held) ** 2
         populations = self._grouping @ (self._shares * weights)
-        beyond = np.abs(whole) ** 2 @ (1 - inside)
+        beyond = np.abs(whole) ** 2 @ outside
         return Split(populations, float(free), float(beyond), float(recaptured), float(reaching))

@@ -72,7 +72,8 @@ def _bound_part(context: Context, spectrum: PhotoelectronSpectrum) -> float:
 def _of_the_sums(
     context: Context, run: Run, spectrum: PhotoelectronSpectrum, outside: Reals
 ) -> Hazards:
-    single = context.ion.absorbed - context.ion.freed(context.system.geometry, outside)
+    ion, motion = context.ion, context.follow_ion()
+    single = motion.share(ion) * ion.absorbed - ion.freed(context.system.geometry, outside)
     if single <= max(2 * run.info["yield_floor"], _noise(context, run)):
         return {}
     counted = float(np.trapezoid(spectrum.values, spectrum.energy))
@@ -83,9 +84,11 @@ def _of_the_sums(
             "absorbed: raise max_energy, or use more points."
         )
         return {Code.ENERGY_RANGE: Hazard(1, 0, text)}
-    yields = context.follow_ion().level_yields(context.ion, run.final.frame.drift)
+    yields = motion.level_yields(ion, run.final.frame.drift)
     cure = "Make weak light a probe, or use more orbitals or the exact solver."
-    if context.is_first_order:
+    if not context.system.is_pair:
+        cure = "Run for longer, as slow electrons may be missing, or raise max_energy."
+    elif context.is_first_order:
         cure = f"Raise probe_{context.system.geometry.counts.key}."
     found = [Hazard(0, _MISMATCH, "")]
     least = np.clip(run.info["yield_floor"], _FAINT * single, _NOTABLE * single)
@@ -112,6 +115,8 @@ def collection_hazards(context: Context, run: Run, outside: Reals) -> Hazards:
     )
     if all(hazard.value <= hazard.limit for hazard in hazards.values()):  # Else those explain it.
         hazards |= _of_the_sums(context, run, spectrum, outside)
+    if ion.absorbed > 10 * run.info["yield_floor"]:
+        hazards |= context.follow_ion().hazards(ion)
     if context.field and ion.volkov_phase:
         hazards[Code.FIELD_EXTENDED] = Hazard(
             abs(context.field.vector(final_potential) - ion.volkov_phase.final_potential),

@@ -24,6 +24,7 @@ from ..pulses.field import Field
 from ..support.checks import Complexes
 from .ion import NO_ION, Ion
 from .ion_motion import IonMotion
+from .outflow import Outflow
 
 #: Of ‖vΨ‖², ‖G‖² and ‖V‖² in ‖(Q⊗Q)HΨ‖². A test holds them to `derivations.truncation`.
 TRUNCATION_WEIGHTS = (1, -2, 1)
@@ -44,7 +45,7 @@ class Context(ABC):
     #: If the initial state is stationary: the same, before any kick. Its tail is no yield.
     resting: ElectronState | None = None
     #: The ion is followed only if an observable asks for it. ``ion`` is that of the present time.
-    ion_motion: IonMotion | None = None
+    ion_motion: Outflow | None = None
     ion: Ion = NO_ION
     #: With a probe, the part of first order at the present time.
     first_order: ElectronState | None = None
@@ -59,8 +60,11 @@ class Context(ABC):
         """The recorder calls this before it measures a row."""
         self.ion, self.first_order = ion, first_order
 
-    def follow_ion(self, levels: int = 1) -> IonMotion:
-        self.ion_motion = self.ion_motion or IonMotion(self.system, self.field, self.is_first_order)
+    def new_outflow(self) -> Outflow:
+        return IonMotion(self.system, self.field, self.is_first_order)
+
+    def follow_ion(self, levels: int = 1) -> Outflow:
+        self.ion_motion = self.ion_motion or self.new_outflow()
         self.ion_motion.need_levels(levels)
         return self.ion_motion
 
@@ -193,7 +197,8 @@ class Observable:
     companions: tuple["Observable", ...] = ()
     #: Measures the column NAME_x, on a grid without the axial symmetry.
     across: Measure | None = None
-    #: What stands for it with more than two electrons, or with a frozen core.
+    #: What stands for it with one active electron, and with more that are no bare pair.
+    for_one: "Observable | None" = None
     for_many: "Observable | None" = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -1,8 +1,9 @@
 """The populations of the bound states after the light, and yields that leave those states out."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,9 +11,10 @@ from ..model.electrons import ElectronState
 from ..model.run import Run
 from ..model.state import State
 from ..support.checks import Complexes, Reals
-from . import yields
-from .bound import BoundStates, Split
+from . import total_yield, yields
+from .bound import BoundStates, Split, outer_of_pair
 from .context import Context, Observable
+from .radius import outside_of
 from .surroundings import Extent, parabolic_distance
 
 #: What ``ionization`` counts: all beyond the radius, or only the electrons that are free.
@@ -45,7 +47,9 @@ def _bound_states(dark: Darkness, context: Context) -> BoundStates:
     if BoundStates not in context.constants:
         stationary = [dark.ground_state, *filter(None, [context.resting])]
         surroundings = context.follow_ion().surroundings if dark.extent else None
-        context.constants[BoundStates] = BoundStates(context.system, stationary, surroundings)
+        is_pair = context.system.is_pair
+        outer = outer_of_pair(context.system) if is_pair else context.follow_ion().outer
+        context.constants[BoundStates] = BoundStates(outer, stationary, surroundings)
     found: BoundStates = context.constants[BoundStates]
     return found
 
@@ -92,12 +96,15 @@ def _name_states(dark: Darkness, context: Context, run: Run) -> None:
     bound = _bound_states(dark, context)
     # The absorber goes on draining the states that reach it, so they are read once it is dark.
     populations = np.where(bound.drained, *dark_rows[[0, -1], _POPULATIONS:])
-    run.info["excitation"] = dict(zip(bound.names, map(float, populations), strict=True))
+    if context.system.is_pair or context.system.is_single:  # The states of more are too rough.
+        run.info["excitation"] = dict(zip(bound.names, map(float, populations), strict=True))
     run.info["excitation_misfit"] = bound.misfit
     run.info["recaptured"] = float(dark_rows[0, _RECAPTURED])
 
 
 def _prepare(dark: Darkness, context: Context) -> None:
+    if not context.system.is_pair:
+        context.follow_ion()
     if dark.extent:
         context.follow_ion().need_surroundings(dark.extent)
 
@@ -117,42 +124,57 @@ def _free_share(split: Split) -> float:
     return min(split.free / split.beyond, 1.0) if split.beyond else 1.0
 
 
-def _unabsorbed(dark: Darkness, context: Context, state: State, t: float) -> float:
+def _unabsorbed(dark: Darkness, context: Context, state: Any, t: float) -> float:
     """The single ionisation that is still on the grid."""
     if t < dark.begins:
         return 0.0
     _, radius, split = _row(dark, context, state, t)
-    one_outside = yields.one_and_both_outside(radius, state)[0]
+    if isinstance(state, State):
+        one_outside = yields.one_and_both_outside(radius, state)[0]
+    else:
+        one_outside = total_yield.one_outside(radius, state)
     beside_others = _free_share(split) * max(one_outside - split.beyond, 0.0)
     return float(split.free + beside_others)
 
 
-def _level_yields(dark: Darkness, levels: int, context: Context, state: State, t: float) -> Reals:
+def _level_yields(dark: Darkness, levels: int, context: Context, state: Any, t: float) -> Reals:
     if t < dark.begins:
         return yields.level_yields(dark.radius, levels, context, state, t)
     _, radius, split = _row(dark, context, state, t)
     motion = context.follow_ion(levels)
-    on_grid = _free_share(split) * yields.levels_on_grid(radius, motion, state)
+    on_grid = _free_share(split) * motion.levels_on_grid(outside_of(state, radius), state)
     on_grid[0] = split.free
     return (on_grid + motion.level_yields(context.ion, state.frame.drift))[:levels]
 
 
-def _count_freed(radius: float, run: Run) -> None:
-    yields.conclude(radius, run, counts_tail=False)
-    by_level = run.data["ion_levels"] = run.data["undrained_levels"].copy()
+def _count_freed(by_radius: Callable[[Run], None], run: Run) -> None:
+    by_radius(run)
+    if "undrained_levels" in run.data:
+        run.data["ion_levels"] = run.data["undrained_levels"].copy()
     is_dark = run.data["excited"][:, _IS_DARK] == 1
     run.info["count"] = "freed" if is_dark.any() else "radius"
     if not is_dark.any():
         return
-    rows = run.data["excited"][is_dark]
+    rows, counted = run.data["excited"][is_dark], run.data["ionization"]
     # Of what was absorbed, this is bound: the light put it there, or the absorber took it since.
     bound = rows[0, _RECAPTURED] + rows[0, _REACHING] - rows[:, _REACHING]
-    single = run.data["absorbed"][is_dark, 0] + run.data["unabsorbed"][is_dark] - bound
-    single = np.maximum(single, 0)
-    counted = run.data["ionization"]
+    absorbed = counted[is_dark, 1] - run.data["regions"][is_dark, 1]
+    single = np.maximum(absorbed + run.data["unabsorbed"][is_dark] - bound, 0)
     counted[is_dark, 0] += counted[is_dark, 1] - single
     counted[is_dark, 1] = single
-    by_level[is_dark, 0] = np.maximum(by_level[is_dark, 0] - bound, 0)
+    if (by_level := run.data.get("ion_levels")) is not None:
+        by_level[is_dark, 0] = np.maximum(by_level[is_dark, 0] - bound, 0)
+
+
+def _counting_freed(
+    dark: Darkness, levels: int, by_radius: Observable, conclude: Callable[[Run], None]
+) -> Observable:
+    undrained = Observable("undrained_levels", partial(_level_yields, dark, levels))
+    companions = [undrained if each.name == "ion_levels" else each for each in by_radius.companions]
+    companions.append(Observable("unabsorbed", partial(_unabsorbed, dark)))
+    return replace(
+        by_radius, companions=tuple(companions), conclude=partial(_count_freed, conclude)
+    )
 
 
 def freed_ionization(dark: Darkness, levels: int) -> Observable:
@@ -160,10 +182,11 @@ def freed_ionization(dark: Darkness, levels: int) -> Observable:
 
     It goes with `excitation`.
     """
-    by_radius = yields.ionization(dark.radius, levels=levels)
-    companions = (
-        by_radius.companions[0],
-        Observable("undrained_levels", partial(_level_yields, dark, levels)),
-        Observable("unabsorbed", partial(_unabsorbed, dark)),
+    pair = yields.ionization(dark.radius, levels=levels)
+    assert pair.for_one and pair.for_many
+    of_pair = partial(yields.conclude, dark.radius, counts_tail=False)
+    return replace(
+        _counting_freed(dark, levels, pair, of_pair),
+        for_one=_counting_freed(dark, levels, pair.for_one, total_yield.conclude),
+        for_many=_counting_freed(dark, levels, pair.for_many, total_yield.conclude),
     )
-    return replace(by_radius, companions=companions, conclude=partial(_count_freed, dark.radius))

@@ -21,6 +21,8 @@ def floor_of_any_yield(context: Context, run: Run, freed: float) -> float:
 
 
 def yield_floor(context: Context, run: Run, freed: float) -> float:
+    if not context.system.is_pair:  # It has no closed channels.
+        return floor_of_any_yield(context, run, freed)
     first, worst = run.info["weakest_shares"]
     orbitals = false_share(first) * freed + (worst - first)
     ion = float(np.sum(context.ion.dropped))

@@ -41,6 +41,26 @@ class Source:
     missed: float = 0.0
 
 
+_NOTHING: Any = np.zeros((0, 0))
+
+
+@dataclass(frozen=True)
+class ByLevel:
+    """What has left beside each level of an ion at rest; see `dyson_motion`."""
+
+    #: The absorbed probability of each level, and the amplitudes as [channel, wave].
+    yields: Reals
+    waves: Complexes
+    #: The Dyson orbitals at present. They tell a later run which phases the levels had.
+    orbitals: Complexes = field(default_factory=_NOTHING.copy)
+    #: The phase that the velocity gauge has given to the ion, and about that of its Stark shift.
+    gauge_phase: float = 0.0
+    stark_phase: float = 0.0
+    #: How fast the present state adds to the first two.
+    rates: Reals = field(default_factory=_NOTHING.copy)
+    wave_rates: Complexes = field(default_factory=_NOTHING.copy)
+
+
 @dataclass(frozen=True)
 class Ion:
     """The ion at one time."""
@@ -59,6 +79,8 @@ class Ion:
     volkov_phase: VolkovPhase | None = None
     #: The absorbed electrons, if they are followed. Like ``parts``, they lack what is owed.
     followed: Followed | None = None
+    #: An ion that is at rest has this in place of ``parts``.
+    by_level: ByLevel | None = None
 
     def with_source(self, duration: float) -> Parts:
         """The functions, and those that the source adds in this time."""
@@ -104,6 +126,10 @@ def to_arrays(ion: Ion, geometry: Geometry) -> dict[str, Any]:
     arrays[_VOLKOV_PHASE] = np.array(ion.volkov_phase or [0.0])
     if ion.followed:
         arrays |= {"followed": ion.followed.function, "extent": np.array(ion.followed.extent)}
+    if own := ion.by_level:
+        arrays |= {"level_yields": own.yields, "level_waves": own.waves}
+        phases = np.array([own.gauge_phase, own.stark_phase])
+        arrays |= {"dyson_orbitals": own.orbitals, "level_phases": phases}
     for number, part in ion.parts.items():
         rows = padded(part.rows, geometry.size - geometry.sectors[number][0])
         arrays |= {f"rows_{number}": rows, f"waves_{number}": part.waves}
@@ -113,7 +139,7 @@ def to_arrays(ion: Ion, geometry: Geometry) -> dict[str, Any]:
 def followed_in(arrays: Mapping[str, Any]) -> Followed | None:
     if "followed" not in arrays:
         return None
-    return Followed(Extent(*map(float, arrays["extent"])), arrays["followed"])
+    return Followed(Extent(*map(float, arrays["extent"])), np.atleast_2d(arrays["followed"]))
 
 
 def from_arrays(arrays: Mapping[str, Any]) -> Ion:
@@ -124,4 +150,7 @@ def from_arrays(arrays: Mapping[str, Any]) -> Ion:
         volkov_phase = VolkovPhase.restored(arrays[_VOLKOV_PHASE])
     values: dict[str, Any] = {name: float(arrays[name][0]) for name in _NUMBERS if name in arrays}
     values["followed"] = followed_in(arrays)
+    if "level_yields" in arrays:
+        collected = (arrays[name] for name in ("level_yields", "level_waves", "dyson_orbitals"))
+        values["by_level"] = ByLevel(*collected, *arrays["level_phases"])
     return Ion(parts, dropped=arrays["dropped"], volkov_phase=volkov_phase, **values)

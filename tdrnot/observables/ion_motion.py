@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 from ..kernels.interface import IonKernel
 from ..model.basis import Block
 from ..model.electrons import ElectronState
+from ..model.outer_electron import outer_function
 from ..model.outflow import Level
 from ..model.representations import OrbitalState
-from ..model.room import room_of
-from ..model.rows import gram, overlaps, padded, trimmed
+from ..model.rows import gram, overlaps, padded, point_products, times_at_points, trimmed
 from ..model.state import two_electrons
 from ..model.system import DEFAULT_RADIUS, System
 from ..pulses.field import Field
@@ -26,12 +26,10 @@ from ..pulses.stepping import energy_offset, step_kernel
 from ..support.checks import Complexes, Reals
 from .ion import Ion, Part, Parts, Source, from_arrays, weights_of
 from .ion_source import OUTER_FUNCTIONS, absorbed
-from .surroundings import Extent, Followed, Surroundings
-from .volkov import VolkovPhase, VolkovWaves
+from .outflow import Outflow, Step
+from .surroundings import Followed, OuterElectron
+from .volkov import VolkovPhase
 
-#: The time between two updates of the ion. The source is smooth, as the ion's own motion is not
-#: part of it, so the default suits any light.
-DEFAULT_STEP, MIN_STEP, MAX_STEP = 1.0, 0.1, 4.0
 #: A combination is dropped below this share of ρ's trace, and a source below this rate.
 _SHARE, _NO_SOURCE = 1e-9, 1e-20
 #: Each block may drop this share of all the ions that are made, ...
@@ -45,20 +43,6 @@ _MOST = 48
 _TOLERANCE, _LOOSEST = 3e-5, 2e-3
 #: A level's values below this are left out of a boost, whose cost may grow with the level's size.
 _FAINT_TAIL = 1e-5
-
-
-class Step(NamedTuple):
-    """What became of the state from one stop to the next."""
-
-    start: float
-    end: float
-    before: ElectronState
-    after: ElectronState
-    #: The boost that it got at the start, and the error of its steps.
-    kick: complex
-    noise: float
-    #: Whether a probe added to it on the way, so that its norm does not say what was absorbed.
-    had_source: bool = False
 
 
 class LevelRows(NamedTuple):
@@ -76,43 +60,24 @@ def _fewest(state: ElectronState, number: int) -> int:
     return min(max(orbitals, 1 if number else 4), OUTER_FUNCTIONS)
 
 
-class IonMotion:
-    """What stays the same for the ion of one run. Observables say what they need of it first."""
+class IonMotion(Outflow):
+    """The ion of two electrons, which goes on in the field."""
 
     def __init__(self, system: System, field: Field | None, is_first_order: bool = False) -> None:
-        self.is_first_order = is_first_order
-        self.system, self.field, self.geometry = system, field, system.geometry
-        self.engine = room_of(system).engines.ion(system)
-        self.level_count, self.step = 1, DEFAULT_STEP
-        self.volkov_waves: VolkovWaves | None = None
-        self.surroundings: Surroundings | None = None
-        self._blocks = self.geometry.blocks([0] * len(self.geometry.sectors))
+        super().__init__(system, field, is_first_order)
+        self.outer = OuterElectron(system, [0], self._outer_function, 1)
         self._kernel: IonKernel | None = None
         self._kernel_rows = 0
         #: By the block's number: the last drift that was asked for, and the levels in its gauge.
         self._level_rows: dict[int, tuple[complex, LevelRows]] = {}
-
-    def need_levels(self, count: int) -> None:
-        self.level_count = max(self.level_count, count)
-
-    def need_photoelectrons(self, energies: Reals) -> None:
-        self.volkov_waves = VolkovWaves(self.engine, self.field, energies)
-
-    def need_surroundings(self, extent: Extent) -> None:
-        self.surroundings = self.surroundings or Surroundings(self.system, self.field, extent)
 
     @cached_property
     def levels(self) -> list[Level]:
         return self.engine.levels(self.level_count)
 
     @property
-    def longest_interval(self) -> float:
-        if not self.system.absorption.any():
-            return np.inf
-        if self.volkov_waves is None:
-            return self.step
-        # A photoelectron's phase must not turn once from stop to stop.
-        return float(min(self.step, 4 / self.volkov_waves.detector.energies[-1]))
+    def level_energies(self) -> dict[str, float]:
+        return {level.label: level.energy for level in self.levels}
 
     def by_block(self, ion: Ion) -> Iterator[tuple[Block, Part]]:
         """All of ρ."""
@@ -143,17 +108,33 @@ class IonMotion:
             np.add.at(yields, levels, (np.abs(overlaps(rows, part.rows)) ** 2).sum(axis=1))
         return yields
 
+    def levels_on_grid(self, outside: Reals, state: ElectronState) -> Reals:
+        yields = np.zeros(len(self.levels))
+        for block in state.blocks:
+            members, levels = self.level_rows(block, state.frame.drift)
+            if len(levels):
+                freed = two_electrons(state).short_contracted(block, members)
+                np.add.at(yields, levels, 2 * point_products(freed, freed, len(outside)) @ outside)
+        return yields
+
+    def spectra(self, ion: Ion, final: ElectronState, outside: Reals) -> Reals:
+        """The total counts an ion whose electron is not outside."""
+        assert self.volkov_waves
+        density = np.zeros((1 + len(self.levels), self.volkov_waves.size))
+        for block, part in self.by_block(ion):
+            within = overlaps(part.rows, times_at_points(part.rows, 1 - outside))
+            density[0] += ((within @ part.waves) * part.waves.conj()).real.sum(axis=0)
+            members, owners = self.level_rows(block, final.frame.drift)
+            np.add.at(density, 1 + owners, np.abs(overlaps(members, part.rows) @ part.waves) ** 2)
+        return density
+
     def _core(self, state: ElectronState) -> Complexes:
         """The lowest level, in the gauge of the state."""
         rows = self.level_rows(self._blocks[0], state.frame.drift).rows
         return np.asarray(padded(rows[:1], self.geometry.size)[0])
 
-    def followed_with_source(self, ion: Ion, state: ElectronState, duration: float) -> Complexes:
-        """The absorbed electrons, and those that the state adds in this time."""
-        assert self.surroundings and ion.followed
-        return self.surroundings.fed(
-            ion.followed, two_electrons(state), self._core(state), duration
-        )
+    def _outer_function(self, state: ElectronState) -> Complexes:
+        return outer_function(two_electrons(state), self._core(state))[None]
 
     # Starting.
 
@@ -183,10 +164,8 @@ class IonMotion:
         if self.volkov_waves is None:
             parts = {k: Part(part.rows, part.waves[:, :0]) for k, part in ion.parts.items()}
             ion = replace(ion, parts=parts, volkov_phase=None)
-        elif ion.volkov_phase is None:
-            raise ValueError("resume collected no photoelectrons: use the same `observe`")
-        elif any(part.waves.shape[1] != self.volkov_waves.size for part in ion.parts.values()):
-            raise ValueError("resume collected other photoelectrons: use the same `observe`")
+        else:
+            self._require_same_waves(ion, [part.waves for part in ion.parts.values()])
         return replace(ion, source=self._source(state, t, ion.volkov_phase))
 
     # Going on.
@@ -278,6 +257,26 @@ class IonMotion:
             for number, part in parts.items()
         }, lost
 
+    def _ion_energy(self, ions: Complexes, core: Complexes, t: float) -> float:
+        """That of the ion which goes with the outer electron, from what the absorber leaves.
+
+        It has the Stark shift, and the error that a few orbitals give it.
+        """
+        function = (ions.conj() @ core @ ions)[None]
+        size = np.vdot(function, function).real
+        if not size:
+            return self.levels[0].energy
+        geometry, block = self.geometry, self._blocks[0]
+        moved = geometry.kinetic(function, block) + self.system.in_potential(function, block)
+        if self.field and self.field.gauge == "velocity":
+            drift = self.field.drift_vector(t)
+            moved += geometry.momentum_along(drift, function, block)
+            moved += abs(drift) ** 2 / 2 * function
+        elif self.field:
+            force = self.field.vector(lambda part: part.strength(t))
+            moved += geometry.position_along(force, function, block)
+        return float(np.vdot(function, moved).real / size)
+
     def _followed_after(self, ion: Ion, step: Step, duration: float) -> Followed | None:
         if not self.surroundings:
             return None
@@ -285,9 +284,8 @@ class IonMotion:
         kicked = self.surroundings.boosted(function, step.kick)
         energy = self.levels[0].energy
         if 0 in ion.source.parts and not step.kick:
-            core = self._core(step.before)
             ions = padded(ion.source.parts[0].rows, self.geometry.size)
-            energy = self.surroundings.ion_energy(ions, core, step.start)
+            energy = self._ion_energy(ions, self._core(step.before), step.start)
         noise = step.noise * np.sqrt(step.before.norm)
         return self.surroundings.moved(kicked, energy, (step.start, step.end), noise)
 
@@ -297,19 +295,13 @@ class IonMotion:
         allowed = duration * self._allowed_loss(ion, step)
         parts, dropped = self._compressed(ion.with_source(duration), allowed, step.before)
         parts, lost = self._moved(self._boosted(parts, step.kick), step.start, step.end)
-        volkov_phase = ion.volkov_phase
-        if self.volkov_waves and volkov_phase:
-            volkov_phase = self.volkov_waves.advanced(volkov_phase, step.start, step.end)
+        volkov_phase = self._volkov_phase_after(ion, step)
         source = self._source(step.after, step.end, volkov_phase)
-        # The norm says best how much went, unless so little did that its own error shows.
-        taken = half * (ion.source.rate + source.rate)
-        if taken > 100 * step.noise * step.before.norm and not step.had_source:
-            taken = step.before.norm - step.after.norm
         return Ion(
             parts,
             source,
             owed=half,
-            absorbed=ion.absorbed + taken,
+            absorbed=ion.absorbed + step.absorbed(ion.source.rate, source.rate),
             inherited=ion.inherited,
             lost=ion.lost + lost + duration * ion.source.missed,
             dropped=ion.dropped + dropped,

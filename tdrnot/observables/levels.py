@@ -1,34 +1,22 @@
 """The exact stationary states that a job asks for, by their number or by their name."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 
-from ..model.representations import OrbitalState
+from ..model.electrons import ElectronState
+from ..model.one_electron_levels import MAX_LEVEL, one_electron_level
 from ..model.room import room_of, without_light
 from ..model.system import System
-from .bound import BoundStates
+from .bound import BoundStates, outer_of_pair
 
-MAX_LEVEL = 99
 #: A level's number, counted from the ground state, or a name such as "1s2p".
 Wanted = int | str
 
-#: The ion's level and the outer electron's, as in "1s2p" or "1σg1σu".
-_NAME = re.compile(r"(\d{1,2}(?:[a-z]|[σπδφγ][gu]?)){2}")
-_SPELT_OUT = {"sigma": "σ", "pi": "π", "delta": "δ"}
 #: States of one shell lie so close together that their true order may differ from the model's.
 _CLOSE = 0.05
 #: A level has the name of the state that holds at least this share of it.
 _LEAST_SHARE = 0.5
-
-
-def state_name(text: str) -> str | None:
-    """The name in its usual form, if the text is one. Greek letters may be spelt out."""
-    name = re.sub(r"[\s_]", "", text.lower())
-    for word, letter in _SPELT_OUT.items():
-        name = name.replace(word, letter)
-    return name if _NAME.fullmatch(name) else None
 
 
 def _highest_number(name: str, system: System, spin: str) -> int:
@@ -57,11 +45,16 @@ def highest_number(wanted: Sequence[Wanted], system: System, spin: str) -> int:
     )
 
 
-def find_levels(wanted: Sequence[Wanted], system: System, spin: str) -> dict[Wanted, OrbitalState]:
+def find_levels(
+    wanted: Sequence[Wanted], system: System, spin: str, m: int | None = None
+) -> dict[Wanted, ElectronState]:
+    """``m`` is that of a single electron."""
+    if system.is_single:
+        return {each: one_electron_level(system, each, m) for each in wanted}
     levels = room_of(system).engines.levels(system, spin, highest_number(wanted, system, spin) + 1)
-    found: dict[Wanted, OrbitalState] = {k: levels[k] for k in wanted if isinstance(k, int)}
+    found: dict[Wanted, ElectronState] = {k: levels[k] for k in wanted if isinstance(k, int)}
     if names := [each for each in wanted if isinstance(each, str)]:
-        bound = BoundStates(system, levels[:1])
+        bound = BoundStates(outer_of_pair(system), levels[:1])
         weights = [bound.weights_in(level) for level in levels]
         for name in names:
             shares = np.array([own[name] for own in weights])

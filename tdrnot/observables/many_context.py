@@ -10,26 +10,17 @@ import numpy as np
 
 from ..kernels.interface import DeterminantKernel
 from ..model.determinant_state import DeterminantState
+from ..model.dyson import IonLevels
+from ..model.electrons import ElectronState
 from ..model.geometry import Operator
 from ..model.many_engine import ManyEngine
 from ..support.checks import Complexes
 from .context import Context, Observable
-from .ion_motion import IonMotion
+from .dyson_motion import DysonMotion
 
 #: The acceleration is a difference of velocities this far along the motion, to either side. Its
 #: error goes as the square of that, and its rounding as the inverse.
 _MOMENT = 1e-4
-
-
-@dataclass
-class ManyElectronContext(Context):
-    """No ion is followed here."""
-
-    def follow_ion(self, levels: int = 1) -> IonMotion:
-        raise ValueError("photoelectrons need two electrons and no frozen core: leave them out")
-
-    def adapted(self, observable: Observable) -> Observable:
-        return observable.for_many or observable
 
 
 def _on_orbitals(state: DeterminantState, rows: Complexes, operator: Operator) -> Complexes:
@@ -40,8 +31,13 @@ def _on_orbitals(state: DeterminantState, rows: Complexes, operator: Operator) -
 
 
 @dataclass
-class DeterminantContext(ManyElectronContext):
+class DeterminantContext(Context):
     engine: ManyEngine
+    #: Makes the ion's levels. It is told the initial state, if that is stationary.
+    ion_levels: Callable[[ElectronState | None], IonLevels]
+
+    def new_outflow(self) -> DysonMotion:
+        return DysonMotion(self.system, self.field, self.ion_levels(self.resting))
 
     @cached_property
     def _kernel(self) -> DeterminantKernel:
@@ -95,4 +91,4 @@ class DeterminantContext(ManyElectronContext):
         }
         if self.system.core and observable.across and observable.name in own:
             return dataclasses.replace(observable, measure=own[observable.name])
-        return super().adapted(observable)
+        return observable.for_many or observable

@@ -1,12 +1,12 @@
 """Photoelectron spectra, collected as the electrons enter the absorber."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from ..model.room import room_of
-from ..model.rows import overlaps, times_at_points
 from ..model.run import Run
 from ..model.system import DEFAULT_RADIUS, System
 from ..support import checks as check
@@ -16,7 +16,7 @@ from .collection import collection_hazards
 from .context import Context, Observable
 from .floor import yield_floor
 from .radius import check_radius, outside_of
-from .yields import DEFAULT_LEVELS, MAX_LEVELS
+from .yields import DEFAULT_LEVELS, MAX_LEVELS, note_share
 
 DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS = 3.0, 600, 100_000
 #: Of a spectrum's energies. A run would have to last 15 ns to resolve it.
@@ -37,6 +37,7 @@ def photoelectrons(
     levels: int = DEFAULT_LEVELS,
     radius: float = DEFAULT_RADIUS,
     shift: float = 0.0,
+    ion_energies: Mapping[str, float] | None = None,
 ) -> Observable:
     """Collect the electrons that the absorber takes. `tdrnot.photoelectron_spectrum` reads them.
 
@@ -52,17 +53,21 @@ def photoelectrons(
         The total counts an ion whose electron is within this at the end.
     shift
         It is added to each electron's energy, to make up for an error of the binding energy.
+    ion_energies
+        By their names, how far some of the ion's levels truly lie above its lowest. Their electrons
+        are moved by the rest of the error.
     """
     check.positive("max_energy", max_energy)
     check.positive("radius", radius)
     check_energies(max_energy, check.integer("points", points, 2, MAX_POINTS))
     check.integer("levels", levels, 1, MAX_LEVELS)
     check.number("shift", shift)
+    known = {k: check.positive("ion_energies", v) for k, v in (ion_energies or {}).items()}
     return Observable(
         "photoelectrons",
         None,
         prepare=partial(_prepare, max_energy, points, levels, radius, shift=shift),
-        finish=partial(_finish, levels, radius),
+        finish=partial(_finish, levels, radius, ion_energies=known),
     )
 
 
@@ -104,27 +109,45 @@ def _prepare(
     context.constants[_Axis] = _Axis(energies, shift)
 
 
-def _finish(levels: int, radius: float, context: Context, run: Run) -> None:
+def _move_levels(
+    density: Reals, energies: Reals, own: Mapping[str, float], true: Mapping[str, float]
+) -> dict[str, float]:
+    """Move the levels' spectra in place, and the total with them. Returns how far each went."""
+    lowest, shifts = next(iter(own.values()), 0.0), {}
+    for level, (label, energy) in zip(density[1:], own.items(), strict=True):
+        if label in true:
+            shift = shifts[label] = energy - lowest - true[label]
+            moved = np.array([np.interp(energies - shift, energies, row) for row in level])
+            density[0] = np.maximum(density[0] + moved - level, 0)
+            level[:] = moved
+    return shifts
+
+
+def _finish(
+    levels: int,
+    radius: float,
+    context: Context,
+    run: Run,
+    ion_energies: Mapping[str, float] | None = None,
+) -> None:
     motion = context.follow_ion(levels)
     assert motion.volkov_waves
     detector, outside = motion.volkov_waves.detector, outside_of(run.final, radius)
-    labels = [level.label for level in motion.levels[:levels]]
-    density = np.zeros((1 + len(labels), motion.volkov_waves.size))
-    for block, part in motion.by_block(context.ion):
-        within = overlaps(part.rows, times_at_points(part.rows, 1 - outside))
-        density[0] += ((within @ part.waves) * part.waves.conj()).real.sum(axis=0)
-        members, owners = motion.level_rows(block, run.final.frame.drift)
-        waves = overlaps(members[owners < levels], part.rows) @ part.waves
-        np.add.at(density, 1 + owners[owners < levels], np.abs(waves) ** 2)
+    density = motion.spectra(context.ion, run.final, outside)
     # The amplitude that crosses the absorber was never collected, so it is made up for.
     density /= np.tile(1 - detector.leak, len(detector.cosines)) ** 2
     by_direction = density.reshape(len(density), len(detector.cosines), -1)
     energies, shift = context.constants[_Axis]
-    run.spectra = {"energy": energies, **detector.arranged(by_direction)}
+    if moved := _move_levels(by_direction, energies, motion.level_energies, ion_energies or {}):
+        run.info["level_shifts"] = moved
+    labels = list(motion.level_energies)[:levels]
+    run.spectra = {"energy": energies, **detector.arranged(by_direction[: 1 + len(labels)])}
     if shift:
         run.info["energy_shift"] = shift
     run.info["photoelectron_levels"] = labels
     run.info.setdefault("yield_floor", yield_floor(context, run, context.ion.absorbed))
+    if labels and not context.system.is_pair:
+        note_share(context, run)
     known = set(run.warning_codes)
     hazards = collection_hazards(context, run, outside)
     run.warnings += notices.messages({k: v for k, v in hazards.items() if k not in known})

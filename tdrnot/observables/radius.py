@@ -30,3 +30,13 @@ def past_radius_hazard(radius: float, at_first: float, freed: float) -> Hazard:
         f"the initial state already reaches past the radius {radius:g} with a probability of "
         "{value:.2g}, which counts as ionised. If that state is bound, use a larger radius.",
     )
+
+
+def earlier_losses_hazard(at_first: float, freed: float) -> Hazard:
+    """``at_first`` is the sum of the first row's probabilities."""
+    return Hazard(
+        1 - at_first,
+        max(0.01 * freed, 1e-6),
+        "the initial state lacks {value:.2g} of its norm, which these yields leave out. If an "
+        "earlier run absorbed that, let it observe ionization, and start from its last state.",
+    )

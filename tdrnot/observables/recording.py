@@ -17,7 +17,7 @@ from ..support.checks import Reals
 from .catalogue import NORBS
 from .context import Context, Observable
 from .ion import Ion, to_arrays
-from .ion_motion import Step
+from .outflow import Step
 
 
 class Snapshot(NamedTuple):

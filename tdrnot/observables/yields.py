@@ -6,20 +6,20 @@ from functools import partial
 import numpy as np
 
 from ..legacy import editions
-from ..model.rows import point_products
+from ..model.electrons import ElectronState
 from ..model.run import Run
-from ..model.state import State, two_electrons
+from ..model.state import State
 from ..model.system import DEFAULT_RADIUS
 from ..support import checks as check
 from ..support import notices
 from ..support.checks import Reals
-from ..support.notices import Code, Hazard
+from ..support.notices import Code
+from . import total_yield
 from .absorber import quiver_hazard
 from .context import Context, Observable
 from .floor import yield_floor
-from .ion_motion import IonMotion
-from .radius import FAINT_TAIL, check_radius, outside_of, past_radius_hazard
-from .total_yield import total_yield
+from .outflow import Outflow
+from .radius import FAINT_TAIL, check_radius, earlier_losses_hazard, outside_of, past_radius_hazard
 
 DEFAULT_LEVELS, MAX_LEVELS = 3, 50
 
@@ -32,20 +32,28 @@ def ionization(radius: float = DEFAULT_RADIUS, *, levels: int = DEFAULT_LEVELS) 
     ``run.regions`` holds the three probabilities on the grid alone, and the rates at which the
     absorber takes an electron while the other is within the radius and beyond it.
 
-    From three active electrons on, the second column is all that lost at least one, and the third
-    is NaN. No ion is followed then, nor outside a frozen core.
+    With one active electron the third column is 0. From three on, the second is all that lost at
+    least one, and the third is NaN. The ion's levels are then its subshells, and are at rest, as
+    they are outside a frozen core.
     """
     check.integer("levels", levels, 1, MAX_LEVELS)
-    companions = (
-        Observable("absorbed", partial(_absorbed, radius)),
-        Observable("ion_levels", partial(level_yields, radius, levels)),
+    absorbed = Observable("absorbed", partial(_absorbed, radius))
+    by_level = Observable("ion_levels", partial(level_yields, radius, levels))
+    for_many = Observable(
+        "regions",
+        partial(total_yield.regions, radius),
+        total_yield.conclude,
+        prepare=partial(_prepare, levels),
+        finish=partial(_finish_at_rest, radius, levels),
+        companions=(by_level,),
     )
     return replace(
         without_ion(radius),
-        companions=companions,
+        companions=(absorbed, by_level),
         prepare=partial(_prepare, levels),
-        finish=partial(_name_levels, levels),
-        for_many=total_yield(radius),
+        finish=partial(_finish, levels),
+        for_one=replace(for_many, companions=(absorbed,)),
+        for_many=for_many,
     )
 
 
@@ -69,10 +77,27 @@ def ion_step(step: float) -> Observable:
     return Observable("ion_step", None, prepare=partial(_set_step, step))
 
 
-def _name_levels(levels: int, context: Context, run: Run) -> None:
-    found = context.follow_ion(levels).levels[:levels]
-    run.info["ion_levels"] = [level.label for level in found]
-    run.info["ion_energies"] = [level.energy for level in found]
+def _label_levels(levels: int, context: Context, run: Run) -> None:
+    found = context.follow_ion(levels).level_energies
+    run.info["ion_levels"] = list(found)[:levels]
+    run.info["ion_energies"] = list(found.values())[:levels]
+
+
+def _finish_at_rest(radius: float, levels: int, context: Context, run: Run) -> None:
+    total_yield.finish(radius, context, run)
+    if "ion_levels" in run.data:
+        _label_levels(levels, context, run)
+        note_share(context, run)
+
+
+def note_share(context: Context, run: Run) -> None:
+    """How much of the flux the levels of an ion at rest hold, if there is a flux to speak of."""
+    if context.ion.absorbed > 10 * run.info["yield_floor"]:
+        run.info["level_share"] = context.follow_ion().share(context.ion)
+
+
+def _finish(levels: int, context: Context, run: Run) -> None:
+    _label_levels(levels, context, run)
     _, single, double = run.data["ionization"][-1]
     floor = run.info["yield_floor"] = yield_floor(context, run, single + double)
     # Single ionisation does not need the electron to come back.
@@ -89,31 +114,27 @@ def _absorbed(radius: float, context: Context, state: State, t: float) -> list[f
 
 
 def _less_tail(
-    found: Reals, count: "partial[Reals]", radius: float, context: Context, state: State
+    found: Reals, count: "partial[Reals]", radius: float, context: Context, state: ElectronState
 ) -> Reals:
     """The ``count`` of freed electrons that was found, less what is left of the initial tail."""
     outside, resting = outside_of(state, radius), context.resting
-    if resting is None or resting.total(outside) > FAINT_TAIL:
+    if not isinstance(resting, State | type(state)) or resting.total(outside) > FAINT_TAIL:
         return found
     if count.func not in context.constants:
-        context.constants[count.func] = count(two_electrons(resting))
+        context.constants[count.func] = count(resting)
     bound = state.norm - state.total(outside)
     return np.maximum(found - max(bound, 0) * context.constants[count.func], 0)
 
 
-def levels_on_grid(radius: float, motion: IonMotion, state: State) -> Reals:
-    outside, yields = outside_of(state, radius), np.zeros(len(motion.levels))
-    for block in state.blocks:
-        members, levels = motion.level_rows(block, state.frame.drift)
-        if len(levels):
-            freed = state.short_contracted(block, members)
-            np.add.at(yields, levels, 2 * point_products(freed, freed, len(outside)) @ outside)
-    return yields
+def _levels_on_grid(radius: float, motion: Outflow, state: ElectronState) -> Reals:
+    return motion.levels_on_grid(outside_of(state, radius), state)
 
 
-def level_yields(radius: float, levels: int, context: Context, state: State, t: float) -> Reals:
+def level_yields(
+    radius: float, levels: int, context: Context, state: ElectronState, t: float
+) -> Reals:
     motion = context.follow_ion(levels)
-    count = partial(levels_on_grid, radius, motion)
+    count = partial(_levels_on_grid, radius, motion)
     on_grid = _less_tail(count(state), count, radius, context, state)
     return (on_grid + motion.level_yields(context.ion, state.frame.drift))[:levels]
 
@@ -145,14 +166,7 @@ def conclude(radius: float, run: Run, counts_tail: bool = True) -> None:
     if run.info.get("first_order"):  # It has no initial state of norm one to be compared with.
         return
     freed = run.data["ionization"][-1, 1:].sum()
-    hazards = {
-        Code.EARLIER_LOSSES: Hazard(
-            1 - run.data["ionization"][0].sum(),
-            max(0.01 * freed, 1e-6),
-            "the initial state lacks {value:.2g} of its norm, which these yields leave out. If an "
-            "earlier run absorbed that, let it observe ionization, and start from its last state.",
-        )
-    }
+    hazards = {Code.EARLIER_LOSSES: earlier_losses_hazard(run.data["ionization"][0].sum(), freed)}
     # A run that goes on from an earlier one starts with electrons on their way.
     if counts_tail and not absorbed[0].any():
         hazards[Code.PAST_RADIUS] = past_radius_hazard(radius, regions[0, 1:3].sum(), freed)
@@ -162,4 +176,4 @@ def conclude(radius: float, run: Run, counts_tail: bool = True) -> None:
 
 
 # Their names in pickles of versions 0.2 and 0.3.
-_conclude, _level_yields = conclude, level_yields
+_conclude, _level_yields, _name_levels = conclude, level_yields, _finish

@@ -8,7 +8,7 @@ from typing import Any
 from ..diagnostics.monitor import Monitor
 from ..model.electrons import ElectronState
 from ..model.run import Run
-from ..observables.ion_motion import Step
+from ..observables.outflow import Step
 from ..observables.recording import Recorder, Snapshot
 from ..support import blas, interrupts
 from ..support.errors import Interrupted, PropagationError

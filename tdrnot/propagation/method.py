@@ -55,8 +55,8 @@ class Method(ABC, Generic[S]):
     ) -> "FirstOrderMethod":
         """``size`` has the user's norbs or orbitals, and ``begun`` is what an earlier run left."""
         raise ValueError(
-            "this solver takes no probe, which needs two electrons and no frozen core: make it an "
-            "ordinary pulse"
+            "this solver takes no probe, which needs one active electron, or two and no core: make "
+            "it an ordinary pulse"
         )
 
 

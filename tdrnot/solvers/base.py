@@ -6,8 +6,10 @@ from typing import Any, Generic
 
 from numpy.typing import ArrayLike
 
+from ..diagnostics.initial_state import stationary_hazards
 from ..diagnostics.monitor import LAST_OCCUPATION
 from ..model.electrons import ElectronState, S
+from ..model.one_electron_levels import one_electron_level
 from ..model.run import Run
 from ..model.system import System
 from ..observables.context import Observable
@@ -40,6 +42,17 @@ class Propagator(ABC, Generic[S]):
     @abstractmethod
     def ground_state(self) -> S:
         """The lowest state of the spin sector."""
+
+    def level(self, name: str | int, m: int | None = None) -> Any:
+        """A bound level of a single electron, by a name such as ``"3p"`` or by its number from 0.
+
+        ``m`` is about the z axis, and is by default the lowest that the level has.
+        """
+        if not self.system.is_single:
+            raise ValueError("level needs one active electron: use ExactSolver.eigenstates")
+        state = one_electron_level(self.system, name, m)
+        notices.warn(notices.messages(stationary_hazards(self.system, state)))
+        return state
 
     def propagate(
         self,

@@ -2,7 +2,7 @@
 
 import cmath
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import numpy as np
@@ -12,8 +12,8 @@ from ..model.electrons import ElectronState
 from ..model.many_engine import ExactManyEngine
 from ..model.room import exact_many_support
 from ..model.system import System
-from ..observables.context import Context
-from ..observables.many_context import ManyElectronContext
+from ..observables.context import Context, Observable
+from ..observables.outflow import Outflow
 from ..propagation.integrator import Integrator, Stepping, work_of
 from ..propagation.method import Method
 from ..propagation.orbital_integrator import WIDE_TOLERANCE
@@ -41,8 +41,18 @@ class _Integrator(Integrator[ManyElectronState]):
 
 
 @dataclass
-class _Context(ManyElectronContext):
+class _Context(Context):
+    """It has no orbitals to take the ion's levels from."""
+
     engine: ExactManyEngine
+
+    def new_outflow(self) -> Outflow:
+        raise ValueError("the exact solver for three electrons has no photoelectrons: use TDRNOT")
+
+    def adapted(self, observable: Observable) -> Observable:
+        if observable.for_many is None:
+            return observable
+        return replace(observable.for_many, prepare=None, companions=())
 
     def interaction_energy(self, state: Any) -> float:
         return self.engine.interaction_energy(state)

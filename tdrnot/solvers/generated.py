@@ -53,6 +53,8 @@ class GeneratedSolver(Solver):
 
     def _require_electrons(self, system: System) -> None:
         electrons = system.active_electrons
+        if system.is_single:
+            raise ValueError("one electron needs no generated kernel: use tdrnot.Solver")
         if (None if system.is_pair else electrons) != self.ELECTRONS:
             flags = "--core" if system.core and electrons == 2 else f"--electrons {electrons}"
             raise ValueError(

@@ -10,6 +10,7 @@ from ..determinants.space import ActiveSpace
 from ..determinants.spin_functions import PLUS
 from ..kernels.interface import DeterminantKernel
 from ..model.determinant_state import DeterminantState, ManyElectronState
+from ..model.dyson import IonLevels
 from ..model.electrons import ElectronState, Origin
 from ..model.many_engine import ManyEngine, spin_functions
 from ..model.orbital_counts import Size
@@ -20,7 +21,7 @@ from ..observables.many_context import DeterminantContext
 from ..propagation.determinant_integrator import DeterminantIntegrator
 from ..propagation.integrator import Stepping
 from ..pulses.field import Field
-from ..stationary import many_ground
+from ..stationary import koopmans, many_ground
 from ..stationary.interface import Search
 from ..support import blas
 from ..support import checks as check
@@ -79,6 +80,7 @@ class ManyElectrons(CompiledMethod[DeterminantState]):
         self.size = Size(space.counts, space.norbs, shape.orbitals)
         module = load() if load else self._on_demand(space.electrons)
         self.engine = many_support(system).engine(system, space, module)
+        self._found: dict[Search, tuple[DeterminantState, Hazards]] = {}
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -93,8 +95,10 @@ class ManyElectrons(CompiledMethod[DeterminantState]):
     def ground_state(self, search: Search) -> DeterminantState:
         if search.method == "newton":
             self.system.require_pair('method = "newton"')
-        with blas.single_thread():
-            state, hazards = many_ground.lowest_state(self.engine, search)
+        if search not in self._found:
+            with blas.single_thread():
+                self._found[search] = many_ground.lowest_state(self.engine, search)
+        state, hazards = self._found[search]
         return state.replace(
             origin=Origin(self.system.signature, self.system.interaction, (), hazards)
         )
@@ -157,4 +161,10 @@ class ManyElectrons(CompiledMethod[DeterminantState]):
 
     def context(self, field: Field | None, initial: DeterminantState) -> Context:
         self.system.require_gauge(field.gauge if field else None)
-        return DeterminantContext(self.system, field, initial, self.size.norbs, self.engine)
+        norbs = self.size.norbs
+        return DeterminantContext(self.system, field, initial, norbs, self.engine, self._ion_levels)
+
+    def _ion_levels(self, resting: ElectronState | None) -> IonLevels:
+        if isinstance(resting, DeterminantState) and resting.space == self.space:
+            return koopmans.ion_levels(self.engine, resting)
+        return koopmans.ion_levels(self.engine, self.ground_state(_SETTLING))

@@ -23,6 +23,7 @@ from .fixed import FixedOrbitals
 from .growing import GrowingOrbitals
 from .growth import growth_schedule
 from .many import ManyElectrons
+from .one_electron import NO_ORBITALS, OneElectron
 from .options import Options, Orbitals
 
 _NO_THREADS = (
@@ -31,7 +32,11 @@ _NO_THREADS = (
 )
 
 
-def _given_size(norbs: int | str | None, orbitals: Sequence[int] | None) -> object:
+def _given_size(system: System, norbs: int | str | None, orbitals: Sequence[int] | None) -> object:
+    if system.is_single:
+        if norbs is not None or orbitals is not None:
+            raise ValueError(f"{NO_ORBITALS}: leave out norbs and orbitals")
+        return None
     if (norbs is None) == (orbitals is None):
         raise ValueError("give exactly one of norbs, in 1D, and orbitals, for an atom")
     if orbitals is None:
@@ -47,7 +52,9 @@ def _method_for(
     orbitals: Orbitals,
     options: Options,
     load: Callable[[], ModuleType] | None = None,
-) -> FixedOrbitals | GrowingOrbitals | ManyElectrons:
+) -> FixedOrbitals | GrowingOrbitals | ManyElectrons | OneElectron:
+    if system.is_single:
+        return OneElectron(system)
     if not system.is_pair:
         return ManyElectrons(system, spin, orbitals, options, load)
     if schedule := growth_schedule(system.geometry, spin, orbitals):
@@ -58,6 +65,8 @@ def _method_for(
 
 class Solver(Propagator[Any]):
     """Electrons in a few natural orbitals. The kernel is generated on demand.
+
+    A single active electron is solved exactly, and needs no argument but the system.
 
     Parameters
     ----------
@@ -94,7 +103,7 @@ class Solver(Propagator[Any]):
         on, which is faster, unless the light is faint. ``"double"`` never does.
     """
 
-    method: FixedOrbitals | GrowingOrbitals | ManyElectrons
+    method: FixedOrbitals | GrowingOrbitals | ManyElectrons | OneElectron
     stationary: StationaryStates
     #: Loads the kernel. Without it, the kernel is generated on demand.
     _load: Callable[[], ModuleType] | None = None
@@ -116,7 +125,7 @@ class Solver(Propagator[Any]):
     ) -> None:
         check.instance("system", system, System)
         spin = check.spin_of(system.active_electrons, spin)
-        wanted = Orbitals(_given_size(norbs, orbitals), occupation_tolerance, max_norbs)
+        wanted = Orbitals(_given_size(system, norbs, orbitals), occupation_tolerance, max_norbs)
         options = Options(convention, form, integrator, threads, precision)
         self.system, self.spin = system, spin
         self.convention, self.form, self.integrator, self.threads, self.precision = astuple(options)
@@ -148,7 +157,7 @@ class Solver(Propagator[Any]):
         """The lowest state with this many orbitals, with its energy and its thresholds.
 
         For two electrons it is an `OrbitalState`, which also has orbital energies. For more, or
-        with a frozen core, it is a `DeterminantState`.
+        with a frozen core, it is a `DeterminantState`, and for one a `OneElectronState`.
 
         Parameters
         ----------

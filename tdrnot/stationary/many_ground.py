@@ -12,11 +12,12 @@ import numpy as np
 
 from ..determinants.spin_functions import PLUS
 from ..model.basis import Block
-from ..model.determinant_state import DeterminantState, natural_mixing
+from ..model.determinant_state import DeterminantState
 from ..model.many_engine import ManyEngine
 from ..support.checks import Complexes, Reals
 from ..support.errors import ConvergenceError
 from ..support.notices import Code, Hazard, Hazards, code_of, messages
+from . import koopmans
 from .descent import Descent, Point
 from .interface import Search
 
@@ -42,8 +43,6 @@ _MOST_ROUNDS = 6
 #: The share of the correlation energy that a minimum must gain to be taken without the symmetry.
 #: Beryllium's (3, 1) gains 5% by giving up a third of its 2p shell, which nobody means by it.
 _WORTH_A_SYMMETRY = 0.1
-#: An orbital with a lower occupation has no threshold, as its residual is divided by the root.
-_EMPTY = 1e-10
 
 
 def _replacements(weak: list[int]) -> list[tuple[int, ...]]:
@@ -154,18 +153,6 @@ def _lowest_minimum(engine: ManyEngine) -> Point:
     return found[0]
 
 
-def _thresholds(engine: ManyEngine, point: Point) -> Reals:
-    """The extended Koopmans theorem: the eigenvalues of the Lagrange matrix, with D as metric."""
-    found = []
-    for block in engine.blocks:
-        mixing, occupations = natural_mixing(point.density[block.rows, block.rows])
-        is_filled = occupations > _EMPTY
-        mixing = mixing[is_filled] / np.sqrt(occupations[is_filled, None])
-        lagrange = mixing.conj() @ point.lagrange[block.rows, block.rows] @ mixing.T
-        found += [-np.linalg.eigvalsh((lagrange + lagrange.conj().T) / 2)] * block.copies
-    return np.sort(np.concatenate(found))
-
-
 def settled(
     engine: ManyEngine, rows: Complexes, coefficients: Complexes, search: Search
 ) -> DeterminantState:
@@ -182,7 +169,7 @@ def settled(
             "check that the potential binds all electrons.",
             state,
         )
-    return state.replace(energy=energy, thresholds=_thresholds(engine, point))
+    return state.replace(energy=energy, thresholds=koopmans.thresholds(engine, point))
 
 
 def _mirror_hazards(engine: ManyEngine, best: Point) -> Hazards:

@@ -23,6 +23,8 @@ class Code(StrEnum):
     CEILING = "ceiling"
     NOT_SPHERICAL = "not-spherical"
     LEVEL_SPECTRUM = "level-spectrum"
+    OTHER_LEVELS = "other-levels"
+    ION_AT_REST = "ion-at-rest"
     # The start.
     START_CUT = "start-cut"
     START_MOVES = "start-moves"

@@ -10,7 +10,7 @@ from ..model.room import room_of
 from ..model.run import Run
 from ..model.system import System
 from ..observables.absorber import collecting_distance
-from ..observables.ion_motion import DEFAULT_STEP
+from ..observables.outflow import DEFAULT_STEP
 from ..observables.surroundings import MAX_RADIUS, Extent
 from ..support.checks import Reals
 
