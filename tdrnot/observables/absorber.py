@@ -99,7 +99,12 @@ class AbsorberFlux:
         self.idle_flux = self.flux(at_rest) if at_rest else 0.0
         #: The integrals over time of 1, of the flux, and of the flux times itself and the density.
         #: So Rydberg states, which linger there with no flux, count for little.
-        self.totals = np.zeros(4) + np.asarray(totals)
+        #: The last is that of the density at the wall.
+        self.totals = np.zeros(5)
+        if np.ndim(totals):  # Up to version 0.3 the last was not kept: all may have got there.
+            self.totals = np.r_[totals, np.asarray(totals)[1]][:5]
+        length = max(min(_ENTRANCE, (system.grid.edge - start) / 4), 1e-9)
+        self.wall = (distance > system.grid.edge - length) / length
         #: The probability that is in the entrance and the absorber at present.
         self.under_way, self.outer = 0.0, 1.0 * (distance > start - length)
 
@@ -109,12 +114,13 @@ class AbsorberFlux:
 
     def count(self, state: ElectronState, elapsed: float) -> None:
         flux, density = self.flux(state), state.weights @ self.entrance
-        self.totals += elapsed * np.array([1, flux, flux**2, flux * density])
+        at_wall = state.weights @ self.wall
+        self.totals += elapsed * np.array([1, flux, flux**2, flux * density, at_wall])
         self.under_way = float(state.weights @ self.outer)
 
     def hazards(self, unit: float) -> Hazards:
         """``unit`` is the whole probability, beside which the flux may be mere noise."""
-        duration, flux, squared, density = self.totals
+        duration, flux, squared, density, at_wall = self.totals
         if not (density > 0 and flux > max(100 * self.idle_flux * duration, 1e-12 * unit)):
             return {}
         if self.under_way > 0.3 * flux:  # The density is still ahead of the flux.
@@ -122,4 +128,7 @@ class AbsorberFlux:
         assert self.system.absorber
         energy = max((squared / density) ** 2 / 2, self.system.pull(self.system.absorber.start))
         (reflected,), (crossed,) = scattering(self.system, np.array([energy]))
-        return echo_hazards(reflected, crossed**2, (_ECHO, _ECHO), "any spectrum of this run")
+        # A brief packet's flux lags behind its density, so that it seems faster than it is.
+        arrived = np.sqrt(2 * energy) * at_wall / flux
+        returned = min(crossed**2, arrived) if self.wall.any() else crossed**2
+        return echo_hazards(reflected, returned, (_ECHO, _ECHO), "any spectrum of this run")
