@@ -7,13 +7,17 @@ from ..pulses.field import Field
 from ..pulses.polarisation import ellipse
 from ..support.checks import Reals
 
-_SAMPLES = 4000
+#: The samples of any field, and the most that a fast carrier gets, at one for each radian.
+_SAMPLES, _MOST_SAMPLES = 4000, 200_000
 
 
 def _vector_potential(field: Field, times: Reals) -> tuple[Reals, Reals]:
     """Times, and A at them without its kicks. Taking these rejects a field that is not finite."""
     field.sample(times[:: len(times) // _SAMPLES + 1])
     count = int(np.clip(2 * (times[-1] - times[0]), 2, _SAMPLES))
+    carriers = field.carriers.carriers if field.carriers else ()
+    fastest = max((abs(carrier.frequency) for carrier in carriers), default=0.0)
+    count = max(count, int(min(fastest * (times[-1] - times[0]), _MOST_SAMPLES)))
     corners = np.clip(field.corners[:: len(field.corners) // _SAMPLES + 1], times[0], times[-1])
     knots = np.union1d(np.linspace(times[0], times[-1], count), corners)
     t = (knots[1:] + knots[:-1]) / 2 if len(knots) > 1 else knots  # Never on a jump.
