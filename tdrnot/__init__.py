@@ -10,7 +10,7 @@ from . import geometries as geometries
 from . import observables, pulses
 from ._version import __version__
 from .geometries.atom.grid import SphericalGrid
-from .geometries.atom.models import atom
+from .geometries.atom.models import atom, tong_lin
 from .geometries.diatomic.grid import SpheroidalGrid
 from .geometries.diatomic.models import diatomic
 from .geometries.line.distributions import momentum_distribution, photoelectron_spectrum
@@ -122,6 +122,7 @@ __all__ = [
     "save",
     "scan",
     "summary",
+    "tong_lin",
 ]  # fmt: skip
 
 

@@ -1,13 +1,14 @@
 """What a geometry adds to a job file. `jobs.schema` makes its sections from these."""
 
 import dataclasses
-from collections.abc import Callable, Mapping, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..support.checks import Reals
 from .geometry import BaseGrid
 from .sampling import Profile
+from .species import NamedTarget
 from .system import Absorber, System
 
 
@@ -30,6 +31,8 @@ class ModelInput(NamedTuple):
     #: The second is for a potential that may have the pole of a nucleus.
     curve: Callable[[str, str, Reals], Profile]
     central_potential: Callable[[str, str, Reals], Profile]
+    #: The height of what is to be added to the potential, for ``match_threshold``.
+    correction: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -51,5 +54,7 @@ class JobInput:
     exact_sample: Mapping[str, Any]
     #: Raises a `ValueError` for values of [system] that no plan can start from.
     check_model: Callable[[Mapping[str, Any]], None] | None = None
+    #: What the key ``target`` may name.
+    targets: Sequence[NamedTarget] = ()
     #: The values of [grid] that choose this geometry over another with the same models.
     selected_by: Mapping[str, Any] = dataclasses.field(default_factory=dict)

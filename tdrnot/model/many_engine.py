@@ -18,6 +18,7 @@ from ..support.checks import Complexes, Reals
 from ..support.notices import Hazards
 from .basis import Block
 from .determinant_state import DeterminantState, ManyElectronState
+from .needs import OrbitalStep
 from .rows import overlaps, padded
 from .system import System
 
@@ -198,6 +199,8 @@ class ManySupport:
     engine: Callable[[System, ActiveSpace, ModuleType], ManyEngine]
     #: For a number of active electrons, a core and a spin: a job's keys for its orbitals.
     default_size: Callable[[int, str | None, str], Mapping[str, Any]]
+    #: For the same: the usual sizes, from Hartree-Fock theory on.
+    orbital_steps: Callable[[int, str | None, str], list[OrbitalStep]]
     #: Each value of a job's orbitals that `converge` tries, if it does not simply raise N_o.
     more_orbitals: Callable[[System, tuple[int, ...]], Iterator[dict[str, Any]]] | None = None
     exact: ExactManySupport | None = None

@@ -55,6 +55,8 @@ class Needs:
     circling: float
     #: The distance within which the ion's electron stays, or None if it may be excited or freed.
     core_radius: float | None
+    #: Whether just one electron is active, which has no orbitals and no interaction.
+    is_single: bool = False
 
 
 def rounded(value: float, up: bool = False) -> float:
@@ -83,10 +85,11 @@ class OrbitalStep(NamedTuple):
 class Planning:
     """What `accuracy` and `verify` ask of a geometry. Keys are dotted."""
 
-    #: The keys of a small basis for the bound states, from a spin, whether they are excited, and
-    #: [system].
-    survey_keys: Callable[[str, bool, Mapping[str, Any]], dict[str, Any]]
-    #: Those of a converged one for the ground state, from its extent, its momentum and [system].
+    #: The keys of a small basis for the bound states, from whether they are excited and [system].
+    survey_grid: Callable[[bool, Mapping[str, Any]], dict[str, Any]]
+    #: Those of a pair's orbitals on it, from their spin.
+    survey_orbitals: Callable[[str], dict[str, Any]]
+    #: Those of a converged basis for the ground state, from its extent, its momentum and [system].
     threshold_keys: Callable[[float, float, Mapping[str, Any]], dict[str, Any]]
     #: For a spin: two numbers of orbitals from which that state's energy is extrapolated.
     threshold_steps: Callable[[str], list[OrbitalStep]]

@@ -3,23 +3,43 @@
 import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
+
+_SUPERSCRIPTS = str.maketrans("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")
 
 
 @dataclass(frozen=True)
 class Species:
-    #: As it is printed, such as "Ar" or "H₂⁺".
+    """Its energies are in hartree."""
+
+    #: As it is printed, such as "Ar" or "H₂⁺ at 2 bohr".
     name: str
-    #: The measured ionisation energy of its ground state, in hartree.
+    #: The measured ionisation energy of its ground state.
     measured: float | None = None
-    #: Those of its inner subshells, by their names.
-    inner: Mapping[str, float] = dataclasses.field(default_factory=dict)
-    #: Why the measured energy is not the one that a perfect run would have, if that is so.
+    #: Why that is not the one which a perfect run would have, if that is so.
     caveat: str = ""
+    #: The measured ones of its active inner subshells, by their names.
+    inner: Mapping[str, float] = dataclasses.field(default_factory=dict)
+    #: For each core that it could have: about the energy that takes an electron out of that.
+    core_edges: Mapping[str, float] = dataclasses.field(default_factory=dict)
     #: In a model potential: the level of the active electron, and what stands for the others.
     level: str | None = None
     model: str = ""
 
 
-#: The keys of [system] that each name of a target stands for.
-Targets = Mapping[str, Mapping[str, Any]]
+class NamedTarget(NamedTuple):
+    #: The first is the usual one. Any may be typed, in any case.
+    spellings: tuple[str, ...]
+    #: For each value of ``model`` that it can have, the further keys of [system]. The first is its
+    #: default.
+    models: Mapping[str, Mapping[str, Any]]
+
+
+def charge_sign(charge: int) -> str:
+    """As in "2+", for an ion's name."""
+    count = str(abs(charge)) if abs(charge) > 1 else ""
+    return count + ("+" if charge > 0 else "-") if charge else ""
+
+
+def raised(text: str) -> str:
+    return text.translate(_SUPERSCRIPTS)

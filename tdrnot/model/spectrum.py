@@ -9,6 +9,7 @@ import numpy as np
 from ..support import notices
 from ..support.checks import Complexes, Reals, integer
 from .comparison import Curve, Reading, spectrum_error
+from .state import State
 
 #: The series is padded with zeros to this many times its length, which interpolates the spectrum.
 PADDING = 8
@@ -239,5 +240,6 @@ def photoelectrons(index: int) -> Reading:
 def threshold_error(run: Any, index: int) -> Reals:
     """What is left of the error in the electrons' energies, once they are corrected."""
     energy, values = photoelectron_curve(index, run, np.inf)
-    shift = _OF_THE_SHIFT * run.info.get("energy_shift", 0.0)
+    # Only a pair's true threshold is extrapolated. Any other is measured.
+    shift = _OF_THE_SHIFT * run.info.get("energy_shift", 0.0) * isinstance(run.final, State)
     return np.asarray(np.abs(shift * np.gradient(values, energy)))

@@ -120,6 +120,8 @@ class System(Generic[G]):
     nuclear_repulsion: float | None = None
     #: What it is called, if a model made it.
     species: Species | None = None
+    #: The height of what its potential has in order to match the measured threshold.
+    correction = 0.0
 
     def __init__(
         self,

@@ -104,6 +104,8 @@ def _yield_error(run: Run, name: str) -> Reals:
     if name == "ion_levels":
         return added([error, np.r_[of_count, np.full(len(error) - 1, floor)]])
     single_yield, double = added([error[1:], [of_count, floor]])
+    if run.final.electrons != 2:  # The third column is 0 or NaN, and so is its error.
+        return np.array([single_yield, single_yield, run.ionization[-1, 2]])
     if run.info.get("first_order"):  # Its columns do not add up to one.
         return np.array([np.hypot(error[0], of_count), single_yield, double])
     return np.array([np.hypot(single_yield, double), single_yield, double])

@@ -1,6 +1,6 @@
 """Photoelectron spectra, collected as the electrons enter the absorber."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -66,7 +66,7 @@ def photoelectrons(
     return Observable(
         "photoelectrons",
         None,
-        prepare=partial(_prepare, max_energy, points, levels, radius, shift=shift),
+        prepare=partial(_prepare, max_energy, points, levels, radius, shift=shift, named=known),
         finish=partial(_finish, levels, radius, ion_energies=known),
     )
 
@@ -96,9 +96,18 @@ def _energies(max_energy: float, points: int) -> Reals:
 
 
 def _prepare(
-    max_energy: float, points: int, levels: int, radius: float, context: Context, shift: float = 0.0
+    max_energy: float,
+    points: int,
+    levels: int,
+    radius: float,
+    context: Context,
+    shift: float = 0.0,
+    named: Collection[str] = (),
 ) -> None:
     system, motion = context.system, context.follow_ion(levels)
+    for name in (name for name in named if name not in motion.level_energies):
+        known = ", ".join(motion.level_energies) or "none"
+        raise ValueError(f"ion_energies: the ion has no level {name!r}. Its levels are: {known}")
     check_collection(system, max_energy)
     check_radius(radius, system)
     size = motion.engine.detector_bytes(points)

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 from ..diagnostics.initial_state import early_pulse_hazards, lost_ion_hazards
 from ..diagnostics.monitor import Conditions, Monitor, ProbeMonitor
 from ..diagnostics.probe import breadth_hazard
+from ..model.description import target_info
 from ..model.dipoles import dipole_applied
-from ..model.electrons import Tags
+from ..model.electrons import ElectronState, Tags
 from ..model.run import Run
 from ..observables.directions import recorded_kicks, recorded_polarisation
 from ..observables.first_order import with_first_order
@@ -69,6 +70,14 @@ def _prepare(
     return _Prepared(recorder, monitor, reached, kicks)
 
 
+def _of_the_target(method: Method[Any], resting: ElectronState | None) -> dict[str, Any]:
+    is_lowest = resting is not None and not (resting.origin and resting.origin.below)
+    info = target_info(method.system, method.spin, is_lowest)
+    if resting is not None and resting.thresholds is not None:
+        info["threshold"] = float(resting.thresholds[0])
+    return info
+
+
 def _drive(
     method: Method[Any], task: Task, start: Start, prepared: _Prepared, integrator: Integrator[Any]
 ) -> Drive:
@@ -76,7 +85,7 @@ def _drive(
     light, last_light = task.field, task.field.last_light() if task.field else task.start
     if task.probe and recorder.context.is_first_order:
         light, last_light = task.probe.field, max(last_light, task.probe.span[1])
-    info = method.settings | recorded_kicks(kicks)
+    info = method.settings | recorded_kicks(kicks) | _of_the_target(method, start.resting)
     info |= {
         "tolerance": integrator.tolerance,
         "dipole_noise": DIPOLE_NOISE[integrator.precision],

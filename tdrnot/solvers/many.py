@@ -115,9 +115,14 @@ class ManyElectrons(CompiledMethod[DeterminantState]):
             )
             lost = 1 - abs(cut.overlap(level)) ** 2
             return level, {Code.START_MOVES: Hazard(lost, _LEFT_OUT, text)}
-        coefficients = self.engine.functions.contracted(cut.coefficients)
-        state = many_ground.settled(self.engine, cut.basis, coefficients, _SETTLING)
-        return state.replace(origin=level.origin), {}
+        return self.settled(cut, _SETTLING).replace(origin=level.origin), {}
+
+    def settled(self, state: ElectronState, search: Search) -> DeterminantState:
+        """The minimum that lies below this state."""
+        own = self.adopt(state)
+        coefficients = self.engine.functions.contracted(own.coefficients)
+        with blas.single_thread():
+            return many_ground.settled(self.engine, own.basis, coefficients, search)
 
     # Real time.
 

@@ -22,6 +22,7 @@ class Code(StrEnum):
     FEW_ORBITALS = "few-orbitals"
     CEILING = "ceiling"
     NOT_SPHERICAL = "not-spherical"
+    FROZEN_CORE = "frozen-core"
     LEVEL_SPECTRUM = "level-spectrum"
     OTHER_LEVELS = "other-levels"
     ION_AT_REST = "ion-at-rest"

@@ -25,9 +25,9 @@ def resting_lmax(distance: float, charges: Sequence[float]) -> int:
     return math.ceil(2.7 * math.sqrt(distance / 2 * max(*charges, 1))) + 1
 
 
-def _survey_keys(spin: str, is_excited: bool, model: Mapping[str, Any]) -> dict[str, Any]:
+def _survey_grid(is_excited: bool, model: Mapping[str, Any]) -> dict[str, Any]:
     lmax = resting_lmax(model["distance"], charges_of(model))
-    return shared.PLANNING.survey_keys(spin, is_excited, model) | {"grid.lmax": lmax}
+    return shared.PLANNING.survey_grid(is_excited, model) | {"grid.lmax": lmax}
 
 
 def _threshold_keys(extent: float, momentum: float, model: Mapping[str, Any]) -> dict[str, Any]:
@@ -37,7 +37,8 @@ def _threshold_keys(extent: float, momentum: float, model: Mapping[str, Any]) ->
 
 def more_multipoles(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
     grid = grid_3d(system)
-    complete = 2 * grid.lmax  # No higher one joins two functions of the basis.
+    # No higher one joins two functions of the basis.
+    complete = 0 if system.is_single else 2 * grid.lmax
     for below in range(grid.multipoles, grid.multipoles + 12, 2):
         yield COMPLETE if below >= complete else {"grid.multipoles": min(below + 2, complete)}
 
@@ -49,6 +50,8 @@ def _choose(needs: Needs) -> Choices:
     least = resting_lmax(distance, charges) + needs.level
     angular_momentum = max(turning + least / 3, least)
     choices = shared.PLANNING.choose(replace(needs, angular_momentum=angular_momentum))
+    if needs.is_single:
+        return choices
     stretched = usual_multipoles(distance * max(*charges, 1) ** 0.5)
     if needs.level < 2:  # Only high accuracy needs the last two.
         stretched -= 2
@@ -65,7 +68,7 @@ def _seconds(system: System, counts: Counts) -> float:
 
 PLANNING = replace(
     shared.PLANNING,
-    survey_keys=_survey_keys,
+    survey_grid=_survey_grid,
     threshold_keys=_threshold_keys,
     choose=_choose,
     seconds=_seconds,

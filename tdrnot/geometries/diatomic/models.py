@@ -15,6 +15,7 @@ from ...support.checks import Complexes, Reals
 from ..partial_waves.geometry import AxialGeometry
 from .geometry import DiatomicGeometry
 from .grid import SpheroidalGrid
+from .species import species_of
 
 MAX_CHARGE = 100.0
 
@@ -104,4 +105,6 @@ def diatomic(
             "in an atom, and in a molecule in 1D"
         )
     checked = _checked_charges(charges)
-    return Diatomic(_fitted(grid, max(checked)), absorber, checked, electrons)
+    system = Diatomic(_fitted(grid, max(checked)), absorber, checked, electrons)
+    system.species = species_of(checked, electrons, grid.distance)
+    return system

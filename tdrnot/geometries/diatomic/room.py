@@ -16,7 +16,7 @@ from ..partial_waves.grid import grid_3d
 from ..partial_waves.keys import DEFAULTS, GRID_KEYS, SOLVER_KEYS
 from ..partial_waves.refinement import REFINEMENT
 from ..partial_waves.resolution import basis_checks
-from . import choices, models, resolution
+from . import choices, models, resolution, species
 from .engine import DiatomicEngine
 from .exact import DiatomicExact
 from .geometry import DiatomicGeometry
@@ -76,6 +76,7 @@ DIATOMIC = Room(
         sample={"system": {"model": "diatomic"}},
         exact_sample={"system": {"model": "diatomic"}, "grid": {"lmax": 4, "radius": 10}},
         check_model=_check_model,
+        targets=species.TARGETS,
     ),
     planning=choices.PLANNING,
     figures=plane.FIGURES,

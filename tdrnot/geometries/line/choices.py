@@ -7,7 +7,7 @@ from typing import Any
 from ...model.basis import Counts
 from ...model.needs import Choice, Choices, Needs, OrbitalStep, Planning
 from ...model.system import System
-from ...support.checks import positive
+from ...support.checks import SPINS, positive
 from .grid import grid_of
 
 #: By level: the most that a momentum times the spacing may be, for freed and for bound electrons.
@@ -26,6 +26,8 @@ _ERROR_PER_CROWDING = 4.0
 _FINER = 0.7
 #: By level: N_o of a probe's part.
 _PROBE_NORBS, _PROBE_STEPS = (12, 16, 24), (4, 8, 12, 16, 24, 32, 48)
+#: For more than two electrons, the most that their number times N_o may be.
+_MOST_OF_MANY = 100
 #: By level: the occupation at which orbitals are added, for double ionisation.
 _OCCUPATION_TOLERANCE = (1e-5, 2e-6, 5e-7)
 
@@ -74,6 +76,16 @@ def _orbital_steps(spin: str, is_excited: bool) -> list[OrbitalStep]:
     ]
 
 
+def steps_of_many(electrons: int, core: str | None, spin: str) -> list[OrbitalStep]:
+    """Hartree-Fock theory, and then twice, three and four times its orbitals, while they fit."""
+    fewest = electrons + SPINS.index(spin)
+    sizes = [
+        fewest * factor for factor in range(2, 5) if fewest * factor * electrons <= _MOST_OF_MANY
+    ]
+    steps = [OrbitalStep(norbs, _REMAINING) for norbs in sizes or [fewest + 4]]
+    return [OrbitalStep(fewest, _REMAINING, is_crude=True), *steps]
+
+
 def _probe_steps(spin: str) -> list[OrbitalStep]:
     return [OrbitalStep(norbs, _REMAINING, is_crude=norbs < 8) for norbs in _PROBE_STEPS]
 
@@ -89,6 +101,8 @@ def _choose(needs: Needs) -> Choices:
     )
     points = 2 * math.ceil(needs.edge / spacing) + 1
     choices["grid.points"] = Choice(points, f"the absorber must end at {needs.edge:.3g}")
+    if needs.is_single:
+        return choices
     if "solver.norbs" not in needs.given or (
         needs.given["solver.norbs"] == "auto" and needs.both_electrons
     ):
@@ -99,8 +113,12 @@ def _choose(needs: Needs) -> Choices:
     return choices
 
 
-def _survey_keys(spin: str, is_excited: bool, model: Mapping[str, Any]) -> dict[str, Any]:
-    return {"grid.points": 601 if is_excited else 401, "grid.spacing": 0.25, "solver.norbs": 8}
+def _survey_grid(is_excited: bool, model: Mapping[str, Any]) -> dict[str, Any]:
+    return {"grid.points": 601 if is_excited else 401, "grid.spacing": 0.25}
+
+
+def _survey_orbitals(spin: str) -> dict[str, Any]:
+    return {"solver.norbs": 8}
 
 
 def _threshold_keys(extent: float, momentum: float, model: Mapping[str, Any]) -> dict[str, Any]:
@@ -147,7 +165,8 @@ def _room_for_returns(harmonics: bool, rescattering: bool) -> float:
 
 
 PLANNING = Planning(
-    survey_keys=_survey_keys,
+    survey_grid=_survey_grid,
+    survey_orbitals=_survey_orbitals,
     threshold_keys=_threshold_keys,
     threshold_steps=_threshold_steps,
     fixed_edge=_fixed_edge,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...model.species import Species
 from ...model.system import Absorber, System
 from ...support import checks as check
 from .grid import Grid
@@ -39,13 +40,17 @@ def molecule(
     _require_line(grid)
     if np.abs(where).max() > grid.edge:
         raise ValueError(f"positions must lie in the box, which ends at ±{grid.edge:g}")
-    return System(
+    system = System(
         grid,
         potential=lambda x: -(strengths / np.sqrt((x[:, None] - where) ** 2 + a**2)).sum(axis=1),
         interaction=lambda r: 1 / np.sqrt(r**2 + a**2),
         absorber=absorber,
         electrons=electrons,
     )
+    listed = ", ".join(f"{charge:g}" for charge in strengths)
+    what = "atom of charge" if len(where) == 1 else "molecule of charges"
+    system.species = Species(f"A 1D {what} {listed}")
+    return system
 
 
 def helium(
@@ -85,4 +90,5 @@ def moshinsky(
         raise ValueError(
             f"coupling must exceed -frequency²/{electrons} = {-(omega**2) / electrons:g} to bind"
         )
+    system.species = Species("The Moshinsky model")
     return system

@@ -27,6 +27,9 @@ LINE = Room(
     ),
     exact=ExactSupport(exact.require_exact, lambda system, spin, _: exact.LineExact(system, spin)),
     many=ManySupport(
-        LineManyEngine, lambda *_: {}, exact=ExactManySupport(require_three, LineThreeExact)
+        LineManyEngine,
+        lambda *_: {},
+        choices.steps_of_many,
+        exact=ExactManySupport(require_three, LineThreeExact),
     ),
 )

@@ -38,6 +38,8 @@ _PROBE_SHELLS = [OrbitalStep(size, 0.6) for size in ([4, 2], [6, 2], [10, 4], [1
 _USUAL_MULTIPOLES = 4
 #: For `l_tolerance_for`. In linear light, the little that returns to the ion interferes.
 _L_SHARE = 3e-5
+#: The l that a single electron is taken to start with.
+_L_OF_ONE = 1
 #: Up to this lmax, leaving out a part of the basis or of the interaction saves no time.
 _FEW_L = 7
 
@@ -71,12 +73,12 @@ def l_tolerance_for(needs: Needs, share: float) -> Choice:
 
 def _choose(needs: Needs) -> Choices:
     given, choices = needs.given, {}
-    if "solver.norbs" not in given:
-        choices["solver.orbitals"] = orbitals_for(needs)
     counts = given.get("solver.orbitals") or orbitals_for(needs).value
     highest = 2 if "solver.norbs" in given else len(counts) - 1
     blocks = given["grid.lmax"] + 1 if isinstance(given.get("grid.lmax"), int) else None
-    if "solver.orbitals" in choices:
+    if needs.is_single:
+        highest = _L_OF_ONE
+    elif "solver.norbs" not in given:
         choices["solver.orbitals"] = Choice(counts[:blocks], orbitals_for(needs).reason)
     if "grid.edges" not in given:
         distance = _PHASE[needs.level] / max(needs.momentum, 1e-9)
@@ -88,28 +90,32 @@ def _choose(needs: Needs) -> Choices:
             float(f"{width:.2g}"), f"for momenta up to {needs.momentum:.2g}"
         )
     lmax = min(math.ceil(needs.angular_momentum) + highest + needs.level // 2, MAX_L)
-    if needs.has_probe:
+    if needs.has_probe and not needs.is_single:
         own = _PROBE_SHELLS[1 + needs.level].size[:blocks]
         choices["solver.probe_orbitals"] = Choice(own, "for the doubly excited states")
         lmax = max(lmax, 3)
     choices["grid.lmax"] = Choice(lmax, "the most that this light and these orbitals need")
     if given.get("grid.lmax", "auto") == "auto" and (lmax > _FEW_L or "grid.lmax" in given):
         choices["grid.l_tolerance"] = l_tolerance_for(needs, _L_SHARE)
+    if needs.is_single:
+        return choices
     multipoles = max(2 * highest, 2)
     choices["grid.multipoles"] = Choice(multipoles, "twice the highest l of the orbitals at rest")
+    if needs.model["electrons"] > 2 and highest and multipoles < _USUAL_MULTIPOLES:
+        reason = "for the exchange between a p shell and its freed electrons"
+        choices["grid.multipoles"] = Choice(_USUAL_MULTIPOLES, reason)
     if needs.core_radius and needs.level < 2 and lmax > _FEW_L:
         reason = "from further out, the ion looks round"
         choices["grid.multipole_radius"] = Choice(needs.core_radius, reason)
     return choices
 
 
-def _survey_keys(spin: str, is_excited: bool, model: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        "grid.radius": 150 if is_excited else 70,
-        "grid.width": 8,
-        "grid.lmax": 3,
-        "solver.orbitals": list(DEFAULTS.size[spin]["orbitals"]),
-    }
+def _survey_grid(is_excited: bool, model: Mapping[str, Any]) -> dict[str, Any]:
+    return {"grid.radius": 150 if is_excited else 70, "grid.width": 8, "grid.lmax": 3}
+
+
+def _survey_orbitals(spin: str) -> dict[str, Any]:
+    return {"solver.orbitals": list(DEFAULTS.size[spin]["orbitals"])}
 
 
 def _fixed_edge(grid_keys: Mapping[str, Any]) -> float | None:
@@ -137,7 +143,7 @@ def _wall_at(system: System, grid_keys: Mapping[str, Any], edge: float) -> dict[
 
 def _enough_multipoles(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
     grid = grid_3d(system)
-    if grid.multipoles < min(_USUAL_MULTIPOLES, 2 * grid.lmax):
+    if not system.is_single and grid.multipoles < min(_USUAL_MULTIPOLES, 2 * grid.lmax):
         yield {"grid.multipoles": grid.multipoles + 2}
 
 
@@ -168,7 +174,8 @@ def _room_for_returns(harmonics: bool, rescattering: bool) -> float | None:
 
 
 PLANNING = Planning(
-    survey_keys=_survey_keys,
+    survey_grid=_survey_grid,
+    survey_orbitals=_survey_orbitals,
     threshold_keys=_threshold_keys,
     threshold_steps=_threshold_steps,
     fixed_edge=_fixed_edge,

@@ -18,7 +18,7 @@ def more_angles(system: System, counts: Counts) -> Iterator[dict[str, Any]]:
     for count in range(1, 6):
         lmax = min(lmax + max(lmax // 3, 2), MAX_L)
         if tolerance:
-            tolerance = max(tolerance / 30, 1e-24)
+            tolerance = max(float(f"{tolerance / 30:.15g}"), 1e-24)
         keys = {"grid.lmax": lmax, "grid.l_tolerance": tolerance}
         if grid.multipole_radius:
             keys["grid.multipole_radius"] = grid.multipole_radius * 2**count

@@ -1,0 +1,47 @@
+"""The molecules that have a name, and their measured ionisation energies."""
+
+from typing import NamedTuple
+
+from ...model.species import NamedTarget, Species
+from ...support.constants import HARTREE_IN_EV
+
+
+class _Molecule(NamedTuple):
+    spellings: tuple[str, str]
+    charges: tuple[int, int]
+    electrons: int
+    #: Its bond's length at rest.
+    distance: float
+    #: In eV, to the lowest state of what is left. An ion's is its bond's energy plus hydrogen's or
+    #: helium's ionisation energy, as it then flies apart.
+    measured: float
+
+
+#: H₂'s energy is that of J. Liu et al., J. Chem. Phys. 130, 174306 (2009).
+_MOLECULES = (
+    _Molecule(("H2+", "H₂⁺"), (1, 1), 1, 2.0, 16.249),
+    _Molecule(("H2", "H₂"), (1, 1), 2, 1.4, 15.426),
+    _Molecule(("HeH+", "HeH⁺"), (2, 1), 2, 1.463, 26.432),
+)
+
+TARGETS = [
+    NamedTarget(
+        each.spellings,
+        {
+            "diatomic": {
+                "charges": list(each.charges),
+                "electrons": each.electrons,
+                "distance": each.distance,
+            }
+        },
+    )
+    for each in _MOLECULES
+]
+
+
+def species_of(charges: tuple[float, float], electrons: int, distance: float) -> Species:
+    for each in _MOLECULES:
+        if (sorted(each.charges), each.electrons) == (sorted(charges), electrons):
+            name, measured = f"{each.spellings[1]} at {distance:g} bohr", each.measured
+            return Species(name, measured / HARTREE_IN_EV, "with nuclei that move")
+    return Species(f"Nuclei of charges {charges[0]:g} and {charges[1]:g} at {distance:g} bohr")
