@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import tdrnot
 
 from ..kernels import cache as kernel_cache
+from ..model.description import heading
 from ..model.room import ROOMS
 from ..storage import files
 from ..support.errors import Interrupted
@@ -75,6 +76,8 @@ def run(options: Namespace) -> None:
         refined = {key: value for key, value in chosen.items() if job.plan.values.get(key) != value}
         if refined:
             print(f"The checks refined {', '.join(f'{k} = {v}' for k, v in refined.items())}.")
+    else:
+        print("\n".join(heading(next(iter(runs.values())).info)))
     _print_verdicts(runs)
     print(f"Wrote {out}")
 
@@ -153,6 +156,7 @@ def cross_section(options: Namespace) -> None:
     found = cross_section_of(options.job, low, high, duration, angle)
     write_columns(out, {"energy": found.energy, "cross_section": found.values}, options.force)
     plots.save_figure(plots.plot_cross_section(found), out.with_suffix(".png"), options.force)
+    print("\n".join(heading(found.runs[0].info)))
     _print_lines(found.lines)
     print(f"Wrote {out} and {out.with_suffix('.png')}")
 

@@ -1,13 +1,16 @@
 """Put a job with `accuracy` into the terms of the planner."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, NoReturn
 
 from ..legacy import editions
 from ..model.electrons import ElectronState
+from ..model.needs import Choices
 from ..model.room import Room
-from ..planning.planner import PlanRequest
+from ..planning.model import core_for
+from ..planning.request import PlanRequest
 from ..reading.document import Document
+from ..verification.models import MATCH
 from . import assemble, schema, systems, timing
 from .keys import has_key, with_keys
 
@@ -34,24 +37,48 @@ def grid_keys(state: ElectronState | None, room: Room) -> dict[str, Any]:
     return found
 
 
+def highest_carrier(settings: schema.Settings) -> float:
+    return max((pulse.carrier or 0.0 for pulse in settings.field), default=0.0)
+
+
+def _core_choice(document: Document, stored_state: ElectronState | None) -> Choices:
+    """It comes before all others, as it says how many electrons there are to plan for."""
+    settings = open_settings(document)
+    if has_key(document, "system.core") or not (settings.accuracy and settings.system.core):
+        return {}
+    alone = schema.validate({"system": document["system"]})
+    system = systems.plain_system(alone, _no_tables, editions.CURRENT, None)
+    active = stored_state.electrons if stored_state else None
+    return {"system.core": core_for(system, highest_carrier(settings), active)}
+
+
+def _no_tables(*arguments: Any) -> NoReturn:
+    raise ValueError("a target with a name reads no table")
+
+
+def with_core(document: Document, stored_state: ElectronState | None = None) -> Document:
+    """With the core that its `accuracy` chooses, if it leaves that to its target."""
+    return with_keys(
+        document, {k: v.value for k, v in _core_choice(document, stored_state).items()}
+    )
+
+
 def request(
     document: Document,
     tables: assemble.Tables,
     stored_state: ElectronState | None,
     make_job: Callable[[Document], Any],
 ) -> PlanRequest:
+    core, document = _core_choice(document, stored_state), with_core(document, stored_state)
     settings = open_settings(document)
     given = {
         f"{name}.{key}": getattr(getattr(settings, name), key)
         for name in _SECTIONS
         for key in document.get(name) or {}
     }
+    if has_key(document, MATCH):
+        given[MATCH] = settings.system.match_threshold
     systems.complete(settings, stored_state)
-    if settings.system.electrons != 2:
-        raise ValueError(
-            "accuracy needs two electrons and no frozen core: leave it out, give the grid and the "
-            "orbitals, and check them with `tdrnot converge`"
-        )
     room = systems.room_for(settings)
     given = grid_keys(stored_state, room) | given
     if room.job_input.check_model:
@@ -82,4 +109,5 @@ def request(
         build=build,
         build_bare=build_bare,
         edge=room.planning.fixed_edge(grid),
+        core=core,
     )

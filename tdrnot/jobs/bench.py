@@ -9,12 +9,12 @@ from dataclasses import replace
 
 from ..model.electrons import ElectronState
 from ..model.run import Run
+from ..model.system import SystemKey
 from ..planning.case import AIMS
 from ..storage import results
 from ..support.notices import PhysicsWarning
 from ..verification import verdict
-from ..verification.orbitals import Orbitals
-from ..verification.study import Study
+from ..verification.study import Study, orbitals_of
 from ..verification.variations import Keys
 from . import schema
 from .job import Job
@@ -37,14 +37,14 @@ def trial_name(job: Job, solver: str) -> str:
 
 def _start_name(job: Job, solver: str) -> Hashable:
     """The same for all runs that start from the same state."""
-    return job.system.grid, job.counts, solver, job.settings.solver.mmax
+    return SystemKey(job.system), job.counts, solver, job.settings.solver.mmax
 
 
 def checked_jobs(job: Job) -> Iterator[Job]:
     """The job with each other size of its orbitals that its first checks have."""
     if not job.verifies:
         return
-    orbitals = Orbitals(job)
+    orbitals = orbitals_of(job)
     for keys in filter(None, [orbitals.few, orbitals.fewer]):
         with suppress(ValueError):
             yield job.varied(keys)

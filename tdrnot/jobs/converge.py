@@ -117,7 +117,7 @@ class _Study:
         changes = {
             name: _change(below.run, run, name, self.relative) for name in self.names if below
         }
-        if run.probed:
+        if run.probed and not job.system.is_single:
             key = run.final.geometry.counts.key
             size = ",".join(map(str, np.atleast_1d(run.probed.info[key])))
             basis = "; ".join(filter(None, [basis, f"probe_{key} {size}"]))
@@ -175,9 +175,10 @@ def _enlarge_basis(
 ) -> Ladder:
     if job.system.is_pair:
         refinements = basis.in_turn(job.settings.solver.spin)
-    else:  # Its orbitals are the last to be raised, and have other shells.
-        more_orbitals = many_support(job.system).more_orbitals
-        refinements = [*basis.in_turn("singlet")[:-1], *filter(None, [more_orbitals])]
+    else:  # A pair's orbitals are the last to be raised. More have other shells, and one has none.
+        refinements = basis.in_turn("singlet")[:-1]
+        if not job.system.is_single:
+            refinements += filter(None, [many_support(job.system).more_orbitals])
     if size := job.settings.solver.probe_orbitals:
         refinements.append(basis.of_probe(size))
 
@@ -210,7 +211,7 @@ def _most_orbitals(job: Job, raised: Mapping[str, Any]) -> int:
 
 def _with_probe_size(job: Job) -> Job:
     """The same with the orbitals of any probe's part as a key, which can then be raised."""
-    if not job.is_probed or job.probe_size:
+    if not job.is_probed or job.probe_size or job.system.is_single:
         return job
     geometry, spin = job.system.geometry, job.settings.solver.spin
     size = geometry.counts.size_of(geometry.counts.for_probe(job.counts, spin), spin).argument
@@ -276,7 +277,7 @@ def converge(
     if not names or ("populations" in names and not job.settings.observe.populations):
         raise ValueError("observe must name an observable, and populations need levels in the job")
     needed = {"ionization" if name in IONIZATION_COLUMNS else name for name in names}
-    if "double_ionization" in names and job.system.active_electrons > 2:
+    if "double_ionization" in names and job.system.active_electrons != 2:
         raise ValueError("double_ionization needs two active electrons: observe single_ionization")
     if "probe_dipole" in names and not job.is_probed:
         raise ValueError("probe_dipole needs a pulse with probe = true")
@@ -305,6 +306,8 @@ def converge(
         job, box = _settle_box(study, job, tolerance, basis.describe(job.system, job.counts))
         found = _enlarge_basis(study, job, basis, tolerance, 60 if max_norbs is None else max_norbs)
         return replace(box, converged=box.converged and found.converged, enough=found.enough)
+    if job.system.is_single:  # It has no orbitals to raise.
+        return _settle_box(study, job, tolerance, "")[1]
     max_norbs = 40 if max_norbs is None else max_norbs
     if check.integer("step", step, 2, 64) % 2:
         raise ValueError(f"step must be even, not {step}")

@@ -20,18 +20,22 @@ from ..legacy import editions
 from ..legacy.modules import moved_from
 from ..model.electrons import ElectronState
 from ..model.needs import Choice, Choices
+from ..model.one_electron_levels import lowest_filled
 from ..model.room import exact_many_support, exact_support, lifted
 from ..observables.ion import followed_in
-from ..observables.levels import Wanted, highest_number
+from ..observables.levels import Wanted, find_levels, highest_number
 from ..observables.surroundings import Extent, rydberg_reach
 from ..planning import planner
 from ..planning.case import AIMS, Case
+from ..planning.model import core_warnings
 from ..planning.plan import Plan
+from ..planning.request import PlanRequest
 from ..pulses.interpolation import is_plain
 from ..reading.document import Document, lower_keys, read_document
 from ..reading.table import read_table
 from ..solvers import fixed, many
 from ..solvers.growth import GrowthSchedule, growth_schedule
+from ..solvers.one_electron import OneElectron
 from ..solvers.options import Orbitals
 from ..storage import results
 from ..support import notices
@@ -45,7 +49,7 @@ class _Draft(NamedTuple):
     """A job that is read but not yet assembled. Only one with `accuracy` has the other two."""
 
     job: "Job"
-    request: planner.PlanRequest | None
+    request: PlanRequest | None
     case: Case | None
 
 
@@ -100,7 +104,7 @@ class Job:
                 path = self._path(initial.file or "")
                 self.stored_state = results.load(path, initial.solver).final
 
-    def _request(self) -> planner.PlanRequest:
+    def _request(self) -> PlanRequest:
         def make_job(document: Document) -> Job:
             state = self.stored_state if "initial" in document else None
             record = results.JobRecord({}, "", self._tables, state)
@@ -108,7 +112,7 @@ class Job:
 
         return accuracy.request(self.document, self._table, self.stored_state, make_job)
 
-    def _choose(self, request: planner.PlanRequest, case: Case, shared: Choices) -> None:
+    def _choose(self, request: PlanRequest, case: Case, shared: Choices) -> None:
         for key, value in accuracy.grid_keys(self.stored_state, request.room).items():
             if not has_key(self.document, key):
                 shared = shared | {key: Choice(value, "that of the stored state")}
@@ -122,7 +126,7 @@ class Job:
             self.plan = replace(self.plan, choices=chosen, document=document)
         self.settings = settings = schema.validate(document)
         systems.complete(settings, self.stored_state)
-        self.system = systems.system(settings, self._table, self.edition, self.stored_state)
+        self.system = systems.plain_system(settings, self._table, self.edition, self.stored_state)
         limits.check_electrons(self.system, settings)
         if self.stored_state:
             with under("initial.file"):
@@ -134,6 +138,10 @@ class Job:
         )
         self._pulses = list(filter(None, (pulse, self.probe)))
         self._check_sizes()
+        if settings.system.match_threshold:
+            self.system = systems.matched_system(
+                self.system, settings, self._table, self.stored_state
+            )
         with under("field"):
             gauge = settings.solver.gauge
             self.field = pulse.field(gauge, self.times[0], self.times[-1]) if pulse else None
@@ -162,6 +170,7 @@ class Job:
                 key = f"field.{index}"
                 pulse = assemble.pulse_of(key, section, self._table, self.edition)
                 found += slips.of_curves(key, section, pulse, self._tables, self.times)
+        found += core_warnings(self.system, accuracy.highest_carrier(self.settings))
         return list(dict.fromkeys(found))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -224,7 +233,10 @@ class Job:
             except ValueError as error:
                 drafts.append(error)
         cases = [draft.case for draft in drafts if isinstance(draft, _Draft) and draft.case]
-        kinds = {(case.accuracy, case.spin, case.room.job_input.title) for case in cases}
+        kinds = {
+            (case.accuracy, case.spin, case.room.job_input.title, case.target.kind)
+            for case in cases
+        }
         shared = planner.shared_choices(cases, own_orbitals=len(kinds) > 1) if cases else {}
         ringing = planner.shared_ringing(cases)
         while drafts:
@@ -252,7 +264,7 @@ class Job:
     def varied(self, keys: Mapping[str, Any]) -> "Job":
         """One of the runs that verify it, with these numerical keys. None takes a key away."""
         document = without_keys(self.plan.document if self.plan else self.document, ["accuracy"])
-        fixed = timing.as_keys(self.times, self.settings.times) | {"verify": self.system.is_pair}
+        fixed = timing.as_keys(self.times, self.settings.times) | {"verify": True}
         removed = [key for key, value in keys.items() if value is None]
         document = without_keys(with_keys(document, fixed | dict(keys)), removed)
         document = with_keys(document, {"solver.method": "tdrnot"})  # Each names its own solver.
@@ -318,6 +330,8 @@ class Job:
         """The exact levels that it starts from or projects on."""
         initial = self.settings.initial
         start = [initial.level] if initial.state == "excited" else []
+        if initial.state == "ground" and initial.m:
+            start = [lowest_filled(self.system)]
         return [*start, *self.settings.observe.populations]
 
     @property
@@ -365,6 +379,8 @@ class Job:
     def counts(self) -> tuple[int, ...]:
         """TDRNOT's spatial orbitals in each block. Growing ones start from these."""
         spin = self.settings.solver.spin
+        if self.system.is_single:
+            return OneElectron.size.counts
         if not self.system.is_pair:
             return many.active_space(self.system, spin, self._orbitals).counts
         if self._growth:
@@ -375,6 +391,8 @@ class Job:
     def norbs(self) -> int:
         """N_o of TDRNOT. For growing orbitals, it is their ceiling."""
         spin = self.settings.solver.spin
+        if self.system.is_single:
+            return OneElectron.size.norbs
         if not self.system.is_pair:
             return many.active_space(self.system, spin, self._orbitals).norbs
         if self._growth:
@@ -384,8 +402,7 @@ class Job:
     @property
     def follows_ion(self) -> bool:
         asked = {"ionization", "photoelectrons"}.intersection(self.quantities)
-        can_follow = self.system.is_pair and self.edition >= editions.FOLLOWS_ION
-        return bool(asked and can_follow and self.system.absorption.any())
+        return bool(asked and self.edition >= editions.FOLLOWS_ION and self.system.absorption.any())
 
     @property
     def record(self) -> results.JobRecord:
@@ -408,7 +425,7 @@ class Job:
         records_force = "acceleration" in self.quantities and self.edition >= editions.WHOLE_FORCE
         if has_more_forces and records_force:
             digest.update(b"whole force")
-        unfitted = systems.system(self.settings, self._table, editions.FITTED - 1, None)
+        unfitted = systems.plain_system(self.settings, self._table, editions.FITTED - 1, None)
         if not np.array_equal(unfitted.potential, self.system.potential):
             digest.update(b"fitted")
         for state in filter(None, (self.stored_state, self.stored_first_order)):
@@ -449,9 +466,11 @@ class Job:
                 fixed.require_memory(self.system, self.counts)
             if "exact" in self.solvers and self.system.is_pair:
                 exact_support(self.system).require(self.system, solver.mmax)
-            elif "exact" in self.solvers:
+            elif "exact" in self.solvers and not self.system.is_single:
                 exact_many_support(self.system, solver.mmax)
-        if self.wanted_levels:
+        if self.system.is_single:
+            find_levels(self.wanted_levels, self.system, solver.spin, self.settings.initial.m)
+        elif self.wanted_levels:
             highest_number(self.wanted_levels, self.system, solver.spin)
         limits.check_observables(self.system, observe, self.quantities)
         limits.check_rows(self.system, self.quantities, len(self.times), norbs)

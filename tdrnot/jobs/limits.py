@@ -6,29 +6,61 @@ from typing import Any
 from ..model.system import System
 from ..observables.photoelectrons import check_collection, check_energies
 from ..observables.radius import check_radius
+from ..solvers.one_electron import NO_ORBITALS
 from .assemble import under
 from .schema import ObserveSection, Settings
 
 #: The most that the observables of one solver may take up.
 MAX_RECORDED_BYTES = 4 * 10**9
+#: The keys of [solver] that one electron has no use for.
+_OF_ORBITALS = (
+    *("norbs", "orbitals", "occupation_tolerance", "max_norbs"),
+    *("probe_norbs", "probe_orbitals", "mmax"),
+)
+
+
+def _of_few_electrons(settings: Settings) -> dict[str, Any]:
+    """What needs exact levels or a probe's part, and whether the job wants it."""
+    observe = settings.observe
+    return {
+        'initial.state = "excited"': settings.initial.state == "excited",
+        "a pulse with probe = true": any(pulse.probe for pulse in settings.field),
+        "observe.populations": observe.populations,
+        **{
+            f"observe.quantities: {k}": k in observe.quantities
+            for k in ("excitation", "truncation")
+        },
+    }
+
+
+def _check_many(system: System, settings: Settings) -> None:
+    for what in (what for what, is_wanted in _of_few_electrons(settings).items() if is_wanted):
+        raise ValueError(f"{what} needs two electrons and no frozen core, or one: leave it out")
+    if settings.solver.form == "natural":
+        system.require_pair('solver.form = "natural"')
+    of_orbitals = {
+        "accuracy": settings.accuracy,
+        "verify": settings.verify,
+        "observe.quantities: photoelectrons": "photoelectrons" in settings.observe.quantities,
+        'observe.count = "freed"': settings.observe.count == "freed",
+    }
+    for what, is_wanted in of_orbitals.items():
+        if is_wanted and settings.solver.method != "tdrnot":
+            raise ValueError(f'with these electrons, {what} needs solver.method = "tdrnot"')
 
 
 def check_electrons(system: System, settings: Settings) -> None:
-    """Refuse what needs the ion, the exact levels or a probe's part of two electrons."""
+    """Refuse what this number of electrons does not have."""
     observe = settings.observe
-    wanted = {
-        "verify": settings.verify,
-        'initial.state = "excited"': settings.initial.state == "excited",
-        "a pulse with probe = true": any(pulse.probe for pulse in settings.field),
-        'solver.form = "natural"': settings.solver.form == "natural",
-        "observe.populations": observe.populations,
-        "observe.threshold": observe.threshold,
-        'observe.count = "freed"': observe.count == "freed",
-    }
-    for name in ("photoelectrons", "excitation", "truncation"):
-        wanted[f"observe.quantities: {name}"] = name in observe.quantities
-    for what in (what for what, is_wanted in wanted.items() if is_wanted):
-        system.require_pair(what)
+    if system.is_single:
+        for key in sorted(settings.solver.model_fields_set.intersection(_OF_ORBITALS)):
+            raise ValueError(f"solver.{key}: {NO_ORBITALS}: leave it out")
+    elif settings.initial.m is not None:
+        raise ValueError("initial.m needs a single active electron: leave it out")
+    elif not system.is_pair:
+        _check_many(system, settings)
+    if "double_ionization" in observe.quantities and system.is_single:
+        raise ValueError("observe.quantities: double_ionization needs two active electrons")
     if "double_ionization" in observe.quantities and system.active_electrons > 2:
         raise ValueError(
             "observe.quantities: double_ionization needs two active electrons: observe ionization, "

@@ -74,7 +74,7 @@ def build_kernels(job: Job) -> None:
             setup.solver.build_kernels(probe_size, job.stored_first_order)
     if job.follows_ion or job.outer_extent:
         room_of(job.system).engines.ion(job.system).kernel(1)
-    if job.wanted_levels:
+    if job.wanted_levels and job.system.is_pair:
         at_rest = without_light(job.system)
         exact_support(at_rest).engine(at_rest, job.settings.solver.spin, None)
 

@@ -32,6 +32,7 @@ from ..pulses.polarisation import direction
 from ..reading import units
 from ..solvers.options import CONVENTIONS, INTEGRATORS
 from ..support import checks as check
+from . import targets
 
 
 def _unit(kind: str) -> BeforeValidator:
@@ -81,7 +82,7 @@ def _level(value: object) -> int | str:
     except ValueError:
         raise ValueError(
             f"{value!r} must be a whole number from 0 to {MAX_LEVEL}, or the name of a state, such "
-            'as "1s2p" or "1σg1σu"'
+            'as "1s2p" or "1σg1σu", or for one electron "3p"'
         ) from None
 
 
@@ -210,6 +211,8 @@ _MODELS = {name: keys for room in ROOMS.values() for name, keys in room.job_inpu
 class _ModelChoice(Section):
     SELECTOR, VARIANTS = "model", {name: " ".join(keys) for name, keys in _MODELS.items()}
     model: Annotated[str, _word("model", _MODELS)] = next(iter(_MODELS))
+    #: It is replaced by the keys that it stands for.
+    target: None = None
 
 
 if TYPE_CHECKING:
@@ -218,6 +221,7 @@ if TYPE_CHECKING:
         constants: dict[str, float] = {}
         electrons: int = 2
         core: str | None = None
+        match_threshold: bool = False
 
     class GridSection(Section):
         pass
@@ -253,7 +257,7 @@ class SolverSection(Section):
     precision: Annotated[str, _word("precision", PRECISIONS)] = "auto"
 
 
-_STATES = {"ground": "", "excited": "level", "stored": "file solver"}
+_STATES = {"ground": "m", "excited": "level m", "stored": "file solver"}
 Level = Annotated[int | str, BeforeValidator(_level)]
 
 
@@ -261,6 +265,7 @@ class InitialSection(Section):
     SELECTOR, VARIANTS = "state", _STATES
     state: Annotated[str, _word("state", _STATES)] = "ground"
     level: Level = 1
+    m: Annotated[Whole, Field(ge=-MAX_LEVEL, le=MAX_LEVEL)] | None = None
     file: str | None = None
     solver: Annotated[str, _word("solver", ("tdrnot", "exact"))] | None = None
 
@@ -333,6 +338,7 @@ class ObserveSection(Section):
     count: Annotated[str, _word("count", COUNTS)] = "radius"
     outer_radius: Annotated[Length, Field(ge=0, le=MAX_RADIUS)] | None = None
     threshold: Annotated[float, _unit("energy"), Field(gt=0)] | None = None
+    ion_energies: dict[str, Annotated[float, _unit("energy"), Field(gt=0)]] = {}
     populations: Annotated[list[Level], BeforeValidator(_listed)] = []
     ion_levels: Annotated[Whole, Field(ge=1, le=MAX_LEVELS)] = DEFAULT_LEVELS
     ion_step: Annotated[Time, Field(ge=MIN_STEP, le=MAX_STEP)] = DEFAULT_STEP
@@ -357,7 +363,7 @@ class Settings(Section):
 
     accuracy: Annotated[str, _word("accuracy", AIMS)] | None = None
     verify: bool | None = None
-    system: SystemSection = SystemSection()
+    system: Annotated[SystemSection, BeforeValidator(targets.expanded)] = SystemSection()
     grid: GridSection = GridSection()
     absorber: AbsorberSection | None = None
     solver: SolverSection = SolverSection()

@@ -3,16 +3,22 @@
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from .. import observables
 from ..diagnostics.initial_state import binding_hazard
 from ..legacy import editions
+from ..model.description import target_info
 from ..model.electrons import ElectronState
+from ..model.one_electron_levels import lowest_filled
 from ..model.room import lifted, room_of
 from ..model.run import Run
 from ..observables.catalogue import EHRENFEST_ACCELERATION
 from ..observables.excitation import Darkness, excitation, freed_ionization
+from ..observables.ion import followed_in
 from ..observables.levels import Wanted, find_levels
 from ..observables.yields import ion_step, without_ion
+from ..planning.matching import first_threshold
 from ..propagation.assemble import propagate
 from ..propagation.drive import Progress
 from ..propagation.request import Request
@@ -21,6 +27,9 @@ from ..solvers.exact import ExactSolver
 from ..solvers.solver import Solver
 from ..support import notices
 from .job import Job
+
+#: The light's measures depend a little on the run's end. Within this, a resumed run keeps its own.
+_SAME_EXTENT = 0.05
 
 
 def has_ended(run: Run, job: Job) -> bool:
@@ -46,6 +55,8 @@ class Setup:
         section = self.job.settings.solver
         if self.name == "exact":
             return ExactSolver(self.job.system, section.spin, mmax=section.mmax)
+        if self.job.system.is_single:
+            return Solver(self.job.system)
         options = section.model_dump(
             exclude={"method", "gauge", "tolerance", "mmax", "probe_norbs", "probe_orbitals"}
         )
@@ -55,6 +66,8 @@ class Setup:
 
     @property
     def label(self) -> str:
+        if self.job.system.is_single:
+            return "one electron"
         return f"N_o = {self.solver.settings['norbs']}" if self.name == "tdrnot" else self.name
 
     @property
@@ -63,7 +76,8 @@ class Setup:
 
     @cached_property
     def _levels(self) -> dict[Wanted, ElectronState]:
-        return find_levels(self.job.wanted_levels, self.job.system, self.job.settings.solver.spin)
+        job, settings = self.job, self.job.settings
+        return find_levels(job.wanted_levels, job.system, settings.solver.spin, settings.initial.m)
 
     @cached_property
     def own_warnings(self) -> list[str]:
@@ -82,6 +96,8 @@ class Setup:
         keeps_own = self._begun_with is not None and self.job.edition < editions.FITTED
         if initial.state == "excited" and not keeps_own:
             return self._levels[initial.level]
+        if initial.m:
+            return self._levels[lowest_filled(self.job.system)]
         return self.job.stored_state or self._begun_with or self.solver.ground_state()
 
     @cached_property
@@ -90,18 +106,22 @@ class Setup:
         found = self.initial_state if starts_there else self.solver.ground_state()
         return lifted(found, self.job.system.grid)
 
-    @cached_property
-    def _darkness(self) -> Darkness:
-        radius = self.job.settings.observe.radius
-        return Darkness(self.job.dark_from, radius, self._ground_state, self.job.outer_extent)
+    def _darkness(self, earlier: Run | None) -> Darkness:
+        radius, extent = self.job.settings.observe.radius, self.job.outer_extent
+        followed = followed_in(earlier.carried) if earlier else None
+        if extent and followed and np.allclose(followed.extent, extent, rtol=_SAME_EXTENT):
+            extent = followed.extent
+        return Darkness(self.job.dark_from, radius, self._ground_state, extent)
 
     @cached_property
     def _ionization_energy(self) -> float:
         """The solver's own. A stored start has that of the ground state."""
-        system, energy = self.job.system, self.initial_state.energy
-        if energy is None:
-            energy = self._ground_state.energy or 0.0
-        return room_of(system).engines.ion(system).lowest.energy - energy
+        system, start = self.job.system, self.initial_state
+        if start.energy is None:
+            start = self._ground_state
+        if not system.is_pair:
+            return first_threshold(start)
+        return room_of(system).engines.ion(system).lowest.energy - (start.energy or 0.0)
 
     @property
     def _energy_shift(self) -> float:
@@ -109,14 +129,15 @@ class Setup:
         threshold = self.job.settings.observe.threshold
         return 0.0 if threshold is None else self._ionization_energy - threshold
 
-    def _observed(self) -> list[str | observables.Observable]:
+    def _observed(self, earlier: Run | None) -> list[str | observables.Observable]:
         section, asked = self.job.settings.observe, self.job.quantities
         special = {"ionization": observables.ionization(section.radius, levels=section.ion_levels)}
         if self.job.has_excitation:
-            special["excitation"] = excitation(self._darkness)
+            darkness = self._darkness(earlier)
+            special["excitation"] = excitation(darkness)
             asked = list(dict.fromkeys([*asked, "excitation"]))
-        if "ionization" in asked and section.count == "freed":
-            special["ionization"] = freed_ionization(self._darkness, section.ion_levels)
+            if "ionization" in asked and section.count == "freed":
+                special["ionization"] = freed_ionization(darkness, section.ion_levels)
         if "photoelectrons" in asked:
             special["photoelectrons"] = observables.photoelectrons(
                 section.max_energy,
@@ -124,6 +145,7 @@ class Setup:
                 levels=section.ion_levels,
                 radius=section.radius,
                 shift=self._energy_shift,
+                ion_energies=section.ion_energies,
             )
         if self.job.edition < editions.WHOLE_FORCE:
             special["acceleration"] = EHRENFEST_ACCELERATION
@@ -146,7 +168,7 @@ class Setup:
             state=self.initial_state,
             field=job.field,
             times=job.times,
-            observe=self._observed(),
+            observe=self._observed(earlier),
             tolerance=job.settings.solver.tolerance,
             resume=earlier,
             probe=job.probe,
@@ -164,7 +186,13 @@ class Setup:
             run.info["asked_for"] = self.job.quantities
         if self.job.plan:
             run.info |= {"accuracy": settings.accuracy, "choices": self.job.plan.values}
-        if self.job.verifies or settings.observe.threshold:
+        is_ground = settings.initial.state == "ground"
+        run.info |= target_info(self.job.system, settings.solver.spin, is_ground)
+        is_level = self.job.system.is_pair and settings.initial.state != "stored"
+        lacks_threshold = is_level and "threshold" not in run.info
+        if self.job.verifies and not self.job.system.is_pair:
+            run.info["ground_threshold"] = first_threshold(self._ground_state)
+        if self.job.verifies or settings.observe.threshold or lacks_threshold:
             run.info["ionization_energy"] = self._ionization_energy
         if settings.observe.populations:
             run.info["levels"] = settings.observe.populations

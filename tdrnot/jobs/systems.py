@@ -4,20 +4,23 @@ import copy
 from functools import partial
 from typing import Any
 
-from ..legacy.editions import FITTED
+from ..legacy.editions import CURRENT, FITTED
+from ..model.description import measured_threshold
 from ..model.electrons import ElectronState
 from ..model.geometry import X, Z
 from ..model.keys import ModelInput
 from ..model.room import ROOMS, Room, lifted
 from ..model.sampling import Profile, sampled
 from ..model.system import Absorber, System, checked_electrons, frozen_electrons
+from ..planning.matching import matching_correction
 from ..pulses.interpolation import Interpolant
 from ..solvers.growth import STEP_TOLERANCE
 from ..support import checks as check
 from ..support.checks import Reals
+from ..verification.models import can_be_matched
 from . import curves
 from .assemble import Tables, under
-from .schema import Settings
+from .schema import GridSection, Settings
 
 
 def _rooms_of_model(settings: Settings) -> list[Room]:
@@ -68,8 +71,8 @@ def _spin_and_size(settings: Settings, room: Room) -> dict[str, Any]:
     active, solver = electrons - frozen_electrons(core), settings.solver
     with under("solver.spin"):
         spin = check.spin_of(active, solver.spin if "spin" in solver.model_fields_set else None)
-    size = {} if electrons > 2 else room.defaults.size[spin]
-    if electrons > 2 and room.many:
+    size = room.defaults.size[spin] if electrons == 2 else {}
+    if electrons > 2 and active > 1 and room.many:
         size = room.many.default_size(active, core, spin)
     return {"spin": spin, **copy.deepcopy(size)}
 
@@ -118,8 +121,9 @@ def _profile(
     return function if edition >= FITTED else sampled(name, function, variable, points)
 
 
-def system(settings: Settings, tables: Tables, edition: int, start: ElectronState | None) -> System:
-    """``start`` is the stored state. If it is on the default elements, they stay as they are."""
+def _system(
+    settings: Settings, tables: Tables, edition: int, start: ElectronState | None, correction: float
+) -> System:
     room, section = room_for(settings), settings.system
     arguments = {key: getattr(settings.grid, key) for key in room.job_input.grid}
     with under("grid"):
@@ -144,5 +148,33 @@ def system(settings: Settings, tables: Tables, edition: int, start: ElectronStat
             section.model_fields_set,
             curve,
             partial(curve, may_have_pole=True),
+            correction,
         )
         return room.job_input.make_system(grid, absorber, given)
+
+
+def plain_system(
+    settings: Settings, tables: Tables, edition: int, start: ElectronState | None
+) -> System:
+    """``start`` is the stored state. If it is on the default elements, they stay as they are."""
+    return _system(settings, tables, edition, start, 0.0)
+
+
+def matched_system(
+    plain: System, settings: Settings, tables: Tables, start: ElectronState | None
+) -> System:
+    """With ``match_threshold``. The correction is found on a small grid, so all checks share it."""
+    solver = settings.solver
+    if not can_be_matched(plain, solver.spin):
+        raise ValueError(
+            "system.match_threshold needs a target with a name and its lowest spin, and a frozen "
+            "core or more than two electrons: leave it out"
+        )
+    keys = room_for(settings).planning.survey_grid(False, vars(settings.system))
+    grid = {key.removeprefix("grid."): v for key, v in keys.items()}
+    small = settings.model_copy(update={"grid": GridSection(**grid), "absorber": None, "field": []})
+    size = None if plain.is_single else getattr(solver, plain.geometry.counts.key)
+    corrected = partial(_system, small, tables, CURRENT, None)
+    measured = measured_threshold(plain, solver.spin) or 0.0
+    height = matching_correction(corrected, solver.spin, size, measured)
+    return _system(settings, tables, CURRENT, start, height)

@@ -10,8 +10,10 @@ import numpy as np
 
 from ..diagnostics.quiver import measure_quiver
 from ..legacy.editions import LINEAR_PROBES
+from ..model.one_electron_levels import lowest_filled, one_electron_level
 from ..model.room import room_of
 from ..model.system import CORES, System
+from ..observables.sampling import mean_excitation
 from ..pulses import FlatTop, Gaussian, Pulse, Sin2
 from ..pulses.impulses import impulse_vectors
 from ..pulses.probe import ProbePulse
@@ -55,8 +57,11 @@ def early_start(section: TimesSection, pulses: Sequence[Pulse]) -> float:
 def _ion_frequency(system: System) -> float:
     """2⟨p²⟩ of the ion's lowest level, which bounds the mean excitation energy of the pair.
 
-    Outside a core, it is that of the next shell in the core's charge, as in hydrogen.
+    Outside a core, it is that of the next shell in the core's charge, as in hydrogen. A single
+    electron has its own.
     """
+    if system.is_single:
+        return mean_excitation(one_electron_level(system, lowest_filled(system), None))
     geometry = system.geometry
     (level,) = room_of(system).engines.ion(system).levels(1)
     number, row = next(iter(level.rows.items()))

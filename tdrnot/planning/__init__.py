@@ -1,4 +1,5 @@
 """Estimate a job's numerical keys from its physics, for the `accuracy` that it asks.
 
-May import: support, model, pulses, observables, diagnostics, solvers, reading, verification.
+May import: support, determinants, model, pulses, observables, diagnostics, stationary, solvers,
+reading, verification.
 """

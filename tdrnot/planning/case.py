@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
+from ..model.needs import Choices
 from ..model.room import Room
 from .light import Light
 from .target import Target
@@ -34,6 +35,8 @@ class Case:
     #: When the probe is over, and for how long after that a scan needs its dipole.
     probe_end: float = -math.inf
     ringing: float = 0.0
+    #: Of any target but a bare pair: its core, its orbitals, and whether its threshold is matched.
+    model_choices: Choices = field(default_factory=dict)
 
     @property
     def aim(self) -> float:
@@ -56,3 +59,11 @@ class Case:
         """Whether it asks what has become of the electrons in the end."""
         wanted = {"photoelectrons", "double_ionization", "ionization", "excitation"}
         return not wanted.isdisjoint(self.quantities)
+
+    @property
+    def is_response(self) -> bool:
+        """Whether it asks only for the dipole of weak light, in a probe or for want of one."""
+        is_weak_photon = (
+            not (self.target.is_pair or self.harmonics) and self.light.one_photon_share > 0.5
+        )
+        return not self.yields and (self.has_probe or is_weak_photon)

@@ -43,6 +43,8 @@ _STEPS, _LONGEST_FOR_SPECTRA = (1.0, 2.0, 4.0), 2.0
 _SMOOTH_PHASE = 0.3
 #: The quantities of which only the last row matters.
 _AT_THE_END = {"ionization", "photoelectrons", "excitation"}
+#: The energy of the slowest electrons whose echo a response must be free of.
+_SLOW = 0.05
 _EV = scale("eV", "energy")
 
 
@@ -71,6 +73,16 @@ def _is_dressed(case: Case) -> bool:
     return case.light.dressing_frequency is not None and case.light.one_photon_share > 0.5
 
 
+def _takes_velocity_gauge(case: Case) -> bool:
+    """There, a single electron needs no more l in a large box than in a small one.
+
+    Harmonics have a small box and fast electrons near the nucleus, which suits the length gauge.
+    """
+    is_free = case.target.is_single and not case.model["core"] and not case.harmonics
+    gauge = case.given.get("solver.gauge", "velocity")
+    return is_free and case.light.low_frequency is not None and gauge == "velocity"
+
+
 def _absorber_start(case: Case) -> Choice:
     target, light = case.target, case.light
     extent = target.far_extent if light.freed < _FAINT and not case.has_probe else target.extent
@@ -79,7 +91,7 @@ def _absorber_start(case: Case) -> Choice:
     takes_many = _takes_many_photons(case)
     if takes_many:
         options.append((min(rules.tunnel_exit(target, light), 40) + 8, "beyond the tunnel's exit"))
-    if case.has_probe and not case.yields:
+    if case.is_response:
         ringing = rules.shell_extent(target, _SHELL[case.accuracy] - 0.5)
         options.append((ringing, "beyond the states that ring after the probe"))
     elif _fills_bound_states(case):
@@ -92,8 +104,10 @@ def _absorber_start(case: Case) -> Choice:
     if room := case.room.planning.room_for_returns(case.harmonics, others_return):
         returning = room * rules.furthest_return(light) + 6
         options.append((returning, "electrons that return to the ion must not reach the absorber"))
-    if case.yields and takes_many and case.room.planning.room_for_returns(False, False):
-        # Each of them passes the ion again, which following one electron alone gets wrong.
+    # If each of them passes the ion again, following one electron alone gets that wrong. And for a
+    # single electron, a large box costs no more than following it would.
+    needs_room = case.room.planning.room_for_returns(False, False) or _takes_velocity_gauge(case)
+    if case.yields and takes_many and needs_room:
         options.append((_outer_radius(case).value, "electrons that end up bound get this far"))
     if case.yields and _must_hold_rydberg_states(case):
         options.append((_outer_radius(case).value, "beyond the Rydberg states that it fills"))
@@ -157,8 +171,10 @@ def _box(case: Case) -> tuple[Choices, float, float]:
     # At the absorber, an electron also has the ion's pull and its quiver motion.
     pull = case.target.charge / max(start, 1)
     energies = case.light.energies + pull + case.light.quiver.momentum**2 / 8
-    if case.has_probe and not case.yields:  # Above each threshold, there are slow ones too.
-        energies = np.r_[energies, 0.05 + pull]
+    if case.is_response and case.target.is_pair:  # Above each threshold, there are slow ones too.
+        energies = np.r_[energies, _SLOW + pull]
+    elif case.is_response:  # Its cross section is largest where they are slow.
+        energies = np.geomspace(_SLOW + pull, max(energies[-1], _SLOW + pull), len(energies))
     fixed = None if case.edge is None else max(case.edge - start, 1e-3)
     slab = absorber_for(energies, *_absorber_limits(case, max(start, 1), is_followed), fixed)
     low, high = case.light.energies[[0, -1]] / _EV
@@ -265,6 +281,8 @@ def _angular_momentum(case: Case, start: float) -> float:
         lever = 0.25 * start
     if case.spectra:
         lever = 0.45 * start
+    if _takes_velocity_gauge(case):
+        lever = quiver.radius if case.spectra else 0.15 * quiver.radius
     if case.harmonics:
         lever = max(lever, quiver.radius)
     driven = lever * quiver.momentum
@@ -315,7 +333,7 @@ def choose(case: Case) -> Choices:
         level=list(AIMS).index(case.accuracy),
         aim=case.aim,
         spin=case.spin,
-        given=case.given,
+        given={key: choice.value for key, choice in case.model_choices.items()} | dict(case.given),
         model=case.model,
         edge=edge,
         momentum=_momentum(case),
@@ -332,6 +350,11 @@ def choose(case: Case) -> Choices:
         only_probes=case.only_probes,
         circling=case.light.quiver.roundness * case.light.quiver.peak,
         core_radius=_core_radius(case),
+        is_single=case.target.is_single,
     )
-    choices |= case.room.planning.choose(needs)
+    choices |= case.room.planning.choose(needs) | case.model_choices
+    if case.model["core"]:  # It is at rest only in the default gauge.
+        choices.pop("solver.gauge", None)
+    if _takes_velocity_gauge(case):
+        choices["solver.gauge"] = Choice("velocity", "a large box then needs few l")
     return {key: choice for key, choice in choices.items() if key not in case.given}

@@ -158,6 +158,8 @@ def examine(field: Field | None, start: float, end: float, target: Target) -> Li
         parts.append(_quantiles(frequencies[above], chances[above], _SHARES) - binding)
         if by_one > by_many:
             photons = parts[0] + binding
+        for threshold in target.inner:
+            parts.append(parts[0][parts[0] > threshold - binding] - (threshold - binding))
         highest = _fastest_by_one(fastest_photon, binding, quiver, low)
     if low is not None and by_many >= _MINOR * by_one:
         typical = low + quiver.momentum**2 / 8

@@ -17,6 +17,8 @@ class Plan:
 
     Attributes
     ----------
+    heading
+        The species, its active electrons, and its ionisation energy beside the measured one.
     choices
         By dotted key, each with a ``value`` in atomic units and a ``reason``.
     seconds, memory
@@ -40,6 +42,8 @@ class Plan:
     one_pair_suffices: bool = False
     #: Whether the job's checks are over, so that these are the keys of its result.
     is_settled: bool = False
+    #: What is being computed.
+    heading: list[str] = field(default_factory=list)
 
     @property
     def values(self) -> dict[str, Any]:
@@ -58,10 +62,11 @@ class Plan:
     def brief(self) -> str:
         """The choices without their reasons."""
         pairs = ", ".join(f"{key} = {_toml(value)}" for key, value in self.values.items())
-        return "\n".join([f"accuracy chose {pairs or 'nothing'}.", self.cost, *self.notes])
+        chosen = f"accuracy chose {pairs or 'nothing'}."
+        return "\n".join([*self.heading, chosen, self.cost, *self.notes])
 
     def __str__(self) -> str:
-        lines = [f"# {text}" for text in (self.cost, *self.notes, *self.warnings)]
+        lines = [f"# {text}" for text in (*self.heading, self.cost, *self.notes, *self.warnings)]
         lines += [_line(key, value) for key, value in self.document.items() if key not in _ORDER]
         for name in _ORDER:
             if name == "field":  # Each pulse is a section of its own.
@@ -92,8 +97,8 @@ class Plan:
         # Version 0.3 knew this only of its own choice.
         one_pair = stored.get("one_pair_suffices", "solver.orbitals" in choices)
         remarks = stored["notes"], stored["warnings"]
-        is_settled = stored.get("is_settled", False)
-        return cls(choices, stored["seconds"], stored["memory"], *remarks, {}, one_pair, is_settled)
+        later = stored.get("is_settled", False), stored.get("heading", [])
+        return cls(choices, stored["seconds"], stored["memory"], *remarks, {}, one_pair, *later)
 
 
 def _line(key: str, value: Any) -> str:

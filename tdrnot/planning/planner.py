@@ -2,28 +2,25 @@
 
 import math
 import warnings
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..model.electrons import ElectronState
+from ..determinants.space import ActiveSpace
 from ..model.needs import Choice, Choices
-from ..model.room import Room, room_of
-from ..model.system import SystemKey
-from ..observables.levels import find_levels
-from ..pulses import Pulse
-from ..solvers.solver import Solver
+from ..model.room import room_of
 from ..support.notices import Code, PhysicsWarning
-from ..verification.orbitals import Orbitals
 from ..verification.results import LEAST_FREED, TOO_FAINT
+from ..verification.study import orbitals_of
 from ..verification.variations import PlannedJob, later_end
-from . import light, target
+from . import light, survey
 from .case import Case
 from .choose import choose
+from .model import true_energies
 from .plan import Plan
+from .request import PlanRequest
 
 _TOO_LONG = 3 * 86400.0
 #: The estimate of a yield may be too low by this factor. The run itself judges those in between.
@@ -34,12 +31,20 @@ _CHECKS = 6.0
 _TO_START = 0.6
 #: In seconds for each atomic unit of time: the work between the steps, and that for the ion.
 _BETWEEN_STEPS, _FOR_THE_ION = 1e-3, 2e-3
+#: A single electron takes this share of the time of one orbital with its mean field.
+_OF_ONE_ELECTRON = 0.3
+#: In seconds for each determinant and unit of time. It is argon's, with (5, 3, 1).
+_FOR_A_DETERMINANT = 1.2e-6
 #: From helium's 2s2p line less a margin, up to where shared orbitals put its series.
 _DOUBLY_EXCITED = 0.87, 1.25
 #: The share of the electrons that such photons must free, for them to matter.
 _NOTABLE = 0.3
 #: Up to this yield, a pulse can be taken to first order.
 _FIRST_ORDER = 0.03
+_OF_THE_MODEL = (
+    "The level's aim holds for the box, the basis, the steps and the end. The model's own error is "
+    "measured too, and is mostly the largest."
+)
 #: The points of a scan all take the most demanding value of these, so that they can be compared.
 _SHARED: dict[str, Callable[..., Any]] = {
     "observe.radius": max,
@@ -52,62 +57,20 @@ _SHARED: dict[str, Callable[..., Any]] = {
 }
 
 
-@dataclass(frozen=True)
-class PlanRequest:
-    """A job with `accuracy`, before its numerical keys are chosen."""
-
-    room: Room
-    #: Its checked keys, and those that it gives, by dotted name.
-    settings: Any
-    given: Mapping[str, Any]
-    #: The sum of the ordinary pulses, and that of the probes.
-    field: Pulse | None
-    probe: Pulse | None
-    #: Whether it starts from a stored state in which a probe has excited something.
-    continues_probe: bool
-    start: float
-    #: Makes the `Job` with these further keys, or the one that has only them and the system.
-    build: Callable[[Mapping[str, Any]], PlannedJob]
-    build_bare: Callable[[Mapping[str, Any]], PlannedJob]
-    #: The distance to the wall, if the given keys fix it.
-    edge: float | None
-
-
-def _ground_state(job: PlannedJob, size: Any) -> ElectronState:
-    size = tuple(size) if isinstance(size, list) else size
-    return _remembered_ground_state(SystemKey(job.system), job.settings.solver.spin, size)
-
-
-@lru_cache(4)  # The points of a scan mostly have one target.
-def _remembered_ground_state(known: SystemKey, spin: str, size: Any) -> ElectronState:
-    key = known.system.geometry.counts.key
-    return Solver(known.system, spin=spin, **{key: size}).ground_state(tolerance=1e-6)
-
-
-def _target(request: PlanRequest) -> target.Target:
-    settings, planning = request.settings, request.room.planning
-    level = settings.initial.level if settings.initial.state == "excited" else 0
-    spin = settings.solver.spin
-    job = request.build_bare(planning.survey_keys(spin, bool(level), vars(settings.system)))
-    with warnings.catch_warnings(action="ignore", category=PhysicsWarning):
-        if level:
-            state: ElectronState = find_levels([level], job.system, spin)[level]
-        else:
-            state = _ground_state(
-                job, job.system.geometry.counts.size_of(job.counts, spin).argument
-            )
-    return target.survey(job.system, state, state.energy or 0.0, bool(level))
-
-
 def _threshold(request: PlanRequest, case: Case) -> Choices:
     """The ionisation energy, from two numbers of orbitals and what remains after the second."""
     found, planning = case.target, case.room.planning
     if not case.spectra or found.is_excited or "observe.threshold" in case.given:
         return {}
+    if not found.is_pair:
+        true = true_energies(survey.plain_job(request).system, case.spin)
+        return {key: choice for key, choice in true.items() if key not in case.given}
     fewer, more = planning.threshold_steps(case.spin)
     job = request.build_bare(planning.threshold_keys(found.extent, found.momentum, case.model))
     with warnings.catch_warnings(action="ignore", category=PhysicsWarning):
-        before, after = (_ground_state(job, step.size).energy or 0.0 for step in (fewer, more))
+        before, after = (
+            survey.ground_state(job, step.size).energy or 0.0 for step in (fewer, more)
+        )
     energy = after + more.remaining * (after - before)
     threshold = room_of(job.system).engines.ion(job.system).lowest.energy - energy
     if threshold <= 0:
@@ -125,7 +88,8 @@ def _pulses_end(request: PlanRequest) -> float:
 
 
 def first_case(request: PlanRequest) -> Case:
-    found, end = _target(request), _pulses_end(request)
+    end, model = _pulses_end(request), survey.model_of(request)
+    found = survey.target_of(request, model)
     span = request.start, request.given.get("times.end", 0.0) if end == request.start else end
     span = span[0], max(span[1], span[0] + 1)
     if span[1] < request.given.get("times.end", math.inf):
@@ -152,6 +116,7 @@ def first_case(request: PlanRequest) -> Case:
         has_probe=bool(probe) or request.continues_probe,
         only_probes=bool(probe) and not field,
         probe_end=min(request.probe.fades_by(request.start), end) if request.probe else -math.inf,
+        model_choices=model,
     )
 
 
@@ -197,10 +162,17 @@ def _built(request: PlanRequest, choices: Choices) -> PlannedJob:
 
 def _run_seconds(job: PlannedJob, only_probes: bool) -> float:
     counts, planning = job.system.geometry.counts, room_of(job.system).planning
+    if job.system.is_single:
+        boxes = 1 + (job.outer_extent.radius / job.system.grid.edge if job.outer_extent else 0)
+        rate = boxes * planning.seconds(job.system, (1,))
+        return float(_OF_ONE_ELECTRON * (_TO_START + rate * (job.times[-1] - job.times[0])))
     sizes = [counts.checked(size, job.settings.solver.spin) for size in job.probe_size.values()]
     stepped = [size.counts for size in sizes] + ([] if only_probes else [job.counts])
     finer_steps = max(1e-5 / job.settings.solver.tolerance, 1.0) ** 0.17
     rate = sum(planning.seconds(job.system, each) * finer_steps for each in stepped)
+    if not job.system.is_pair:
+        space = ActiveSpace(job.system.active_electrons, job.settings.solver.spin, job.counts)
+        rate += _FOR_A_DETERMINANT * space.size
     rate += len(stepped) * (_BETWEEN_STEPS + _FOR_THE_ION * job.follows_ion)
     if extent := job.outer_extent:  # One function, in a box that has more of both r and l.
         rate += planning.seconds(job.system, (1,)) * extent.radius / job.system.grid.edge / 2
@@ -211,7 +183,7 @@ def _seconds(job: PlannedJob, case: Case, verifies: bool) -> float:
     own = _run_seconds(job, case.only_probes)
     if not verifies:
         return own
-    orbitals = Orbitals(job)
+    orbitals = orbitals_of(job)
     few, fewer = (
         _run_seconds(job.varied(keys), case.only_probes) for keys in (orbitals.few, orbitals.fewer)
     )
@@ -223,7 +195,9 @@ def _seconds(job: PlannedJob, case: Case, verifies: bool) -> float:
 def _limits(case: Case, seconds: float) -> tuple[list[str], list[str]]:
     """Notes on what the level leaves open, and the reasons why it cannot be reached."""
     notes, problems, examined, found = [], [], case.light, case.target
-    if case.yields and not case.both_electrons:
+    if not found.is_pair and (found.kind[1] or not found.is_single):
+        notes.append(_OF_THE_MODEL)
+    if case.yields and found.kind[0] == 2 and not case.both_electrons:
         notes.append("The level holds for single ionisation. Double ionisation is not converged.")
     limit = case.room.planning.double_ionization_limit
     if case.both_electrons and limit:
@@ -241,7 +215,7 @@ def _limits(case: Case, seconds: float) -> tuple[list[str], list[str]]:
             "for yields alone, or use a shorter wavelength or pulse."
         )
     messages = [Code.OUT_OF_REACH.message(text) for text in problems]
-    if case.given.get("solver.method") != "exact" and not found.is_confined:
+    if case.given.get("solver.method") != "exact" and found.is_pair and not found.is_confined:
         remarks, warned = _doubly_excited(case)
         notes, messages = notes + remarks, messages + warned
     return notes, messages
@@ -287,4 +261,7 @@ def make_plan(request: PlanRequest, case: Case, fixed: Choices) -> Plan:
         notes.append("With verify = false, nothing checks these estimates.")
     elif job.stored_state:
         notes.append("A stored state fixes the grid, so the error of the basis is not measured.")
-    return Plan(dict(sorted(choices.items())), seconds, memory, notes, problems)
+    choices = dict(sorted(choices.items()))
+    return Plan(
+        choices, seconds, memory, notes, problems, heading=survey.heading_of(request, case, job)
+    )

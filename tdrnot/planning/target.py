@@ -1,6 +1,6 @@
 """What the choices need to know of the initial state."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,11 +32,23 @@ class Target:
     #: The root mean square momentum of an electron, along the light.
     momentum: float
     is_excited: bool
+    #: Its active electrons and its core, which say what kind of orbitals it has.
+    kind: tuple[int, str | None] = (2, None)
+    #: The thresholds of its inner subshells.
+    inner: tuple[float, ...] = ()
+
+    @property
+    def is_pair(self) -> bool:
+        return self.kind == (2, None)
+
+    @property
+    def is_single(self) -> bool:
+        return self.kind[0] == 1
 
     @property
     def line_spacing(self) -> float:
         """The range of energies in which its lines lie. An unbound state has those of its ion."""
-        if self.binding > _LEAST_BINDING:
+        if self.binding > _LEAST_BINDING or not self.is_pair:
             return self.binding
         return max(self.ion_excitation, self.binding)
 
@@ -60,7 +72,7 @@ def survey(system: System, state: ElectronState, energy: float, is_excited: bool
     moved = geometry.momentum(row[None], geometry.blocks([0] * (number + 1))[-1])
     is_confined = _is_confined(geometry.distance, ion_potential, energy)
     binding = excited.energy - lowest.energy if is_confined else lowest.energy - energy
-    return Target(
+    found = Target(
         binding=max(binding, _LEAST_BINDING),
         ion_binding=-lowest.energy,
         ion_excitation=excited.energy - lowest.energy,
@@ -70,4 +82,17 @@ def survey(system: System, state: ElectronState, energy: float, is_excited: bool
         is_confined=is_confined,
         momentum=float(np.linalg.norm(moved)),
         is_excited=is_excited,
+    )
+    if system.is_pair:
+        return found
+    # Its ion does not move on, so nothing depends on what would excite that.
+    assert state.thresholds is not None
+    first, *others = map(float, state.thresholds)
+    return replace(
+        found,
+        binding=found.binding if is_confined else max(first, _LEAST_BINDING),
+        ion_binding=np.inf,
+        ion_excitation=np.inf,
+        kind=(system.active_electrons, system.core),
+        inner=tuple({round(own, 3) for own in others if own > first + _LEAST_BINDING}),
     )

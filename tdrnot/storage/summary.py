@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from ..model.comparison import CAUSES
+from ..model.description import heading
 from ..model.electrons import ElectronState
 from ..model.labels import OF_THE_COUNT
 from ..model.run import Run, driven_parts, one_run
@@ -18,6 +19,8 @@ from .export import floors, is_yield, last_row
 _MOST_STATES, _FAINTEST_STATE = 8, 1e-3
 #: A value is printed without a power of ten from this size on.
 _PLAIN = 0.01
+#: A correction of the photoelectrons' energies is reported from 1 meV on.
+_LEAST_SHIFT = 3.7e-5
 #: No error is printed to more digits than a float has.
 _MOST_DECIMALS = 12
 
@@ -38,8 +41,8 @@ def with_error(value: float, error: float) -> str:
 def label(run: Run) -> str:
     if run.info.get("first_order"):
         return f"probed, {label(replace(run, info=run.info | {'first_order': False}))}"
-    if run.info.get("solver") == "exact":
-        return "exact"
+    if run.info.get("solver") in ("exact", "one electron"):
+        return str(run.info["solver"])
     orbitals = f" ({', '.join(map(str, run.info['orbitals']))})" if run.info.get("orbitals") else ""
     return f"N_o = {run.info.get('norbs')}{orbitals}"
 
@@ -55,7 +58,7 @@ def _last_values(run: Run) -> list[str]:
     shown = [
         name for name in last if not name[1:].isdigit() or int(name[1:]) < run.final.electrons + 4
     ]
-    if run.final.electrons > 2:
+    if run.final.electrons != 2:
         shown = [name for name in shown if name != "double_ionization"]
     shown = [name for name in shown if not re.match("(probed_)?excited_", name)]
     shown += _notable_states(last, "excited_") + _notable_states(last, "probed_excited_")
@@ -82,30 +85,27 @@ def verdict(run: Run) -> list[str]:
         name = "yield" if part is run else "probed yield"
         found = with_error(part.ionization[-1, 1], part.errors["ionization"][1])
         counted = "freed" if part.info.get("count") == "freed" else "beyond the radius"
-        lines.append(f"{name}: {found}, with one electron {counted}")
+        how_many = "at least one" if run.final.electrons > 2 else "one"
+        lines.append(f"{name}: {found}, with {how_many} electron {counted}")
     if relative := run.info.get("relative_errors"):
         lines.append("errors: " + ", ".join(f"{name} {v:.2%}" for name, v in relative.items()))
         budget = run.info["error_budget"]
         causes = [f"{k} {budget[k]:.2%}" for k in sorted(budget, key=budget.get, reverse=True)]
         causes += [f"{cause} not measured" for cause in CAUSES if cause not in budget]
         lines.append(f"budget of the {next(iter(relative))}: {', '.join(causes)}")
-    if shift := (run.probed or run).info.get("energy_shift"):
+    shift = (run.probed or run).info.get("energy_shift", 0.0)
+    if abs(shift) > _LEAST_SHIFT:
         own = run.info["ionization_energy"]
         lines.append(
             f"corrected: the photoelectrons' energies by {shift / scale('eV', 'energy'):+.3f} eV, "
             f"as the ionisation energy is {own - shift:.5f}, and {own:.5f} with these orbitals"
         )
+    for name, moved in run.info.get("level_shifts", {}).items():
+        further = f"{moved / scale('eV', 'energy'):+.3f} eV"
+        lines.append(f"corrected: the energies of the electrons from {name} by a further {further}")
+    if share := run.info.get("level_share"):
+        lines.append(f"levels: the ion's levels hold {share:.1%} of the flux into the absorber")
     return lines
-
-
-def _electrons(run: Run) -> str:
-    parts = [f"{run.info['electrons']} active"]
-    if core := run.info.get("core"):
-        parts.append(f"outside a frozen {core} core")
-    if count := run.info.get("determinants"):
-        parts.append(f"in {count:,} determinant{'s' * (count > 1)}")
-    counted = "; single_ionization is all that lost at least one"
-    return ", ".join(parts) + counted * (run.final.electrons > 2 and "ionization" in run.data)
 
 
 def _run_summary(run: Run, initial: ElectronState | None) -> list[str]:
@@ -124,8 +124,10 @@ def _run_summary(run: Run, initial: ElectronState | None) -> list[str]:
     ]
     if "check_seconds" in info:
         lines.insert(3, f"  checks    {len(run.comparisons)} in {info['check_seconds']:.1f} s")
-    if "electrons" in info:
-        lines.insert(1, f"  electrons {_electrons(run)}")
+    if count := info.get("determinants"):
+        lines.insert(1, f"  state     {count:,} determinant{'s' * (count > 1)}")
+    if run.final.electrons > 2 and "ionization" in run.data:
+        lines.append("  count     single_ionization is all that lost at least one electron")
     if run.probed:
         lines.append(f"  probe     {label(run.probed).removeprefix('probed, ')} in its own part")
     if initial and initial.energy is not None:
@@ -133,9 +135,6 @@ def _run_summary(run: Run, initial: ElectronState | None) -> list[str]:
         if "nuclear_repulsion" in info:
             total = initial.energy + info["nuclear_repulsion"]
             lines[-1] += f", and {total:.9f} with the repulsion of the nuclei"
-    if initial and initial.thresholds is not None:
-        first = initial.thresholds[0]
-        lines.append(f"  threshold {first:.6f}, which is {first / scale('eV', 'energy'):.3f} eV")
     lines += _last_values(run) + [f"  {line}" for line in verdict(run)]
     return lines + [f"  warning: {message}" for message in run.warnings]
 
@@ -143,12 +142,13 @@ def _run_summary(run: Run, initial: ElectronState | None) -> list[str]:
 def summary(path: Run | Mapping[str, Run] | str | os.PathLike[str]) -> str:
     """What a result holds, how far it got and its last values. It may be a file, or runs."""
     if isinstance(path, Run | Mapping):
-        runs = map(one_run, path.values() if isinstance(path, Mapping) else [path])
-        return "\n".join(
-            ["Atomic units", *(line for run in runs for line in _run_summary(run, None))]
-        )
+        runs = list(map(one_run, path.values() if isinstance(path, Mapping) else [path]))
+        lines = [*(heading(runs[0].info) if runs else []), "Atomic units"]
+        return "\n".join(lines + [line for run in runs for line in _run_summary(run, None)])
     result = results.read(path)
-    lines = [f"{path}: format version {result.version}, atomic units"]
+    first = next(iter(result.runs.values()), None)
+    lines = heading(first.run.info) if first else []
+    lines += [f"{path}: format version {result.version}, atomic units"]
     for record in result.runs.values():
         lines += _run_summary(record.run, record.initial)
     if result.job:

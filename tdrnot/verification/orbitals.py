@@ -26,7 +26,7 @@ def _holds(larger: Any, smaller: Any) -> bool:
     return len(first) >= len(second) and all(a >= b for a, b in zip(first, second, strict=False))
 
 
-class _Place(NamedTuple):
+class Place(NamedTuple):
     """Where the size under one key lies among the usual ones."""
 
     key: str
@@ -35,9 +35,9 @@ class _Place(NamedTuple):
     above: list[OrbitalStep]
 
 
-def _place(key: str, steps: list[OrbitalStep], size: Any) -> _Place:
+def place_among(key: str, steps: list[OrbitalStep], size: Any) -> Place:
     others = [step for step in steps if step.size != size]
-    return _Place(
+    return Place(
         key,
         below=[step for step in others if _holds(size, step.size)],
         own=next((step for step in steps if step.size == size), None),
@@ -67,13 +67,13 @@ class Orbitals:
         self._steps = self._planning.orbital_steps(solver.spin, is_excited)
         self._places = []
         if not self._grows:
-            self._places.append(_place(self._key, self._steps, getattr(solver, counts.key)))
+            self._places.append(place_among(self._key, self._steps, getattr(solver, counts.key)))
         if job.is_probed:
             usual = counts.size_of(counts.for_probe(job.counts, solver.spin), solver.spin).argument
             size = getattr(solver, f"probe_{counts.key}") or usual
             size = list(size) if isinstance(size, tuple) else size
             steps = self._planning.probe_steps(solver.spin)
-            self._places.append(_place(f"solver.probe_{counts.key}", steps, size))
+            self._places.append(place_among(f"solver.probe_{counts.key}", steps, size))
 
     def _growth(self, factor: float) -> Keys:
         if not self._grows:

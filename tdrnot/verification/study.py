@@ -20,6 +20,7 @@ from ..model.spectrum import PhotoelectronSpectrum
 from ..support.errors import ConvergenceError, PropagationError
 from ..support.notices import Code
 from . import variations
+from .models import MODEL_AIM, Model
 from .orbitals import Orbitals, Partner, coarser_exact
 from .results import MainResult, main_results
 from .variations import Keys, PlannedJob, Variation
@@ -69,6 +70,11 @@ class Bench(Protocol):
 def _fills_its_range(run: Run) -> bool:
     values = PhotoelectronSpectrum.of(run).values
     return bool(values[-len(values) // 5 :].max() > _AT_THE_END * values.max())
+
+
+def orbitals_of(job: PlannedJob) -> Orbitals | Model:
+    """What says with which other orbitals a job is compared."""
+    return Orbitals(job) if job.system.is_pair else Model(job)
 
 
 class Study:
@@ -258,6 +264,13 @@ class Study:
         least_error = max(orbitals.least_error, orbitals.crowding_error(run))
         self._findings.note(pairs, orbitals.more, least_error)
 
+    def _compare_models(self, run: Run) -> None:
+        model = Model(self._job())
+        self._findings.model_aim = MODEL_AIM
+        if pairs := model.comparisons(run, partial(self._check, "orbitals")):
+            self._findings.note(pairs, model.more)
+        self._findings.least_orbital_error = model.least_error
+
     def _compare_exact(self, run: Run) -> None:
         job = self._job()
         looser = {"solver.tolerance": min(_LOOSER * run.info["tolerance"], 1e-2)}
@@ -293,7 +306,7 @@ class Study:
         if self._change(Comparison("orbitals", 1.0, run, self._check("first", self._few))) < _ALIKE:
             return False
         self._refinements["checks"] = 1
-        before, fewer = self.keys, Orbitals(self._job()).fewer
+        before, fewer = self.keys, orbitals_of(self._job()).fewer
         self._settle_numerics({} if fewer == self._few else fewer)
         return self.keys != before
 
@@ -305,7 +318,9 @@ class Study:
                 self._settle_numerics(self._few or {}, ["box"])
                 return True
         with self._measuring("orbitals"):
-            if solver == "exact":
+            if not self._job().system.is_pair:
+                self._compare_models(run)
+            elif solver == "exact":
                 self._compare_exact(run)
             elif self._refine_orbitals(run):
                 return True
@@ -316,7 +331,7 @@ class Study:
     def measured(self, solver: str) -> tuple[Run, Findings]:
         """The job's run by this solver. A second solver takes the keys that the first settled."""
         if self._few is None:
-            self._settle_numerics(Orbitals(self._job()).few)
+            self._settle_numerics(orbitals_of(self._job()).few)
         else:
             self.aim = None
         while True:

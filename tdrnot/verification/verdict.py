@@ -43,6 +43,8 @@ class Findings:
     #: Why it was not measured. There is no reason if the job itself rules that out.
     lacking: dict[str, str | None] = field(default_factory=dict)
     least_orbital_error: float = 0.0
+    #: If the level fixes the orbitals, their error has this aim, and the others the level's.
+    model_aim: float | None = None
 
     def note(self, pairs: list[Comparison], cure: Keys, least_error: float = 0.0) -> None:
         cause = pairs[0].cause
@@ -94,6 +96,8 @@ def _aim_missed(name: str, budget: dict[str, float], aim: float, findings: Findi
     cause = max(budget, key=budget.__getitem__)
     cure = ", ".join(f"{k} = {json.dumps(v)}" for k, v in findings.cures.get(cause, {}).items())
     advice = f"Set {cure}." if cure else "No key lessens that: compare with the exact solver."
+    if findings.model_aim and not cure:
+        advice = "No key lessens that."
     return Code.AIM_MISSED.message(
         f"the error of the {name} is {added(budget.values()):.1%}, and the aim is {aim:.0%}. Most "
         f"of it is from the {cause}. {advice}"
@@ -105,11 +109,23 @@ def without_guesses(messages: list[str], causes: Iterable[str]) -> list[str]:
     return [text for text in messages if code_of(text) not in codes]
 
 
+def _aim_of(
+    budget: dict[str, float], aim: float, findings: Findings
+) -> tuple[dict[str, float], float]:
+    """The causes that are judged, and their aim."""
+    if findings.model_aim is None:
+        return budget, aim
+    if budget.get("orbitals", 0.0) > findings.model_aim:
+        return budget, findings.model_aim
+    return {cause: error for cause, error in budget.items() if cause != "orbitals"}, aim
+
+
 def _against_the_aim(
     run: Run, budgets: list[tuple[str, dict[str, float]]], aim: float, findings: Findings
 ) -> None:
-    missed = [(name, budget) for name, budget in budgets if added(budget.values()) > aim]
-    blamed = {c for _, budget in missed for c, error in budget.items() if error > _TO_BLAME * aim}
+    judged = [(name, *_aim_of(budget, aim, findings)) for name, budget in budgets]
+    missed = [(name, budget, own) for name, budget, own in judged if added(budget.values()) > own]
+    blamed = {c for _, budget, own in missed for c, e in budget.items() if e > _TO_BLAME * own}
     trusted = set(findings.comparisons) - blamed
     if not missed and "absorption" not in dict(budgets):
         trusted.add("lines")
@@ -117,7 +133,7 @@ def _against_the_aim(
         part.warnings = without_guesses(part.warnings, trusted)
     if missed:
         worst = max(missed, key=lambda each: float(added(each[1].values())))
-        run.warnings.append(_aim_missed(*worst, aim, findings))
+        run.warnings.append(_aim_missed(*worst, findings))
 
 
 def _has_lost_its_yield(run: Run) -> bool:

@@ -58,16 +58,16 @@ def test_an_atom_has_the_lowest_spin_and_its_filled_shells(system, spin, orbital
         (LITHIUM, {"solver.norbs": "auto"}, "give a fixed norbs"),
         (LITHIUM, {"system.electrons": 10, "solver.norbs": 60}, "determinants.* GB.*lower norbs"),
         (LITHIUM, {"system.electrons": 11}, "10 can be at most"),
-        (LITHIUM, {"system.electrons": 1}, "electrons must be a whole number from 2"),
+        (LITHIUM, {"system.electrons": 0}, "electrons must be a whole number from 1"),
         (LITHIUM, {"system.core": "He"}, "core does not apply"),
         (LITHIUM, {"system.electrons": 4, "solver.method": "exact"}, "two or three electrons"),
         (LITHIUM, {"grid.points": 401, "solver.method": "both"}, "401 points is past its limit"),
-        (LITHIUM, {"accuracy": "draft"}, "accuracy needs two electrons"),
-        (LITHIUM, {"verify": True}, "verify needs two electrons"),
+        (LITHIUM, {"verify": True, "solver.method": "exact"}, 'needs solver.method = "tdrnot"'),
         (LITHIUM, {"field.probe": True}, "probe = true needs two electrons"),
         (LITHIUM, {"initial.state": "excited"}, "needs two electrons"),
-        (LITHIUM, {"observe.count": "freed"}, "needs two electrons"),
-        (LITHIUM, {"observe.quantities": "photoelectrons"}, "photoelectrons needs two electrons"),
+        (LITHIUM, {"observe.quantities": "excitation"}, "excitation needs two electrons"),
+        (LITHIUM, {"initial.m": 1}, "initial.m needs a single active electron"),
+        (LITHIUM, {"system.match_threshold": True}, "match_threshold"),
         (LITHIUM, {"observe.quantities": "double_ionization"}, "observe ionization"),
         (ARGON, {"system.electrons": 8}, "the core Ne has 10 electrons"),
         (ARGON, {"system.core": "He"}, "16 electrons would be active.*larger core"),
@@ -104,12 +104,8 @@ def test_the_library_refuses_what_needs_two_electrons():
     )
     calls = {
         "takes no probe": lambda: solver.propagate(ground, None, [0, 1], probe=pulse),
-        "photoelectrons need two": lambda: solver.propagate(
-            ground, None, [0, 1], ["photoelectrons"]
-        ),
         "truncation needs two": lambda: solver.propagate(ground, None, [0, 1], ["truncation"]),
         "newton": lambda: solver.ground_state("newton"),
-        "cross_section needs two": lambda: tdrnot.cross_section(solver),
         "bare needs two": lambda: tdrnot.linear_response(solver, bare=True),
         "has 3 active electrons, where 2": lambda: helium.propagate(ground, None, [0, 1]),
         "length gauge": lambda: argon.propagate(
@@ -125,7 +121,7 @@ def test_the_library_refuses_what_needs_two_electrons():
 def test_a_result_says_what_it_holds(tmp_path):
     (run,) = tdrnot.run_job(ARGON, path := tmp_path / "argon.h5").values()
     text, stored = tdrnot.summary(path), results.read(path).runs["tdrnot"]
-    assert "format version 4" in text and "8 active, outside a frozen Ne core" in text
+    assert "format version 4" in text and "Ar: 8 active electrons outside a frozen Ne core" in text
     assert "16.082 eV" in text and " nan" not in text
     assert stored.initial.thresholds == approx(ground_of(18, "Ne", (2, 1)).thresholds, abs=1e-7)
     assert stored.run.final.overlap(run.final) == approx(run.norm[-1], abs=1e-13)
