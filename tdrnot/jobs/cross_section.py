@@ -2,12 +2,16 @@
 
 from pathlib import Path
 
+from ..model.system import checked_electrons, frozen_electrons
+from ..planning.model import core_warnings
 from ..reading.document import lower_keys, read_document
-from ..response.cross_section import CrossSection, cross_section, probing_angle
+from ..response.cross_section import DEFAULT_TOLERANCE, CrossSection, cross_section, probing_angle
 from ..support import checks as check
-from .accuracy import open_settings
+from ..support import notices
+from .accuracy import open_settings, with_core
 from .assemble import under
 from .job import Job
+from .keys import has_key
 from .setup import Setup
 
 
@@ -18,25 +22,22 @@ def cross_section_of(
     check.number("high", high, 1.001 * check.positive("low", low))
     ends = []
     for frequency in (low, high):  # So strong that each frees about as many electrons.
-        strength = {"peak_field": 1e-5 * (frequency / low) ** 2.25, "probe": True}
-        strength["angle"] = probing_angle(angle)
+        strength = {"peak_field": 1e-5 * (frequency / low) ** 2.25, "angle": probing_angle(angle)}
         ends.append(
             {"shape": "gaussian", "frequency": frequency, "fwhm": 12 / frequency} | strength
         )
-    kept = {
-        k: v
-        for k, v in read_document(path)[0].items()
-        if k.lower() not in ("field", "times", "observe")
-    }
+    document = lower_keys(read_document(path)[0])
+    kept = {k: v for k, v in document.items() if k not in ("field", "times", "observe")}
     with under(str(path)):
-        if open_settings(lower_keys(kept)).system.electrons != 2:
-            raise ValueError(
-                "a cross section needs two electrons and no frozen core: run a weak kick, and "
-                "export its absorption"
-            )
-        job = Job(kept | {"field": ends}, path.parent)
+        system = open_settings(with_core(kept | {"field": ends})).system
+        electrons, core = checked_electrons(system.electrons, system.core)
+        takes_probes = electrons == 2 or electrons - frozen_electrons(core) == 1
+        job = Job(kept | {"field": [end | {"probe": takes_probes} for end in ends]}, path.parent)
+    notices.warn(core_warnings(job.system, high))
     setup = Setup(job, job.solvers[0])
     solver, start = setup.solver, setup.initial_state
     tolerance = job.settings.solver.tolerance
+    if not takes_probes and not has_key(kept, "solver.tolerance"):  # The job's is for no probe.
+        tolerance = DEFAULT_TOLERANCE
     options = {"state": start, "duration": duration, "tolerance": tolerance, **job.probe_size}
     return cross_section(solver, low, high, angle=angle, **options)

@@ -6,21 +6,25 @@ doubly excited ones. So the range is cut between the two, and each band gets a G
 Its dipole and its field are both damped by Bohman's window, centred on the Gaussian's peak. That
 window's transform is positive, and so is the Gaussian's. So the result is a mean of the true cross
 section with positive weights: it cannot be negative, and the real part of α does not leak into it.
+
+More than two electrons take no probe, so their Gaussian is an ordinary pulse, and a weak one.
 """
 
 import math
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..model.dipoles import transition
+from ..model.electrons import ElectronState
 from ..model.room import room_of
 from ..model.run import Run
 from ..model.spectrum import Spectrum
 from ..model.state import State
+from ..model.system import System
 from ..observables import Context, Observable
 from ..observables.directions import vector_of
 from ..observables.resonances import Resonance, resonances
@@ -33,12 +37,17 @@ from ..support.checks import Complexes, Reals
 from ..support.constants import FINE_STRUCTURE
 from ..support.notices import Code, Hazard, Hazards
 
+DEFAULT_TOLERANCE = 1e-5
 #: A probe's spectrum has fallen to exp(-2.3² / 2) at the ends of its band.
 _BAND_END = 2.3
 #: It peaks so many of its widths after it begins, and ends as many later.
 _WIDTHS = 5.5
 #: The most that a band's ends may differ by, as a ratio, and the most energies of the result.
 _RATIO, _MOST_POINTS = 2.6, 40_000
+#: The width in time beyond which a narrow band only makes a run longer.
+_LONGEST_WIDTH = 30.0
+#: The peak field, and the factor on the tolerance if that is no probe.
+_PEAK_FIELD, _OF_THE_STATE = 1e-4, 3e-3
 #: Noise may take Im α below zero by this share of its band's peak, or by the second of |α|.
 _NOISE, _NOISE_OF_ALL = 5e-3, 1e-4
 #: At the zero of a Fano profile, the fit of its line may take it this many times as far.
@@ -66,7 +75,7 @@ def probing_angle(angle: float | str) -> float:
 
 def _gaussian(frequency: float, width: float, t: float) -> float:
     age = t - _WIDTHS * width
-    return 1e-4 * math.exp(-0.5 * (age / width) ** 2) * math.cos(frequency * age)
+    return _PEAK_FIELD * math.exp(-0.5 * (age / width) ** 2) * math.cos(frequency * age)
 
 
 def _edges(low: float, high: float, gap: float) -> list[float]:
@@ -128,9 +137,11 @@ def _line_response(
 
 def _polarizabilities(
     run: Run, axis: complex, lines: list[Resonance], energies: Reals, peak: float
-) -> tuple[Complexes, Complexes, Complexes]:
-    """α with these lines in their true shape, and α smoothed in the length and the mixed form."""
-    dipole, field = ((vector_of(run, f"probe_{name}") / axis).real for name in ("dipole", "field"))
+) -> tuple[Complexes, Complexes, Complexes | None]:
+    """α with these lines in their true shape, and α smoothed in the length and any mixed form."""
+    names = ("probe_dipole", "probe_field") if run.probed else ("dipole", "field")
+    dipole, field = ((vector_of(run, name) / axis).real for name in names)
+    dipole = dipole - dipole[0]
     t, window = run.t, _bohman(run.t, peak)
     read_at = _untilted(t, field, window, energies)
     light = _transform(t, field * window, read_at)
@@ -142,7 +153,9 @@ def _polarizabilities(
     for line in lines:
         ringing, alpha = _line_response(line, field, t[1] - t[0], energies)
         background, sharp = background - ringing, sharp + alpha
-    mixed = 1j / energies * smoothed(run.data["probe_velocity"])
+    mixed = None
+    if "probe_velocity" in run.data:
+        mixed = 1j / energies * smoothed(run.data["probe_velocity"])
     return smoothed(background) + sharp, smoothed(dipole), mixed
 
 
@@ -163,14 +176,53 @@ def _form_hazard(energies: Reals, length: Reals, mixed: Reals, key: str) -> Haza
     return max(found)
 
 
-def _gain_hazard(energies: Reals, alpha: Complexes, smoothed: Complexes, key: str) -> Hazard:
+def _gain_hazard(energies: Reals, alpha: Complexes, smoothed: Complexes, cure: str) -> Hazard:
     noise = max(_NOISE * smoothed.imag.max(), _NOISE_OF_ALL * np.abs(smoothed).max())
     gain = max(-smoothed.imag.min(), -alpha.imag.min() / _NOISE_OF_LINES)
     text = (
         f"the cross section is negative near {energies[alpha.imag.argmin()]:.3g} hartree, which a "
-        f"ground state's cannot be. Raise probe_{key} and {key}."
+        f"ground state's cannot be. {cure}"
     )
     return Hazard(float(gain / noise), 1.0, text)
+
+
+class _Scales(NamedTuple):
+    threshold: float
+    #: Where the range is cut, and the greatest width in time that a Gaussian may have.
+    gap: float
+    longest: float
+
+
+def _scales(system: System, start: ElectronState) -> _Scales:
+    """Only a pair's probe has orbitals to share out, so only its range is cut at a gap."""
+    if not system.is_pair:
+        threshold = 0.0 if start.thresholds is None else float(start.thresholds[0])
+        return _Scales(threshold, 0.0, _LONGEST_WIDTH)
+    assert start.energy is not None
+    lowest, excited = room_of(start).engines.ion(system).levels(2)
+    gap = (lowest.energy + excited.energy) / 2 - start.energy
+    return _Scales(lowest.energy - start.energy, gap, 12 / (excited.energy - lowest.energy))
+
+
+def _weakly_driven(
+    solver: Propagator[Any],
+    start: ElectronState,
+    light: Custom,
+    times: Reals,
+    tolerance: float,
+    options: dict[str, Any],
+) -> Run:
+    if solver.system.is_pair or solver.system.is_single:
+        velocity = Observable("probe_velocity", partial(_probe_velocity, direction(light.angle)))
+        observe = [velocity] if solver.system.is_pair else []
+        return solver.propagate(
+            start, None, times, observe, tolerance=tolerance, probe=light, **options
+        )
+    # A probe's steps are measured against its own size, and so must these be.
+    tolerance = max(tolerance * _OF_THE_STATE, 1e-12)
+    return solver.propagate(
+        start, light.field("length"), times, ["field"], tolerance=tolerance, **options
+    )
 
 
 def cross_section(
@@ -178,9 +230,9 @@ def cross_section(
     low: float = 0.7,
     high: float = 3.0,
     *,
-    state: State | None = None,
+    state: ElectronState | None = None,
     duration: float = 800.0,
-    tolerance: float = 1e-5,
+    tolerance: float = DEFAULT_TOLERANCE,
     angle: float | str = 0.0,
     **options: Any,
 ) -> CrossSection:
@@ -200,9 +252,6 @@ def cross_section(
         ``probe_orbitals``, ``probe_norbs`` or ``progress``, as in `Solver.propagate`.
     """
     check.instance("solver", solver, Propagator)
-    solver.system.require_pair(
-        "cross_section", "take absorption_spectrum of a run with a weak kick"
-    )
     check.number("high", high, 1.001 * check.number("low", low, 1e-2, 100), 200)
     check.number("duration", duration, 60, 1e5)
     angle = probing_angle(angle)
@@ -211,22 +260,21 @@ def cross_section(
     start = state or solver.ground_state()
     if start.energy is None:
         raise ValueError("state must be stationary, such as one of ExactSolver.eigenstates")
-    lowest, excited = room_of(start).engines.ion(solver.system).levels(2)
-    gap = (lowest.energy + excited.energy) / 2 - start.energy
+    threshold, gap, longest = _scales(solver.system, start)
     energies = np.linspace(low, high, min(int(6 * (high - low) * duration) + 2, _MOST_POINTS))
-    threshold, key = lowest.energy - start.energy, solver.system.geometry.counts.key
+    key, is_pair = solver.system.geometry.counts.key, solver.system.is_pair
+    cure = (
+        f"Raise probe_{key} and {key}." if is_pair else "Use a larger box, and a lower tolerance."
+    )
     is_ground = start.origin is not None and not start.origin.below
-    observe = [Observable("probe_velocity", partial(_probe_velocity, direction(angle)))]
     alpha, lines, runs = np.zeros(len(energies), complex), [], []
     hazards: Hazards = {}
     for first, last in pairwise(_edges(low, high, gap)):
-        width = min(2 * _BAND_END / (last - first), 12 / (excited.energy - lowest.energy))
+        width = min(2 * _BAND_END / (last - first), longest)
         probe = Custom(electric=partial(_gaussian, (first + last) / 2, width), angle=angle)
         step, peak = min(0.5, 1.5 / last), _WIDTHS * width
         times = step * np.arange(round((2 * peak + duration) / step))
-        run = solver.propagate(
-            start, None, times, observe, tolerance=tolerance, probe=probe, **options
-        )
+        run = _weakly_driven(solver, start, probe, times, tolerance, options)
         found = resonances(run)
         decaying = [
             line for line in found if line.width > max(3 * line.width_error, 0.1 / duration)
@@ -238,11 +286,12 @@ def cross_section(
             continue
         own = energies[band]
         alpha[band], length, mixed = _polarizabilities(run, direction(angle), decaying, own, peak)
-        free = (own > threshold) & (threshold > 0)
-        form = _form_hazard(own[free], length.imag[free], mixed.imag[free], key)
-        hazards = notices.worse_of(hazards, {Code.FORMS_DIFFER: form})
+        if mixed is not None:
+            free = (own > threshold) & (threshold > 0)
+            form = _form_hazard(own[free], length.imag[free], mixed.imag[free], key)
+            hazards = notices.worse_of(hazards, {Code.FORMS_DIFFER: form})
         if is_ground:
-            gain = _gain_hazard(own, alpha[band], length, key)
+            gain = _gain_hazard(own, alpha[band], length, cure)
             hazards = notices.worse_of(hazards, {Code.NEGATIVE: gain})
             if gain.value <= gain.limit:  # It is noise about the zero between two lines.
                 alpha.imag[band] = np.maximum(alpha.imag[band], 0)
