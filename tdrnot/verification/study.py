@@ -103,6 +103,12 @@ class Study:
     def _results(self, run: Run) -> list[MainResult]:
         return main_results(run, self.asked)
 
+    def _with_findings(self, run: Run) -> Run:
+        """A copy. The run may be in its own comparisons, and no checkpoint could write that."""
+        run = run.copied()
+        self._findings.attach(run)
+        return run
+
     def _change(self, pair: Comparison) -> float:
         """The relative error that it gives to the worst of the main results."""
         return max((result.change(pair) for result in self._results(pair.first)), default=0.0)
@@ -237,7 +243,7 @@ class Study:
 
     def _only_beats(self, run: Run, error: float) -> bool:
         """Whether the yield swings by as much as a later end changes it, so waiting is no use."""
-        self._findings.attach(run)
+        run = self._with_findings(run)
         swing = max((result.model_error(run, "end") for result in self._results(run)), default=0.0)
         return swing > _OF_THE_CHANGE * error / _WEIGHTS["end"]
 
@@ -284,7 +290,7 @@ class Study:
         if self.aim is None:
             return False
         orbitals = Orbitals(self._job())
-        self._findings.attach(run)
+        run = self._with_findings(run)
         for budget in (result.budget(run) for result in self._results(run)):
             error = budget.get("orbitals", 0.0)
             rest = added(own for cause, own in budget.items() if cause != "orbitals")
@@ -295,7 +301,7 @@ class Study:
         return False
 
     def _orbitals_miss_the_aim(self, run: Run) -> bool:
-        self._findings.attach(run)
+        run = self._with_findings(run)
         errors = [result.budget(run).get("orbitals", 0.0) for result in self._results(run)]
         return self.aim is not None and max(errors, default=0.0) > self.aim
 

@@ -9,9 +9,11 @@ from pytest import approx
 import tdrnot
 from references import ARGON_YIELDS, HARTREE_FOCK_CROSS_SECTIONS, hydrogen_cross_section
 from support import codes_of
+from tdrnot.jobs import logbook
 from tdrnot.jobs.cross_section import cross_section_of
 from tdrnot.jobs.keys import with_keys
 from tdrnot.support.constants import HARTREE_IN_EV
+from tdrnot.verification.study import Study
 
 MEGABARN = 28.00285
 SPEED_OF_LIGHT = 1 / tdrnot.support.constants.FINE_STRUCTURE
@@ -179,3 +181,12 @@ def test_one_electron_has_no_orbitals_to_converge_but_its_basis():
     job = {"system": {"target": "H"}, "field": [{"shape": "sin2"} | weak(0.9, 20)]}
     ladder = tdrnot.converge(job | {"grid": {"lmax": 2}, "times": {"end": 25}}, ["dipole"], 0.01)
     assert ladder.converged and len(ladder.rungs) > 1
+
+
+def test_a_checkpoint_can_be_written_between_any_two_checks(tmp_path, monkeypatch):
+    """One electron's checks are compared with its own run."""
+    job = planned("H", weak(0.9, 20))
+    monkeypatch.setattr(Study, "_is_too_large", lambda *_: True)
+    monkeypatch.setattr(logbook, "_WRITING_TIMES", 1)
+    (run,) = tdrnot.run_job(job, path := tmp_path / "h.h5", checkpoint=1e-6).values()
+    assert tdrnot.load(path).errors["ionization"] == approx(run.errors["ionization"])
