@@ -25,6 +25,13 @@ def _own_function(state: ElectronState) -> Complexes:
     return cast(OneElectronState, state).basis
 
 
+def _in_blocks(numbers: tuple[int, ...], state: ElectronState) -> Complexes:
+    """A row for each of these blocks. A ground state need not fill those of a run's start."""
+    rows = dict(zip(cast(OneElectronState, state).filled, _own_function(state), strict=True))
+    empty = np.zeros(state.geometry.size, complex)
+    return np.array([rows.get(number, empty) for number in numbers])
+
+
 @dataclass
 class OneElectronContext(Context):
     engine: IonEngine
@@ -33,7 +40,7 @@ class OneElectronContext(Context):
         """The ion is the nucleus with any core, so the electron is its own Dyson orbital."""
         filled, energy = cast(OneElectronState, self.initial).filled, self.engine.core_energy
         channels = [Channel(0, number, energy) for number in filled]
-        levels = IonLevels([], channels, _own_function, lambda: self.system)
+        levels = IonLevels([], channels, partial(_in_blocks, filled), lambda: self.system)
         return DysonMotion(self.system, self.field, levels, self.is_first_order)
 
     def mutual_force(self, state: OneElectronState) -> float:

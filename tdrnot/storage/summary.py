@@ -19,7 +19,7 @@ from .export import floors, is_yield, last_row
 _MOST_STATES, _FAINTEST_STATE = 8, 1e-3
 #: A value is printed without a power of ten from this size on.
 _PLAIN = 0.01
-#: A correction of the photoelectrons' energies is reported from 1 meV on.
+#: A matched threshold is right to this, which is 1 meV.
 _LEAST_SHIFT = 3.7e-5
 #: No error is printed to more digits than a float has.
 _MOST_DECIMALS = 12
@@ -59,7 +59,7 @@ def _last_values(run: Run) -> list[str]:
         name for name in last if not name[1:].isdigit() or int(name[1:]) < run.final.electrons + 4
     ]
     if run.final.electrons != 2:
-        shown = [name for name in shown if name != "double_ionization"]
+        shown = [name for name in shown if not name.endswith("double_ionization")]
     shown = [name for name in shown if not re.match("(probed_)?excited_", name)]
     shown += _notable_states(last, "excited_") + _notable_states(last, "probed_excited_")
     limits = floors(run)
@@ -94,7 +94,7 @@ def verdict(run: Run) -> list[str]:
         causes += [f"{cause} not measured" for cause in CAUSES if cause not in budget]
         lines.append(f"budget of the {next(iter(relative))}: {', '.join(causes)}")
     shift = (run.probed or run).info.get("energy_shift", 0.0)
-    if abs(shift) > _LEAST_SHIFT:
+    if abs(shift) > (_LEAST_SHIFT if "correction" in run.info else 0.0):
         own = run.info["ionization_energy"]
         lines.append(
             f"corrected: the photoelectrons' energies by {shift / scale('eV', 'energy'):+.3f} eV, "
@@ -155,7 +155,7 @@ def summary(path: Run | Mapping[str, Run] | str | os.PathLike[str]) -> str:
         if result.job.plan:
             lines.append(f"\nChosen by accuracy = {result.job.document['accuracy']!r}:")
             for key, (value, reason) in result.job.plan["choices"].items():
-                lines.append(f"  {f'{key} = {value}':<34}{reason}")
+                lines.append(f"  {f'{key} = {value}':<33} {reason}")
         method = str(result.job.document.get("solver", {}).get("method", "")).strip().lower()
         done = [record for record in result.runs.values() if record.run.info["complete"]]
         if len(done) < (2 if method == "both" else 1):

@@ -23,8 +23,18 @@ SYSTEMS = {
     "Ne atom": {"model": "atom", "charge": 10, "electrons": 10, "core": "He"},
     "Mg atom": {"model": "atom", "charge": 12, "electrons": 12, "core": "Ne"},
 }
-#: From this seed on, a job has more than two electrons.
-FIRST_WITH_MANY = 300
+#: From this seed on, a job has more than two electrons, and from the next a target by name.
+FIRST_WITH_MANY, FIRST_NAMED = 300, 350
+NAMED = {
+    "H": {"target": "H"},
+    "H2+": {"target": "H2+"},
+    "Li": {"target": "Li"},
+    "Ne model": {"target": "Ne", "model": "tong-lin"},
+    "Ne": {"target": "Ne"},
+    "one on a line": {"electrons": 1, "charge": 1},
+    "Be": {"target": "Be"},
+}
+SYSTEMS |= NAMED
 #: The orbitals of each such system, for each spin that is drawn.
 MANY_ORBITALS = {
     "Li line": {"doublet": {"norbs": 8}, "quartet": {"norbs": 10}},
@@ -43,6 +53,13 @@ BINDING = {
     "Be atom": (0.35, 0.24),
     "Ne atom": (0.85,),
     "Mg atom": (0.28,),
+    "H": (0.5,),
+    "H2+": (1.1,),
+    "Li": (0.2,),
+    "Ne model": (0.79,),
+    "Ne": (0.85,),
+    "one on a line": (0.67,),
+    "Be": (0.34,),
 }
 QUANTITIES = [name for name in BY_NAME if name not in ("norm", "dipole", "field", "ionization")]
 
@@ -143,7 +160,7 @@ def is_turned(pulses):
 
 
 def _many_electrons(system, stream):
-    """They take no probe and no turned light, and have only the total yield."""
+    """They take no probe and no turned light."""
     draw = stream("many")
     spin, orbitals = draw.choice(list(MANY_ORBITALS[system].items()))
     is_line, has_core = "line" in system, "core" in SYSTEMS[system]
@@ -166,10 +183,51 @@ def _many_electrons(system, stream):
     return Case(system, job | {"field": light()}, before if draw.random() < 0.25 else None)
 
 
+def _named(system, stream):
+    """One electron takes any light, and more take that of `_many_electrons`."""
+    draw, is_line = stream("named"), "line" in system
+    orbitals, has_core = {"Ne": [2, 1], "Be": [3, 1]}.get(system), system in ("Li", "Ne", "Be")
+    job = {"system": dict(NAMED[system]), "solver": {"spin": "singlet" if orbitals else "doublet"}}
+    binding, has_accuracy = Case(system, job, None).binding, draw.random() < 0.3
+
+    def light():
+        if orbitals:
+            return [_pulse(draw, binding, True, False) for _ in range(draw.choice([1, 1, 2]))]
+        return _light(draw, binding, is_line)
+
+    job |= {"field": light(), "observe": _observe(stream("observe"), has_accuracy)}
+    wanted = job["observe"]["quantities"]
+    job["observe"]["quantities"] = [name for name in wanted if name != "truncation"]
+    if has_core and draw.random() < 0.5:
+        job["system"]["match_threshold"] = draw.random() < 0.7
+    if not has_core:
+        job["solver"]["gauge"] = draw.choice(["length", "velocity"])
+    if system == "Ne model":
+        job["initial"] = {"m": draw.choice([0, 1, -1])}
+    elif system in ("H", "Li") and draw.random() < 0.25:
+        job["initial"] = {"state": "excited", "level": "2p", "m": draw.choice([0, 1])}
+    if has_accuracy:
+        return Case(system, job | {"accuracy": "draft"}, None)
+    job |= _box(stream("box"), is_line)
+    job["solver"] |= {"tolerance": 1e-6} | ({"orbitals": orbitals} if orbitals else {})
+    if "Ne" in system or has_core:
+        job["grid"]["edges"] = [0, 0.1, 0.35, *SPACE["edges"][1:]]
+    if "state" in job.get("initial", {}):  # It must stay clear of the absorber.
+        job["grid"]["edges"] = [*job["grid"]["edges"], 22, 27, 32, 37]
+        job["absorber"]["start"], job["observe"]["radius"] = 26, 22
+    if draw.random() < 0.3:
+        job["observe"]["count"] = "freed"
+    if "initial" in job or draw.random() < 0.75:
+        return Case(system, job, None)
+    return Case(system, job, copy.deepcopy(job) | {"field": light(), "times": {"end": 42}})
+
+
 def case(seed):
     def stream(name):
         return random.Random(f"{seed} {name}")
 
+    if seed >= FIRST_NAMED:
+        return _named(list(NAMED)[seed % len(NAMED)], stream)
     if seed >= FIRST_WITH_MANY:
         systems = list(MANY_ORBITALS)
         return _many_electrons(systems[seed % len(systems)], stream)

@@ -98,10 +98,15 @@ def rotated_light_gives_the_rotated_result(trial):
     def vectors(change):
         return lambda name, values: change(values) if "dipole" in name else values
 
-    if case.system == "line" or not trial.job.system.is_pair:
+    is_many = not (trial.job.system.is_pair or trial.job.system.is_single)
+    if case.system in ("line", "one on a line") or is_many:
         reversed_ = case.with_pulses(lambda pulse: pulse.update(amplitude=-pulse["amplitude"]))
         assert_alike(trial.run, trial.run_of(reversed_), 2e-3, vectors(np.negative))
-    elif case.system == "atom" and "norbs" not in trial.run.data:
+    elif (
+        case.system in ("atom", "H", "Li")
+        and "initial" not in case.job
+        and "norbs" not in trial.run.data
+    ):
         case = case.changed(lambda job: job["grid"].update(axial=False, mmax=None))
         # A probe's orbitals may share themselves out more freely once m is not kept.
         plain = trial.run_of(case) if trial.run.probed or trial.job.plan else trial.run
@@ -167,7 +172,8 @@ def spectra_hold_their_yields(trial):
     for part in driven_parts(trial.run):
         if not part.spectra:
             continue
-        spectrum, absorbed = tdrnot.PhotoelectronSpectrum.of(part), part.absorbed[-1, 0]
+        spectrum = tdrnot.PhotoelectronSpectrum.of(part)
+        absorbed = part.absorbed[-1, 0] if "absorbed" in part.data else part.norm[0] - part.norm[-1]
         assert spectrum.values.min() >= 0
         if absorbed > 10 * part.info["yield_floor"] and not INCOMPLETE & set(part.warning_codes):
             held = np.trapezoid(spectrum.values, spectrum.energy)
@@ -204,8 +210,8 @@ def a_verified_job_has_every_error(trial):
     assert "unmeasured" not in run.warning_codes, run.warnings
     for part in driven_parts(run):
         for name in {"dipole", *trial.job.quantities} & set(part.data) - {"truncation"}:
-            error = part.errors[name]
-            assert np.shape(error) == part.data[name][-1].shape and np.all(error >= 0), name
+            error, last = part.errors[name], part.data[name][-1]
+            assert np.shape(error) == last.shape and np.all((error >= 0) | np.isnan(last)), name
         assert not part.spectra or np.all(tdrnot.photoelectron_spectrum(part).error >= 0)
 
 

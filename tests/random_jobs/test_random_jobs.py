@@ -1,6 +1,6 @@
 """Seeded random jobs, in which the features meet.
 
-`make test` gives about thirty a share of the checks each. `make test-random` gives hundreds all of
+`make test` gives some dozens a share of the checks each. `make test-random` gives hundreds all of
 them, and TDRNOT_SEEDS=17:18 picks the seeds.
 """
 
@@ -27,7 +27,8 @@ def is_quick(case):
 
 QUICK = [seed for seed in range(100) if is_quick(generator.case(seed))][:24]
 QUICK += range(generator.FIRST_WITH_MANY, generator.FIRST_WITH_MANY + 5)
-MANY = range(*map(int, os.environ.get("TDRNOT_SEEDS", "0:350").split(":")))
+QUICK += range(generator.FIRST_NAMED, generator.FIRST_NAMED + len(generator.NAMED))
+MANY = range(*map(int, os.environ.get("TDRNOT_SEEDS", "0:450").split(":")))
 
 
 def trial_of(seed, folder):

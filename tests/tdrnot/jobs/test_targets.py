@@ -6,6 +6,7 @@ from pytest import approx
 
 import tdrnot
 from tdrnot.jobs.keys import with_keys
+from tdrnot.jobs.setup import Setup
 from tdrnot.model.room import ROOMS
 from tdrnot.support.constants import HARTREE_IN_EV
 
@@ -21,7 +22,7 @@ def job_of(name, field=(), **keys):
 
 
 def ground_of(job):
-    return tdrnot.jobs.setup.Setup(job, "tdrnot").initial_state
+    return Setup(job, "tdrnot").initial_state
 
 
 @pytest.mark.parametrize(
@@ -106,7 +107,7 @@ def test_tong_and_lins_potentials_have_the_measured_ionisation_energies(name, le
 
 
 def test_a_model_potential_starts_from_its_level_with_its_m():
-    """⟨cos² θ⟩ of a p orbital is 3/5 along z, and 1/5 across it, so the light frees more of m = 0."""
+    """A p orbital with m = 0 points along the light, which frees far more of it."""
     light = {"shape": "sin2", "peak_field": 0.09, "frequency": 0.15, "duration": "2 cycles"}
     yields = {}
     for m in (0, 1, -1):

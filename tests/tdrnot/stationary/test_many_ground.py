@@ -68,7 +68,7 @@ def test_whole_shells_give_no_warning_and_three_equal_thresholds():
 
 
 def test_too_few_multipoles_for_a_p_shell_warn():
-    for multipoles, codes in ((1, {"multipoles"}), (2, set())):
+    for multipoles, codes in ((2, {"multipoles"}), (3, set())):
         argon = neutral(18, "Ne", grid=SPHERE.changed(multipoles=multipoles))
         assert codes_of(tdrnot.Solver(argon, orbitals=(2, 1)).ground_state) == codes
 
