@@ -14,6 +14,7 @@ from ..planning.case import AIMS
 from ..storage import results
 from ..support.notices import PhysicsWarning
 from ..verification import verdict
+from ..verification.models import numerical_aim
 from ..verification.study import Study, orbitals_of
 from ..verification.variations import Keys
 from . import schema
@@ -99,7 +100,8 @@ class Bench:
     def verified(self) -> list[Run]:
         """The job's runs with their errors. Its result then holds the keys that they have."""
         book, job = self._book, self._job
-        aim = AIMS.get(job.settings.accuracy or "")
+        level = job.settings.accuracy
+        aim = numerical_aim(job, AIMS[level]) if level else None
         may_refine = job.plan is not None and not job.plan.is_settled
         study = Study(self, aim if may_refine else None, given_keys(job.document))
         # The checks' warnings are not the job's. Its own run keeps those that are.

@@ -45,6 +45,11 @@ _SMOOTH_PHASE = 0.3
 _AT_THE_END = {"ionization", "photoelectrons", "excitation"}
 #: The energy of the slowest electrons whose echo a response must be free of.
 _SLOW = 0.05
+#: Harmonics of any target but a pair need this much more room, for electrons that return late, and
+#: this much more momentum. They are measured with argon, in its model potential and without.
+_LATE_RETURNS, _RESCATTERED_MOMENTUM = 1.5, 1.25
+#: Those of more than two electrons also need shorter steps.
+_TOLERANCE_OF_MANY = 0.1
 _EV = scale("eV", "energy")
 
 
@@ -102,6 +107,8 @@ def _absorber_start(case: Case) -> Choice:
     ion_is_driven = light.peak_field > target.ion_binding**2 / (10 * (target.charge + 1))
     others_return = case.both_electrons or ion_is_driven
     if room := case.room.planning.room_for_returns(case.harmonics, others_return):
+        if case.harmonics and not target.is_pair:
+            room *= _LATE_RETURNS
         returning = room * rules.furthest_return(light) + 6
         options.append((returning, "electrons that return to the ion must not reach the absorber"))
     # If each of them passes the ion again, following one electron alone gets that wrong. And for a
@@ -270,6 +277,8 @@ def _momentum(case: Case) -> float:
     if case.spectra:  # The field adds to their drift, and the spectrum's end must be there too.
         drifting = 1.1 * momentum + 0.6 * light.quiver.momentum
         return max(drifting, 0.8 * math.sqrt(2 * light.highest_energy))
+    if case.harmonics and not case.target.is_pair:
+        momentum *= _RESCATTERED_MOMENTUM
     return 1.3 * momentum if returns else momentum
 
 
@@ -327,6 +336,8 @@ def choose(case: Case) -> Choices:
     freed = _share_to_resolve(case)
     faintest = freed * (_RESCATTERED if case.harmonics or case.both_electrons else 1.0)
     tolerance = rules.step_tolerance(case.aim, faintest, case.light.one_photon_share > 0.5)
+    if case.harmonics and not (case.target.is_pair or case.target.is_single):
+        tolerance *= _TOLERANCE_OF_MANY
     reason = f"in proportion to the amplitude that is freed, about {math.sqrt(freed):.1g}"
     choices["solver.tolerance"] = Choice(rounded(tolerance), reason)
     needs = Needs(

@@ -42,7 +42,7 @@ _NOTABLE = 0.3
 #: Up to this yield, a pulse can be taken to first order.
 _FIRST_ORDER = 0.03
 _OF_THE_MODEL = (
-    "The level's aim holds for the box, the basis, the steps and the end. The model's own error is "
+    "The checks refine the box, the basis, the steps and the end. The model's own error is "
     "measured too, and is mostly the largest."
 )
 #: The points of a scan all take the most demanding value of these, so that they can be compared.

@@ -41,8 +41,8 @@ def spin_of(electrons: int, spin: object) -> str:
     possible = SPINS[electrons % 2 : electrons + 1 : 2]
     if spin in SPINS and spin not in possible:
         raise ValueError(
-            f"{electrons} active electrons cannot be a {spin}: choose spin from "
-            f"{', '.join(possible)}"
+            f"{electrons} active electron{'s' * (electrons > 1)} cannot be a {spin}: choose spin "
+            f"from {', '.join(possible)}"
         )
     return possible[0] if spin is None else choice("spin", spin, possible)
 

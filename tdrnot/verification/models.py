@@ -23,6 +23,8 @@ MODEL_AIM = 0.3
 _AFTER_MATCHING = 0.35
 #: The least error of one electron outside a core that is not polarised.
 _OF_A_FROZEN_CORE = 0.04
+#: The numerics keep to 70% of their aim. With this factor, that is the model's least error.
+_BESIDE_THE_MODEL = 1.5
 
 
 def can_be_matched(system: System, spin: str) -> bool:
@@ -41,6 +43,14 @@ def orbital_steps(system: System, spin: str) -> list[OrbitalStep]:
 def usable_steps(system: System, spin: str) -> list[OrbitalStep]:
     """Without Hartree-Fock theory, where that is too poor to be compared with."""
     return [step for step in orbital_steps(system, spin) if not step.is_crude]
+
+
+def numerical_aim(job: PlannedJob, aim: float) -> float:
+    """Harmonics of many electrons are too costly to refine far below the error of their model."""
+    system = job.system
+    if system.is_pair or system.is_single or "acceleration" not in job.settings.observe.quantities:
+        return aim
+    return max(aim, _BESIDE_THE_MODEL * Model(job).least_error)
 
 
 class Model:

@@ -38,6 +38,8 @@ _PROBE_SHELLS = [OrbitalStep(size, 0.6) for size in ([4, 2], [6, 2], [10, 4], [1
 _USUAL_MULTIPOLES = 4
 #: For `l_tolerance_for`. In linear light, the little that returns to the ion interferes.
 _L_SHARE = 3e-5
+#: The points in an element with which the dipole's own rates give the harmonics.
+_ORDER_FOR_RATES = 11
 #: The l that a single electron is taken to start with.
 _L_OF_ONE = 1
 #: Up to this lmax, leaving out a part of the basis or of the interaction saves no time.
@@ -89,6 +91,9 @@ def _choose(needs: Needs) -> Choices:
         choices["grid.width"] = Choice(
             float(f"{width:.2g}"), f"for momenta up to {needs.momentum:.2g}"
         )
+    if needs.harmonics and needs.model["core"]:
+        reason = "outside a core, the acceleration feels the error of every element"
+        choices["grid.order"] = Choice(_ORDER_FOR_RATES, reason)
     lmax = min(math.ceil(needs.angular_momentum) + highest + needs.level // 2, MAX_L)
     if needs.has_probe and not needs.is_single:
         own = _PROBE_SHELLS[1 + needs.level].size[:blocks]

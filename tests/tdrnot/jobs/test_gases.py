@@ -13,6 +13,7 @@ from tdrnot.jobs import logbook
 from tdrnot.jobs.cross_section import cross_section_of
 from tdrnot.jobs.keys import with_keys
 from tdrnot.support.constants import HARTREE_IN_EV
+from tdrnot.verification.models import numerical_aim
 from tdrnot.verification.study import Study
 
 MEGABARN = 28.00285
@@ -190,3 +191,10 @@ def test_a_checkpoint_can_be_written_between_any_two_checks(tmp_path, monkeypatc
     monkeypatch.setattr(logbook, "_WRITING_TIMES", 1)
     (run,) = tdrnot.run_job(job, path := tmp_path / "h.h5", checkpoint=1e-6).values()
     assert tdrnot.load(path).errors["ionization"] == approx(run.errors["ionization"])
+
+
+def test_only_the_harmonics_of_many_electrons_have_a_wider_aim():
+    light = {"wavelength": "800 nm", "intensity": "1e14 W/cm2", "duration": "2 cycles"}
+    cases = ("Ar", "acceleration"), ("Ar", "ionization"), ("H", "acceleration")
+    jobs = (tdrnot.Job(planned(target, light, asked)) for target, asked in cases)
+    assert [numerical_aim(job, 0.1) for job in jobs] == approx([0.18, 0.1, 0.1])
