@@ -58,9 +58,9 @@ def test_quickstart_from_job_to_plot_and_table(tmp_path, capsys):
 @pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("*.toml")))
 def test_examples_start(name):
     shorter = ["--set", "times.end=4", "--set", "verify=false"]
-    if name.startswith("argon"):
+    if name == "argon_1200nm":
         shorter += ["--set", "solver.orbitals=[2, 1]"]
-    elif not name.startswith(("helium", "h2")):
+    elif not name.startswith(("helium", "h2", "hydrogen", "neon", "argon")):
         shorter += ["--set", "solver.norbs=12"]
     assert main("run", EXAMPLES / f"{name}.toml", *shorter) == 0
     assert tdrnot.load(f"{name}.h5").norm == pytest.approx(1, abs=1e-6)
