@@ -29,7 +29,9 @@ def _seconds(*words: str | Path) -> float:
     return timed(lambda: subprocess.run(command, check=True, capture_output=True))[0]
 
 
-def _run(name: str, quick: bool, *settings: str, grows: bool = False) -> tuple[float, tdrnot.Run]:
+def run_example(
+    name: str, quick: bool, *settings: str, grows: bool = False
+) -> tuple[float, tdrnot.Run]:
     """A brief run compiles first. If the orbitals grow, that takes a whole one."""
     words = [word for each in (*settings, *(_BRIEF if quick else ())) for word in ("--set", each)]
     with tempfile.TemporaryDirectory() as folder:
@@ -44,7 +46,7 @@ def _run(name: str, quick: bool, *settings: str, grows: bool = False) -> tuple[f
 
 def six_cycles(quick: bool) -> Iterator[Row]:
     """NumPy has the job's basis and tolerance. Only its bare propagation is timed."""
-    ours, run = _run("helium_800nm", quick)
+    ours, run = run_example("helium_800nm", quick)
     error = run.ionization[-1, 1] / _PUBLISHED_YIELD - 1
     require(quick or abs(error) < _ALLOWED, f"the yield is off by {error:.1%}")
     yield Row("tdrnot run helium_800nm.toml", ours, "s", details={"error": error})
@@ -67,7 +69,10 @@ def six_cycles(quick: bool) -> Iterator[Row]:
 
 def one_dimension(quick: bool) -> Iterator[Row]:
     for name in ("harmonics", "knee"):
-        (ours, run), (theirs, exact) = _run(name, quick, grows=True), _run(name, quick, *_EXACT)
+        (ours, run), (theirs, exact) = (
+            run_example(name, quick, grows=True),
+            run_example(name, quick, *_EXACT),
+        )
         if name == "harmonics":
             error = plateau_error(run, exact)
         else:

@@ -1,20 +1,18 @@
 """Targets by name as whole commands, and the solver of one electron against NumPy."""
 
-import tempfile
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 import tdrnot
 from tdrnot.support.checks import Complexes
 
-from .harness import Row, fastest, fresh_python, require
+from .commands import run_example
+from .harness import Row, fastest, require
 from .many import PUBLISHED_YIELD
 from .one_electron_baseline import crank_nicolson_step, exponential_step, propagator
 
-_EXAMPLES = Path(__file__).parent.parent / "examples"
 #: Each job, what it gives, and the seconds that it may take.
 _JOBS = {
     "hydrogen_800nm": ("hydrogen's yield at 800 nm", 3),
@@ -30,21 +28,10 @@ _STEPS = 1.2 ** -np.arange(32)
 _METHODS = {"exact exponentials": exponential_step, "Crank-Nicolson": crank_nicolson_step}
 
 
-def _command(name: str, folder: str, *words: str) -> tuple[float, tdrnot.Run]:
-    out = f"{folder}/{name}.h5"
-    command = ["run", str(_EXAMPLES / f"{name}.toml"), "--quiet", "--force", "--out", out, *words]
-    return fresh_python(f"from tdrnot.cli import main; main({command!r})")[0], tdrnot.load(out)
-
-
 def whole_commands(quick: bool) -> Iterator[Row]:
     """At "draft", with their plans, their checks and a warm cache."""
-    brief = "--set", "times.end=4", "--set", "verify=false"
     for name, (what, limit) in _JOBS.items():
-        with tempfile.TemporaryDirectory() as folder:
-            seconds, run = _command(name, folder, *brief)
-            if not quick:
-                seconds, run = _command(name, folder)
-                require(not run.warnings, f"{name}.toml warns: {run.warnings}")
+        seconds, run = run_example(name, quick)
         if name == "argon_yield" and not quick:
             found = run.ionization[-1, 1]
             require(abs(found / PUBLISHED_YIELD - 1) < 0.15, f"argon's yield is {found:.3g}")
