@@ -56,11 +56,13 @@ def _no_tables(*arguments: Any) -> NoReturn:
     raise ValueError("a target with a name reads no table")
 
 
-def with_core(document: Document, stored_state: ElectronState | None = None) -> Document:
+def _with_choices(document: Document, choices: Choices) -> Document:
+    return with_keys(document, {key: choice.value for key, choice in choices.items()})
+
+
+def with_core(document: Document) -> Document:
     """With the core that its `accuracy` chooses, if it leaves that to its target."""
-    return with_keys(
-        document, {k: v.value for k, v in _core_choice(document, stored_state).items()}
-    )
+    return _with_choices(document, _core_choice(document, None))
 
 
 def request(
@@ -69,7 +71,8 @@ def request(
     stored_state: ElectronState | None,
     make_job: Callable[[Document], Any],
 ) -> PlanRequest:
-    core, document = _core_choice(document, stored_state), with_core(document, stored_state)
+    core = _core_choice(document, stored_state)
+    document = _with_choices(document, core)
     settings = open_settings(document)
     given = {
         f"{name}.{key}": getattr(getattr(settings, name), key)

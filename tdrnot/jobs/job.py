@@ -21,6 +21,7 @@ from ..legacy.modules import moved_from
 from ..model.electrons import ElectronState
 from ..model.needs import Choice, Choices
 from ..model.one_electron_levels import lowest_filled
+from ..model.orbital_counts import Size
 from ..model.room import exact_many_support, exact_support, lifted
 from ..observables.ion import followed_in
 from ..observables.levels import Wanted, find_levels, highest_number
@@ -234,7 +235,13 @@ class Job:
                 drafts.append(error)
         cases = [draft.case for draft in drafts if isinstance(draft, _Draft) and draft.case]
         kinds = {
-            (case.accuracy, case.spin, case.room.job_input.title, case.target.kind)
+            (
+                case.accuracy,
+                case.spin,
+                case.room.job_input.title,
+                case.target.electrons,
+                case.target.core,
+            )
             for case in cases
         }
         shared = planner.shared_choices(cases, own_orbitals=len(kinds) > 1) if cases else {}
@@ -376,28 +383,27 @@ class Job:
         return growth_schedule(self.system.geometry, self.settings.solver.spin, self._orbitals)
 
     @property
+    def _size(self) -> Size:
+        spin, rules = self.settings.solver.spin, self.system.geometry.counts
+        if self.system.is_single:
+            return OneElectron.size
+        if not self.system.is_pair:
+            space = many.active_space(self.system, spin, self._orbitals)
+            return Size(space.counts, space.norbs)
+        if growth := self._growth:
+            return Size(growth.start, growth.most)
+        counts = rules.checked(self._orbitals.given, spin).counts
+        return Size(counts, rules.norbs(counts, spin))
+
+    @property
     def counts(self) -> tuple[int, ...]:
         """TDRNOT's spatial orbitals in each block. Growing ones start from these."""
-        spin = self.settings.solver.spin
-        if self.system.is_single:
-            return OneElectron.size.counts
-        if not self.system.is_pair:
-            return many.active_space(self.system, spin, self._orbitals).counts
-        if self._growth:
-            return self._growth.start
-        return self.system.geometry.counts.checked(self._orbitals.given, spin).counts
+        return self._size.counts
 
     @property
     def norbs(self) -> int:
         """N_o of TDRNOT. For growing orbitals, it is their ceiling."""
-        spin = self.settings.solver.spin
-        if self.system.is_single:
-            return OneElectron.size.norbs
-        if not self.system.is_pair:
-            return many.active_space(self.system, spin, self._orbitals).norbs
-        if self._growth:
-            return self._growth.most
-        return self.system.geometry.counts.norbs(self.counts, spin)
+        return self._size.norbs
 
     @property
     def follows_ion(self) -> bool:

@@ -240,6 +240,7 @@ def photoelectrons(index: int) -> Reading:
 def threshold_error(run: Any, index: int) -> Reals:
     """What is left of the error in the electrons' energies, once they are corrected."""
     energy, values = photoelectron_curve(index, run, np.inf)
-    # Only a pair's true threshold is extrapolated. Any other is measured.
-    shift = _OF_THE_SHIFT * run.info.get("energy_shift", 0.0) * isinstance(run.final, State)
+    if not isinstance(run.final, State):  # Only a pair's true threshold is extrapolated.
+        return np.zeros_like(values)
+    shift = _OF_THE_SHIFT * run.info.get("energy_shift", 0.0)
     return np.asarray(np.abs(shift * np.gradient(values, energy)))

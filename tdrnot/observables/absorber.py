@@ -100,9 +100,10 @@ class AbsorberFlux:
         #: The integrals over time of 1, of the flux, and of the flux times itself and the density.
         #: So Rydberg states, which linger there with no flux, count for little.
         #: The last is that of the density at the wall.
-        self.totals = np.zeros(5)
-        if np.ndim(totals):  # Up to version 0.3 the last was not kept: all may have got there.
-            self.totals = np.r_[totals, np.asarray(totals)[1]][:5]
+        earlier = np.asarray(totals)
+        if earlier.size == 4:  # Up to version 0.3 the last was not kept: all may have got there.
+            earlier = np.append(earlier, earlier[1])
+        self.totals = np.zeros(5) + earlier
         length = max(min(_ENTRANCE, (system.grid.edge - start) / 4), 1e-9)
         self.wall = (distance > system.grid.edge - length) / length
         #: The probability that is in the entrance and the absorber at present.

@@ -195,9 +195,9 @@ def _seconds(job: PlannedJob, case: Case, verifies: bool) -> float:
 def _limits(case: Case, seconds: float) -> tuple[list[str], list[str]]:
     """Notes on what the level leaves open, and the reasons why it cannot be reached."""
     notes, problems, examined, found = [], [], case.light, case.target
-    if not found.is_pair and (found.kind[1] or not found.is_single):
+    if found.core or found.electrons > 2:
         notes.append(_OF_THE_MODEL)
-    if case.yields and found.kind[0] == 2 and not case.both_electrons:
+    if case.yields and found.electrons == 2 and not case.both_electrons:
         notes.append("The level holds for single ionisation. Double ionisation is not converged.")
     limit = case.room.planning.double_ionization_limit
     if case.both_electrons and limit:

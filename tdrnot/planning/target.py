@@ -33,17 +33,18 @@ class Target:
     momentum: float
     is_excited: bool
     #: Its active electrons and its core, which say what kind of orbitals it has.
-    kind: tuple[int, str | None] = (2, None)
+    electrons: int = 2
+    core: str | None = None
     #: The thresholds of its inner subshells.
     inner: tuple[float, ...] = ()
 
     @property
     def is_pair(self) -> bool:
-        return self.kind == (2, None)
+        return self.electrons == 2 and self.core is None
 
     @property
     def is_single(self) -> bool:
-        return self.kind[0] == 1
+        return self.electrons == 1
 
     @property
     def line_spacing(self) -> float:
@@ -93,6 +94,7 @@ def survey(system: System, state: ElectronState, energy: float, is_excited: bool
         binding=found.binding if is_confined else max(first, _LEAST_BINDING),
         ion_binding=np.inf,
         ion_excitation=np.inf,
-        kind=(system.active_electrons, system.core),
+        electrons=system.active_electrons,
+        core=system.core,
         inner=tuple({round(own, 3) for own in others if own > first + _LEAST_BINDING}),
     )
