@@ -129,6 +129,21 @@ def names(
     return found[0][1] if found else [""] * len(filled)
 
 
+def labels(above: Sequence[tuple[int, str]], filled: Sequence[int], indexed: bool) -> list[str]:
+    """What stands over each column, whatever its words. A row of units joins the one above it."""
+    found = [""] * len(filled)
+    for _, line in reversed(above[-2:]):
+        cells = _cells_of(_text_of(line), filled, indexed)
+        found = [f"{cell} {below}".strip() for cell, below in zip(cells, found, strict=True)]
+        if not units.is_unit(cells[indexed].strip("()[] ")):
+            break
+    return found
+
+
+def unit_in(label: str) -> str:
+    return _unit_of(label, bare=True)
+
+
 def unknown_words(
     above: Sequence[tuple[int, str]], filled: Sequence[int], indexed: bool, used: Mapping[int, str]
 ) -> Iterator[tuple[int, str]]:

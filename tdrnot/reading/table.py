@@ -144,6 +144,30 @@ def _is_damaged(line: str, separator: str, filled: Sequence[int], rows: int) -> 
 
 
 @dataclass(frozen=True)
+class Block:
+    """The rows of numbers in a file, and the text around them."""
+
+    cells: list[list[str]]
+    line_numbers: list[int]
+    #: Which cells of a row hold its columns, and whether the first is pandas' index.
+    filled: list[int]
+    indexed: bool
+    #: The lines above the rows, and the words that stood in columns which are not in use.
+    headings: _Lines
+    remarks: _Lines
+
+    def values(self, columns: Sequence[int]) -> Reals:
+        """The columns count from 0."""
+        if max(columns) >= len(self.filled):
+            raise ValueError(
+                f"there is no column {max(columns) + 1}: the table has {len(self.filled)}"
+            )
+        rows = [[cells[self.filled[column]] for column in columns] for cells in self.cells]
+        _check_commas(list(zip(self.line_numbers, rows, strict=True)))
+        return np.array([[to_number(cell) for cell in cells] for cells in rows])
+
+
+@dataclass(frozen=True)
 class _Columns:
     values: Reals
     line_numbers: list[int]
@@ -152,9 +176,15 @@ class _Columns:
     unknown_words: _Lines
 
 
-def _columns(
-    lines: Sequence[str], kinds: tuple[str, str], columns: Sequence[int] | None, has_units: bool
-) -> _Columns:
+def lines_of(path: Path) -> list[str]:
+    lines = read_text(path, MAX_BYTES).split("\n")
+    if len(lines) > MAX_ROWS + 100:
+        raise ValueError(f"{path}: it has more than the limit of {MAX_ROWS:,} rows: thin it out")
+    return lines
+
+
+def block_of(lines: Sequence[str], columns: Sequence[int] | None) -> Block:
+    """``columns`` count from 1. If they are given, the others may hold anything."""
     content = [(n, _uncommented(line)) for n, line in enumerate(lines, start=1)]
     content = [(n, line) for n, line in content if line.strip(' \t,;|"')]
     content, remarks = _without_remarks(content, columns) if columns else (content, [])
@@ -194,20 +224,21 @@ def _columns(
     counts = len(filled) > 2 and all(row[filled[0]] == str(k) for k, row in enumerate(table))
     unnamed = re.compile(r'\s*("")?[,;\t]|\s\s|"?Unnamed')
     indexed = counts and any(unnamed.match(line) for _, line in headings[-2:])
+    return Block(table, [n for n, _ in content[first:]], filled, indexed, headings, remarks)
+
+
+def _columns(
+    lines: Sequence[str], kinds: tuple[str, str], columns: Sequence[int] | None, has_units: bool
+) -> _Columns:
+    block = block_of(lines, columns)
+    headings, filled, indexed = block.headings, block.filled, block.indexed
     if columns is None and len(filled) - indexed > 2:
         raise ValueError(
-            f"line {content[first][0]} has {len(filled)} columns. Choose two, as in columns = "
+            f"line {block.line_numbers[0]} has {len(filled)} columns. Choose two, as in columns = "
             "[1, 2]; or, if its commas mark decimals, part the columns by semicolons."
         )
     picked = [column - 1 for column in columns or (1 + indexed, 2 + indexed)]
-    if max(picked) >= len(filled):
-        raise ValueError(f"there is no column {max(picked) + 1}: the table has {len(filled)}")
-    rows = [
-        (number, [cells[filled[index]] for index in picked])
-        for (number, _), cells in zip(content[first:], table, strict=True)
-    ]
-    _check_commas(rows)
-    values = np.array([[to_number(cell) for cell in cells] for _, cells in rows])
+    values = block.values(picked)
     found, unplaced = heading.read(headings, filled, indexed, dict(zip(picked, kinds, strict=True)))
     names = heading.names(headings, filled, indexed, sorted(picked))
     for index, kind in zip(picked, kinds, strict=True):
@@ -215,9 +246,11 @@ def _columns(
         if not found[index] and not has_units:
             found[index] = quantities.shared_unit(index, names, found, kind)
     used = {index: found[index] for index in picked}
-    unplaced += [heading.Mention(n, word, False) for n, word in remarks if units.is_unit(word)]
+    unplaced += [
+        heading.Mention(n, word, False) for n, word in block.remarks if units.is_unit(word)
+    ]
     unknown = list(heading.unknown_words(headings, filled, indexed, used))
-    return _Columns(values, [n for n, _ in rows], [found[k] for k in picked], unplaced, unknown)
+    return _Columns(values, block.line_numbers, [found[k] for k in picked], unplaced, unknown)
 
 
 def _refuse_guesses(table: _Columns, kinds: tuple[str, str]) -> None:
@@ -249,12 +282,10 @@ def read_table(
     given_units: Sequence[str] | None = None,
 ) -> Reals:
     """Rows of (argument, value) in atomic units, in order of the argument."""
-    lines = read_text(path, MAX_BYTES).split("\n")
+    lines = lines_of(path)
     if kinds[1] == "vector potential":
         kinds = kinds[0], units.TABULATED_POTENTIAL
     try:
-        if len(lines) > MAX_ROWS + 100:
-            raise ValueError(f"it has more than the limit of {MAX_ROWS:,} rows: thin it out")
         table = _columns(lines, kinds, columns, has_units=bool(given_units))
         values = table.values
         if not given_units:
