@@ -11,7 +11,8 @@ from ..planning.model import core_for
 from ..planning.request import PlanRequest
 from ..reading.document import Document
 from ..verification.models import MATCH
-from . import assemble, schema, systems, timing
+from . import assemble, light, schema, systems, timing
+from .inputs import Tables, under
 from .keys import has_key, with_keys
 
 _SECTIONS = ("grid", "absorber", "solver", "times", "observe")
@@ -37,11 +38,7 @@ def grid_keys(state: ElectronState | None, room: Room) -> dict[str, Any]:
     return found
 
 
-def highest_carrier(settings: schema.Settings) -> float:
-    return max((pulse.carrier or 0.0 for pulse in settings.field), default=0.0)
-
-
-def _core_choice(document: Document, stored_state: ElectronState | None) -> Choices:
+def _core_choice(document: Document, tables: Tables, stored_state: ElectronState | None) -> Choices:
     """It comes before all others, as it says how many electrons there are to plan for."""
     settings = open_settings(document)
     if has_key(document, "system.core") or not (settings.accuracy and settings.system.core):
@@ -49,7 +46,8 @@ def _core_choice(document: Document, stored_state: ElectronState | None) -> Choi
     alone = schema.validate({"system": document["system"]})
     system = systems.plain_system(alone, _no_tables, editions.CURRENT, None)
     active = stored_state.electrons if stored_state else None
-    return {"system.core": core_for(system, highest_carrier(settings), active)}
+    photon = light.highest(light.photon_energies(settings, tables))
+    return {"system.core": core_for(system, photon, active)}
 
 
 def _no_tables(*arguments: Any) -> NoReturn:
@@ -62,16 +60,16 @@ def _with_choices(document: Document, choices: Choices) -> Document:
 
 def with_core(document: Document) -> Document:
     """With the core that its `accuracy` chooses, if it leaves that to its target."""
-    return _with_choices(document, _core_choice(document, None))
+    return _with_choices(document, _core_choice(document, _no_tables, None))
 
 
 def request(
     document: Document,
-    tables: assemble.Tables,
+    tables: Tables,
     stored_state: ElectronState | None,
     make_job: Callable[[Document], Any],
 ) -> PlanRequest:
-    core = _core_choice(document, stored_state)
+    core = _core_choice(document, tables, stored_state)
     document = _with_choices(document, core)
     settings = open_settings(document)
     given = {
@@ -85,9 +83,9 @@ def request(
     room = systems.room_for(settings)
     given = grid_keys(stored_state, room) | given
     if room.job_input.check_model:
-        with assemble.under("system"):
+        with under("system"):
             room.job_input.check_model(vars(settings.system))
-    pulses = list(assemble.pulses_of(settings, tables, editions.CURRENT).values())
+    pulses = list(light.pulses_of(settings, tables, editions.CURRENT).values())
     start = given.get("times.start", timing.early_start(settings.times, pulses))
     plain = {key: value for key, value in document.items() if key not in ("accuracy", "verify")}
     bare = {"system": document.get("system", {}), "solver": {"spin": settings.solver.spin}}

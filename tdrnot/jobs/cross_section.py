@@ -9,7 +9,7 @@ from ..response.cross_section import DEFAULT_TOLERANCE, CrossSection, cross_sect
 from ..support import checks as check
 from ..support import notices
 from .accuracy import open_settings, with_core
-from .assemble import under
+from .inputs import under
 from .job import Job
 from .keys import has_key
 from .setup import Setup

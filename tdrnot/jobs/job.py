@@ -33,6 +33,7 @@ from ..planning.plan import Plan
 from ..planning.request import PlanRequest
 from ..pulses.interpolation import is_plain
 from ..reading.document import Document, lower_keys, read_document
+from ..reading.spectrum import read_spectrum
 from ..reading.table import read_table
 from ..solvers import fixed, many
 from ..solvers.growth import GrowthSchedule, growth_schedule
@@ -41,8 +42,8 @@ from ..solvers.options import Orbitals
 from ..storage import results
 from ..support import notices
 from ..verification.verdict import GUESSES, without_guesses
-from . import accuracy, assemble, limits, schema, slips, systems, timing
-from .assemble import under
+from . import accuracy, assemble, light, limits, schema, slips, systems, timing
+from .inputs import under
 from .keys import assign, has_key, overlap, with_keys, without_keys
 
 
@@ -134,8 +135,11 @@ class Job:
                 start = lifted(self.stored_state, self.system.grid)
                 electrons = self.system.active_electrons
                 start.require(self.system.grid, settings.solver.spin, "the state", electrons)
+        #: Each [[field]] by its key, such as "field.1", and the energies of its photons.
+        self.pulses = light.pulses_of(settings, self._table, self.edition)
+        self.photons = light.photon_energies(settings, self._table)
         pulse, self.probe, self.times = assemble.drive(
-            settings, self.system, self._table, self.edition
+            settings, self.system, self.pulses, self.highest_photon, self.edition
         )
         self._pulses = list(filter(None, (pulse, self.probe)))
         self._check_sizes()
@@ -165,13 +169,15 @@ class Job:
 
     def _slips(self) -> list[str]:
         found, given = [], self.document.get("field", [])
-        for index, (keys, section) in enumerate(zip(given, self.settings.field, strict=True), 1):
-            found += slips.of_keys(keys, section)
+        for keys, section, (key, pulse) in zip(
+            given, self.settings.field, self.pulses.items(), strict=True
+        ):
+            found += slips.of_keys(keys, section) + slips.of_envelope(key, section, pulse)
             if section.curves:
-                key = f"field.{index}"
-                pulse = assemble.pulse_of(key, section, self._table, self.edition)
                 found += slips.of_curves(key, section, pulse, self._tables, self.times)
-        found += core_warnings(self.system, accuracy.highest_carrier(self.settings))
+            if section.spectrum:
+                found += slips.of_spectrum(key, section, self._tables[f"{key}.spectrum"].rows)
+        found += core_warnings(self.system, self.highest_photon)
         return list(dict.fromkeys(found))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -210,9 +216,9 @@ class Job:
         document = copy.deepcopy(self.document)
         tables, state = dict(self._tables), self.stored_state
         for key, value in values.items():
-            place = assign(document, key, value)
-            tables = {k: v for k, v in tables.items() if not overlap(k, place)}
-            state = None if overlap("initial", place) else state
+            for place in assign(document, key, value):
+                tables = {k: v for k, v in tables.items() if not overlap(k, place)}
+                state = None if overlap("initial", place) else state
         if set(values) <= {"times.start", "times.end", "times.step"}:  # It is the same job, longer.
             return document, replace(self.record, tables=tables)
         return document, results.JobRecord({}, self._text, tables, state)
@@ -296,6 +302,10 @@ class Job:
     def quantities(self) -> list[str]:
         """Double ionisation is a column of the yields. Asking for it matters only to `accuracy`."""
         return [name.removeprefix("double_") for name in self.settings.observe.quantities]
+
+    @property
+    def highest_photon(self) -> float:
+        return light.highest(self.photons)
 
     @cached_property
     def light_ends(self) -> float:
@@ -445,17 +455,21 @@ class Job:
         """The tables and the stored state that the job names."""
         curves: list[Any] = [v for _, v in self.settings.system if isinstance(v, schema.Curve)]
         curves += [curve for pulse in self.settings.field for curve in pulse.curves.values()]
+        curves += [pulse.spectrum for pulse in self.settings.field]
         names = [self.settings.initial.file, *(curve.table for curve in curves if curve)]
         return [self._path(name) for name in names if name]
 
     def _path(self, name: str) -> Path:
         return self.folder / Path(name.replace("\\", "/")).expanduser()
 
-    def _table(self, key: str, curve: schema.Curve, kinds: tuple[str, str]) -> results.TableRecord:
+    def _table(self, key: str, curve: Any, kinds: tuple[str, str] | None) -> results.TableRecord:
         if key not in self._tables:
             path = self._path(curve.table or "")
-            rows = read_table(path, kinds, curve.columns, curve.units)
-            self._tables[key] = results.TableRecord(rows)
+            if kinds is None:
+                rows = read_spectrum(path, curve.columns, curve.units, curve.background)
+            else:
+                rows = read_table(path, kinds, curve.columns, curve.units)
+            self._tables[key] = results.TableRecord(rows, plain=kinds is None)
         return self._tables[key]
 
     def _check_sizes(self) -> None:

@@ -1,6 +1,7 @@
 """Dotted keys, such as "field.2.delay", within a job's document."""
 
 import copy
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -12,8 +13,18 @@ def overlap(first: str, second: str) -> bool:
     return f"{first}.".startswith(f"{second}.") or f"{second}.".startswith(f"{first}.")
 
 
-def assign(document: Document, key: str, value: Any) -> str:
-    """Set a dotted key, and return it with any list position filled in."""
+def single_keys(key: str) -> list[str]:
+    """A key such as "field.1+2.shift" stands for one of each pulse that it names."""
+    several = re.fullmatch(r"(?i)\s*field\.(\d+(?:\+\d+)+)(\..+)", key)
+    return [f"field.{number}{several[2]}" for number in several[1].split("+")] if several else [key]
+
+
+def assign(document: Document, key: str, value: Any) -> list[str]:
+    """Set a dotted key, and return each place that was set, with any list position filled in."""
+    return [_assign_one(document, each, copy.deepcopy(value)) for each in single_keys(key)]
+
+
+def _assign_one(document: Document, key: str, value: Any) -> str:
     parts = key.strip().lower().split(".")
     walked: list[str] = []
     if len(parts) > 10:

@@ -7,7 +7,7 @@ from ..model.system import System
 from ..observables.photoelectrons import check_collection, check_energies
 from ..observables.radius import check_radius
 from ..solvers.one_electron import NO_ORBITALS
-from .assemble import under
+from .inputs import under
 from .schema import ObserveSection, Settings
 
 #: The most that the observables of one solver may take up.

@@ -107,7 +107,9 @@ _OTHER_NAMES = {
     **dict.fromkeys(("cep", "carrier_envelope_phase"), "a pulse's key for it is phase"),
     **dict.fromkeys(("cycles", "ncycles"), 'write a pulse\'s duration as in "4 cycles"'),
     **dict.fromkeys(("omega", "photon_energy"), "a pulse's key for it is frequency"),
-    "envelope": "a pulse's key for it is shape",
+    "envelope": "a pulse's key for it is shape, and envelope_of says whether it is A's or E's",
+    **dict.fromkeys(("chirp", "dispersion"), 'give it as a group-delay dispersion: gdd = "20 fs2"'),
+    "harmonics": 'a pulse with shape = "train" lists them as its orders',
 }
 
 
@@ -178,6 +180,35 @@ def _curve(value: object) -> object:
 
 
 CurveKey = Annotated[Curve | None, BeforeValidator(_curve)]
+
+
+class SpectrumTable(Section):
+    table: str
+    columns: Annotated[list[Column], Field(min_length=2, max_length=3)] | None = None
+    units: Annotated[list[str], BeforeValidator(_listed), Field(max_length=3)] | None = None
+    background: Annotated[Number, Field(ge=0, lt=1)] = 0.0
+
+
+def _file(value: object) -> object:
+    return {"table": value} if isinstance(value, str) else value
+
+
+def _for_each(kind: str, least: float = -math.inf) -> BeforeValidator:
+    """One quantity, or for a train a list of them."""
+
+    def convert(value: object) -> float | list[float] | None:
+        if value is None and kind != "angle":
+            return None
+        numbers = [units.quantity(item, kind) for item in _listed(value)]
+        if not numbers or min(numbers) < least:
+            raise ValueError(
+                f"it must be greater than or equal to {least:g}" if numbers else "it is empty"
+            )
+        return numbers if isinstance(value, list | tuple) else numbers[0]
+
+    convert.kind = kind  # type: ignore[attr-defined]
+    return BeforeValidator(convert)
+
 
 _KINDS: dict[str, Any] = {
     "whole": Whole,
@@ -270,17 +301,22 @@ class InitialSection(Section):
     solver: Annotated[str, _word("solver", ("tdrnot", "exact"))] | None = None
 
 
-_WAVE = "frequency wavelength amplitude peak_field intensity phase delay angle ellipticity probe"
+_ANY = "centre shift angle probe"
+_LIGHT = f"amplitude peak_field intensity phase delay gdd ellipticity {_ANY}"
+_WAVE = f"frequency wavelength {_LIGHT} envelope_of"
 _SHAPES = {
     "sin2": f"{_WAVE} duration",
     "gaussian": f"{_WAVE} fwhm",
     "flat_top": f"{_WAVE} ramp ramp_down duration",
-    "kick": "amplitude delay angle probe",
+    "train": f"{_WAVE} orders duration",
+    "spectrum": f"spectrum {_LIGHT} duration",
+    "kick": f"amplitude delay {_ANY}",
     "custom": (
         "vector_potential electric vector_potential_x electric_x constants corners frequency "
-        "wavelength angle probe"
+        f"wavelength scale {_ANY}"
     ),
 }
+_ENVELOPES = ("vector_potential", "electric")
 
 
 class FieldSection(Section):
@@ -288,11 +324,18 @@ class FieldSection(Section):
     shape: Annotated[str, _word("shape", _SHAPES)]
     frequency: Frequency | None = None
     wavelength: Annotated[float, _unit("wavelength"), Field(gt=0)] | None = None
-    amplitude: Annotated[float, _unit("vector potential")] | None = None
-    peak_field: Annotated[float, _unit("field")] | None = None
-    intensity: Annotated[float, _unit("intensity"), Field(ge=0)] | None = None
-    phase: Annotated[float, _unit("angle")] = 0.0
+    amplitude: Annotated[Any, _for_each("vector potential")] = None
+    peak_field: Annotated[Any, _for_each("field")] = None
+    intensity: Annotated[Any, _for_each("intensity", least=0)] = None
+    phase: Annotated[Any, _for_each("angle")] = 0.0
     delay: Time = 0.0
+    centre: Time | None = None
+    shift: Time = 0.0
+    gdd: Annotated[float, _unit("dispersion")] = 0.0
+    envelope_of: Annotated[str, _word("envelope_of", _ENVELOPES)] = _ENVELOPES[0]
+    orders: Annotated[list[Annotated[Number, Field(gt=0)]], BeforeValidator(_listed)] | None = None
+    spectrum: Annotated[SpectrumTable | None, BeforeValidator(_file)] = None
+    scale: Number = 1.0
     angle: Annotated[float, _unit("angle"), BeforeValidator(units.direction)] = 0.0
     ellipticity: Annotated[Number, Field(ge=-1, le=1)] = 0.0
     probe: bool = False
@@ -307,9 +350,18 @@ class FieldSection(Section):
     corners: Annotated[list[Time], BeforeValidator(_listed)] = []
     constants: dict[str, Number] = {}
 
+    @model_validator(mode="after")
+    def _lists_of_a_train(self) -> Self:
+        for key in ("amplitude", "peak_field", "intensity", "phase"):
+            if isinstance(getattr(self, key), list) and self.shape != "train":
+                raise ValueError(
+                    f'{key} is a list only for shape = "train": to vary it, run a scan'
+                )
+        return self
+
     @property
     def carrier(self) -> float | None:
-        """The angular frequency."""
+        """The angular frequency. That of a train is its fundamental's."""
         return _carrier(vars(self))
 
     @property
@@ -410,7 +462,7 @@ def identity(section: Any) -> Any:
         return [identity(item) for item in section]
     if not isinstance(section, Section):
         return section
-    always = editions.HASHED_KEYS[type(section).__name__].split()
+    always = editions.HASHED_KEYS.get(type(section).__name__, "").split()
     return {
         key: identity(value)
         for key, value in vars(section).items()

@@ -180,7 +180,8 @@ class Setup:
     def labelled(self, run: Run) -> Run:
         """Add what only the job knows to a run."""
         settings = self.job.settings
-        carrier = next(filter(None, (pulse.carrier for pulse in settings.field)), None)
+        pulses = zip(settings.field, self.job.photons, strict=True)
+        carrier = next((pulse.carrier or photons[0] for pulse, photons in pulses if photons), None)
         run.info |= {"frequency": carrier, "radius": settings.observe.radius}
         if "quantities" in settings.observe.model_fields_set:
             run.info["asked_for"] = self.job.quantities

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..pulses import Pulse
+from ..pulses import Pulse, spectral
 from ..reading import units
 from ..storage.results import TableRecord
 from ..support.checks import Reals
@@ -25,10 +25,21 @@ _NOISE = 0.05
 _KICK = 1.0
 #: How many rows a table needs to show a shape.
 _FEWEST_ROWS = 8
+#: A pulse may leave this share of its vector potential behind.
+_NET_AREA = 0.01
+#: The rows below the first share of the peak may hold the second of ∫|E(ω)| dω. In a Gaussian
+#: spectrum they hold 6%, and in a sech² 11%.
+_FAINT, _FAINT_AREA = 0.03, 0.14
+#: The share of its energy that a pulse from a spectrum may lose, unasked and by its duration.
+_LOST, _LOST_ON_PURPOSE = 0.005, 0.05
 
 
 def _is_bare(given: Mapping[str, Any], key: str) -> bool:
-    return key in given and not units.split(given[key])[1]
+    values = given.get(key, [])
+    return any(
+        not units.split(each)[1]
+        for each in (values if isinstance(values, list | tuple) else [values])
+    )
 
 
 def of_keys(given: Mapping[str, Any], pulse: FieldSection) -> list[str]:
@@ -41,23 +52,74 @@ def of_keys(given: Mapping[str, Any], pulse: FieldSection) -> list[str]:
             f'"{pulse.wavelength:g} nm".'
         )
         found.append(Code.BARE_WAVELENGTH.message(text))
-    if abs(pulse.phase) > math.tau + 1e-3 and _is_bare(given, "phase"):
+    phase = max(np.atleast_1d(pulse.phase).tolist(), key=abs)
+    if abs(phase) > math.tau + 1e-3 and _is_bare(given, "phase"):
         text = (
-            f"phase = {pulse.phase:g} has no unit, so it is in radians: "
-            f'{math.degrees(pulse.phase) % 360:.1f}°. Write "{pulse.phase:g} deg" or '
-            f'"{pulse.phase:g} rad".'
+            f"phase = {phase:g} has no unit, so it is in radians: "
+            f'{math.degrees(phase) % 360:.1f}°. Write "{phase:g} deg" or "{phase:g} rad".'
         )
         found.append(Code.BARE_PHASE.message(text))
+    if pulse.gdd and _is_bare(given, "gdd"):
+        in_lab = pulse.gdd / units.scale("fs2", "dispersion")
+        text = (
+            f"gdd = {pulse.gdd:g} has no unit, so it is in atomic units: {in_lab:.3g} fs². Write "
+            f'"{pulse.gdd:g} fs2" or "{pulse.gdd:g} au".'
+        )
+        found.append(Code.BARE_GDD.message(text))
     factor = math.hypot(1, pulse.ellipticity)
     if pulse.peak_field and factor > 1 + _SAME_PEAK:
+        peak = np.max(pulse.peak_field)
         text = (
-            f"peak_field = {pulse.peak_field:.4g} is that of linear light with the same intensity. "
-            f"With this ellipticity the field peaks at {pulse.peak_field / factor:.4g}. For the "
-            f"peak that you gave, set intensity = {(pulse.peak_field * factor) ** 2:.4g} in its "
-            f"place, and for this light {pulse.peak_field**2:.4g}."
+            f"peak_field = {peak:.4g} is that of linear light with the same intensity. With this "
+            f"ellipticity the field peaks at {peak / factor:.4g}. For the peak that you gave, set "
+            f"intensity = {(peak * factor) ** 2:.4g} in its place, and for this light "
+            f"{peak**2:.4g}."
         )
         found.append(Code.PEAK_FIELD.message(text))
     return found
+
+
+def of_envelope(key: str, section: FieldSection, pulse: Pulse) -> list[str]:
+    """Under an envelope of its own, E need not average to zero, as that of a real pulse does."""
+    if section.envelope_of != "electric" or math.isinf(pulse.end):
+        return []
+    field = pulse.field("velocity", pulse.begin, pulse.end)
+    sizes = np.abs(field.vector(lambda part: part.sample(np.linspace(pulse.begin, pulse.end, 999))))
+    if sizes[-1] <= _NET_AREA * sizes.max():
+        return []
+    text = (
+        f"{key} leaves a vector potential of {sizes[-1] / sizes.max():.0%} of its peak, which no "
+        "light that propagates does. Give it two or more whole cycles, or leave out envelope_of."
+    )
+    return [Code.NET_AREA.message(text)]
+
+
+def of_spectrum(key: str, section: FieldSection, rows: Reals) -> list[str]:
+    """A background adds a spike to the pulse, and noise adds long wings."""
+    frequencies, power, phases = rows.T
+    areas = np.sqrt(power) * np.gradient(frequencies)
+    is_faint = power < _FAINT
+    pulse, lost = spectral.with_lost_share(frequencies, power, phases, section.duration)
+    if (faint_share := areas[is_faint].sum() / areas.sum()) > _FAINT_AREA:
+        text = (
+            f"{faint_share:.0%} of its field's amplitude comes from rows below {_FAINT:.0%} of the "
+            "peak. If those are a background, set background under spectrum to its share of the "
+            "peak, such as 0.02."
+        )
+    elif (edge := power[[0, -1]].max()) > _FAINT:
+        text = (
+            f"it ends at {edge:.0%} of its peak, and that edge makes the pulse ring. Give more "
+            "rows, or set background under spectrum."
+        )
+    elif lost > (_LOST if section.duration is None else _LOST_ON_PURPOSE):
+        length = (pulse.end - pulse.begin) / units.scale("fs", "time")
+        text = (
+            f"{lost:.1%} of its pulse's energy lies outside the {length:.3g} fs that are kept. "
+            "Set duration to the time that you want to keep."
+        )
+    else:
+        return []
+    return [Code.ROUGH_SPECTRUM.message(f"{key}.spectrum: {text}")]
 
 
 def _sign_changes(values: Reals) -> int:

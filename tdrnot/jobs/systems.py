@@ -19,7 +19,7 @@ from ..support import checks as check
 from ..support.checks import Reals
 from ..verification.models import can_be_matched
 from . import curves
-from .assemble import Tables, under
+from .inputs import Tables, under
 from .schema import GridSection, Settings
 
 

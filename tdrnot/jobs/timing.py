@@ -16,6 +16,7 @@ from ..model.system import CORES, System
 from ..observables.sampling import mean_excitation
 from ..pulses import FlatTop, Gaussian, Pulse, Sin2
 from ..pulses.impulses import impulse_vectors
+from ..pulses.modulated import Modulated
 from ..pulses.probe import ProbePulse
 from ..support import checks as check
 from ..support.checks import Reals
@@ -80,7 +81,7 @@ def _is_broadband(pulse: Pulse, times: Reals, is_probe: bool) -> bool:
     least = 1e-6 * ProbePulse(pulse, times[0], times[-1]).area if is_probe else 1e-9
     if sum(abs(size) for _, size in field.kick_vectors) > least:
         return True
-    is_standard = isinstance(pulse, Sin2 | Gaussian | FlatTop)
+    is_standard = isinstance(pulse, Sin2 | Gaussian | FlatTop | Modulated)
     if is_standard and pulse.end - pulse.begin > 20:
         return False
     nodes = impulse_vectors(field.during(times[0], times[-1]), times)
@@ -90,13 +91,21 @@ def _is_broadband(pulse: Pulse, times: Reals, is_probe: bool) -> bool:
 
 
 def fine_step(
-    settings: Settings, system: System, parts: Sequence[Pulse], times: Reals, edition: int
+    settings: Settings,
+    system: System,
+    parts: Sequence[Pulse],
+    photon: float,
+    times: Reals,
+    edition: int,
 ) -> float:
-    """The default step, halved until the dipole's spectrum does not fold back."""
+    """The default step, halved until the dipole's spectrum does not fold back.
+
+    ``photon`` is the highest carrier.
+    """
     step = settings.times.step
     if 2 * len(times) > _MOST_ROWS:
         return step
-    highest = max(1.5 * (section.carrier or 0) for section in settings.field)
+    highest = 1.5 * photon
     are_probes = [section.probe and edition >= LINEAR_PROBES for section in settings.field]
     driving = [part for part, is_probe in zip(parts, are_probes, strict=True) if not is_probe]
     if driving and "acceleration" in settings.observe.quantities:

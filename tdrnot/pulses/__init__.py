@@ -11,8 +11,20 @@ from .base import GAUGES as GAUGES
 from .base import Pulse, Sum
 from .custom import Custom
 from .shapes import FlatTop, Gaussian, Kick, Sin2
+from .spectral import from_spectrum
 from .table import Table
+from .trains import train
 
-__all__ = ["Custom", "FlatTop", "Gaussian", "Kick", "Pulse", "Sin2", "Table"]
+__all__ = [
+    "Custom",
+    "FlatTop",
+    "Gaussian",
+    "Kick",
+    "Pulse",
+    "Sin2",
+    "Table",
+    "from_spectrum",
+    "train",
+]
 
 _Sum = Sum  # Its name in pickles.

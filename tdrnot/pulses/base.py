@@ -7,6 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
+
 from ..support import checks as check
 from ..support.checks import Reals
 from .carriers import Carrier, tabulated
@@ -15,6 +17,8 @@ from .polarisation import direction
 from .waveforms import Waveform
 
 GAUGES = ("velocity", "length")
+#: A formula is searched for its middle from so long before t = 0 on, at so many times.
+_EARLIEST, _SAMPLES = 4000.0, 100_001
 
 
 _zero = zero  # Its name in pickled fields of version 0.2.
@@ -174,6 +178,19 @@ class Pulse(ABC):
     def begin(self) -> float:
         """When the pulse begins. It is minus infinity if the pulse does not say."""
         return -math.inf
+
+    def middle(self) -> float:
+        """The time of a standard envelope's peak, and for any other the mean time of E²."""
+        start = self.begin if math.isfinite(self.begin) else -_EARLIEST
+        end = self.fades_by(start)
+        if math.isinf(end):
+            raise ValueError("it needs a pulse that begins and ends: move this one with shift")
+        t = np.linspace(start, end, _SAMPLES)
+        field = self.field("length", start, end)
+        squares = np.abs(field.vector(lambda part: part.sample(t))) ** 2
+        if not squares.any():
+            raise ValueError("it needs a pulse with some field: move this one with shift")
+        return float(t @ squares / squares.sum())
 
     def quiet_until(self, area: float) -> float:
         """Up to this time, ∫|E| dt and the kicks are known to stay below ``area``."""

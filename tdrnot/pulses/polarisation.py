@@ -32,6 +32,13 @@ def direction(angle: float) -> complex:
     return snapped(cmath.exp(1j * angle))
 
 
+def phasors(angle: float, ellipticity: float) -> tuple[complex, complex]:
+    """Along z and along x, a carrier sin Φ becomes Im[phasor · exp(iΦ)]."""
+    major = direction(angle) / math.hypot(1, ellipticity)
+    minor = 1j * major * ellipticity
+    return complex(major.real, minor.real), complex(major.imag, minor.imag)
+
+
 def joined_kicks(
     along: Iterable[Sequence[float]], across: Iterable[Sequence[float]]
 ) -> list[tuple[float, complex]]:

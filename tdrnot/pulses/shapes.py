@@ -5,6 +5,7 @@ import math
 from abc import abstractmethod
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from ..support import checks as check
 from ..support import notices
 from .base import Components, Pulse, Signal, share_of_squares
 from .carriers import Carrier, Envelope
-from .polarisation import checked_angle, direction
+from .modulated import PIECES, Modulated, spline
+from .polarisation import checked_angle, phasors
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,9 @@ class Kick(Pulse):
 
     @property
     def begin(self) -> float:
+        return self.delay
+
+    def middle(self) -> float:
         return self.delay
 
     def quiet_until(self, area: float) -> float:
@@ -73,21 +78,44 @@ class _Carrier(Pulse):
             notices.warn([notices.Code.BARE_PHASE.message(text)], stacklevel=4)
 
     def _linear(self, phasor: complex) -> Pulse | None:
-        """The pulse along z whose carrier is Re(phasor) sin Φ + Im(phasor) cos Φ."""
         if not phasor:
             return None
-        amplitude = self.amplitude * abs(phasor) / math.hypot(1, self.ellipticity)
+        amplitude = self.amplitude * abs(phasor)
         phase = self.phase + cmath.phase(phasor)
         return replace(self, amplitude=amplitude, phase=phase, angle=0.0, ellipticity=0.0)
 
     def components(self) -> Components:
         if not self.angle and not self.ellipticity:
             return self, None
-        major = direction(self.angle)
-        minor = 1j * major * self.ellipticity
-        along = complex(major.real, minor.real)
-        across = complex(major.imag, minor.imag)
+        along, across = phasors(self.angle, self.ellipticity)
         return self._linear(along), self._linear(across)
+
+    def middle(self) -> float:
+        if math.isinf(self.end):
+            raise ValueError("an endless pulse has none: give its duration, or use delay")
+        return (self.delay + self.end) / 2
+
+    def _curve(self) -> Any:
+        """The envelope as a piecewise cubic, in the time since its phase is counted."""
+        ages = np.linspace(0, self.end - self.delay, PIECES + 1)
+        values = np.array([self._envelope(age)[0] for age in ages.tolist()])
+        return spline(ages - self._reference, values - values[0])
+
+    def modulated(self, is_electric: bool) -> Modulated:
+        size = self.amplitude * cmath.exp(1j * self.phase) * (self.frequency if is_electric else 1)
+        origin = self.delay + self._reference
+        bends = tuple(corner - origin for corner in self._corners)
+        polarisation = self.angle, self.ellipticity
+        unit = Modulated(self._curve(), self.frequency, origin, is_electric, *polarisation, bends)
+        return unit.times(size)
+
+    def with_electric_envelope(self) -> Modulated:
+        """E = -amplitude · frequency · envelope · cos(frequency · (t - t_ref) + phase)."""
+        return self.modulated(is_electric=True)
+
+    def chirped(self, gdd: float) -> Modulated:
+        """Its spectrum with the phase gdd · (ω - frequency)² / 2, so red leads if gdd > 0."""
+        return self.modulated(is_electric=False).chirped(gdd)
 
     @abstractmethod
     def _envelope(self, age: float) -> tuple[float, float]:
@@ -266,6 +294,15 @@ class FlatTop(_Carrier):
     @property
     def _shape(self) -> tuple[Envelope, float, float]:
         return Envelope.FLAT_TOP, self.ramp, self._down
+
+    def _curve(self) -> Any:
+        from scipy.interpolate import PPoly
+
+        knots = np.unique([0, self.ramp, self.duration - self._down, self.duration])
+        values, slopes = np.transpose([self._envelope(age) for age in knots[:-1].tolist()])
+        if self._down and math.isfinite(self.duration):
+            slopes[-1] = -1 / self._down
+        return PPoly(np.array([0 * values, 0 * values, slopes, values], complex), knots)
 
     def _envelope(self, age: float) -> tuple[float, float]:
         if age < self.ramp:

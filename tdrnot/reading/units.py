@@ -38,11 +38,12 @@ _KINDS: dict[str, tuple[tuple[str, ...], dict[str, float], str]] = {
         "bohr, Å, or m with a prefix",
     ),
     "time": (("s",), {"ps": 1e-12 / _TIME}, "s with a prefix, such as fs"),
+    "dispersion": ((), {}, "the square of a time, such as fs2 or as2"),
     "energy": (("eV",), _ENERGY, "hartree, Ry, cm-1, or eV with a prefix"),
     "frequency": (
         ("eV", "Hz"),
         _ENERGY | {"phz": 1e15 * _SI["Hz"]},
-        "an energy, a wavelength, or Hz with a prefix",
+        "an energy, a wavelength, rad/fs, or Hz with a prefix",
     ),
     "intensity": ((), {}, "W/cm2 or W/m2, with any prefixes"),
     "field": ((), {}, "V/m or V/Å, with any prefixes"),
@@ -115,6 +116,11 @@ def _size(unit: str, kind: str) -> float | None:
     above, slash, below = name.partition("/")
     if kind == "time" and above.lower() == "hbar":  # As Octopus writes it.
         return 1 / energy if (energy := _simple(below, "energy")) else None
+    if kind == "frequency" and above.lower() == "rad":
+        return 1 / time if (time := _simple(below, "time")) else None
+    if kind == "dispersion":
+        is_square = above.endswith("2") and below.lower() in ("", "rad")
+        return time**2 if is_square and (time := _simple(above[:-1], "time")) else None
     if kind == TABULATED_POTENTIAL:
         return energy * constants.FINE_STRUCTURE if (energy := _simple(name, "energy")) else None
     if kind not in ("field", "intensity"):
@@ -180,8 +186,8 @@ def split(value: object) -> tuple[float, str]:
 def quantity(value: object, kind: str, period: float | None = None) -> float:
     """A quantity such as "800 nm" in atomic units. A bare number is in atomic units already.
 
-    ``kind`` is length, time, energy, frequency, intensity, field or angle. A frequency may be
-    given as a wavelength, and a time in "cycles" of the given ``period``.
+    ``kind`` is length, time, energy, frequency, intensity, field, angle or dispersion. A frequency
+    may be given as a wavelength, and a time in "cycles" of the given ``period``.
     """
     number, unit = split(value)
     low, high, usual = _PLAUSIBLE.get(kind, (0.0, math.inf, ""))

@@ -30,7 +30,7 @@ def share_window(paths: Sequence[Path], varied: Collection[str]) -> None:
     keys = [key.strip().lower() for key in varied]
     if any(key.startswith("times.") for key in keys):
         return
-    varies_delay, noted = any(key.endswith(".delay") for key in keys), {}
+    varies_delay, noted = any(key.endswith((".delay", ".centre", ".shift")) for key in keys), {}
     own: list[float] = []
     for path in paths:
         runs = [record.run for record in results.read(path).runs.values()]

@@ -252,7 +252,7 @@ class Study:
         return Comparison("orbitals", partner.weight, None, other)
 
     def _takes_one_photon(self, run: Run) -> bool:
-        carriers = [pulse.carrier or 0.0 for pulse in self._job().settings.field]
+        carriers = [min(own, default=0.0) for own in self._job().photons]
         return bool(min(carriers, default=0.0) > run.info["ionization_energy"])
 
     def _compare_orbitals(self, run: Run) -> None:

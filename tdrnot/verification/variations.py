@@ -36,6 +36,7 @@ class PlannedJob(Protocol):
     times: Reals
     settings: Any
     stored_state: Any
+    photons: list[list[float]]
 
     @property
     def counts(self) -> tuple[int, ...]: ...
