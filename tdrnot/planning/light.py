@@ -26,6 +26,10 @@ _FIRST_LINE = 0.35
 _RYDBERG = 0.07
 #: A kick of this share of the peak of A is no more than the cut end of a Gaussian.
 _NO_KICK = 1e-6
+#: Light only dresses the electrons if it lies below this share of the binding energy.
+_FAR_BELOW = 0.25
+#: Light below the threshold counts from this share of ∫E² dt on, or of ∫A² dt.
+_NOTABLE = 0.05
 #: Twenty evenly spread probabilities, at which the electrons' energies are given.
 _SHARES = (np.arange(20) + 0.5) / 20
 
@@ -137,6 +141,13 @@ def _fastest_by_one(photon: float, binding: float, quiver: Quiver, low: float | 
     return (drift + 1.2 * quiver.momentum) ** 2 / 2 + low
 
 
+def _is_dressing(frequencies: Reals, power: Reals, binding: float) -> bool:
+    """A free electron follows A, so even an infrared that has little of the power may dress it."""
+    of_potential = power / np.maximum(frequencies, _RESOLUTION) ** 2
+    far_below = of_potential[frequencies < _FAR_BELOW * binding]
+    return bool(far_below.sum() > _NOTABLE * of_potential.sum())
+
+
 def examine(field: Field | None, start: float, end: float, target: Target) -> Light:
     """``field`` is bound to these times, and leaves out any probe."""
     binding, photons = target.binding, np.zeros(0)
@@ -149,7 +160,8 @@ def examine(field: Field | None, start: float, end: float, target: Target) -> Li
     above, chances = frequencies > binding, _chances(frequencies, power, binding)
     by_one = float(chances.sum())
     by_many, low = 0.0, None
-    if peak and power[~above].sum() > 0.05 * power.sum():
+    has_low = power[~above].sum() > _NOTABLE * power.sum()
+    if peak and (has_low or _is_dressing(frequencies, power, binding)):
         low = max(float(_quantiles(frequencies[~above], power[~above], np.array(0.5))), 1e-3)
         by_many = _keldysh_yield(target, low, peak, duration)
     parts, highest, fastest_photon = [], 0.0, binding
@@ -182,7 +194,7 @@ def examine(field: Field | None, start: float, end: float, target: Target) -> Li
         photons=photons,
         excited=excited,
         rydberg_share=rydberg / max(by_one + by_many, 1e-300),
-        dressing_frequency=low if low and low < binding / 4 else None,
+        dressing_frequency=low if low and low < _FAR_BELOW * binding else None,
     )
 
 
