@@ -175,7 +175,7 @@ class PhotoelectronSpectrum(Spectrum):
         order = integer("order", order, 0, self.orders[-1])
         if self.resolved is not None:
             notices.warn(notices.messages(self._asymmetry()))
-        return self._legendre_moment(order)
+        return self.legendre_moment(order)
 
     def anisotropy_error(self, order: int = 2) -> Reals | None:
         """The error of `anisotropy`, or None if the run's errors were not measured."""
@@ -188,11 +188,14 @@ class PhotoelectronSpectrum(Spectrum):
         def curve(run: Any, until: float) -> Curve:
             if self.index >= len(run.spectra["density"]):  # Fewer orbitals give fewer levels.
                 return Curve(self.energy, np.zeros(len(self.energy)))
-            return Curve(run.spectra["energy"], self._part(run, self.index)._legendre_moment(order))
+            return Curve(
+                run.spectra["energy"], self.part_of(run, self.index).legendre_moment(order)
+            )
 
         return spectrum_error(self.run, Reading(curve, True, is_amount=False), _PEAK_POINTS)
 
-    def _legendre_moment(self, order: int) -> Reals:
+    def legendre_moment(self, order: int) -> Reals:
+        """`anisotropy` without its checks."""
         vectors, density = self._directions()
         legendre = np.polynomial.Legendre.basis(order)(vectors @ self.axis)
         total = np.where(self.values > 0, self.values, np.nan)
@@ -209,12 +212,13 @@ class PhotoelectronSpectrum(Spectrum):
             error = spectrum_error(run, photoelectrons(index), _PEAK_POINTS)
             if error is not None:
                 error = np.hypot(error, threshold_error(run, index))
-            parts.append(replace(cls._part(run, index), error=error))
+            parts.append(replace(cls.part_of(run, index), error=error))
         levels = dict(zip(run.info["photoelectron_levels"], parts[1:], strict=True))
         return replace(parts[0], levels=levels)
 
     @classmethod
-    def _part(cls, run: Any, index: int) -> "PhotoelectronSpectrum":
+    def part_of(cls, run: Any, index: int) -> "PhotoelectronSpectrum":
+        """The spectrum with this ``index`` alone, and without its error."""
         angular, weights = run.spectra["density"][index], run.spectra["weights"]
         own = {"angles": np.arccos(run.spectra["cosines"]), "angular": angular, "weights": weights}
         if "resolved" in run.spectra:  # It holds half of the circle, with both ends.

@@ -11,7 +11,7 @@ from ..model.run import Run, driven_parts, one_run
 from ..model.spectrum import Spectrum
 from ..storage import results, summary
 from ..support.checks import choice
-from . import curves, excitation, maps, style
+from . import curves, excitation, maps, polar, style
 from .quantities import SYSTEMS
 from .scans import plot_scan
 from .usual import usual_panels
@@ -23,6 +23,7 @@ SPECIAL_PANELS = (
     "ion_levels",
     "angles",
     "anisotropy",
+    "polar",
     "momentum_plane",
     "plane_density",
     "norbs",
@@ -38,6 +39,7 @@ _OF_THE_PROBE = (
     "photoelectrons",
     "angles",
     "anisotropy",
+    "polar",
     "momentum_plane",
     "populations",
     "excitation",
@@ -136,6 +138,8 @@ def plot(
     for row, (panel, parts) in zip(rows, contents, strict=True):
         if panel in maps.PANELS:
             maps.draw(row, panel, parts, units)
+        elif panel == "polar":
+            polar.draw(row, parts, units)
         elif panel == "excitation":
             excitation.draw(row.subplots(), parts)
         elif orbitals and panel == "orbitals":

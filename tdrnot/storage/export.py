@@ -16,14 +16,17 @@ from ..model.labels import FIELDS, IONIZATION_COLUMNS, WORKINGS
 from ..model.run import Run, driven_parts, one_run
 from ..model.spectrum import PhotoelectronSpectrum, Spectrum
 from ..observables.errors import error_bands
+from ..observables.peaks import Peak, photoelectron_peaks
 from ..observables.spectra import absorption_spectrum
 from ..support.checks import Reals, choice
 from . import files
 
-QUANTITIES = (*FIELDS, "photoelectrons", "angles", "absorption")
+QUANTITIES = (*FIELDS, "photoelectrons", "angles", "peaks", "absorption")
 #: The columns that mean something for a probe's part, and those that count electrons.
 _YIELDS = re.compile(r"ion_.+|(single|double)_ionization")
 _OF_THE_PROBE = re.compile(rf"norm|populations_\d+|{_YIELDS.pattern}")
+#: The peaks of a level are listed if it has this share of the whole spectrum's height.
+_FAINT_LEVEL = 1e-4
 _FORMULA = re.compile(r"\s*[=+@-]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
@@ -161,6 +164,28 @@ def _spectrum_columns(spectrum: PhotoelectronSpectrum, by_angle: bool) -> dict[s
     return with_errors(table, errors)
 
 
+def _peak_rows(run: Run) -> list[dict[str, Any]]:
+    """Those of each part's whole spectrum, and then of each level that has notably many."""
+    rows = []
+    for part in driven_parts(run):
+        whole, prefix = PhotoelectronSpectrum.of(part), "" if part is run else "probed_"
+        spectra = {"total": whole} | {f"ion_{name}": own for name, own in whole.levels.items()}
+        for name, spectrum in spectra.items():
+            if name == "total" or spectrum.values.max() > _FAINT_LEVEL * whole.values.max():
+                rows += [
+                    {"spectrum": prefix + name} | _peak_row(each)
+                    for each in photoelectron_peaks(spectrum)
+                ]
+    return rows
+
+
+def _peak_row(peak: Peak) -> dict[str, Any]:
+    values = {name: getattr(peak, name) for name in ("low", "high", "energy", "probability")}
+    values |= {f"beta_{order}": beta for order, beta in peak.beta.items()}
+    errors = {f"beta_{order}": error for order, error in peak.beta_error.items()}
+    return with_errors(values, {"probability": peak.error, **errors})
+
+
 def _photoelectron_columns(run: Run, by_angle: bool) -> dict[str, Reals]:
     """A probe's electrons stand beside those of the field, or alone if there is none."""
     table, *others = (
@@ -181,10 +206,20 @@ def export_csv(
     """Write a run with one row per time, or a spectrum with one per energy, in atomic units.
 
     ``quantity`` may be "density" or "current", which have one column for each grid point. With
-    "photoelectrons" or "angles" there is one row for each energy of the collected spectrum, and
-    with "absorption" for each energy of the cross section. Beside a field, the columns of a probe's
-    part begin with "probed_". Measured errors follow, in columns that end with "_error".
+    "photoelectrons" or "angles" there is one row for each energy of the collected spectrum, with
+    "peaks" for each of its peaks, and with "absorption" for each energy of the cross section.
+    Beside a field, the columns of a probe's part begin with "probed_". Measured errors follow, in
+    columns that end with "_error".
     """
+    if quantity == "peaks":
+        rows = (
+            map(_peak_row, photoelectron_peaks(run))
+            if isinstance(run, PhotoelectronSpectrum)
+            else _peak_rows(one_run(run))
+        )
+        files.refuse_result(Path(path))
+        write_rows(Path(path), rows, force)
+        return
     if isinstance(run, Spectrum):
         table = with_errors({"energy": run.energy, "values": run.values}, {"values": run.error})
         if isinstance(run, PhotoelectronSpectrum):
