@@ -26,6 +26,7 @@ from .model.run import Run
 from .model.spectrum import HarmonicSpectrum, PhotoelectronSpectrum, Spectrum
 from .model.state import State
 from .model.system import Absorber, System
+from .observables.peaks import Peak, photoelectron_peaks
 from .observables.resonances import Resonance, resonances
 from .observables.spectra import absorption_spectrum, harmonic_spectrum, response_spectrum
 from .pulses.field import Field
@@ -38,32 +39,37 @@ from .support.errors import BuildError, ConvergenceError, Interrupted, Propagati
 from .support.notices import PhysicsWarning
 
 if TYPE_CHECKING:
+    from .delays.sidebands import Sideband, sidebands
+    from .entry.opening import load, summary
     from .jobs.converge import converge
     from .jobs.job import Job
     from .jobs.runner import plan, resume, run_job
     from .planning.plan import Plan
     from .plots import plot
     from .reading.units import quantity
+    from .scans.data import Scan
     from .scans.scan import scan
     from .storage.export import export_csv
-    from .storage.results import load, save
-    from .storage.summary import summary
+    from .storage.results import save
 
 #: These need h5py, pydantic or matplotlib, so they are imported on first use.
 _LAZY = {
     "Job": "jobs.job",
     "Plan": "planning.plan",
+    "Scan": "scans.data",
+    "Sideband": "delays.sidebands",
     "plan": "jobs.runner",
     "converge": "jobs.converge",
     "export_csv": "storage.export",
-    "load": "storage.results",
+    "load": "entry.opening",
     "plot": "plots",
     "quantity": "reading.units",
     "resume": "jobs.runner",
     "run_job": "jobs.runner",
     "save": "storage.results",
     "scan": "scans.scan",
-    "summary": "storage.summary",
+    "sidebands": "delays.sidebands",
+    "summary": "entry.opening",
 }
 
 __all__ = [
@@ -79,12 +85,15 @@ __all__ = [
     "Job",
     "OneElectronState",
     "OrbitalState",
+    "Peak",
     "PhotoelectronSpectrum",
     "PhysicsWarning",
     "Plan",
     "PropagationError",
     "Resonance",
     "Run",
+    "Scan",
+    "Sideband",
     "Solver",
     "Spectrum",
     "SphericalGrid",
@@ -108,6 +117,7 @@ __all__ = [
     "moshinsky",
     "observables",
     "pair_density",
+    "photoelectron_peaks",
     "photoelectron_spectrum",
     "plan",
     "plane_density",
@@ -121,6 +131,7 @@ __all__ = [
     "run_job",
     "save",
     "scan",
+    "sidebands",
     "summary",
     "tong_lin",
 ]  # fmt: skip

@@ -22,10 +22,15 @@ if TYPE_CHECKING:
 
 
 def _print_table(rows: Sequence[Mapping[str, Any]]) -> None:
-    lines = [list(rows[0]), *([str(value) for value in row.values()] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        print("  ".join(map(str.ljust, line, widths)).rstrip())
+    from ..storage.summary import aligned
+
+    print("\n".join(aligned(rows)))
+
+
+def _one_run(path: Path, solver: str | None = None) -> tdrnot.Run:
+    from ..storage.results import load_run
+
+    return load_run(path, solver)
 
 
 @contextmanager
@@ -110,7 +115,7 @@ def summary(options: Namespace) -> None:
 def export(options: Namespace) -> None:
     out = options.out or Path(f"{options.result.stem}.csv")
     files.refuse_input(out, [options.result], "the result itself")
-    loaded = tdrnot.load(options.result, options.solver)
+    loaded = _one_run(options.result, options.solver)
     if options.probed:
         if loaded.probed is None:
             raise ValueError(f"{options.result} has no probe: leave out --probed")
@@ -137,7 +142,7 @@ def _print_lines(lines: Sequence[tdrnot.Resonance]) -> None:
 
 
 def resonances(options: Namespace) -> None:
-    _print_lines(tdrnot.resonances(tdrnot.load(options.result)))
+    _print_lines(tdrnot.resonances(_one_run(options.result)))
 
 
 def cross_section(options: Namespace) -> None:
@@ -158,6 +163,27 @@ def cross_section(options: Namespace) -> None:
     plots.save_figure(plots.plot_cross_section(found), out.with_suffix(".png"), options.force)
     print("\n".join(heading(found.runs[0].info)))
     _print_lines(found.lines)
+    print(f"Wrote {out} and {out.with_suffix('.png')}")
+
+
+def sidebands(options: Namespace) -> None:
+    from .. import plots
+    from ..delays import report
+    from ..storage.export import write_rows
+
+    out = options.out or Path(f"{Path(os.path.abspath(options.scan)).name}_sidebands.csv")
+    files.refuse_input(out, [options.scan / "scan.csv"], "the scan's own table")
+    for path in (out, out.with_suffix(".png")):
+        files.refuse_existing(path, options.force)
+        files.refuse_result(path)
+    found = {
+        angle: tdrnot.sidebands(options.scan, angle=angle, level=options.level)
+        for angle in options.angle
+    }
+    write_rows(out, report.rows(found), options.force)
+    figure = plots.plot_sidebands(options.scan, angle=options.angle[0], level=options.level)
+    plots.save_figure(figure, out.with_suffix(".png"), options.force)
+    print("\n".join(report.lines(found)))
     print(f"Wrote {out} and {out.with_suffix('.png')}")
 
 
@@ -195,7 +221,7 @@ def converge(options: Namespace) -> int:
 
 
 def scan(options: Namespace) -> int:
-    from ..scans.scan import TABLE
+    from ..scans.table import TABLE
     from .values import variation
 
     vary = dict(map(variation, options.vary))

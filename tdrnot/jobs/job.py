@@ -104,7 +104,7 @@ class Job:
             with under("initial.file"):
                 initial.one_of("file")
                 path = self._path(initial.file or "")
-                self.stored_state = results.load(path, initial.solver).final
+                self.stored_state = results.load_run(path, initial.solver).final
 
     def _request(self) -> PlanRequest:
         def make_job(document: Document) -> Job:

@@ -479,7 +479,9 @@ def _kinds(annotation: Any) -> Iterator[str]:
 
 def kind_of(key: str) -> str:
     """The kind of quantity that a dotted key takes, such as "time" for "field.2.delay"."""
-    names = [part for part in key.strip().lower().split(".") if not part.isdigit()]
-    entry = SECTIONS[names[0]].model_fields.get(names[-1]) if names[0] in SECTIONS else None
+    names = [part for part in key.strip().lower().split(".") if not part[:1].isdigit()]
+    entry = (
+        SECTIONS[names[0]].model_fields.get(names[-1]) if names and names[0] in SECTIONS else None
+    )
     parts = [*entry.metadata, entry.annotation] if entry else []
     return next((kind for part in parts for kind in _kinds(part)), "number")

@@ -17,8 +17,8 @@ MOVED = {
     "distributions": "geometries.line.distributions model.distribution",
     "errors": "support.errors",
     "exact": "solvers.exact",
-    "export": "storage.export storage.summary",
-    "storage.export": "storage.summary",
+    "export": "storage.export entry.opening",
+    "storage.export": "entry.opening",
     "field": "pulses.field",
     "grid": "geometries.line.grid",
     "models": "geometries.line.models",
@@ -51,6 +51,7 @@ MOVED = {
     "sphere.radial": "geometries.partial_waves.radial",
     # Version 0.3. A module that still exists has lost some names to these.
     "model.state": "model.electrons model.geometry",
+    "storage.results": "entry.opening",
     "solvers.bare": "response.bare",
     "solvers.cross_section": "response.cross_section",
     "solvers.propagation": "solvers.base",

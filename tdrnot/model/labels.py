@@ -100,13 +100,18 @@ def _excitation(run: Any, prefix: str, coordinates: dict[str, Any]) -> dict[str,
     }
 
 
-def to_xarray(run: Any, driven_parts: list[Any]) -> Any:
+def imported_xarray() -> Any:
     try:
         import xarray
     except ImportError:
         raise ImportError(
             'to_xarray needs xarray: run `pip install ".[xarray]"` in the tdrnot checkout'
         ) from None
+    return xarray
+
+
+def to_xarray(run: Any, driven_parts: list[Any]) -> Any:
+    xarray = imported_xarray()
     coordinates: dict[str, Any] = {"t": ("t", run.t, {"units": UNITS["t"]})}
     variables = {}
     for name, values in run.data.items():

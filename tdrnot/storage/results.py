@@ -22,6 +22,7 @@ import h5py
 from .._version import __version__
 from ..kernels.toolchain import library_versions
 from ..legacy import editions
+from ..legacy.modules import moved_from
 from ..model.electrons import ElectronState
 from ..model.labels import UNITS
 from ..model.run import Run, one_run
@@ -75,6 +76,13 @@ class Result:
     runs: dict[str, RunRecord]
     #: While a job is being verified: the other runs that it has made, by a name of their own.
     trials: dict[str, RunRecord] = field(default_factory=dict)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether each solver of its job has come to the end."""
+        solver = self.job.document.get("solver", {}) if self.job else {}
+        has_two = str(solver.get("method", "")).strip().lower() == "both"
+        return sum(each.run.info.get("complete", True) for each in self.runs.values()) > has_two
 
     @property
     def version(self) -> int:
@@ -247,7 +255,7 @@ def load_all(path: str | os.PathLike[str]) -> dict[str, Run]:
     return {name: record.run for name, record in runs.items()}
 
 
-def load(path: str | os.PathLike[str], solver: str | None = None) -> Run:
+def load_run(path: str | os.PathLike[str], solver: str | None = None) -> Run:
     """The run in a result file. Of two, ``solver`` chooses "tdrnot" (the default) or "exact"."""
     runs = load_all(path)
     if solver is not None and solver not in runs:
@@ -271,3 +279,6 @@ def resume_command(path: str | os.PathLike[str]) -> str:
     """The command that goes on with a result, safe to paste into a shell."""
     name = os.fspath(path)
     return f"`tdrnot resume {shlex.quote(os.path.join('.', name) if name[:1] == '-' else name)}`"
+
+
+__getattr__ = moved_from(__name__)

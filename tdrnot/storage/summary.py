@@ -3,8 +3,9 @@
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from ..model.comparison import CAUSES
 from ..model.description import heading
@@ -36,6 +37,13 @@ def with_error(value: float, error: float) -> str:
     error = math.ceil(error * 10**decimals - 1e-9) / 10**decimals
     text = f"{value:.{decimals}f} ± {error:.{decimals}f}"
     return f"({text})e{power}" if power else text
+
+
+def aligned(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """The lines of a table, under the keys of its first row."""
+    lines = [list(rows[0]), *([str(value) for value in row.values()] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
 
 
 def label(run: Run) -> str:
@@ -139,8 +147,8 @@ def _run_summary(run: Run, initial: ElectronState | None) -> list[str]:
     return lines + [f"  warning: {message}" for message in run.warnings]
 
 
-def summary(path: Run | Mapping[str, Run] | str | os.PathLike[str]) -> str:
-    """What a result holds, how far it got and its last values. It may be a file, or runs."""
+def summary_of_runs(path: Run | Mapping[str, Run] | str | os.PathLike[str]) -> str:
+    """They may be in a file."""
     if isinstance(path, Run | Mapping):
         runs = list(map(one_run, path.values() if isinstance(path, Mapping) else [path]))
         lines = [*(heading(runs[0].info) if runs else []), "Atomic units"]
@@ -156,9 +164,7 @@ def summary(path: Run | Mapping[str, Run] | str | os.PathLike[str]) -> str:
             lines.append(f"\nChosen by accuracy = {result.job.document['accuracy']!r}:")
             for key, (value, reason) in result.job.plan["choices"].items():
                 lines.append(f"  {f'{key} = {value}':<33} {reason}")
-        method = str(result.job.document.get("solver", {}).get("method", "")).strip().lower()
-        done = [record for record in result.runs.values() if record.run.info["complete"]]
-        if len(done) < (2 if method == "both" else 1):
+        if not result.is_complete:
             lines.append(
                 f"\nThe job is unfinished: {results.resume_command(path)} goes on with it."
             )
