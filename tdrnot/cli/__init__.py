@@ -3,7 +3,8 @@
 Exit codes: 0 for success, 1 if the work failed or did not converge, 2 for bad input, and 128 plus
 the signal's number after Ctrl-C or SIGTERM.
 
-May import: support, model, kernels, storage, plots, reading, jobs, scans, reproduce.
+May import: support, model, kernels, storage, plots, reading, jobs, scans, delays,
+reproduce.
 """
 
 import atexit

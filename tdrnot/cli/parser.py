@@ -11,8 +11,8 @@ _PANELS = (
     "photoelectrons density current pair_density momenta"
 )
 _SPECIAL_PANELS = (
-    "ion_levels angles anisotropy momentum_plane plane_density norbs probe_dipole probe_field "
-    "ellipticity excitation"
+    "ion_levels angles anisotropy polar momentum_plane plane_density norbs probe_dipole "
+    "probe_field ellipticity excitation"
 )
 
 
@@ -53,26 +53,39 @@ def build_parser() -> argparse.ArgumentParser:
     text = "result files, or folders of scans"
     sub.add_argument("results", type=Path, nargs="+", metavar="RESULT", help=text)
     text = f"any of: {_PANELS} {_SPECIAL_PANELS}. "
-    text += "For scans: spectrogram, absorption, or the table's columns."
+    text += "For scans: spectrogram, sidebands, absorption, or the table's columns."
     sub.add_argument("--show", nargs="+", metavar="PANEL", help=text)
     sub.add_argument("--out", type=Path, metavar="IMAGE", help="default: ./RESULT.png")
     text = "atomic units, or fs, eV and nm (default: atomic)"
     sub.add_argument("--units", choices=("atomic", "lab"), default="atomic", help=text)
 
-    command("summary", "say what a result holds", "result")
+    sub = command("summary", "say what a result or a scan holds")
+    sub.add_argument(
+        "result", type=Path, metavar="RESULT", help="a result file, or a scan's folder"
+    )
 
     sub = command("export", "write a result as CSV", "result", "force")
     sub.add_argument("--out", type=Path, metavar="FILE.csv", help="default: ./RESULT.csv")
     sub.add_argument("--solver", choices=("tdrnot", "exact"), help="which of two runs")
     sub.add_argument(
         "--quantity",
-        choices=("density", "current", "photoelectrons", "angles", "absorption"),
+        choices=("density", "current", "photoelectrons", "angles", "peaks", "absorption"),
         help="write this in place of the time series",
     )
 
     sub.add_argument("--probed", action="store_true", help="of the part that a probe excited")
 
     command("resonances", "list the lines in a result's dipole", "result")
+
+    sub = command("sidebands", "fit the delays of a scan's sidebands", "force")
+    sub.add_argument("scan", type=Path, metavar="DIR", help="a scan over the infrared's centre")
+    text = 'count only electrons at these angles to the polarisation, such as "30 deg"'
+    sub.add_argument("--angle", nargs="+", default=[None], help=text)
+    sub.add_argument(
+        "--level", help="count only those that leave the ion in this level, such as 2s"
+    )
+    text = "a figure of the same name is drawn too (default: ./DIR_sidebands.csv)"
+    sub.add_argument("--out", type=Path, metavar="FILE.csv", help=text)
 
     sub = command("cross-section", "compute the cross section of a job's target", "job", "force")
     for flag in ("--low", "--high"):

@@ -154,6 +154,10 @@ def _finish(
     if shift:
         run.info["energy_shift"] = shift
     run.info["photoelectron_levels"] = labels
+    own = motion.level_energies
+    run.info["level_energies"] = {
+        k: float(own[k] - own[labels[0]] - moved.get(k, 0)) for k in labels
+    }
     run.info.setdefault("yield_floor", yield_floor(context, run, context.ion.absorbed))
     if labels and not context.system.is_pair:
         note_share(context, run)

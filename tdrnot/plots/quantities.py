@@ -11,6 +11,7 @@ _NM, _FS, _EV = scale("nm", "length"), scale("fs", "time"), scale("eV", "energy"
 _LAB = {
     "nm": _NM,
     "fs": _FS,
+    "as": _FS / 1000,
     "eV": _EV,
     "1/nm": 1 / _NM,
     "1/nm²": _NM**-2,

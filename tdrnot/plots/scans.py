@@ -1,6 +1,5 @@
 """A figure of one or several scans: final values against the first varied key."""
 
-import csv
 import os
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -11,22 +10,27 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..delays.sidebands import sidebands
 from ..jobs import schema
 from ..model.run import Run, driven_parts
 from ..model.spectrum import PhotoelectronSpectrum
 from ..observables.bands import bright_part, light_bands
+from ..observables.resampling import common_axis
 from ..observables.spectra import absorption_spectrum, probe_response
 from ..reading.units import quantity, split
+from ..scans.data import as_scan
+from ..scans.table import DONE
 from ..storage import export, results
 from ..support.checks import Reals, choice
 from . import style
 from .quantities import ENERGY, RECORDED, SYSTEMS, Quantity
+from .sidebands import draw_sidebands
 from .usual import usual_panels
 
 _LAB_UNITS = {"length": "nm", "wavelength": "nm", "time": "fs", "energy": "eV", "frequency": "eV"}
 _LAB_UNITS |= {"intensity": "W/cm2", "field": "V/nm", "angle": "rad"}
-#: The most rows of a map, and the most maps that a figure has side by side unless it is asked.
-_MOST_ENERGIES, _MOST_MAPS = 20_000, 3
+#: The most maps that a figure has side by side unless it is asked.
+_MOST_MAPS = 3
 
 
 @dataclass(frozen=True)
@@ -38,20 +42,16 @@ class _Series:
     folder: Path
 
 
-def _read(folder: Path) -> dict[str, _Series]:
-    try:
-        with (folder / "scan.csv").open(encoding="utf-8", newline="") as file:
-            rows = [row for row in csv.DictReader(file) if row.get("status") == "done"]
-    except OSError:
-        rows = []
-    if not rows:
-        raise ValueError(f"{folder} holds no scan with a finished point: run `tdrnot scan` first")
-    first, *others = list(rows[0])[: list(rows[0]).index("solver")]
+def _read(source: str | os.PathLike[str]) -> dict[str, _Series]:
+    scan, folder = as_scan(source), Path(source)
+    first, *others = scan.points[0].values
     groups: dict[str, _Series] = {}
-    for cells in rows:
-        row = {key: export.as_typed(cell or "") for key, cell in cells.items()}
+    for row in (row for row in scan.rows if row["status"] == DONE):
         name = ", ".join([*(f"{key} = {row[key]}" for key in others), row["solver"]])
-        groups.setdefault(name, _Series(first, [], folder)).rows.append(row)
+        cells = {key: str(value) for key, value in row.items()}
+        groups.setdefault(name, _Series(first, [], folder)).rows.append(cells)
+    if not groups:
+        raise ValueError(f"{folder} holds no scan with a finished point: run `tdrnot scan` first")
     return groups
 
 
@@ -62,7 +62,7 @@ def _all_series(folders: Sequence[str | os.PathLike[str]]) -> dict[str, _Series]
     return {
         style.literal(f"{origin}: {name}" if len(folders) > 1 else name): series
         for origin, folder in zip(names, folders, strict=True)
-        for name, series in _read(Path(folder)).items()
+        for name, series in _read(folder).items()
     }
 
 
@@ -110,15 +110,6 @@ _MAPS = {
 }
 
 
-def _common_axis(axes: Sequence[Reals]) -> Reals:
-    """It spans all of them, as finely as the finest."""
-    if all(np.array_equal(axis, axes[0]) for axis in axes):
-        return axes[0]
-    low, high = min(axis[0] for axis in axes), max(axis[-1] for axis in axes)
-    step = min(np.diff(axis).min(initial=np.inf) for axis in axes)
-    return np.linspace(low, high, int(np.clip((high - low) / step + 1.5, 2, _MOST_ENERGIES)))
-
-
 def _draw_spectrograms(
     row: Any, kind: str, series: dict[str, _Series], places: list[Any], label: str, units: str
 ) -> None:
@@ -129,11 +120,11 @@ def _draw_spectrograms(
         if isinstance(x[0], str):
             raise ValueError(f"a spectrogram needs a scan over numbers, not over {one.key}")
         runs = (
-            results.load(one.folder / one.rows[k]["file"], one.rows[k]["solver"])
+            results.load_run(one.folder / one.rows[k]["file"], one.rows[k]["solver"])
             for k in np.argsort(x)
         )
         spectra = list(map(spectrum_of, runs))
-        energy = _common_axis([axis for axis, _ in spectra])
+        energy = common_axis([axis for axis, _ in spectra])
         values = np.array([np.interp(energy, *pair, left=0, right=0) for pair in spectra]).T
         bright = np.flatnonzero(np.abs(values).max(axis=1) >= 3e-3 * np.abs(values).max())
         kept = slice(bright[0], bright[-1] + 1)
@@ -155,6 +146,13 @@ def _draw_floors(
     return entries
 
 
+def _has_sidebands(series: Sequence[_Series]) -> bool:
+    try:
+        return all(sidebands(folder) for folder in {one.folder for one in series})
+    except ValueError:
+        return False
+
+
 def _usual_columns(
     series: Sequence[_Series], known: Collection[str], places: list[Any]
 ) -> list[str]:
@@ -167,7 +165,7 @@ def _usual_columns(
     yields = [name for name in yields if name in known and first.rows[0].get(name) != "nan"]
     path = first.folder / first.rows[0].get("file", "")
     if path.is_file():
-        run = results.load(path)
+        run = results.load_run(path)
         if driven_parts(run)[0] is not run and all(
             one.rows[0].get("probed_norm") for one in series
         ):
@@ -178,6 +176,8 @@ def _usual_columns(
             maps = {"photoelectrons": ["spectrogram"], "absorption": ["absorption"]}.get(
                 leading, []
             )
+            if maps == ["spectrogram"] and _has_sidebands(series):
+                maps = ["sidebands"]
     return maps + yields or ["dipole"]
 
 
@@ -189,12 +189,13 @@ def plot_scan(
 ) -> Figure:
     """Draw columns of scans' tables against the first varied key. Wide ranges are logarithmic.
 
-    ``show`` may also have ``"spectrogram"`` for the photoelectrons, and ``"absorption"`` for the
-    cross section. It defaults to those and the yields that the job asked for, or else the dipole.
-    With ``units="lab"``, values are in fs, eV and nm.
+    ``show`` may also have ``"spectrogram"`` for the photoelectrons, ``"sidebands"``, and
+    ``"absorption"`` for the cross section. It defaults to what the job asked for, or else the
+    dipole. With ``units="lab"``, values are in fs, eV and nm.
     """
     choice("units", units, SYSTEMS)
-    series = _all_series([folders] if isinstance(folders, str | os.PathLike) else folders)
+    sources = [folders] if isinstance(folders, str | os.PathLike) else folders
+    series = _all_series(sources)
     known = dict.fromkeys(name for one in series.values() for name in one.rows[0])
     known = dict.fromkeys(
         name for name in known if name not in ("file", "status", "solver", "warnings")
@@ -202,15 +203,22 @@ def plot_scan(
     places, label = _abscissa(list(series.values()), units)
     columns = [show] if isinstance(show, str) else show
     columns = columns or _usual_columns(list(series.values()), known, places)
-    figure = style.new_figure(0.4 + 3 * len(columns))
-    rows = figure.subfigures(len(columns), squeeze=False)[:, 0]
+    heights = [1.5 * len(series) if column == "sidebands" else 1 for column in columns]
+    figure = style.new_figure(0.4 + 3 * sum(heights))
+    rows = figure.subfigures(len(columns), squeeze=False, height_ratios=heights)[:, 0]
     for row, column in zip(rows, columns, strict=True):
+        if column == "sidebands":
+            parts = row.subfigures(len(sources), squeeze=False)[:, 0]
+            for part, scan in zip(parts, map(as_scan, sources), strict=True):
+                draw_sidebands(part, scan, sidebands(scan), None, units)
+            continue
         if column in _MAPS:
             _draw_spectrograms(row, column, series, places, label, units)
             continue
         axes, entries, with_bars = row.subplots(), {}, []
         shown = RECORDED.get(
-            choice("column", column, [*known, *_MAPS]), Quantity(column.replace("_", " "))
+            choice("column", column, [*known, *_MAPS, "sidebands"]),
+            Quantity(column.replace("_", " ")),
         )
         for index, (x, (name, one)) in enumerate(zip(places, series.items(), strict=True)):
             y = np.array([float(row.get(column) or "nan") for row in one.rows]) / shown.size(units)

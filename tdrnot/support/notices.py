@@ -54,6 +54,7 @@ class Code(StrEnum):
     FORMS_DIFFER = "forms-differ"
     NEGATIVE = "negative-cross-section"
     NO_AXIS = "no-axis"
+    VAGUE_SIDEBAND = "vague-sideband"
     # Probes.
     STRONG_PROBE = "strong-probe"
     BROAD_PROBE = "broad-probe"
