@@ -41,9 +41,10 @@ from .support.notices import PhysicsWarning
 if TYPE_CHECKING:
     from .delays.sidebands import Sideband, sidebands
     from .entry.opening import load, summary
+    from .entry.running import resume, run_job
     from .jobs.converge import converge
     from .jobs.job import Job
-    from .jobs.runner import plan, resume, run_job
+    from .jobs.runner import plan
     from .planning.plan import Plan
     from .plots import plot
     from .reading.units import quantity
@@ -64,8 +65,8 @@ _LAZY = {
     "load": "entry.opening",
     "plot": "plots",
     "quantity": "reading.units",
-    "resume": "jobs.runner",
-    "run_job": "jobs.runner",
+    "resume": "entry.running",
+    "run_job": "entry.running",
     "save": "storage.results",
     "scan": "scans.scan",
     "sidebands": "delays.sidebands",

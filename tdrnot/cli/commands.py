@@ -69,14 +69,15 @@ def plan(options: Namespace) -> None:
 def run(options: Namespace) -> None:
     job, out = _job(options), options.out or Path(f"{options.job.stem}.h5")
     files.refuse_input(out, [options.job], "the job file itself")
-    if job.plan:
+    is_planned = job.plan and not job.settings.average  # Each sample has a plan of its own.
+    if job.plan and is_planned:
         print(job.plan.brief(), flush=True)
     warn(job.early_warnings)
     with _resumable(out):
         runs = tdrnot.run_job(
             job, out, force=options.force, checkpoint=options.checkpoint, progress=not options.quiet
         )
-    if job.plan:
+    if job.plan and is_planned:
         chosen = next(iter(runs.values())).info["choices"]
         refined = {key: value for key, value in chosen.items() if job.plan.values.get(key) != value}
         if refined:

@@ -12,7 +12,7 @@ _PANELS = (
 )
 _SPECIAL_PANELS = (
     "ion_levels angles anisotropy polar momentum_plane plane_density norbs probe_dipole "
-    "probe_field ellipticity excitation"
+    "probe_field ellipticity excitation samples"
 )
 
 

@@ -87,7 +87,11 @@ def request(
             room.job_input.check_model(vars(settings.system))
     pulses = list(light.pulses_of(settings, tables, editions.CURRENT).values())
     start = given.get("times.start", timing.early_start(settings.times, pulses))
-    plain = {key: value for key, value in document.items() if key not in ("accuracy", "verify")}
+    plain = {
+        key: value
+        for key, value in document.items()
+        if key not in ("accuracy", "verify", "average")
+    }
     bare = {"system": document.get("system", {}), "solver": {"spin": settings.solver.spin}}
 
     field, probe = assemble.field_and_probe(settings, pulses)

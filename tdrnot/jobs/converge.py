@@ -21,7 +21,7 @@ from ..support.notices import PhysicsWarning
 from ..verification import variations
 from . import timing
 from .job import Job, JobLike, as_job
-from .runner import run_job
+from .runner import run_single
 
 _COMPARABLE = [
     *(set(BY_NAME) - {"truncation", "field"}),
@@ -102,6 +102,12 @@ def _change(below: Run, above: Run, name: str, relative: bool) -> float:
     return max(changes)
 
 
+def _single(job: Job) -> Job:
+    if job.settings.average:
+        raise ValueError("converge takes a single run: remove [average], and converge its peak")
+    return job
+
+
 class _Study:
     def __init__(
         self, names: list[str], relative: bool, report: Callable[[Rung], object] | None
@@ -112,7 +118,7 @@ class _Study:
     def compared(self, job: Job, below: Rung | None, basis: str = "") -> Rung:
         if job.digest not in self._runs:
             with warnings.catch_warnings(action="ignore", category=PhysicsWarning):
-                self._runs[job.digest] = run_job(job)["tdrnot"]
+                self._runs[job.digest] = run_single(job)["tdrnot"]
         run = self._runs[job.digest]
         changes = {
             name: _change(below.run, run, name, self.relative) for name in self.names if below
@@ -270,7 +276,7 @@ def converge(
 
     The orbitals of a probe's part rise too. The changes of what a probe causes are always relative.
     """
-    job = as_job(job)
+    job = _single(as_job(job))
     asked = [observe] if isinstance(observe, str) else observe
     names = [check.choice("observable", name, sorted(_COMPARABLE)) for name in asked]
     check.positive("tolerance", tolerance)

@@ -27,6 +27,11 @@ def cross_section_of(
             {"shape": "gaussian", "frequency": frequency, "fwhm": 12 / frequency} | strength
         )
     document = lower_keys(read_document(path)[0])
+    if "average" in document:
+        raise ValueError(
+            f"{path}: a cross section takes no [average]. Remove it, and for molecules at random "
+            "give --angle average"
+        )
     kept = {k: v for k, v in document.items() if k not in ("field", "times", "observe")}
     with under(str(path)):
         system = open_settings(with_core(kept | {"field": ends})).system

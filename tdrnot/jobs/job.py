@@ -23,6 +23,7 @@ from ..model.needs import Choice, Choices
 from ..model.one_electron_levels import lowest_filled
 from ..model.orbital_counts import Size
 from ..model.room import exact_many_support, exact_support, lifted
+from ..model.run import refuse_average
 from ..observables.ion import followed_in
 from ..observables.levels import Wanted, find_levels, highest_number
 from ..observables.surroundings import Extent, rydberg_reach
@@ -42,7 +43,7 @@ from ..solvers.options import Orbitals
 from ..storage import results
 from ..support import notices
 from ..verification.verdict import GUESSES, without_guesses
-from . import accuracy, assemble, light, limits, schema, slips, systems, timing
+from . import accuracy, assemble, average_limits, light, limits, schema, slips, systems, timing
 from .inputs import under
 from .keys import assign, has_key, overlap, with_keys, without_keys
 
@@ -104,7 +105,9 @@ class Job:
             with under("initial.file"):
                 initial.one_of("file")
                 path = self._path(initial.file or "")
-                self.stored_state = results.load_run(path, initial.solver).final
+                stored = results.load_run(path, initial.solver)
+                refuse_average(stored, "a start")
+                self.stored_state = stored.final
 
     def _request(self) -> PlanRequest:
         def make_job(document: Document) -> Job:
@@ -143,6 +146,10 @@ class Job:
         )
         self._pulses = list(filter(None, (pulse, self.probe)))
         self._check_sizes()
+        if settings.average:
+            with under("average"):
+                has_threshold = has_key(self.document, "observe.threshold")
+                average_limits.check_average(settings, self.system, self.photons, has_threshold)
         if settings.system.match_threshold:
             self.system = systems.matched_system(
                 self.system, settings, self._table, self.stored_state
@@ -211,6 +218,14 @@ class Job:
         """A copy with other values, by keys such as "solver.norbs" or "field.2.delay"."""
         document, record = self._changed(values)
         return type(self)(document, self.folder, _inputs=record)
+
+    def document_with(self, values: Mapping[str, Any]) -> Document:
+        return self._changed(values)[0]
+
+    def sample(self, values: Mapping[str, Any]) -> "Job":
+        """One of the ordinary jobs that its [average] stands for. It is planned on its own."""
+        document, record = self._changed(values)
+        return Job(without_keys(document, ["average"]), self.folder, _inputs=record)
 
     def _changed(self, values: Mapping[str, Any]) -> tuple[Document, results.JobRecord]:
         document = copy.deepcopy(self.document)

@@ -3,13 +3,13 @@
 import os
 from pathlib import Path
 
+from ..legacy.modules import moved_from
 from ..model.room import exact_support, room_of, without_light
 from ..model.run import Run
 from ..planning.plan import Plan
 from ..reading import units
 from ..solvers.solver import Solver
 from ..storage import files, results
-from ..support import checks as check
 from ..support import notices
 from ..support.errors import Interrupted
 from .bench import Bench, checked_jobs
@@ -79,25 +79,17 @@ def build_kernels(job: Job) -> None:
         exact_support(at_rest).engine(at_rest, job.settings.solver.spin, None)
 
 
-def run_job(
-    job: JobLike,
+def run_single(
+    job: Job,
     out: str | os.PathLike[str] | None = None,
-    *,
     force: bool = False,
     checkpoint: float = CHECKPOINT_INTERVAL,
     progress: bool = False,
 ) -> dict[str, Run]:
-    """Run a job, its keys or its file. Returns the runs by solver: "tdrnot", "exact" or both.
-
-    The result ``out`` is written at once, every ``checkpoint`` seconds, and when the run ends or
-    is interrupted. An existing file is replaced only with ``force``.
-    """
-    check.number("checkpoint", checkpoint, least=0)
-    job = as_job(job)
+    """`tdrnot.run_job`, for a job that is no average."""
     nothing_yet = results.Result(job.record, {})
     if out is None:
         return _finish(Logbook(job, nothing_yet, None, checkpoint, progress))
-    files.refuse_input(Path(out), job.input_files, "a file that the job reads")
     with files.Writer(Path(out), force) as writer:
         results.write(writer, nothing_yet)
         return _finish(Logbook(job, nothing_yet, writer, checkpoint, progress))
@@ -113,21 +105,15 @@ def _extended(job: Job, until: float | str) -> Job:
     return longer
 
 
-def resume(
-    path: str | os.PathLike[str],
-    until: float | str | None = None,
-    *,
-    checkpoint: float = CHECKPOINT_INTERVAL,
-    progress: bool = False,
+def resume_single(
+    job: Job, path: Path, until: float | str | None, checkpoint: float, progress: bool
 ) -> dict[str, Run]:
-    """Finish the job in a result. ``until`` extends it to a later end, such as 500 or "12 fs"."""
-    check.number("checkpoint", checkpoint, least=0)
-    job = Job.from_result(path)
-    if until is None and not os.access(Path(path).parent, os.W_OK):  # It may be complete already.
+    """`tdrnot.resume`, for a job that is no average."""
+    if until is None and not os.access(path.parent, os.W_OK):  # It may be complete already.
         stored = results.read(path).runs
         if all(_is_complete(stored.get(name), job) for name in job.solvers):
             return {name: stored[name].run for name in job.solvers}
-    with files.Writer(Path(path), force=True) as writer:
+    with files.Writer(path, force=True) as writer:
         if until is not None:
             job = _extended(job, until)
         book = Logbook(job, results.read(path), writer, checkpoint, progress)
@@ -136,3 +122,6 @@ def resume(
                 record.run.info["complete"] = _is_complete(record, job)
             book.write()
         return _finish(book)
+
+
+__getattr__ = moved_from(__name__)

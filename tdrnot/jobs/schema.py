@@ -104,7 +104,10 @@ _OTHER_NAMES = {
         ("polarization", "polarisation", "direction", "helicity", "orientation"),
         "a pulse's polarisation is given by its angle and its ellipticity",
     ),
-    **dict.fromkeys(("cep", "carrier_envelope_phase"), "a pulse's key for it is phase"),
+    **dict.fromkeys(
+        ("cep", "carrier_envelope_phase"),
+        "a pulse's key for it is phase, and [average] takes cep = true",
+    ),
     **dict.fromkeys(("cycles", "ncycles"), 'write a pulse\'s duration as in "4 cycles"'),
     **dict.fromkeys(("omega", "photon_energy"), "a pulse's key for it is frequency"),
     "envelope": "a pulse's key for it is shape, and envelope_of says whether it is A's or E's",
@@ -398,6 +401,16 @@ class ObserveSection(Section):
     energy_points: Annotated[Whole, Field(ge=2, le=MAX_POINTS)] = DEFAULT_POINTS
 
 
+class AverageSection(Section):
+    focus: Annotated[str, _word("focus", ("gaussian", "thin"))] | None = None
+    length: Annotated[Number, Field(gt=0, le=1e6)] | None = None
+    cep: bool = False
+    alignment: Annotated[str, _word("alignment", ("random",))] | None = None
+    vibration: Whole | None = None
+    reduced_mass: Annotated[float, _unit("mass"), Field(ge=800, le=1e5)] | None = None
+    tolerance: Annotated[Number, Field(ge=1e-5, le=1)] | None = None
+
+
 SECTIONS: dict[str, type[Section]] = {
     "system": SystemSection,
     "grid": GridSection,
@@ -407,6 +420,7 @@ SECTIONS: dict[str, type[Section]] = {
     "field": FieldSection,
     "times": TimesSection,
     "observe": ObserveSection,
+    "average": AverageSection,
 }
 
 
@@ -423,6 +437,7 @@ class Settings(Section):
     field: Annotated[list[FieldSection], BeforeValidator(_listed), Field(max_length=100)] = []
     times: TimesSection = TimesSection()
     observe: ObserveSection = ObserveSection()
+    average: AverageSection | None = None
 
     @model_validator(mode="wrap")
     @classmethod

@@ -50,6 +50,7 @@ MOVED = {
     "sphere.plane": "model.room geometries.partial_waves.plane",
     "sphere.radial": "geometries.partial_waves.radial",
     # Version 0.3. A module that still exists has lost some names to these.
+    "jobs.runner": "entry.running",
     "model.state": "model.electrons model.geometry",
     "storage.results": "entry.opening",
     "solvers.bare": "response.bare",

@@ -7,6 +7,18 @@ from ..support.checks import spin_of
 from ..support.constants import HARTREE_IN_EV
 from .system import System
 
+_SAMPLE_TEXTS = {
+    "focus": "{:.3g} of the peak intensity",
+    "cep": "a phase that is {:.3g} rad on",
+    "alignment": "the light at {:.3g} rad to the axis",
+    "vibration": "a bond of {:.4g} bohr",
+}
+_AVERAGE_TEXTS = {
+    "cep": "the carrier-envelope phase",
+    "alignment": "random alignment",
+    "vibration": "the ground vibration",
+}
+
 
 def measured_threshold(system: System, spin: str) -> float | None:
     """That of the ground state, if this is its spin."""
@@ -58,6 +70,23 @@ def _left_out(info: Mapping[str, Any]) -> list[str]:
     return found
 
 
+def sample_text(place: Mapping[str, float]) -> str:
+    """Which of an average's samples it is."""
+    return " and ".join(_SAMPLE_TEXTS[name].format(value) for name, value in place.items())
+
+
+def _average_line(info: Mapping[str, Any]) -> str:
+    keys = info["average"]
+    over = [text for name, text in _AVERAGE_TEXTS.items() if name in keys]
+    if "focus" in keys:
+        gas = f", in a gas of {keys['length']:g} Rayleigh ranges" if "length" in keys else ""
+        over.insert(0, f"a {keys['focus']} focus{gas}")
+    line = f"Averaged over {' and '.join(over)}."
+    if "vibration" in keys:
+        line += " The bond length and the ionisation energy above are those of one sample."
+    return line + (f" Yields are in units of {info['units']}." if "units" in info else "")
+
+
 def heading(info: Mapping[str, Any]) -> list[str]:
     lines = [_first_line(info)]
     if model := info.get("model"):
@@ -69,6 +98,8 @@ def heading(info: Mapping[str, Any]) -> list[str]:
             f"{theory} threshold matched to the measured one, by adding {correction:+.4f} hartree "
             "near the nucleus. match_threshold = false under [system] turns that off."
         )
+    if "average" in info:
+        lines.append(_average_line(info))
     if left_out := _left_out(info):
         lines.append(f"Left out: {'; '.join(left_out)}.")
     return lines

@@ -17,6 +17,7 @@ from .keys import JobInput
 from .many_engine import ExactManyEngine, ManySupport
 from .needs import Planning
 from .refinement import BasisRefinement
+from .species import Bond
 from .state import require_state
 from .system import System
 
@@ -57,6 +58,7 @@ class Room:
     symmetry: Symmetry | None = None
     refinement: BasisRefinement | None = None
     many: ManySupport | None = None
+    bond: Bond | None = None
 
 
 #: By `Room.kind`. The first holds a job's default model.

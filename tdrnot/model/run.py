@@ -150,6 +150,14 @@ def one_run(run: Any) -> Run:
     return cast(Run, run)
 
 
+def refuse_average(run: Run, what: str) -> None:
+    if "average" in run.info:
+        raise ValueError(
+            f"{what} needs a single run, and an average has only yields and photoelectrons: use "
+            "one of its samples"
+        )
+
+
 def driven_parts(run: Run) -> list[Run]:
     """A run and its probe's part, but only the latter if nothing else moves the initial state."""
     if run.probed is None:

@@ -1,7 +1,7 @@
 """What a system is called, and what has been measured of it."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -33,6 +33,23 @@ class NamedTarget(NamedTuple):
     #: For each value of ``model`` that it can have, the further keys of [system]. The first is its
     #: default.
     models: Mapping[str, Mapping[str, Any]]
+
+
+class Nuclei(NamedTuple):
+    """Those of a molecule, in their commonest isotopes."""
+
+    #: Between them at rest.
+    distance: float
+    reduced_mass: float
+
+
+class Bond(NamedTuple):
+    """What a geometry knows of a molecule's axis."""
+
+    #: The key of [system] that gives its length.
+    key: str
+    #: It takes a system, and gives None for one with no name.
+    nuclei: Callable[[Any], Nuclei | None]
 
 
 def charge_sign(charge: int) -> str:

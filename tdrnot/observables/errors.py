@@ -152,6 +152,8 @@ def last_errors(run: Run) -> dict[str, Any]:
 
 def error_bands(run: Run) -> dict[str, Reals]:
     """The error of each row, for the columns that have one. It is empty if none was measured."""
+    if "average" in run.info:  # It has only one row.
+        return {name: error[None] for name, error in run.errors.items() if name in run.data}
     found = {}
     for name in run.errors:
         if name in run.data and name not in FIELDS and run.comparisons:

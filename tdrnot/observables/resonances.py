@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.comparison import added
-from ..model.run import Run, one_run
+from ..model.run import Run, one_run, refuse_average
 from ..pulses.impulses import NODES
 from ..support import notices
 from ..support.checks import Complexes, Reals
@@ -232,6 +232,7 @@ def resonances(run: Run) -> list[Resonance]:
     a long recording step may have folded back from higher energies.
     """
     run = one_run(run)
+    refuse_average(run, "a list of lines")
     lines, hazards = _fitted(run)
     notices.warn(notices.messages(hazards))
     if not (lines and run.comparisons):

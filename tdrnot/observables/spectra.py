@@ -8,7 +8,7 @@ import numpy as np
 
 from ..model.comparison import Curve, Reading, spectrum_error
 from ..model.representations import OrbitalState
-from ..model.run import BareRun, Run, driven_parts, one_run
+from ..model.run import BareRun, Run, driven_parts, one_run, refuse_average
 from ..model.spectrum import PADDING, HarmonicSpectrum, Spectrum
 from ..support import checks as check
 from ..support import notices
@@ -36,6 +36,7 @@ def _amplitudes(run: Run | BareRun, signal: Any, window: str) -> Complexes:
 def _whole(run: Run) -> Run:
     """The dipole of a probe's part alone is of second order, and no response to any light."""
     run = one_run(run)
+    refuse_average(run, "this spectrum")
     if run.info.get("first_order"):
         raise ValueError("a spectrum of the dipole needs the whole run, and not run.probed")
     return run
@@ -179,6 +180,7 @@ def absorption_spectrum(run: Run, *, duration: float | None = None) -> Spectrum:
     2π/duration wide. The default is the rest of the run. The points of a scan share one.
     """
     run = one_run(run)
+    refuse_average(run, "this spectrum")
     response = probe_response(run)
     if duration is None:
         duration = run.info.get("ringing_time", np.inf)

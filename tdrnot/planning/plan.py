@@ -8,7 +8,7 @@ from typing import Any
 
 from ..model.needs import Choice, Choices
 
-_ORDER = ("system", "grid", "absorber", "solver", "initial", "field", "times", "observe")
+_ORDER = ("system", "grid", "absorber", "solver", "initial", "field", "times", "observe", "average")
 
 
 @dataclass(frozen=True)

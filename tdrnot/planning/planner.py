@@ -45,6 +45,10 @@ _OF_THE_MODEL = (
     "The checks refine the box, the basis, the steps and the end. The model's own error is "
     "measured too, and is mostly the largest."
 )
+_OF_AN_AVERAGE = (
+    "This is the plan of one sample. The average takes from 3 to 30 of them for each of its "
+    "variables, and each has a plan of its own."
+)
 #: The points of a scan all take the most demanding value of these, so that they can be compared.
 _SHARED: dict[str, Callable[..., Any]] = {
     "observe.radius": max,
@@ -257,6 +261,8 @@ def make_plan(request: PlanRequest, case: Case, fixed: Choices) -> Plan:
     seconds = _seconds(job, case, verifies)
     memory = 1.5e8 + 700 * (sum(job.counts) + 8) * job.system.geometry.size
     notes, problems = _limits(case, seconds)
+    if request.settings.average:
+        notes.append(_OF_AN_AVERAGE)
     if not verifies:
         notes.append("With verify = false, nothing checks these estimates.")
     elif job.stored_state:

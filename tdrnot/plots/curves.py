@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 
 from ..model.natural_orbitals import UnpairedState
 from ..model.room import room_of
-from ..model.run import Run
+from ..model.run import Run, refuse_average
 from ..model.spectrum import PhotoelectronSpectrum, Spectrum
 from ..model.state import two_electrons
 from ..model.system import DEFAULT_RADIUS
@@ -121,6 +121,7 @@ def spectrum_in_box(run: Run) -> Spectrum:
 
 def _photoelectrons(run: Run) -> Curves:
     if not run.spectra:
+        refuse_average(run, "a spectrum from the box")
         return _spectrum(spectrum_in_box, 6, 1e-4, run)
     found = PhotoelectronSpectrum.of(run)
     parts = {"total": found} | {f"ion {label}": level for label, level in found.levels.items()}

@@ -7,18 +7,18 @@ from typing import Any, cast
 
 from matplotlib.figure import Figure
 
-from ..model.run import Run, driven_parts, one_run
+from ..model.run import Run, driven_parts, one_run, refuse_average
 from ..model.spectrum import Spectrum
 from ..storage import results, summary
 from ..support.checks import choice
-from . import curves, excitation, maps, polar, style
+from . import curves, excitation, maps, polar, samples, style
 from .quantities import SYSTEMS
 from .scans import plot_scan
 from .usual import usual_panels
 
 Source = Run | Mapping[str, Run] | str | os.PathLike[str]
 
-#: The panels that need an atom, a run that follows its ion, orbitals that grow, or a probe.
+#: The panels that need an atom, a followed ion, orbitals that grow, a probe or an average.
 SPECIAL_PANELS = (
     "ion_levels",
     "angles",
@@ -31,6 +31,12 @@ SPECIAL_PANELS = (
     "probe_field",
     "ellipticity",
     "excitation",
+    "samples",
+)
+#: An average has no others.
+_OF_AN_AVERAGE = (
+    *("photoelectrons", "angles", "anisotropy", "polar", "momentum_plane"),
+    *("excitation", "samples"),
 )
 #: With a probe, these show its part. Beside it they show the state that the field left, if any.
 _OF_THE_PROBE = (
@@ -78,6 +84,8 @@ def _named_runs(sources: Sequence[Source]) -> dict[str, Run]:
 
 def _rows(runs: dict[str, Run], panel: str) -> list[dict[str, Run]]:
     """A probe's part may be of any size, so it gets a row of its own."""
+    for run in runs.values() if panel not in _OF_AN_AVERAGE else ():
+        refuse_average(run, f"the panel {panel}")
     if panel not in _OF_THE_PROBE:
         return [runs]
     own = {name: run for name, run in runs.items() if driven_parts(run)[0] is run}
@@ -140,6 +148,8 @@ def plot(
             maps.draw(row, panel, parts, units)
         elif panel == "polar":
             polar.draw(row, parts, units)
+        elif panel == "samples":
+            samples.draw(row, parts, units)
         elif panel == "excitation":
             excitation.draw(row.subplots(), parts)
         elif orbitals and panel == "orbitals":

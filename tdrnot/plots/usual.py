@@ -67,7 +67,15 @@ def _panels_for(name: str, run: Run) -> list[str]:
     return [name]
 
 
+def _of_an_average(run: Run) -> list[str]:
+    part = driven_parts(run)[-1]
+    panels = _panels_for("photoelectrons", part) if part.spectra else []
+    return [*panels, *["excitation"] * ("excitation" in part.info), "samples"]
+
+
 def _of_one_run(run: Run, known: Sequence[str]) -> list[str]:
+    if "average" in run.info:
+        return _of_an_average(run)
     panels = [
         panel for name in _asked_for(run) for panel in _panels_for(name, run) if panel in known
     ]

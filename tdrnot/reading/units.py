@@ -39,6 +39,7 @@ _KINDS: dict[str, tuple[tuple[str, ...], dict[str, float], str]] = {
     ),
     "time": (("s",), {"ps": 1e-12 / _TIME}, "s with a prefix, such as fs"),
     "dispersion": ((), {}, "the square of a time, such as fs2 or as2"),
+    "mass": ((), dict.fromkeys(("amu", "da", "dalton"), constants.DALTON), "amu or Da"),
     "energy": (("eV",), _ENERGY, "hartree, Ry, cm-1, or eV with a prefix"),
     "frequency": (
         ("eV", "Hz"),

@@ -25,6 +25,7 @@ class Prepared(NamedTuple):
     is_done: bool
     is_begun: bool
     threads: int
+    is_average: bool
 
 
 def _times(document: dict[str, Any]) -> dict[str, Any]:
@@ -33,7 +34,7 @@ def _times(document: dict[str, Any]) -> dict[str, Any]:
 
 def prepare(folder: Path, job: Job) -> Prepared:
     files.make_folder(folder)
-    name, threads = f"point-{job.digest}", job.settings.solver.threads
+    name, kind = f"point-{job.digest}", (job.settings.solver.threads, bool(job.settings.average))
     for attempt in count(1):
         path = folder / (f"{name}.h5" if attempt == 1 else f"{name}-{attempt}.h5")
         if not path.exists():
@@ -45,10 +46,10 @@ def prepare(folder: Path, job: Job) -> Prepared:
             break
         # `resume --until` may have made it another job, which is left as it is.
         if stored.job and _times(stored.job.document) == _times(job.document):
-            return Prepared(path, stored.is_complete, bool(stored.runs), threads)
+            return Prepared(path, stored.is_complete, bool(stored.runs), *kind)
     with files.Writer(path, force=False) as writer:
         results.write(writer, results.Result(job.record, {}))
-    return Prepared(path, False, False, threads)
+    return Prepared(path, False, False, *kind)
 
 
 def _in_turn(missing: list[Prepared], workers: int) -> Iterator[Path]:

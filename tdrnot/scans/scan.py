@@ -16,6 +16,7 @@ from ..reading.document import as_plain
 from ..storage import export
 from ..support import checks as check
 from ..support import interrupts
+from .averaging import finish_averages
 from .data import Scan
 from .points import Pool, prepare
 from .table import TABLE, Point, rows_of
@@ -85,7 +86,10 @@ def scan(
         raise ValueError(points[0].error)
     if not all(own.is_done for own in prepared.values()):
         _gathered(folder, points)  # So it can be loaded while it runs, or after it is stopped.
-    errors = Pool(workers, scheduler, progress).finish(prepared, "points")
+    pool = Pool(workers, scheduler, progress)
+    errors = pool.finish({k: v for k, v in prepared.items() if not v.is_average}, "points")
+    averages = [path for path, own in prepared.items() if own.is_average and not own.is_done]
+    errors |= {path: str(error) for path, error in finish_averages(averages, pool).items()}
     points = [Point(p.values, p.path, errors.get(p.path)) if p.path else p for p in points]
     share_window([path for path in prepared if path not in errors], vary)
     return _gathered(folder, points)

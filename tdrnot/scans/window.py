@@ -17,7 +17,7 @@ _ALIKE = 2e-3
 
 def _own_time(run: Run, varies_delay: bool) -> float | None:
     """None if it has no absorption, or if the scan does not move its light against its end."""
-    if run.probed is None and not varies_delay:
+    if "average" in run.info or (run.probed is None and not varies_delay):
         return None
     try:
         return ringing_time(run)

@@ -34,7 +34,7 @@ from .errors import read_comparisons, read_errors, write_comparisons, write_erro
 from .states import put, read_start, read_state, write_start, write_state
 
 #: The newest. Version 2 adds atoms, version 3 molecules and light along x, and version 4 more
-#: electrons and frozen cores. A file has the lowest version that holds it.
+#: electrons, frozen cores and averages. A file has the lowest version that holds it.
 FORMAT_VERSION = 4
 
 
@@ -90,6 +90,8 @@ class Result:
             self.job.state if self.job else None,
             *(record.run.final for record in self.runs.values()),
         ]
+        if self.job and "average" in self.job.document:
+            return 4
         return max((state.format_version for state in states if state), default=1)
 
 

@@ -66,6 +66,8 @@ def _last_values(run: Run) -> list[str]:
     shown = [
         name for name in last if not name[1:].isdigit() or int(name[1:]) < run.final.electrons + 4
     ]
+    if "average" in run.info:
+        shown = [name for name in shown if name != "t" and not math.isnan(last[name])]
     if run.final.electrons != 2:
         shown = [name for name in shown if not name.endswith("double_ionization")]
     shown = [name for name in shown if not re.match("(probed_)?excited_", name)]
@@ -74,7 +76,7 @@ def _last_values(run: Run) -> list[str]:
     if driven_parts(run)[0] is not run:
         shown = [name for name in shown if not is_yield(name) and name != "no_ionization"]
         limits.pop("yield_floor", None)
-    lines, width = [], max(22, *(len(name) + 1 for name in shown))
+    lines, width = [], max([22, *(len(name) + 1 for name in shown)])
     for prefix in ("", "probed_"):
         for name in (name for name in shown if name.startswith("probed_") == bool(prefix)):
             text = f"{last[name]: .8g}"
@@ -89,7 +91,7 @@ def _last_values(run: Run) -> list[str]:
 def verdict(run: Run) -> list[str]:
     """The main results' errors and their causes. It is empty if those were not measured."""
     lines = []
-    for part in driven_parts(run) if "ionization" in run.errors else ():
+    for part in (part for part in driven_parts(run) if "ionization" in part.errors):
         name = "yield" if part is run else "probed yield"
         found = with_error(part.ionization[-1, 1], part.errors["ionization"][1])
         counted = "freed" if part.info.get("count") == "freed" else "beyond the radius"
@@ -130,6 +132,9 @@ def _run_summary(run: Run, initial: ElectronState | None) -> list[str]:
         f"  kernel    {info.get('kernel')}",
         f"  recorded  {', '.join(recorded)}",
     ]
+    if "samples" in info:  # Each has its own times and grid.
+        work = f"{len(info['samples']['file'])} samples in {info['seconds']:.1f} s"
+        lines = [f"\n{label(run)}, spin {run.final.spin}: {status}", f"  work      {work}"]
     if "check_seconds" in info:
         lines.insert(3, f"  checks    {len(run.comparisons)} in {info['check_seconds']:.1f} s")
     if count := info.get("determinants"):

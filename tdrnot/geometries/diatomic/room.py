@@ -10,6 +10,7 @@ from ...model.keys import JobInput, Key, ModelInput
 from ...model.refinement import Refinement
 from ...model.representations import OrbitalState
 from ...model.room import Room
+from ...model.species import Bond
 from ...model.system import Absorber, System
 from ..partial_waves import levels, plane
 from ..partial_waves.grid import grid_3d
@@ -82,4 +83,5 @@ DIATOMIC = Room(
     figures=plane.FIGURES,
     exact=ExactSupport(DiatomicExact.require_memory, DiatomicExact),
     refinement=replace(REFINEMENT, in_turn=_refinements, describe=_describe),
+    bond=Bond("distance", species.nuclei_of),
 )

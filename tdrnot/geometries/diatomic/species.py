@@ -1,9 +1,9 @@
 """The molecules that have a name, and their measured ionisation energies."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ...model.species import NamedTarget, Species
-from ...support.constants import HARTREE_IN_EV
+from ...model.species import NamedTarget, Nuclei, Species
+from ...support.constants import ALPHA_MASS, HARTREE_IN_EV, PROTON_MASS
 
 
 class _Molecule(NamedTuple):
@@ -23,6 +23,7 @@ _MOLECULES = (
     _Molecule(("H2", "H₂"), (1, 1), 2, 1.4, 15.426),
     _Molecule(("HeH+", "HeH⁺"), (2, 1), 2, 1.463, 26.432),
 )
+_MASSES = {1: PROTON_MASS, 2: ALPHA_MASS}
 
 TARGETS = [
     NamedTarget(
@@ -39,9 +40,21 @@ TARGETS = [
 ]
 
 
+def _known(charges: tuple[float, float], electrons: int) -> _Molecule | None:
+    wanted = sorted(charges), electrons
+    return next(
+        (each for each in _MOLECULES if (sorted(each.charges), each.electrons) == wanted), None
+    )
+
+
 def species_of(charges: tuple[float, float], electrons: int, distance: float) -> Species:
-    for each in _MOLECULES:
-        if (sorted(each.charges), each.electrons) == (sorted(charges), electrons):
-            name, measured = f"{each.spellings[1]} at {distance:g} bohr", each.measured
-            return Species(name, measured / HARTREE_IN_EV, "with nuclei that move")
+    if known := _known(charges, electrons):
+        name = f"{known.spellings[1]} at {distance:g} bohr"
+        return Species(name, known.measured / HARTREE_IN_EV, "with nuclei that move")
     return Species(f"Nuclei of charges {charges[0]:g} and {charges[1]:g} at {distance:g} bohr")
+
+
+def nuclei_of(system: Any) -> Nuclei | None:
+    if known := _known(system.charges, system.electrons):
+        return Nuclei(known.distance, 1 / sum(1 / _MASSES[charge] for charge in known.charges))
+    return None
