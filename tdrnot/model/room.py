@@ -14,11 +14,12 @@ from .engines import Engines, ExactSupport
 from .figures import Figures
 from .geometry import BaseGrid, Geometry, OnGrid, bind
 from .keys import JobInput
+from .kohn_sham import KohnSham
 from .many_engine import ExactManyEngine, ManySupport
 from .needs import Planning
 from .refinement import BasisRefinement
 from .species import Bond
-from .state import require_state
+from .state import State, require_state
 from .system import System
 
 
@@ -59,6 +60,7 @@ class Room:
     refinement: BasisRefinement | None = None
     many: ManySupport | None = None
     bond: Bond | None = None
+    kohn_sham: Callable[[System, State], KohnSham] | None = None
 
 
 #: By `Room.kind`. The first holds a job's default model.

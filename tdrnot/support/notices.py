@@ -43,6 +43,7 @@ class Code(StrEnum):
     ABSORBER_REFLECTS = "absorber-reflects"
     ABSORBER_TRANSMITS = "absorber-transmits"
     ABSORBED_MOMENTA = "absorbed-momenta"
+    ABSORBED_DENSITY = "absorbed-density"
     FROZEN_ION = "frozen-ion"
     # Spectra.
     STILL_IN_BOX = "still-in-box"

@@ -8,6 +8,7 @@ from . import choices, distributions, exact, job_input, levels, resolution
 from .engine import LineEngine
 from .geometry import LineGeometry
 from .grid import Grid
+from .kohn_sham import kohn_sham
 from .many import LineManyEngine
 from .outflow import LineIon
 from .three_exact import LineThreeExact, require_three
@@ -32,4 +33,5 @@ LINE = Room(
         choices.steps_of_many,
         exact=ExactManySupport(require_three, LineThreeExact),
     ),
+    kohn_sham=kohn_sham,
 )
