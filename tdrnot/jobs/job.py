@@ -508,7 +508,8 @@ class Job:
         elif self.wanted_levels:
             highest_number(self.wanted_levels, self.system, solver.spin)
         limits.check_observables(self.system, observe, self.quantities)
-        limits.check_rows(self.system, self.quantities, len(self.times), norbs)
+        limits.check_histories(self.system, self.settings, self.is_probed)
+        limits.check_rows(self.system, observe, self.times, norbs)
 
 
 #: A job, its keys, its plan or its file.

@@ -3,10 +3,15 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..model.kohn_sham import KohnSham
 from ..model.system import System
+from ..observables import frames
+from ..observables.film import frame_rows
+from ..observables.kohn_sham import check_kohn_sham
 from ..observables.photoelectrons import check_collection, check_energies
 from ..observables.radius import check_radius
 from ..solvers.one_electron import NO_ORBITALS
+from ..support.checks import Reals
 from .inputs import under
 from .schema import ObserveSection, Settings
 
@@ -88,11 +93,33 @@ def check_observables(system: System, observe: ObserveSection, recorded: Sequenc
             check_radius(observe.radius, system)
 
 
-def check_rows(system: System, recorded: Sequence[str], rows: int, norbs: int) -> None:
-    fields = len({"density", "current"}.intersection(recorded))
-    size = 8 * rows * (fields * len(system.geometry.coordinate) + max(norbs, 16) + 20)
+def check_histories(system: System, settings: Settings, is_probed: bool) -> None:
+    """The quantities that only some systems have."""
+    with under("observe.quantities"):
+        if "kohn_sham" in settings.observe.quantities:
+            check_kohn_sham(system, settings.solver.spin, is_probed)
+        if "plane_density" in settings.observe.quantities:
+            frames.check_plane(system)
+
+
+def check_rows(system: System, observe: ObserveSection, times: Reals, norbs: int) -> None:
+    asked, geometry = set(observe.quantities), system.geometry
+    fields = len({"density", "current"} & asked) + len(KohnSham._fields) * ("kohn_sham" in asked)
+    size = 8 * len(times) * (fields * len(geometry.coordinate) + max(norbs, 16) + 20)
     if size > MAX_RECORDED_BYTES:
         raise ValueError(
             f"times.step: the result would take {size / 1e9:.1f} GB, over the limit of "
             f"{MAX_RECORDED_BYTES / 1e9:g} GB: raise it, or observe no density or current"
+        )
+    sizes = {
+        "orbitals": 8 * observe.frame_orbitals * geometry.size,
+        "plane_density": 4 * (2 * frames.PLANE_POINTS) ** 2,
+    }
+    size += int(frame_rows(times, observe.frame_step).sum()) * sum(
+        sizes.get(name, 0) for name in asked
+    )
+    if size > MAX_RECORDED_BYTES:
+        raise ValueError(
+            f"observe.frame_step: the result would take {size / 1e9:.1f} GB, over the limit of "
+            f"{MAX_RECORDED_BYTES / 1e9:g} GB: raise it"
         )

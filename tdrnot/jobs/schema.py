@@ -21,6 +21,7 @@ from ..model.room import ROOMS
 from ..model.system import DEFAULT_RADIUS
 from ..observables import NAMES
 from ..observables.excitation import COUNTS
+from ..observables.frames import DEFAULT_ORBITALS, MAX_ORBITALS
 from ..observables.outflow import DEFAULT_STEP, MAX_STEP, MIN_STEP
 from ..observables.photoelectrons import DEFAULT_MAX_ENERGY, DEFAULT_POINTS, MAX_POINTS
 from ..observables.surroundings import MAX_RADIUS
@@ -399,6 +400,9 @@ class ObserveSection(Section):
     ion_step: Annotated[Time, Field(ge=MIN_STEP, le=MAX_STEP)] = DEFAULT_STEP
     max_energy: Annotated[float, _unit("energy"), Field(gt=0)] = DEFAULT_MAX_ENERGY
     energy_points: Annotated[Whole, Field(ge=2, le=MAX_POINTS)] = DEFAULT_POINTS
+    frame_step: Annotated[Time, Field(gt=0)] | None = None
+    frame_radius: Annotated[Length, Field(gt=0)] | None = None
+    frame_orbitals: Annotated[Whole, Field(ge=1, le=MAX_ORBITALS)] = DEFAULT_ORBITALS
 
 
 class AverageSection(Section):

@@ -132,6 +132,11 @@ class Setup:
     def _observed(self, earlier: Run | None) -> list[str | observables.Observable]:
         section, asked = self.job.settings.observe, self.job.quantities
         special = {"ionization": observables.ionization(section.radius, levels=section.ion_levels)}
+        for each in (
+            observables.orbitals(section.frame_orbitals, step=section.frame_step),
+            observables.plane_density(section.frame_radius, step=section.frame_step),
+        ):
+            special[each.name] = each
         if self.job.has_excitation:
             darkness = self._darkness(earlier)
             special["excitation"] = excitation(darkness)

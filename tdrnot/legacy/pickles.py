@@ -19,7 +19,7 @@ def state_fields(old: Fields) -> Fields:
 
 
 def run_fields(old: Fields) -> Fields:
-    return {"spectra": {}, "carried": {}, "errors": {}, "comparisons": []} | old
+    return {"spectra": {}, "carried": {}, "errors": {}, "comparisons": [], "frames": {}} | old
 
 
 def observable_fields(old: Fields) -> Fields:

@@ -33,6 +33,10 @@ class PlaneDensity:
     #: Without the axial symmetry: the density in the plane y = 0, for x from -rho[-1] to rho[-1].
     cut: Reals | None = None
 
+    def in_plane(self) -> Reals:
+        """The cut if there is one, and else the mean on both sides of the axis."""
+        return np.r_[self.values[:0:-1], self.values] if self.cut is None else self.cut
+
 
 def require_square(points: int) -> None:
     machine.require_memory(

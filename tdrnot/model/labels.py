@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .kohn_sham import KohnSham
 from .spectrum import PhotoelectronSpectrum
 
 UNITS = {
@@ -33,6 +34,7 @@ UNITS = {
     "excited": "1",
     "unabsorbed": "1",
     "undrained_levels": "1",
+    **dict.fromkeys(KohnSham._fields, "hartree"),
 }
 #: These also have a component along x, on a grid without the axial symmetry.
 VECTORS = ("dipole", "field", "velocity", "acceleration", "probe_dipole", "probe_field")
@@ -43,7 +45,7 @@ IONIZATION_COLUMNS = ("no_ionization", "single_ionization", "double_ionization")
 OF_THE_COUNT = ("excited", "unabsorbed", "undrained_levels")
 WORKINGS = ("regions", "absorbed", *OF_THE_COUNT)
 #: Observables with one value for each grid point.
-FIELDS = ("density", "current")
+FIELDS = ("density", "current", *KohnSham._fields)
 #: A dataset also has these of a probe's part.
 _OF_THE_PROBE = ("norm", "ionization", "ion_levels", "populations", *FIELDS)
 _REGIONS = ("none_outside", "one_outside", "both_outside", "single_loss", "double_loss")
@@ -100,6 +102,30 @@ def _excitation(run: Any, prefix: str, coordinates: dict[str, Any]) -> dict[str,
     }
 
 
+def _frames(run: Any, coordinates: dict[str, Any]) -> dict[str, Any]:
+    """NetCDF has no complex numbers, so the orbitals have two parts."""
+    frames, geometry, variables = run.frames, run.final.geometry, {}
+    if frames:
+        coordinates["frame"] = ("frame", frames["t"], {"units": UNITS["t"]})
+    if "plane_density" in frames:
+        for name in ("plane_x", "plane_z"):
+            coordinates[name] = (name, frames["plane_axis"][0], {"units": "bohr"})
+        axes = ["frame", "plane_x", "plane_z"]
+        variables["plane_density"] = (axes, frames["plane_density"], {"units": "1 / bohr^3"})
+    if "orbital_blocks" in frames:
+        name, values = geometry.coordinate_name, frames["orbitals"]
+        coordinates[name] = (name, geometry.coordinate, {"units": "bohr"})
+        axes = ["frame", "natural_orbital", *["partial_wave"] * (values.ndim - 3), name]
+        unit = {"units": "1 / sqrt(bohr)"}
+        variables |= {
+            "orbitals_real": (axes, values.real, unit),
+            "orbitals_imag": (axes, values.imag, unit),
+        }
+        for key in ("orbital_occupations", "orbital_blocks"):
+            variables[key] = (axes[:2], frames[key], {"units": "1"})
+    return variables
+
+
 def imported_xarray() -> Any:
     try:
         import xarray
@@ -139,11 +165,12 @@ def to_xarray(run: Any, driven_parts: list[Any]) -> Any:
     if run.spectra:
         for prefix, part in zip(("", "probed_"), driven_parts, strict=False):
             variables |= _spectra(part, prefix, coordinates)
+    variables |= _frames(run, coordinates)
     # NetCDF holds only numbers and text as attributes.
     plain = (int, float, str)
     info = {k: v if type(v) in plain else json.dumps(v) for k, v in run.info.items()}
     info["warnings"] = "\n".join(run.warnings)
-    if any(map(np.iscomplexobj, run.data.values())):
+    if any(map(np.iscomplexobj, [*run.data.values(), *run.frames.values()])):
         from .dataset import SplitDataset
 
         return SplitDataset(variables, coordinates, info)

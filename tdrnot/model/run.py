@@ -38,6 +38,8 @@ class Run:
         With a probe, the run of the part that absorbed or emitted one of its photons.
     errors
         The absolute error of each observable's last row, if its job measured them.
+    frames
+        The orbitals and the plane's density, if they were observed, at the times ``frames["t"]``.
     excitation
         The populations of the bound excited states at the end, by name, if a job recorded them.
     """
@@ -58,6 +60,7 @@ class Run:
     errors: dict[str, Any] = field(default_factory=dict)
     #: The runs by which those were measured.
     comparisons: list[Comparison] = field(default_factory=list)
+    frames: dict[str, NDArray[Any]] = field(default_factory=dict)
 
     def set_comparisons(self, comparisons: list[Comparison]) -> None:
         """The probe's part is compared with theirs."""
@@ -108,6 +111,8 @@ class Run:
         data = self.__dict__.get("data", {})
         if name == "excitation" and name not in data:
             return self._excitation()
+        if name not in data and name in self.__dict__.get("frames", {}):
+            return self.frames[name]
         if name not in data:
             raise AttributeError(
                 f"the run has no {name!r}: it recorded {', '.join(data)}. Add it to `observe`."
@@ -132,7 +137,7 @@ class Run:
         return labels.to_xarray(self, driven_parts(self))
 
     def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *self.data]
+        return [*super().__dir__(), *self.data, *self.frames]
 
     def __repr__(self) -> str:
         return f"<Run: {len(self.t)} times up to t = {self.final_time:g}; {', '.join(self.data)}>"

@@ -1,7 +1,7 @@
 """What a run can record. Each observable has one definition, which serves both solvers.
 
-Pass names from `BY_NAME`, the results of `populations`, `ionization` and `photoelectrons`, or
-your own `Observable` as ``observe``. Only the entropy is divided by the norm.
+Pass names from `NAMES`, the results of this package's functions, or your own `Observable` as
+``observe``. Only the entropy is divided by the norm.
 
 May import: support, legacy, model, kernels, pulses.
 """
@@ -13,12 +13,15 @@ from ..model.labels import UNITS
 from ..support.checks import choice
 from .catalogue import SIMPLE, populations
 from .context import Context, GridProbe, Observable, OrbitalProbe, Probe
+from .frames import orbitals, plane_density
+from .kohn_sham import KOHN_SHAM
 from .photoelectrons import photoelectrons
 from .yields import ionization
 
 BY_NAME = {observable.name: observable for observable in SIMPLE} | {"ionization": ionization()}
+_OTHERS = {o.name: o for o in (photoelectrons(), KOHN_SHAM, orbitals(), plane_density())}
 #: Every name that ``observe`` takes. Those of `BY_NAME` work in any system.
-NAMES = (*BY_NAME, "photoelectrons")
+NAMES = (*BY_NAME, *_OTHERS)
 
 __all__ = [
     "BY_NAME",
@@ -29,7 +32,9 @@ __all__ = [
     "OrbitalProbe",
     "Probe",
     "ionization",
+    "orbitals",
     "photoelectrons",
+    "plane_density",
     "populations",
     "resolve",
 ]
@@ -46,6 +51,6 @@ def resolve(observe: Iterable[str | Observable]) -> list[Observable]:
         if item == "populations":
             raise ValueError("observe populations by tdrnot.observables.populations([state, ...])")
         if not isinstance(item, Observable):
-            item = BY_NAME.get(choice("observable", item, NAMES)) or photoelectrons()
+            item = (BY_NAME | _OTHERS)[choice("observable", item, NAMES)]
         chosen[item.name] = item
     return list(chosen.values())

@@ -200,6 +200,9 @@ class Observable:
     #: What stands for it with one active electron, and with more that are no bare pair.
     for_one: "Observable | None" = None
     for_many: "Observable | None" = None
+    #: For what only some rows keep: the arrays of one frame by name, and the time between two.
+    frame: Callable[[Context, Any], dict[str, Any]] | None = None
+    frame_step: float | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(pickles.observable_fields(state))

@@ -16,6 +16,7 @@ from ..support import machine
 from ..support.checks import Reals
 from .catalogue import NORBS
 from .context import Context, Observable
+from .film import Film
 from .ion import Ion, to_arrays
 from .outflow import Step
 
@@ -30,7 +31,7 @@ class Snapshot(NamedTuple):
 
 
 def _without_ion(observable: Observable) -> Observable:
-    if observable.companions:
+    if observable.companions and observable.prepare:
         return replace(observable, prepare=None, finish=None, companions=())
     return observable
 
@@ -64,6 +65,7 @@ class Recorder:
                 if measure:
                     self.measures[name] = measure
         self.columns: dict[str, NDArray[Any]] = {}
+        self._film = Film(context, self.observables, times)
         self._impulses: NDArray[Any] = np.zeros((0, len(NODES)))
 
     @property
@@ -86,6 +88,7 @@ class Recorder:
             machine.require_memory(size, what, "record fewer, or less")
             self.columns[name] = np.empty((len(self.times), *first.shape), kind)
             self.columns[name][0] = first
+        self._film.record(0, state)
         return Snapshot(t, state, ion, 1)
 
     def ion_after(self, ion: Ion, step: Step) -> Ion:
@@ -113,6 +116,7 @@ class Recorder:
                     f"resume does not hold {name!r}: use the same solver and `observe`"
                 )
             column[:rows] = earlier.data[name][:rows]
+        self._film.take_over(earlier.frames, rows)
         if earlier.impulses is not None:
             self._impulses = earlier.impulses[: rows - 1]
         if earlier.impulses_x is not None:
@@ -125,6 +129,7 @@ class Recorder:
         self.context.move_on(ion, first_order)
         for name, measure in self.measures.items():
             self.columns[name][row] = measure(self.context, state, float(self.times[row]))
+        self._film.record(row, state)
 
     def _impulses_to(self, field: Field, rows: int) -> NDArray[Any]:
         new = impulse_vectors(field, self.times[len(self._impulses) : rows])
@@ -137,6 +142,7 @@ class Recorder:
         carried = to_arrays(ion, final.geometry) if self.context.ion_motion else {}
         final = final.replace(carried=carried)
         run = Run(self.times[:rows], data, final, time, info, carried=carried)
+        run.frames = self._film.frames(rows)
         if self.context.field and "field" in self.columns:
             run.set_impulses(self._impulses_to(self.context.field, rows))
         for observable in self.observables:

@@ -10,6 +10,7 @@ from matplotlib.figure import FigureBase
 from mpl_toolkits.axes_grid1.inset_locator import inset_axes
 
 from ..model.distribution import PlaneDensity, pair_density
+from ..model.kohn_sham import KohnSham
 from ..model.room import plane_density, room_of
 from ..model.run import Run
 from ..model.spectrum import PhotoelectronSpectrum
@@ -51,6 +52,15 @@ def _history(name: str, run: Run) -> Image:
     quantities = TIME, Quantity(geometry.coordinate_name, "nm"), RECORDED[name]
     decades = 0 if name == "current" else 8
     return Image(run.t, geometry.coordinate, recorded(run, name).T, quantities, decades)
+
+
+def _potential(name: str, run: Run) -> Image:
+    """Its spikes, where there is hardly any density, would take all the colours."""
+    recorded(run, "kohn_sham")
+    geometry, most = run.final.geometry, run.data["hartree_potential"].max()
+    shown = Quantity("Kohn-Sham potential" if name == "kohn_sham" else name.replace("_", " "), "eV")
+    quantities = TIME, Quantity(geometry.coordinate_name, "nm"), shown
+    return Image(run.t, geometry.coordinate, run.data[name].T.clip(-most, most), quantities, 0)
 
 
 def _pair_density(run: Run) -> Image:
@@ -96,10 +106,10 @@ def _momentum_plane(run: Run) -> Image:
 def _plane(found: PlaneDensity, name: str, decades: int) -> Image:
     """Mirrored at the axis, so that it looks like the cut through the atom that it is."""
     quantities = Quantity("z", "nm"), Quantity("±ρ", "nm"), Quantity(name, "1/nm³")
-    rho, values = np.r_[-found.rho[:0:-1], found.rho], np.r_[found.values[:0:-1], found.values]
     if found.cut is not None:
-        quantities, values = (quantities[0], Quantity("x", "nm"), quantities[2]), found.cut
-    return Image(found.z, rho, values, quantities, decades, found.nuclei)
+        quantities = quantities[0], Quantity("x", "nm"), quantities[2]
+    rho = np.r_[-found.rho[:0:-1], found.rho]
+    return Image(found.z, rho, found.in_plane(), quantities, decades, found.nuclei)
 
 
 def _plane_density(run: Run) -> Image:
@@ -135,6 +145,7 @@ PANELS: dict[str, Callable[[Run], Image]] = {
     "angles": _angles,
     "momentum_plane": _momentum_plane,
     "plane_density": _plane_density,
+    **{name: partial(_potential, name) for name in KohnSham._fields},
 }
 
 

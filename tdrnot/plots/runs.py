@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from matplotlib.figure import Figure
 
+from ..model.kohn_sham import KohnSham
 from ..model.run import Run, driven_parts, one_run, refuse_average
 from ..model.spectrum import Spectrum
 from ..storage import results, summary
@@ -18,7 +19,7 @@ from .usual import usual_panels
 
 Source = Run | Mapping[str, Run] | str | os.PathLike[str]
 
-#: The panels that need an atom, a followed ion, orbitals that grow, a probe or an average.
+#: The panels that only some systems or some jobs have.
 SPECIAL_PANELS = (
     "ion_levels",
     "angles",
@@ -32,6 +33,7 @@ SPECIAL_PANELS = (
     "ellipticity",
     "excitation",
     "samples",
+    *KohnSham._fields,
 )
 #: An average has no others.
 _OF_AN_AVERAGE = (
@@ -132,7 +134,15 @@ def plot(
     if not runs:
         raise ValueError("sources must hold at least one run or result file")
     panels = show or usual_panels(
-        list(runs.values()), (*PANELS, "angles", "momentum_plane", "excitation")
+        list(runs.values()),
+        (
+            *PANELS,
+            "angles",
+            "momentum_plane",
+            "excitation",
+            "plane_density",
+            "correlation_potential",
+        ),
     )
     contents = [
         (panel, parts)

@@ -205,11 +205,11 @@ def export_csv(
 ) -> None:
     """Write a run with one row per time, or a spectrum with one per energy, in atomic units.
 
-    ``quantity`` may be "density" or "current", which have one column for each grid point. With
-    "photoelectrons" or "angles" there is one row for each energy of the collected spectrum, with
-    "peaks" for each of its peaks, and with "absorption" for each energy of the cross section.
-    Beside a field, the columns of a probe's part begin with "probed_". Measured errors follow, in
-    columns that end with "_error".
+    ``quantity`` may be "density", "current" or "kohn_sham" and its parts, which have one column for
+    each grid point. With "photoelectrons" or "angles" there is one row for each energy of the
+    collected spectrum, with "peaks" for each of its peaks, and with "absorption" for each energy of
+    the cross section. Beside a field, the columns of a probe's part begin with "probed_". Measured
+    errors follow, in columns that end with "_error".
     """
     if quantity == "peaks":
         rows = (

@@ -108,8 +108,8 @@ def _write_run(group: h5py.Group, record: RunRecord) -> None:
         put(observables, key, values, UNITS.get(name, "atomic units"))
         if key != name:  # HDF5 cannot hold it as a name.
             observables[key].attrs["name"] = json.dumps(name)
-    for kind, arrays in (("spectra", run.spectra), ("carried", run.carried)):
-        for name, values in arrays.items():
+    for kind in ("spectra", "carried", "frames"):
+        for name, values in getattr(run, kind).items():
             put(group.require_group(kind), name, values, "atomic units")
     for name in ("impulses", "impulses_x"):
         if getattr(run, name) is not None:
@@ -150,6 +150,7 @@ def _read_run(group: h5py.Group) -> RunRecord:
         impulses=group["impulses"][()] if "impulses" in group else None,
         impulses_x=group["impulses_x"][()] if "impulses_x" in group else None,
         errors=read_errors(group),
+        frames={name: values[()] for name, values in group.get("frames", {}).items()},
     )
     if "resolved" in run.spectra and "polarisation" not in run.info:  # Version 0.3 did not keep it.
         run.info |= recorded_polarisation(*recorded_ellipse(run))

@@ -123,6 +123,7 @@ def _run_summary(run: Run, initial: ElectronState | None) -> list[str]:
     status = "complete" if info.get("complete", True) else "unfinished"
     recorded = [name for name in run.data if name not in OF_THE_COUNT]
     recorded += ["photoelectrons"] * bool(run.spectra) + ["excitation"] * ("excitation" in info)
+    recorded += [name for name in ("orbitals", "plane_density") if name in run.frames]
     steps = sum(part.info.get("steps", 0) for part in parts)
     lines = [
         f"\n{label(run)}, spin {run.final.spin}: {status}, t = {run.t[0]:g} to "

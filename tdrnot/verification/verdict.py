@@ -79,7 +79,7 @@ def _slim(run: Run) -> Run:
     final = run.final.replace(carried=None, first_order=None)
     probed = _slim(run.probed) if run.probed else None
     return replace(
-        run, data=data, final=final, carried={}, probed=probed, errors={}, comparisons=[]
+        run, data=data, final=final, carried={}, probed=probed, errors={}, comparisons=[], frames={}
     )
 
 
