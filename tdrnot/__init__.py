@@ -47,6 +47,7 @@ if TYPE_CHECKING:
     from .jobs.runner import plan
     from .planning.plan import Plan
     from .plots import plot
+    from .plots.movies import movie
     from .reading.units import quantity
     from .scans.data import Scan
     from .scans.scan import scan
@@ -63,6 +64,7 @@ _LAZY = {
     "converge": "jobs.converge",
     "export_csv": "storage.export",
     "load": "entry.opening",
+    "movie": "plots.movies",
     "plot": "plots",
     "quantity": "reading.units",
     "resume": "entry.running",
@@ -116,6 +118,7 @@ __all__ = [
     "molecule",
     "momentum_distribution",
     "moshinsky",
+    "movie",
     "observables",
     "pair_density",
     "photoelectron_peaks",

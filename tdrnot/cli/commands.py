@@ -109,6 +109,13 @@ def plot(options: Namespace) -> None:
     print(f"Wrote {out}")
 
 
+def movie(options: Namespace) -> None:
+    out = options.out or Path(f"{options.result.stem}.gif")
+    settings = {key: getattr(options, key) for key in ("units", "fps", "force")}
+    tdrnot.movie(_one_run(options.result, options.solver), out, options.show, **settings)
+    print(f"Wrote {out}")
+
+
 def summary(options: Namespace) -> None:
     print(tdrnot.summary(options.result))
 

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from .._version import __version__
+from ..model.labels import FIELDS
 
 _PANELS = (
     "dipole norm energy velocity acceleration field entropy populations autocorrelation "
@@ -12,13 +13,13 @@ _PANELS = (
 )
 _SPECIAL_PANELS = (
     "ion_levels angles anisotropy polar momentum_plane plane_density norbs probe_dipole "
-    "probe_field ellipticity excitation samples"
+    "probe_field ellipticity excitation samples kohn_sham hartree_potential correlation_potential"
 )
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="tdrnot", description="Two laser-driven electrons, in natural orbitals or exactly."
+        prog="tdrnot", description="Laser-driven electrons, in natural orbitals or exactly."
     )
     parser.add_argument("--version", action="version", version=f"tdrnot {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -59,6 +60,15 @@ def build_parser() -> argparse.ArgumentParser:
     text = "atomic units, or fs, eV and nm (default: atomic)"
     sub.add_argument("--units", choices=("atomic", "lab"), default="atomic", help=text)
 
+    sub = command("movie", "animate a result's density, orbitals or potentials", "result", "force")
+    text = "any of: plane_density density orbitals kohn_sham (default: all that it has)"
+    sub.add_argument("--show", nargs="+", metavar="PANEL", help=text)
+    text = "a .gif, or with ffmpeg an .mp4 or a .webm (default: ./RESULT.gif)"
+    sub.add_argument("--out", type=Path, metavar="FILE", help=text)
+    sub.add_argument("--units", choices=("atomic", "lab"), default="atomic", help="as for plot")
+    sub.add_argument("--fps", type=int, default=15, help="frames in a second (default: 15)")
+    sub.add_argument("--solver", choices=("tdrnot", "exact"), help="which of two runs")
+
     sub = command("summary", "say what a result or a scan holds")
     sub.add_argument(
         "result", type=Path, metavar="RESULT", help="a result file, or a scan's folder"
@@ -69,7 +79,7 @@ def build_parser() -> argparse.ArgumentParser:
     sub.add_argument("--solver", choices=("tdrnot", "exact"), help="which of two runs")
     sub.add_argument(
         "--quantity",
-        choices=("density", "current", "photoelectrons", "angles", "peaks", "absorption"),
+        choices=(*FIELDS, "photoelectrons", "angles", "peaks", "absorption"),
         help="write this in place of the time series",
     )
 

@@ -56,7 +56,10 @@ def in_this_process(monkeypatch):
 
 def test_a_thin_focus_gives_the_closed_form_for_one_photon():
     """P = 1 - exp(-aI) has the integral Ein(aI₀)."""
-    job = LINE | {"field": XUV | {"frequency": 0.85, "duration": 3000}, "times": {"end": 3100, "step": 4}}
+    job = LINE | {
+        "field": XUV | {"frequency": 0.85, "duration": 3000},
+        "times": {"end": 3100, "step": 4},
+    }
     strength = 0.03 / 1e-4 * yield_of(run_of(job))
     run = run_of(job | {"average": {"focus": "thin"}}, field__intensity=0.03)
     assert 1 < strength < 10 and run.info["units"] == "πw₀²/2"

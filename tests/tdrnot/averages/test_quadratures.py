@@ -27,7 +27,9 @@ def over_the_beam(function, peak, reach):
 
     def in_a_plane(z):
         widening = 1 + z**2
-        own = quad(lambda r: 2 * r * function(peak / widening * np.exp(-2 * r**2)), 0, 6, epsabs=0)[0]
+        own = quad(lambda r: 2 * r * function(peak / widening * np.exp(-2 * r**2)), 0, 6, epsabs=0)[
+            0
+        ]
         return 2 * widening * own
 
     return quad(in_a_plane, 0, reach, epsabs=0, limit=200)[0]
