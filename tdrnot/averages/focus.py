@@ -16,7 +16,7 @@ from ..support.checks import Reals
 #: Intensities are held as their decimal logarithms. The first ones are multiples of this.
 STEP = 0.25
 #: So many of them lie below the lowest peak at first, and so many more are added at a time.
-_FIRST_BELOW, _ADDED = 3, 2
+_FIRST_BELOW, _ADDED = 2, 2
 #: A yield's order must exceed that of the volume by this, for the integral to be had.
 _MARGIN = 0.05
 #: Below the lowest sample, a power law stands in. These are the depths that part its integral.
@@ -56,6 +56,11 @@ class Focus:
     def units(self) -> str:
         return "πw₀²/2" if self.is_thin else "πw₀²z_R"
 
+    def growth(self, depths: Reals) -> Reals:
+        """dV/du, or dA/du."""
+        reach = np.minimum(np.sqrt(np.expm1(depths)), self.length / 2)
+        return np.ones_like(depths) if self.is_thin else reach + reach**3 / 3
+
     def _measure(self, edges: Reals) -> tuple[Reals, Reals]:
         """Depths and their volumes. Gauss's rule is in √u, in which dV is smooth at the peak."""
         bend = math.log1p((self.length / 2) ** 2)
@@ -63,10 +68,7 @@ class Focus:
         halves = np.diff(roots)[:, None] / 2
         root = (roots[:-1, None] + halves * (_GAUSS[0] + 1)).ravel()
         depths, widths = root**2, 2 * root * (halves * _GAUSS[1]).ravel()
-        if self.is_thin:
-            return depths, widths
-        reach = np.minimum(np.sqrt(np.expm1(depths)), self.length / 2)
-        return depths, widths * (reach + reach**3 / 3)
+        return depths, widths * self.growth(depths)
 
     def weights(self, nodes: Reals, yields: Reals, peak: float, slope: float) -> Reals:
         """Those of the samples, for this yield and for anything that is a share of it.

@@ -20,6 +20,8 @@ OF_A_RULE = 0.5
 OF_THE_FOCUS = 1 / 3
 #: The power law below the lowest intensity is trusted no better than this.
 _OF_THE_TAIL = 0.03
+#: With this slope, nothing lies below the samples.
+_SHEER = 1e6
 
 
 @dataclass
@@ -32,6 +34,8 @@ class Quadrature:
     focus: focus.Focus | None
     intensities: Reals
     peak: float
+    #: The focus ends where a factor e in the intensity adds less than this share.
+    negligible: float = 0.0
 
     def _inner(self, coarse: str | None = None) -> Reals:
         """The weights of the samples at one intensity."""
@@ -59,10 +63,10 @@ class Quadrature:
             return self._inner(coarse)
         chosen = np.arange(len(self.intensities)) if kept is None else kept
         nodes, totals = self.intensities[chosen], self._totals(coarse)[chosen]
-        if slope is None:
-            slope = focus.order(self.intensities, self.totals)
         outer = np.zeros(len(self.intensities))
-        outer[chosen] = self.focus.weights(nodes, totals, self.peak, slope)
+        outer[chosen] = self.focus.weights(
+            nodes, totals, self.peak, self._slope if slope is None else slope
+        )
         return np.outer(outer, self._inner(coarse)).ravel()
 
     @cached_property
@@ -81,19 +85,37 @@ class Quadrature:
         found[len(every) - 2] = changes[every[-2]]  # The last interval has a neighbour on one side.
         return found
 
+    @cached_property
+    def _has_faded(self) -> bool:
+        """A short pulse's far wing frees a trace by one photon, whose integral would diverge."""
+        assert self.focus
+        depth = math.log(10) * (self.peak - self.intensities[:1])
+        whole = self.weights(slope=_SHEER) @ self.tally.totals
+        return bool(self.totals[0] * self.focus.growth(depth)[0] <= self.negligible * whole)
+
+    def _limited(self, slope: float) -> float:
+        assert self.focus
+        return max(slope, self.focus.least_order + 1) if self._has_faded else slope
+
+    @property
+    def _slope(self) -> float:
+        """That of the power law below the samples."""
+        return self._limited(focus.order(self.intensities, self.totals))
+
     @property
     def falls_off(self) -> bool:
-        """Whether the power law below the samples has a finite integral."""
-        return not self.focus or focus.order(self.intensities, self.totals) > self.focus.least_order
+        """Whether that has a finite integral."""
+        return not self.focus or self._slope > self.focus.least_order
 
     @cached_property
     def tail_error(self) -> Reals:
         """The next two samples give another power, so this one may go on changing."""
-        if self.focus is None or math.isinf(slope := focus.order(self.intensities, self.totals)):
+        if self.focus is None or math.isinf(self._slope):
             return 0 * self.values
         other = focus.order(self.intensities[1:], self.totals[1:])
-        changes = [self._change(self.weights(slope=each)) for each in (other, 2 * slope - other)]
-        tail = self._change(self.weights(slope=1e6))
+        slopes = map(self._limited, (min(other, _SHEER), 2 * self._slope - other))
+        changes = [self._change(self.weights(slope=each)) for each in slopes]
+        tail = self._change(self.weights(slope=_SHEER))
         return np.asarray(np.maximum(np.max(changes, axis=0), _OF_THE_TAIL * tail))
 
     @cached_property

@@ -21,7 +21,7 @@ _OF_THE_AIM, _USUAL_TOLERANCE = 1 / 3, 0.01
 MAX_SAMPLES, _MOST_INTENSITIES = 2000, 120
 #: Intensities lie no closer than this, in the decimal logarithm.
 _FINEST = 0.003
-#: The samples reach at most so many decades below the lowest peak.
+#: The samples reach at most so many decades below a peak.
 _MOST_DECADES = 12
 #: A yield is saturated from this probability on, and then says nothing of its order.
 _SATURATED = 0.02
@@ -29,6 +29,8 @@ _SATURATED = 0.02
 _JUDGED_OVER = 1.0
 #: The intensities are refined wherever the error is over this share of the largest.
 _ROUGH = 0.3
+#: For `Quadrature.negligible`, as a share of the tolerance.
+_NEGLIGIBLE = 1 / 3
 #: Beside a probe, a field that frees less than this only dresses its electrons.
 _BESIDE_A_PROBE = 1e-8
 
@@ -40,7 +42,9 @@ class Sampling:
     """``members`` are jobs that differ only in their peak intensity. They share all samples."""
 
     def __init__(self, members: Sequence[Samples]) -> None:
-        self.members, self.first = members, members[0]
+        self.members, self.first = list(members), members[0]
+        #: Those whose integral diverges, with the reason. They are no members any more.
+        self.refused: dict[Samples, ValueError] = {}
         job, peaks = self.first.job, [member.peak for member in members]
         aim = AIMS.get(job.settings.accuracy or "")
         self.tolerance = self.first.section.tolerance or (
@@ -79,7 +83,14 @@ class Sampling:
             return {}
         intensities = np.array(self._intensities)
         return {
-            name: Quadrature(own, self.rules, member.focus, intensities, member.peak)
+            name: Quadrature(
+                own,
+                self.rules,
+                member.focus,
+                intensities,
+                member.peak,
+                _NEGLIGIBLE * self.tolerance,
+            )
             for name, own in tally.tallies([each[solver, is_probed] for each in outcomes]).items()
         }
 
@@ -100,10 +111,12 @@ class Sampling:
                 yield name.removeprefix("probed "), quadrature
 
     def _refuse_divergence(self, name: str, quadrature: Quadrature) -> None:
+        if quadrature.falls_off:
+            return
         nodes, totals = quadrature.intensities, quadrature.totals
         span = int(np.searchsorted(nodes, nodes[0] + _JUDGED_OVER - 1e-9))
         is_judged = span < len(nodes) and totals[: span + 1].max() < _SATURATED
-        is_too_deep = nodes[0] < min(member.peak for member in self.members) - _MOST_DECADES
+        is_too_deep = nodes[0] < quadrature.peak - _MOST_DECADES
         assert quadrature.focus
         order = focus.order(nodes, totals, min(span, len(nodes) - 1))
         if not (is_too_deep or (is_judged and order <= quadrature.focus.least_order)):
@@ -122,7 +135,6 @@ class Sampling:
 
     def _more_intensities(self, name: str, quadrature: Quadrature, allowed: float) -> list[float]:
         if not quadrature.falls_off:
-            self._refuse_divergence(name, quadrature)
             return focus.lower_nodes(self._intensities)
         if self.relative(name, quadrature.errors["focus"], quadrature) <= allowed:
             return []
@@ -135,6 +147,13 @@ class Sampling:
 
     def refine(self) -> bool:
         """Once no sample is missing, add those that the errors call for. Returns whether any."""
+        for member, solver in itertools.product(self.members, self.first.job.solvers):
+            try:
+                for name, quadrature in self.main_results(member, solver).items():
+                    self._refuse_divergence(name, quadrature)
+            except ValueError as error:
+                self.refused[member] = error
+        self.members = [member for member in self.members if member not in self.refused]
         count = len(self._levels) + bool(self.first.focus)
         allowed = self.tolerance / count**0.5
         intensities, levels, is_open = set(self._intensities), dict(self._levels), False

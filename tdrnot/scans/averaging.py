@@ -56,6 +56,11 @@ class _Family:
                 raise PropagationError(f"{self._name(place)}, {path}, failed: {failures[path]}")
             self.sampling.take(place, results.load_all(path))
 
+    @property
+    def refused(self) -> dict[Path, Exception]:
+        reasons = self.sampling.refused
+        return {path: reasons[each] for path, each in self.members.items() if each in reasons}
+
     def write(self) -> None:
         paths = [self._paths[tuple(place.values())] for place in self.sampling.places]
         names = [f"{path.parent.name}/{path.name}" for path in paths]
@@ -65,6 +70,8 @@ class _Family:
             return results.load_run(paths[index], solver)
 
         for path, member in self.members.items():
+            if member in self.sampling.refused:
+                continue
             runs = {
                 solver: averaged(self.sampling, member, solver, partial(load, solver), names)
                 for solver in member.job.solvers
@@ -96,6 +103,7 @@ def finish_averages(paths: Sequence[Path], pool: Pool) -> dict[Path, Exception]:
                 families[name].take_missing(failed)
                 if not families[name].sampling.refine():
                     families[name].write()
+                    failures |= families[name].refused
                     del by_family[name]
             except (ValueError, PropagationError) as error:
                 failures |= dict.fromkeys(by_family.pop(name), error)

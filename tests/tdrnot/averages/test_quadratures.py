@@ -52,6 +52,14 @@ def test_a_thin_focus_has_the_closed_form_of_one_photon(peak):
     assert found == approx(np.euler_gamma + math.log(peak) + exp1(peak), rel=1e-3, abs=error)
 
 
+def test_a_trace_of_one_photon_does_not_keep_a_focus_from_ending():
+    nodes = np.arange(-2, 0.1, 0.25)
+    yields = (1e-3 * 10 ** (7 * nodes) + 1e-10 * 10**nodes)[:, None]
+    arguments = Tally([], yields, 0 * yields, yields[:, 0]), {}, focus.Focus(False), nodes, 0.0
+    assert not Quadrature(*arguments).falls_off and (own := Quadrature(*arguments, 3e-3)).falls_off
+    assert own.values[0] == approx(over_the_beam(lambda x: 1e-3 * x**7, 1, math.inf), rel=1e-3)
+
+
 @pytest.mark.parametrize("is_symmetric", [True, False])
 def test_the_angles_average_powers_of_the_cosine(is_symmetric):
     nodes, weights, coarse = rules.angles(is_symmetric, 0)
