@@ -131,13 +131,10 @@ def names(
 
 def labels(above: Sequence[tuple[int, str]], filled: Sequence[int], indexed: bool) -> list[str]:
     """What stands over each column, whatever its words. A row of units joins the one above it."""
-    found = [""] * len(filled)
-    for _, line in reversed(above[-2:]):
-        cells = _cells_of(_text_of(line), filled, indexed)
-        found = [f"{cell} {below}".strip() for cell, below in zip(cells, found, strict=True)]
-        if not units.is_unit(cells[indexed].strip("()[] ")):
-            break
-    return found
+    rows = [_cells_of(_text_of(line), filled, indexed) for _, line in above[-2:]]
+    if len(rows) == 2 and any(units.is_unit(cell.strip("()[] ")) for cell in rows[1]):
+        return [f"{name} {unit}".strip() for name, unit in zip(*rows, strict=True)]
+    return rows[-1] if rows else [""] * len(filled)
 
 
 def unit_in(label: str) -> str:

@@ -41,21 +41,36 @@ def _without_frame(lines: list[str]) -> tuple[list[str], str]:
     return [""] * (begin + 1) + lines[begin + 1 : end], next(iter(stated), implied)
 
 
-def _is_frog(values: Reals) -> bool:
-    """Whether the last two columns are the field whose intensity is the second."""
-    intensity, squared = values[:, 1], values[:, 3] ** 2 + values[:, 4] ** 2
+def _is_frog(block: table.Block) -> bool:
+    """Whether the last two of five columns are the field whose intensity is the second."""
+    if len(block.filled) != _FROG_COLUMNS:
+        return False
+    intensity, real, imaginary = block.values([1, 3, 4]).T
+    squared = real**2 + imaginary**2
     if min(intensity.max(), squared.max()) <= 0:
         return False
     return bool(np.abs(intensity / intensity.max() - squared / squared.max()).max() < _SAME_SHAPE)
 
 
+def _is_axis(label: str) -> bool:
+    unit = heading.unit_in(label)
+    is_unit = units.is_unit(unit, "length") or units.is_unit(unit, "frequency")
+    return is_unit and not units.is_atomic(unit)
+
+
 def _usual_columns(block: table.Block, names: Sequence[str]) -> list[int]:
-    used = list(range(block.indexed, len(block.filled)))
-    is_plain = len(used) == 2 or (len(used) == 3 and not any(names))
-    if is_plain or (len(used) == 3 and _PHASE.search(names[used[2]])):
-        return used
-    if len(used) == _FROG_COLUMNS and _is_frog(block.values(used)):
-        return used[:3]
+    """By their headings, or else in the order of the axis, the intensity and the phase."""
+    every = list(range(block.indexed, len(block.filled)))
+    axes = [column for column in every if _is_axis(names[column])] or every[:1]
+    phases = [column for column in every if _PHASE.search(names[column])][:1]
+    others = [column for column in every if column not in axes + phases]
+    if len(others) > 1:
+        named = [column for column in others if _INTENSITY.search(names[column])]
+        others = named if phases else []  # Else one of the rest may be the phase, by another name.
+    if len(others) == 1:
+        return [axes[0], *others, *phases]
+    if len(every) == 2 or (len(every) == 3 and not any(names)):
+        return every
     raise ValueError(
         f"it has {len(block.filled)} columns. Choose the axis, the intensity and any phase, as in "
         "columns = [1, 2] or [1, 2, 4]."
@@ -75,14 +90,13 @@ def _frequencies(axis: Reals, unit: str) -> Reals:
     return units.photon_energy(units.scale(unit, "length")) / axis
 
 
-def _is_per_wavelength(label: str, axis_unit: str) -> bool:
-    """Unless its label says otherwise, a density is for each unit of its own axis."""
+def _is_per_wavelength(label: str, usually: bool) -> bool:
     for word in reversed(_PER.findall(label)):
         if units.is_unit(word, "frequency") and not units.is_atomic(word):
             return False
         if word.lower() == "nm":
             return True
-    return not units.is_unit(axis_unit, "frequency")
+    return usually
 
 
 def _power(values: Reals, label: str) -> Reals:
@@ -119,7 +133,10 @@ def _rows(
     lines, implied = _without_frame(lines)
     block = table.block_of(lines, columns)
     names = heading.labels(block.headings, block.filled, block.indexed)
-    used = [column - 1 for column in columns] if columns else _usual_columns(block, names)
+    is_frog = not columns and _is_frog(block)
+    used = [column - 1 for column in columns or ()] or (
+        [0, 1, 2] if is_frog else _usual_columns(block, names)
+    )
     values, labels = block.values(used), [names[column] for column in used]
     if _IN_TIME.match(labels[0]):
         raise ValueError(
@@ -130,7 +147,8 @@ def _rows(
     frequencies = _frequencies(values[:, 0], axis_unit)
     label = f"{labels[1]} {' '.join(given[1:2])}"
     power = np.maximum(_power(values[:, 1], label) - background, 0)
-    if _is_per_wavelength(label, axis_unit):
+    # A spectrometer's density is for each unit of its own axis. FROG programs save |E(ω)|².
+    if _is_per_wavelength(label, usually=not (is_frog or units.is_unit(axis_unit, "frequency"))):
         power = power / frequencies**2  # As |dλ/dω|.
     phases: Reals = np.zeros(len(values))
     if len(used) > 2:

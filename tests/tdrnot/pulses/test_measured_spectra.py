@@ -65,8 +65,9 @@ WITH_PHASE = {
     "cm-1": (rows(1e7 / WAVELENGTHS, POWER, PHASE), {"units": "cm-1"}),
     "FROG": (
         rows(WAVELENGTHS, POWER, WRAPPED, FIELD.real, FIELD.imag),
-        {"units": ["nm", "per THz"]},
+        {"units": "nm"},
     ),
+    "by name": ("phase\tS (per THz)\tλ (nm)\n" + rows(PHASE, POWER, WAVELENGTHS), None),
     "chosen": (
         rows(PHASE, POWER, WAVELENGTHS / 1e3, PER_NM),
         {"columns": [3, 4, 1], "units": ["µm"]},
