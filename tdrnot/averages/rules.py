@@ -22,8 +22,10 @@ _FIRST_PHASES = 4
 #: The intervals from 0 to π. Four are exact for the angles of one photon's electrons.
 _FIRST_ANGLES = 4
 #: The nodes of Gauss's rules for the bond length. Each is the coarser one of the next.
-_BOND_NODES = (2, 3, 5, 9, 17)
-MOST_LEVELS = len(_BOND_NODES) - 1
+_BOND_NODES = (2, 3, 5)
+#: After those, so many even intervals at first span where its probability is over this share.
+_FIRST_BOND_INTERVALS, _UNLIKELY = 16, 1e-4
+MOST_LEVELS = 6
 
 
 def _on_every_other(weights: Reals, count: int) -> Reals:
@@ -68,7 +70,18 @@ def _gauss(points: Reals, probabilities: Reals, count: int) -> tuple[Reals, Real
     return nodes, vectors[0] ** 2
 
 
+def _evenly(points: Reals, probabilities: Reals, intervals: int) -> Rule:
+    likely = points[probabilities > _UNLIKELY * probabilities.max()]
+    nodes = np.linspace(likely[0], likely[-1], intervals + 1)
+    weights = np.interp(nodes, points, probabilities)
+    coarse = _on_every_other(weights[::2], len(nodes))
+    return Rule(nodes, weights / weights.sum(), coarse / coarse.sum())
+
+
 def distribution(points: Reals, probabilities: Reals, level: int) -> Rule:
+    """Gauss's rule suits a yield. A narrow line that moves with the variable needs even steps."""
+    if (beyond := level + 1 - len(_BOND_NODES)) >= 0:
+        return _evenly(points, probabilities, _FIRST_BOND_INTERVALS * 2**beyond)
     coarse, fine = (_gauss(points, probabilities, _BOND_NODES[level + k]) for k in (0, 1))
     nodes = np.r_[fine[0], coarse[0]]
     return Rule(nodes, np.r_[fine[1], 0 * coarse[1]], np.r_[0 * fine[1], coarse[1]])

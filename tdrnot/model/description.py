@@ -84,6 +84,8 @@ def _average_line(info: Mapping[str, Any]) -> str:
     line = f"Averaged over {' and '.join(over)}."
     if "vibration" in keys:
         line += " The bond length and the ionisation energy above are those of one sample."
+    if info.get("error_budget", {}).keys() == {"average"}:
+        line += " The errors are the quadrature's alone, as the samples did not measure theirs."
     return line + (f" Yields are in units of {info['units']}." if "units" in info else "")
 
 

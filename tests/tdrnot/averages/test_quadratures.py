@@ -76,6 +76,14 @@ def test_the_rule_of_a_gaussian_is_hermites():
     assert weights == approx([1 / 6, 2 / 3, 1 / 6, 0, 0]) and coarse == approx([0, 0, 0, 0.5, 0.5])
 
 
+def test_finer_rules_follow_a_line_that_moves_by_many_of_its_widths():
+    x = np.linspace(-9, 9, 400)
+    nodes, weights, coarse = rules.distribution(x, np.exp(-(x**2) / 2), 4)
+    line = np.exp(-((nodes - 1) ** 2) / (2 * 0.2**2))
+    true = 0.2 / math.hypot(1, 0.2) * math.exp(-0.5 / 1.04)
+    assert (weights @ line, coarse @ line) == approx((true, true), rel=1e-3)
+
+
 def vibration_of(target, **keys):
     pulse = {"shape": "sin2", "frequency": 2, "amplitude": 0.01, "duration": 9}
     job = {"system": {"target": target}, "field": pulse, "average": {"vibration": 0} | keys}
