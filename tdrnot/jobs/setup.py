@@ -133,8 +133,8 @@ class Setup:
         section, asked = self.job.settings.observe, self.job.quantities
         special = {"ionization": observables.ionization(section.radius, levels=section.ion_levels)}
         for each in (
-            observables.orbitals(section.frame_orbitals, step=section.frame_step),
-            observables.plane_density(section.frame_radius, step=section.frame_step),
+            observables.orbital_frames(section.frame_orbitals, step=section.frame_step),
+            observables.plane_frames(section.frame_radius, step=section.frame_step),
         ):
             special[each.name] = each
         if self.job.has_excitation:

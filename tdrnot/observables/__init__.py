@@ -13,13 +13,13 @@ from ..model.labels import UNITS
 from ..support.checks import choice
 from .catalogue import SIMPLE, populations
 from .context import Context, GridProbe, Observable, OrbitalProbe, Probe
-from .frames import orbitals, plane_density
+from .frames import orbital_frames, plane_frames
 from .kohn_sham import KOHN_SHAM
 from .photoelectrons import photoelectrons
 from .yields import ionization
 
 BY_NAME = {observable.name: observable for observable in SIMPLE} | {"ionization": ionization()}
-_OTHERS = {o.name: o for o in (photoelectrons(), KOHN_SHAM, orbitals(), plane_density())}
+_OTHERS = {o.name: o for o in (photoelectrons(), KOHN_SHAM, orbital_frames(), plane_frames())}
 #: Every name that ``observe`` takes. Those of `BY_NAME` work in any system.
 NAMES = (*BY_NAME, *_OTHERS)
 
@@ -32,9 +32,9 @@ __all__ = [
     "OrbitalProbe",
     "Probe",
     "ionization",
-    "orbitals",
+    "orbital_frames",
     "photoelectrons",
-    "plane_density",
+    "plane_frames",
     "populations",
     "resolve",
 ]

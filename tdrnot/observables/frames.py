@@ -10,8 +10,7 @@ from ..model.basis import Block
 from ..model.electrons import ElectronState
 from ..model.natural_orbitals import UnpairedState
 from ..model.representations import OrbitalState
-from ..model.room import plane_density as density_of
-from ..model.room import room_of
+from ..model.room import plane_density, room_of
 from ..model.state import two_electrons
 from ..model.system import System
 from ..support import checks as check
@@ -59,7 +58,7 @@ def _orbitals(count: int, context: Context, state: ElectronState) -> dict[str, N
     }
 
 
-def orbitals(count: int = DEFAULT_ORBITALS, *, step: float | None = None) -> Observable:
+def orbital_frames(count: int = DEFAULT_ORBITALS, *, step: float | None = None) -> Observable:
     """The ``count`` most occupied natural orbitals in the length gauge, for `Run.frames`.
 
     ``step`` is the time between two frames. By default a run has a hundred.
@@ -83,14 +82,14 @@ def usual_radius(system: System) -> float:
 
 def _plane(radius: float | None, context: Context, state: ElectronState) -> dict[str, NDArray[Any]]:
     check_plane(context.system)
-    found = density_of(state, radius or usual_radius(context.system), PLANE_POINTS)
+    found = plane_density(state, radius or usual_radius(context.system), PLANE_POINTS)
     return {"plane_density": found.in_plane().astype(np.float32), "plane_axis": found.z}
 
 
-def plane_density(radius: float | None = None, *, step: float | None = None) -> Observable:
+def plane_frames(radius: float | None = None, *, step: float | None = None) -> Observable:
     """The density in the plane of z and x, up to ``radius`` or the absorber, for `Run.frames`.
 
-    ``step`` is as for `orbitals`.
+    ``step`` is as for `orbital_frames`.
     """
     limit = None if radius is None else check.positive("radius", radius)
     return Observable("plane_density", None, frame=partial(_plane, limit), frame_step=_step(step))
