@@ -34,7 +34,7 @@ class TwoColours:
     """The pulse with the lowest carrier is the infrared, and the harmonics are all far above it."""
 
     def __init__(self, job: Job) -> None:
-        self._job, sections = job, job.settings.field
+        self.job, sections = job, job.settings.field
         lowest = [min(own, default=np.inf) for own in job.photons]
         infrared = [k for k, own in enumerate(lowest) if own < _LOWEST_ORDER * min(lowest)]
         others = [k for k in range(len(sections)) if k not in infrared]
@@ -64,8 +64,8 @@ class TwoColours:
     @cached_property
     def _spectra(self) -> tuple[Reals, Complexes, Complexes]:
         """Frequencies over the infrared's, and the FFT of each colour as [component, frequency]."""
-        start, end = self._job.times[0], min(self._job.light_ends, self._job.times[-1])
-        highest = max(self._job.highest_photon, 100 * self.frequency)
+        start, end = self.job.times[0], min(self.job.light_ends, self.job.times[-1])
+        highest = max(self.job.highest_photon, 100 * self.frequency)
         t = np.arange(start, end, 2 * np.pi / (_PER_CYCLE * highest))
         fields = (pulse.field("length", start, end) for pulse in (self._infrared, self._harmonics))
         infrared, harmonics = (

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..jobs.job import Job
 from ..model.comparison import added
+from ..model.description import measured_threshold
 from ..model.run import Run, driven_parts
 from ..model.spectrum import PhotoelectronSpectrum
 from ..observables.resampling import on_cones
@@ -97,9 +98,11 @@ def _shot(scan: Scan, index: int) -> _Shot:
     return _Shot(run, TwoColours(Job.from_result(scan.points[index].path or "")))
 
 
-def _threshold(whole: Run, part: Run, level: str | None) -> float:
+def _threshold(whole: Run, part: Run, job: Job, level: str | None) -> float:
     """As the spectrum has it, after any correction."""
     own = whole.info.get("ionization_energy", whole.info.get("threshold"))
+    if own is None and job.settings.initial.state == "ground":  # Version 0.3 did not store it.
+        own = measured_threshold(job.system, job.settings.solver.spin)
     if own is None:
         raise ValueError("sidebands need an ionisation energy: start the job from a level")
     above = part.info.get("level_energies", {})
@@ -268,7 +271,7 @@ def sidebands(
         shots = [_shot(scan, index) for index in members]
         if not shots:
             raise ValueError(f"no point with {values} is done: run the scan again")
-        threshold = _threshold(scan.run(members[0]), shots[0].run, level)
+        threshold = _threshold(scan.run(members[0]), shots[0].run, shots[0].light.job, level)
         own = (_sideband(shots, q, threshold, spectrum, values) for q in shots[0].light.orders)
         found += filter(None, own)
     if not found:
