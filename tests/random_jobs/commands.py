@@ -67,7 +67,9 @@ def scan(trial):
     command("scan", job_file(trial), *words)
     assert "failed" not in (folder / "scan.csv").read_text()
     tdrnot.plot(folder)
-    for name in ("absorption", "spectrogram"):
+    assert tdrnot.load(folder).to_xarray().sizes["field.1.delay"] == 2
+    command("summary", folder)
+    for name in ("absorption", "spectrogram", "sidebands"):
         works_or_refuses(partial(tdrnot.plot, folder, name))
 
 

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import tdrnot
-from random_jobs import commands, generator, laws
+from random_jobs import commands, experiment, generator, laws
 from random_jobs.trial import Trial
 
 
@@ -50,12 +50,19 @@ def test_a_job_obeys_some_laws(seed, tmp_path):
         commands.works_or_refuses(call)
 
 
+@pytest.mark.parametrize("check", experiment.CHECKS)
+@pytest.mark.parametrize("seed", [QUICK[0], generator.FIRST_NAMED + 1])
+def test_a_job_takes_what_an_experiment_adds(seed, check, tmp_path):
+    check(trial_of(seed, tmp_path))
+
+
 @pytest.mark.random
 @pytest.mark.parametrize("seed", MANY)
 def test_a_job_obeys_every_law(seed, tmp_path):
     trial = trial_of(seed, tmp_path)
     on_the_job = partial(commands.ON_THE_JOB[seed % len(commands.ON_THE_JOB)], trial)
     checks = [partial(law, trial) for law in (*laws.CHEAP, *laws.COSTLY, commands.the_usual_figure)]
+    checks.append(partial(experiment.CHECKS[seed % len(experiment.CHECKS)], trial))
     checks += [
         partial(commands.works_or_refuses, call)
         for call in (*commands.on_the_result(trial), on_the_job)

@@ -1,6 +1,7 @@
 """Run a case and its variations, each in a folder of its own."""
 
 import contextlib
+import copy
 import itertools
 from functools import cached_property
 from unittest import mock
@@ -20,6 +21,12 @@ class Trial:
 
     def new_path(self, suffix=".h5"):
         return self.folder / f"{next(self._numbers)}{suffix}"
+
+    def showing(self, path):
+        """The same with another result in place of its own."""
+        other = copy.copy(self)
+        other.path, other.run = path, tdrnot.load(path)
+        return other
 
     def job_of(self, case):
         if case.before is None:
