@@ -24,6 +24,7 @@ from . import (
     gases,
     helium,
     idea,
+    laboratory,
     many,
     molecules,
     runs,
@@ -50,6 +51,7 @@ GROUPS = {
     "one-electron": gases.against_numpy,
     "resonance": helium.resonance,
     "transient": commands.transient_absorption,
+    "laboratory": laboratory.scans,
     "molecule-evaluation": molecules.evaluation,
     "molecule-run": molecules.against_atom,
     "molecule-scaling": molecules.scaling,
@@ -69,7 +71,7 @@ GROUPS = {
     "start-up": scaling.start_up,
 }
 #: These run only on request, as each takes many minutes. The truths of "accuracy" take hours.
-_LONG = ("atom-run", "atom-exact", "exact", "transient", "accuracy")
+_LONG = ("atom-run", "atom-exact", "exact", "transient", "laboratory", "accuracy")
 _USUAL = [name for name in GROUPS if name not in _LONG]
 
 

@@ -14,7 +14,7 @@ from .atom_baseline import NumpyAtom
 from .harness import Row, require, timed
 from .studies import plateau_error
 
-_EXAMPLES = Path(__file__).parent.parent / "examples"
+EXAMPLES = Path(__file__).parent.parent / "examples"
 #: The exact solver gets steps as loose as its accuracy in these jobs allows.
 _EXACT = ("solver.method=exact", "solver.norbs=8", "solver.tolerance=1e-6")
 _BRIEF = ("times.end=4",)
@@ -24,7 +24,7 @@ _PUBLISHED_YIELD = 3.03e-4
 _ALLOWED = 0.03
 
 
-def _seconds(*words: str | Path) -> float:
+def command_seconds(*words: str | Path) -> float:
     command = [sys.executable, "-m", "tdrnot", *map(str, words)]
     return timed(lambda: subprocess.run(command, check=True, capture_output=True))[0]
 
@@ -36,9 +36,9 @@ def run_example(
     words = [word for each in (*settings, *(_BRIEF if quick else ())) for word in ("--set", each)]
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder, "result.h5")
-        command = ["run", str(_EXAMPLES / f"{name}.toml"), "--out", str(out), "--force", *words]
-        _seconds(*command, *(() if grows else ("--set", *_BRIEF)))
-        seconds = _seconds(*command)
+        command = ["run", str(EXAMPLES / f"{name}.toml"), "--out", str(out), "--force", *words]
+        command_seconds(*command, *(() if grows else ("--set", *_BRIEF)))
+        seconds = command_seconds(*command)
         run = tdrnot.load(out)
     require(quick or not run.warnings, f"{name}.toml warns: {run.warnings}")
     return seconds, run
@@ -51,7 +51,7 @@ def six_cycles(quick: bool) -> Iterator[Row]:
     require(quick or abs(error) < _ALLOWED, f"the yield is off by {error:.1%}")
     yield Row("tdrnot run helium_800nm.toml", ours, "s", details={"error": error})
 
-    job = tdrnot.Job.read(_EXAMPLES / "helium_800nm.toml")
+    job = tdrnot.Job.read(EXAMPLES / "helium_800nm.toml")
     assert job.field
     grid, absorber = job.system.grid, job.system.absorber
     assert isinstance(grid, tdrnot.SphericalGrid)
@@ -90,6 +90,8 @@ def transient_absorption(quick: bool) -> Iterator[Row]:
     if quick:
         vary = ["--vary", "accuracy=draft", "--vary", "times.end=40"]
     with tempfile.TemporaryDirectory() as folder:
-        job = _EXAMPLES / "helium_transient.toml"
-        seconds = _seconds("scan", job, *vary, "--workers", "2", "--out", Path(folder, "scan"))
+        job = EXAMPLES / "helium_transient.toml"
+        seconds = command_seconds(
+            "scan", job, *vary, "--workers", "2", "--out", Path(folder, "scan")
+        )
     yield Row("tdrnot scan helium_transient.toml", seconds / 60, "min", at_most=30)

@@ -58,6 +58,9 @@ def test_quickstart_from_job_to_plot_and_table(tmp_path, capsys):
 @pytest.mark.parametrize("name", sorted(path.stem for path in EXAMPLES.glob("*.toml")))
 def test_examples_start(name):
     shorter = ["--set", "times.end=4", "--set", "verify=false"]
+    if name.endswith(("rabbitt", "focus")):  # Their own tests run them, with one electron.
+        assert main("plan", EXAMPLES / f"{name}.toml", "--set", "system.model=tong-lin") == 0
+        return
     if name == "argon_1200nm":
         shorter += ["--set", "solver.orbitals=[2, 1]"]
     elif not name.startswith(("helium", "h2", "hydrogen", "neon", "argon")):
