@@ -33,6 +33,6 @@ markdown_extensions:
 nav:
   - index.md
   - Learning: [tutorial.md, method.md, library.md, helium.md, studies.md]
-  - Tasks: [targets.md, accuracy.md, convergence.md, atoms.md, molecules.md, one-electron.md, electrons.md, polarisation.md, ionisation.md, probes.md, scans.md, clusters.md]
+  - Tasks: [targets.md, light.md, accuracy.md, convergence.md, atoms.md, molecules.md, one-electron.md, electrons.md, polarisation.md, ionisation.md, probes.md, scans.md, averages.md, delays.md, movies.md, clusters.md]
   - Reference: [glossary.md, jobs.md, tables.md, commands.md, observables.md, warnings.md, results.md, api.md]
   - Background: [paper.md, validation.md, equations.md, numerics.md, performance.md, architecture.md]
