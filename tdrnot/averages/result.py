@@ -44,9 +44,8 @@ def _columns(quadrature: Quadrature) -> tuple[dict[str, float], dict[str, float]
     """The samples share the causes of their errors, so those add as they are."""
     errors = added([quadrature.weights() @ quadrature.tally.errors, *quadrature.errors.values()])
     names = quadrature.tally.columns
-    return dict(zip(names, quadrature.values.tolist(), strict=True)), dict(
-        zip(names, errors.tolist(), strict=True)
-    )
+    values = dict(zip(names, quadrature.values.tolist(), strict=True))
+    return values, dict(zip(names, errors.tolist(), strict=True))
 
 
 def _add_yields(run: Run, quadrature: Quadrature) -> None:

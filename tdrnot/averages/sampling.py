@@ -81,16 +81,9 @@ class Sampling:
         outcomes = [self._outcomes[tuple(place.values())] for place in self.places]
         if (solver, is_probed) not in outcomes[0]:
             return {}
-        intensities = np.array(self._intensities)
+        intensities, negligible = np.array(self._intensities), _NEGLIGIBLE * self.tolerance
         return {
-            name: Quadrature(
-                own,
-                self.rules,
-                member.focus,
-                intensities,
-                member.peak,
-                _NEGLIGIBLE * self.tolerance,
-            )
+            name: Quadrature(own, self.rules, member.focus, intensities, member.peak, negligible)
             for name, own in tally.tallies([each[solver, is_probed] for each in outcomes]).items()
         }
 

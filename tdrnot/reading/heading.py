@@ -132,8 +132,8 @@ def names(
 def labels(above: Sequence[tuple[int, str]], filled: Sequence[int], indexed: bool) -> list[str]:
     """What stands over each column, whatever its words. A row of units joins the one above it."""
     rows = [_cells_of(_text_of(line), filled, indexed) for _, line in above[-2:]]
-    if len(rows) == 2 and any(units.is_unit(cell.strip("()[] ")) for cell in rows[1]):
-        return [f"{name} {unit}".strip() for name, unit in zip(*rows, strict=True)]
+    if len(rows) == 2 and any(units.is_unit(c.strip("()[] ")) or c == "-" for c in rows[1]):
+        return [f"{name} {unit.strip('-')}".strip() for name, unit in zip(*rows, strict=True)]
     return rows[-1] if rows else [""] * len(filled)
 
 

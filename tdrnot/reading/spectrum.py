@@ -20,6 +20,7 @@ _AMPLITUDE = re.compile(r"(?i)amplitude|\bamp\b|magnitude|\bfield\b")
 _INTENSITY = re.compile(r"(?i)intensit|power|count|spectrum|irradiance|signal|density|[²2]")
 _DECIBELS = re.compile(r"(?i)\bdbm?\b")
 _PER = re.compile(r"(?:/|\bper\s)\s*\(?\s*([^\s/()\[\]]+)")
+_SAYS_WHAT = re.compile(r"(?i)amplitude|field|intensity|counts|db|/|per")
 _IN_TIME = re.compile(r"(?i)(t|time|delay)\b")
 #: The columns of the usual FROG output: the axis, the intensity, the phase, and E's two parts.
 _FROG_COLUMNS = 5
@@ -134,9 +135,10 @@ def _rows(
     block = table.block_of(lines, columns)
     names = heading.labels(block.headings, block.filled, block.indexed)
     is_frog = not columns and _is_frog(block)
-    used = [column - 1 for column in columns or ()] or (
-        [0, 1, 2] if is_frog else _usual_columns(block, names)
-    )
+    if columns:
+        used = [column - 1 for column in columns]
+    else:
+        used = [0, 1, 2] if is_frog else _usual_columns(block, names)
     values, labels = block.values(used), [names[column] for column in used]
     if _IN_TIME.match(labels[0]):
         raise ValueError(
@@ -145,7 +147,7 @@ def _rows(
     headed = heading.unit_in(labels[0]) or implied
     axis_unit = _unit(0, headed, given, ("length", "frequency"))
     frequencies = _frequencies(values[:, 0], axis_unit)
-    label = f"{labels[1]} {' '.join(given[1:2])}"
+    label = given[1] if len(given) > 1 and _SAYS_WHAT.search(given[1]) else labels[1]
     power = np.maximum(_power(values[:, 1], label) - background, 0)
     # A spectrometer's density is for each unit of its own axis. FROG programs save |E(ω)|².
     if _is_per_wavelength(label, usually=not (is_frog or units.is_unit(axis_unit, "frequency"))):

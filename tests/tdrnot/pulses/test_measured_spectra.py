@@ -68,6 +68,11 @@ WITH_PHASE = {
         {"units": "nm"},
     ),
     "by name": ("phase\tS (per THz)\tλ (nm)\n" + rows(PHASE, POWER, WAVELENGTHS), None),
+    "overruled": (
+        "E (eV),Signal,Phase\n-,-,-\n"
+        + rows(OMEGAS * 27.211386246, POWER**0.5, PHASE, separator=","),
+        {"units": ["eV", "amplitude"]},
+    ),
     "chosen": (
         rows(PHASE, POWER, WAVELENGTHS / 1e3, PER_NM),
         {"columns": [3, 4, 1], "units": ["µm"]},
