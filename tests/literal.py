@@ -3,13 +3,16 @@
 from itertools import product
 
 import numpy as np
-from scipy.special import sph_harm_y
+from scipy.special import factorial, lpmv
 
 ETA, WEIGHTS = np.polynomial.legendre.leggauss(40)
 
 
 def theta(l, m):
-    return sph_harm_y(l, abs(m), np.arccos(ETA), 0).real * np.sqrt(2 * np.pi) * (-1) ** m
+    m = abs(m)
+    if l < m:
+        return 0 * ETA
+    return (-1) ** m * np.sqrt((l + 0.5) * factorial(l - m) / factorial(l + m)) * lpmv(m, l, ETA)
 
 
 class Literal:

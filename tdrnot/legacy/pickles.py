@@ -55,6 +55,16 @@ def _cubics(spline: Any) -> Any:
     return cubics
 
 
+def readable_spline(spline: Any) -> Any:
+    """The same curve, if this SciPy is older than the one that pickled it."""
+    if hasattr(spline, "c"):
+        return spline
+    from scipy.interpolate import PPoly
+
+    [knots] = (field for field in vars(spline).values() if np.ndim(field) == 1)
+    return PPoly(_cubics(spline), knots)
+
+
 def table_arguments(old: Fields) -> Fields | None:
     if "_spline" not in old:
         return None

@@ -6,11 +6,13 @@ not show an extremum. The limit is that of Fritsch and Carlson, SIAM J. Numer. A
 """
 
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from ..legacy import pickles
 from ..support.checks import Reals
 
 #: A bend or a gap is an outlier if it is this many times its neighbours.
@@ -136,6 +138,9 @@ class Interpolant:
         )
         coefficients = [part.coefficients(at) for part, at in zip(parts, cuts, strict=True)]
         self.pieces = PPoly(np.hstack(coefficients), np.unique(x))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, pieces=pickles.readable_spline(state["pieces"]))
 
     def __call__(self, points: Reals) -> Reals:
         """The values. At a jump it is the mean of both sides, which keeps a symmetry."""

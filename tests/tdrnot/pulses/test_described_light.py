@@ -125,7 +125,9 @@ def test_the_envelope_may_be_that_of_the_electric_field():
 def test_both_gauges_have_one_field(pulse):
     t = np.linspace(0, 450, 450_001)
     potential = pulse.field("velocity", 0, 450).vector(lambda part: part.sample(t[::500]))
-    integral = cumulative_simpson(electric(pulse, t), x=t, initial=0)
+    values = electric(pulse, t)
+    along, across = (cumulative_simpson(v, x=t, initial=0) for v in (values.real, values.imag))
+    integral = along + 1j * across
     assert potential == approx(-integral[::500], abs=2e-6) and np.abs(potential).max() > 0.05
 
 
