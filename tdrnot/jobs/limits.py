@@ -115,9 +115,8 @@ def check_rows(system: System, observe: ObserveSection, times: Reals, norbs: int
         "orbitals": 8 * observe.frame_orbitals * geometry.size,
         "plane_density": 4 * (2 * frames.PLANE_POINTS) ** 2,
     }
-    size += int(frame_rows(times, observe.frame_step).sum()) * sum(
-        sizes.get(name, 0) for name in asked
-    )
+    of_a_frame = sum(sizes.get(name, 0) for name in asked)
+    size += of_a_frame * int(frame_rows(times, observe.frame_step).sum())
     if size > MAX_RECORDED_BYTES:
         raise ValueError(
             f"observe.frame_step: the result would take {size / 1e9:.1f} GB, over the limit of "

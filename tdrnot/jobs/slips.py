@@ -36,10 +36,8 @@ _LOST, _LOST_ON_PURPOSE = 0.005, 0.05
 
 def _is_bare(given: Mapping[str, Any], key: str) -> bool:
     values = given.get(key, [])
-    return any(
-        not units.split(each)[1]
-        for each in (values if isinstance(values, list | tuple) else [values])
-    )
+    listed = values if isinstance(values, list | tuple) else [values]
+    return any(not units.split(each)[1] for each in listed)
 
 
 def of_keys(given: Mapping[str, Any], pulse: FieldSection) -> list[str]:
