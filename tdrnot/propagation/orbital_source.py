@@ -11,6 +11,7 @@ from ..model.electrons import ElectronState
 from ..model.representations import OrbitalState
 from ..model.state import State, two_electrons
 from ..pulses.field import Field
+from ..pulses.survey import margin
 from ..support.checks import Complexes, Reals
 from .integrator import EMPTY, Integrator
 from .orbital_integrator import Forcing, OrbitalIntegrator, half_energy
@@ -133,6 +134,8 @@ class OrbitalSourceTerm(SourceTerm):
     ) -> ElectronState:
         start, end = times[0], times[-1]
         if first.norm <= EMPTY:
+            if end - start <= margin(end):  # The probe begins a rounding error after a stop.
+                return first
             first, start = self._seeded(first, zeroth[0], start, end)
         driven = FirstOrderIntegrator(self.integrator.plain, self._source(first, times, zeroth))
         (reached,) = driven.states(cast(OrbitalState, first), self.field, start, [end])

@@ -396,3 +396,13 @@ def test_its_absorption_ends_where_the_orbitals_no_longer_hold_it():
     known = np.isfinite(found.values)
     assert found.energy[known][[0, -1]] == pytest.approx([1.13, 1.88], abs=0.02)
     assert found.values[known].min() > 0
+
+
+@pytest.mark.parametrize("delay", [np.nextafter(6, 7), np.nextafter(6, 5), 6 + 1e-14])
+def test_a_probe_may_begin_a_rounding_error_from_a_recorded_time(delay):
+    solver = tdrnot.Solver(LINE, 4)
+    exact, rounded = (
+        solver.propagate(solver.ground_state(), None, range(12), probe=Sin2(1e-3, 1, 4, delay=t))
+        for t in (6.0, float(delay))
+    )
+    assert rounded.probed.norm == pytest.approx(exact.probed.norm, rel=1e-4)
