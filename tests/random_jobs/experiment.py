@@ -11,19 +11,21 @@ from random_jobs.laws import assert_alike
 from tdrnot.model.run import driven_parts
 
 
-def _redescribe(pulse):
+def _redescribe(pulse, may_end_sooner):
     """The same pulse by its centre and a shift, with a chirp that is too slight to matter."""
     half = {"sin2": 0.5, "flat_top": 0.5, "gaussian": 3.5, "kick": 0}[pulse["shape"]]
     middle = pulse.pop("delay") + half * pulse.get("duration", pulse.get("fwhm", 0))
     pulse |= {"centre": middle - 8, "shift": 8}
     if pulse["shape"] == "sin2":
         pulse |= {"shape": "train", "orders": [2], "frequency": pulse["frequency"] / 2}
-    if pulse["shape"] == "gaussian":
+    if pulse["shape"] == "gaussian" and may_end_sooner:
         pulse["gdd"] = "1e-6 au"
 
 
 def the_same_light_in_other_words_does_the_same(trial):
-    other = trial.run_of(trial.fixed.with_pulses(_redescribe))
+    """A chirp fades a Gaussian's wings out, and a freed count starts from the first dark row."""
+    may_end_sooner = trial.job.settings.observe.count != "freed"
+    other = trial.run_of(trial.fixed.with_pulses(lambda pulse: _redescribe(pulse, may_end_sooner)))
     assert_alike(other, trial.run, 0.01)
 
 
