@@ -161,7 +161,8 @@ def examine(field: Field | None, start: float, end: float, target: Target) -> Li
     by_one = float(chances.sum())
     by_many, low = 0.0, None
     has_low = power[~above].sum() > _NOTABLE * power.sum()
-    if peak and (has_low or _is_dressing(frequencies, power, binding)):
+    kicks = _kicks(field, start) > _NO_KICK * quiver.peak  # Their A stays, and does not swing.
+    if peak and (has_low or (not kicks and _is_dressing(frequencies, power, binding))):
         low = max(float(_quantiles(frequencies[~above], power[~above], np.array(0.5))), 1e-3)
         by_many = _keldysh_yield(target, low, peak, duration)
     parts, highest, fastest_photon = [], 0.0, binding
@@ -184,7 +185,7 @@ def examine(field: Field | None, start: float, end: float, target: Target) -> Li
         quiver=quiver,
         peak_field=peak,
         duration=duration,
-        kicks=_kicks(field, start) > _NO_KICK * quiver.peak,
+        kicks=kicks,
         low_frequency=low,
         energies=np.sort(np.concatenate(parts)) if parts else binding * _SHARES,
         highest_energy=max(highest, 0.2 * binding),

@@ -9,6 +9,7 @@ from pytest import approx
 import tdrnot
 from support import ROOT
 from tdrnot import cli
+from tdrnot.planning import planner
 
 ATTOSECOND, OMEGA = tdrnot.quantity("1 as", "time"), tdrnot.quantity("800 nm", "frequency")
 #: In as, at 800 nm and over all directions. They are from second-order theory for one electron in
@@ -117,3 +118,10 @@ def test_a_harmonics_peak_is_a_p_wave_and_the_peaks_hold_all(scan, tmp_path):
     rows = list(csv.DictReader((tmp_path / "peaks.csv").read_text().splitlines()))
     assert [float(row["beta_2"]) for row in rows] == [peak.beta[2] for peak in peaks]
     assert [axes.name for axes in tdrnot.plot(run, "polar").get_axes()] == ["polar"] * 4
+
+
+def test_a_kick_is_not_taken_for_an_infrared_field():
+    pulse = {"shape": "sin2", "frequency": 1.2, "amplitude": 0.02, "duration": 30}
+    job = {"accuracy": "draft", "observe": {"quantities": "photoelectrons"}}
+    own = tdrnot.Job(job | {"field": [pulse, {"shape": "kick", "amplitude": 0.003}]})
+    assert planner.first_case(own._request()).light.low_frequency is None
