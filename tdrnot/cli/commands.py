@@ -177,10 +177,11 @@ def cross_section(options: Namespace) -> None:
 def sidebands(options: Namespace) -> None:
     from .. import plots
     from ..delays import report
+    from ..scans.table import TABLE
     from ..storage.export import write_rows
 
     out = options.out or Path(f"{Path(os.path.abspath(options.scan)).name}_sidebands.csv")
-    files.refuse_input(out, [options.scan / "scan.csv"], "the scan's own table")
+    files.refuse_input(out, [options.scan / TABLE], "the scan's own table")
     for path in (out, out.with_suffix(".png")):
         files.refuse_existing(path, options.force)
         files.refuse_result(path)

@@ -70,8 +70,9 @@ class Sideband:
 
 
 class _Shot(NamedTuple):
-    """One point: the part of its run that the harmonics freed, and its light."""
+    """One point: its whole run, the part of that which the harmonics freed, and its light."""
 
+    whole: Run
     run: Run
     light: TwoColours
 
@@ -93,13 +94,15 @@ def delay_series(scan: Scan) -> Iterator[tuple[dict[str, Any], list[int]]]:
 
 
 def _shot(scan: Scan, index: int) -> _Shot:
-    run = driven_parts(scan.run(index))[-1]
+    whole = scan.run(index)
+    run = driven_parts(whole)[-1]
     PhotoelectronSpectrum.of(run)  # It refuses a run that has none.
-    return _Shot(run, TwoColours(Job.from_result(scan.points[index].path or "")))
+    return _Shot(whole, run, TwoColours(Job.from_result(scan.points[index].path or "")))
 
 
-def _threshold(whole: Run, part: Run, job: Job, level: str | None) -> float:
+def _threshold(shot: _Shot, level: str | None) -> float:
     """As the spectrum has it, after any correction."""
+    whole, part, job = shot.whole, shot.run, shot.light.job
     own = whole.info.get("ionization_energy", whole.info.get("threshold"))
     if own is None and job.settings.initial.state == "ground":  # Version 0.3 did not store it.
         own = measured_threshold(job.system, job.settings.solver.spin)
@@ -271,7 +274,7 @@ def sidebands(
         shots = [_shot(scan, index) for index in members]
         if not shots:
             raise ValueError(f"no point with {values} is done: run the scan again")
-        threshold = _threshold(scan.run(members[0]), shots[0].run, shots[0].light.job, level)
+        threshold = _threshold(shots[0], level)
         own = (_sideband(shots, q, threshold, spectrum, values) for q in shots[0].light.orders)
         found += filter(None, own)
     if not found:

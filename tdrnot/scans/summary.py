@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..model.description import heading
-from ..model.run import driven_parts
+from ..model.run import Run, driven_parts
 from ..model.spectrum import PhotoelectronSpectrum
 from ..storage import results
 from ..storage.summary import aligned, with_error
@@ -19,9 +19,8 @@ from .table import DONE, TABLE, Row
 _MOST_ROWS = 200
 
 
-def _shown_columns(scan: Scan, done: list[Row], first: int) -> list[str]:
+def _shown_columns(run: Run, done: list[Row]) -> list[str]:
     """The yields that mean something, and else what every run has."""
-    run = scan.run(first)
     prefixes = ["" if part is run else "probed_" for part in driven_parts(run)]
     kinds = ["single_ionization", "double_ionization"][: 1 + (run.final.electrons == 2)]
     yields = [prefix + name for prefix in prefixes for name in kinds]
@@ -50,13 +49,14 @@ def _cell(row: Row, name: str) -> str:
 def summary_of_scan(scan: Scan) -> str:
     keys, done = list(scan.points[0].values), [row for row in scan.rows if row["status"] == DONE]
     finished = [index for index, point in enumerate(scan.points) if not point.error]
-    lines = heading(scan.run(finished[0]).info) if finished else []
+    first = scan.run(finished[0]) if finished else None
+    lines = heading(first.info) if first else []
     lines.append(
         f"{os.fspath(scan)}: a scan over {', '.join(keys)}, with {len(finished)} of "
         f"{len(scan.points)} points done. Results are in atomic units."
     )
-    if done:
-        columns = _shown_columns(scan, done, finished[0])
+    if first:
+        columns = _shown_columns(first, done)
         keys += ["solver"] * (len({row["solver"] for row in done}) > 1)
         table = [
             {key: row[key] for key in keys}
